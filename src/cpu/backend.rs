@@ -1,7 +1,6 @@
 //! Runs the solver's tasks on every block of this rank.
 
 use std::collections::BTreeMap;
-use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -12,7 +11,7 @@ use super::gas::{edges, remap, stage, viscosity};
 use super::grid::halo::{self, Letter};
 use super::grid::{resolve, view};
 use super::patch::{Context, Fields, Patch};
-use super::{clock, tally};
+use super::{clock, tally, team};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Tally};
 use crate::state::{Clock, Particle, Peaks, Quad};
@@ -67,19 +66,16 @@ fn each_block<R: Send>(
 ) -> Vec<R> {
     let on_patch = |(place, patch): (usize, &mut Patch)| {
         let Patch { block, tables, fields, sums, dust } = patch;
-        work(Context { model, clock, block: *block, tables, form: PhantomData }, Parts { place, fields, sums, dust })
+        let sums = bytemuck::cast_slice_mut(sums);
+        work(Context { model, clock, block: *block, tables }, Parts { place, fields, sums, dust })
     };
-    if patches.len() == 1 || rayon::current_num_threads() == 1 {
-        patches.iter_mut().enumerate().map(on_patch).collect()
-    } else {
-        patches.par_iter_mut().with_max_len(1).enumerate().map(on_patch).collect()
-    }
+    team::share(patches.iter_mut().enumerate().collect(), on_patch)
 }
 
 fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel: Kernel) -> Peaks {
     match kernel {
         Kernel::Stage(step) => return stage::stage(context, fields, step),
-        Kernel::Push(kind) => return push::push(context, fields, dust, kind),
+        Kernel::Push(kind) => return push::push(context, fields, dust, sums, kind),
         Kernel::Census => return push::census(context, fields, dust),
         Kernel::Resolve(deposit) => return resolve::resolve(context, fields, sums, deposit),
         Kernel::Sharpen => return resolve::sharpen(context, fields),

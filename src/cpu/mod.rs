@@ -9,12 +9,12 @@
 mod backend;
 mod clock;
 mod dust;
-mod form;
 mod gas;
 mod grid;
 mod lanes;
 mod patch;
 mod tally;
+mod team;
 
 pub use backend::Twin;
 

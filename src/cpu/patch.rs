@@ -1,13 +1,13 @@
 //! One block's arrays, and the view that kernels take of what stays fixed.
 
 use std::collections::BTreeMap;
-use std::marker::PhantomData;
+use std::f64::consts::TAU;
 
 use super::dust::Dust;
-use super::form::{Form, General};
+use super::dust::rows::members;
 use super::lanes::*;
 use crate::formula::Program;
-use crate::mesh::Block;
+use crate::mesh::{Block, Geometry, Spacing};
 use crate::solver::{Field, INPUTS, Input, Model, Slot, Table};
 use crate::state::{Clock, Quad};
 
@@ -122,8 +122,8 @@ pub struct Patch {
     pub block: Block,
     pub tables: Vec<f64>,
     pub fields: Fields,
-    /// The scatter's integer sums.
-    pub sums: Vec<[i64; 4]>,
+    /// Holds the scatter's integer sums, four a cell.
+    pub sums: Aligned,
     pub dust: Dust,
 }
 
@@ -143,7 +143,7 @@ impl Patch {
             block,
             tables,
             fields: Fields(model.fields().into_iter().map(|field| (field, store(field))).collect(), Store::default()),
-            sums: vec![[0; 4]; if model.has_dust() { cells + SLACK } else { 0 }],
+            sums: Aligned::zeros(if model.has_dust() { 4 * (cells + SLACK) } else { 0 }),
             dust: Dust::default(),
         }
     }
@@ -151,12 +151,11 @@ impl Patch {
 
 /// What a kernel reads but never writes.
 #[derive(Clone, Copy)]
-pub struct Context<'a, F = General> {
+pub struct Context<'a> {
     pub model: &'a Model,
     pub clock: &'a Clock,
     pub block: Block,
     pub tables: &'a [f64],
-    pub form: PhantomData<F>,
 }
 
 /// A cell, counted from its block's origin. In a kernel it stands for eight cells along the first axis.
@@ -170,7 +169,37 @@ pub fn stepped(mut cell: Cell, axis: usize, steps: i64) -> Cell {
     cell
 }
 
-impl<F: Form> Context<'_, F> {
+impl Context<'_> {
+    #[inline(always)]
+    pub fn geometry(&self) -> Geometry {
+        self.model.setup.grid.geometry
+    }
+
+    #[inline(always)]
+    pub fn is_active(&self, axis: usize) -> bool {
+        self.model.setup.grid.axes[axis].active
+    }
+
+    #[inline(always)]
+    pub fn active_axes(&self) -> impl Iterator<Item = usize> + use<> {
+        members((0..3).map(|a| u64::from(self.is_active(a)) << a).sum())
+    }
+
+    #[inline(always)]
+    pub fn is_log(&self, axis: usize) -> bool {
+        axis == 0 && self.model.setup.grid.axes[0].spacing == Spacing::Log
+    }
+
+    /// The formulas' inputs at a time this long before the end of the cycle. Those that do not follow from it are zero.
+    pub fn timed_inputs(&self, before_end: f64) -> [f64; INPUTS.len()] {
+        let mut inputs = [0.0; INPUTS.len()];
+        inputs[Input::Time as usize] = self.clock.now() - before_end;
+        for (number, frequency) in self.model.planet_frequencies().enumerate() {
+            inputs[Input::PlanetAngle as usize + number] = TAU * self.clock.turns(frequency, before_end);
+        }
+        inputs
+    }
+
     #[inline(always)]
     pub fn index(&self, cell: Cell) -> usize {
         self.model.layout.index(cell)
@@ -193,7 +222,7 @@ impl<F: Form> Context<'_, F> {
     }
 
     /// The block's cells and `margin` ghosts around them, eight at a time, with how many of the row are left.
-    pub fn runs(&self, margin: i64) -> impl Iterator<Item = (Cell, usize)> + use<F> {
+    pub fn runs(&self, margin: i64) -> impl Iterator<Item = (Cell, usize)> + use<> {
         let lower = self.model.layout.ghosts.map(|ghosts| -ghosts.min(margin));
         let upper: Cell = std::array::from_fn(|a| self.block.size[a] - lower[a]);
         crate::mesh::cells_between([0, lower[1], lower[2]], [1, upper[1], upper[2]]).flat_map(move |[_, j, k]| {
@@ -237,13 +266,8 @@ pub struct Evaluator {
 
 impl Evaluator {
     /// For a time this long before the end of the cycle.
-    pub fn new(context: &Context<impl Form>, before_end: f64) -> Self {
-        let mut inputs = [[0.0; WIDTH]; INPUTS.len()];
-        inputs[Input::Time as usize] = [context.clock.now() - before_end; WIDTH];
-        for (number, frequency) in context.model.planet_frequencies().enumerate() {
-            inputs[Input::PlanetAngle as usize + number] =
-                [std::f64::consts::TAU * context.clock.turns(frequency, before_end); WIDTH];
-        }
+    pub fn new(context: &Context, before_end: f64) -> Self {
+        let inputs = context.timed_inputs(before_end).map(|value| [value; WIDTH]);
         Self { inputs, workspace: Aligned::default(), output_count: 0 }
     }
 

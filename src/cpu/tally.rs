@@ -1,7 +1,8 @@
 //! Evaluates a tally's terms over a block's cells or particles.
 
-use super::dust::Dust;
-use super::dust::place::Grains;
+use super::dust::grains::Grains;
+use super::dust::rows::{Row, each_pack};
+use super::dust::{Dust, Turn};
 use super::lanes::*;
 use super::patch::{Cell, Context, Evaluator, Fields, stepped};
 use crate::solver::{Field, Input, Subject, Table, Tally};
@@ -24,15 +25,7 @@ pub fn visit(context: Context, fields: &Fields, dust: &mut Dust, tally: &Tally, 
             }
         }
         Subject::Particles => {
-            for (pack, count) in dust.packs() {
-                vectorised!(simd => {
-                    describe_particles(&context, &Grains::load(simd, &context, pack), &mut formulas);
-                    formulas.run(simd, &tally.program, tally.terms);
-                });
-                (0..count).for_each(|lane| {
-                    take(std::array::from_fn(|a| pack.cell[a][lane] as i64), formulas.outputs(), lane)
-                });
-            }
+            vectorised!(simd => visit_particles(Grains::new(simd, context), dust, tally, &mut formulas, take))
         }
     }
 }
@@ -62,12 +55,29 @@ fn describe_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, cell: Ce
     formulas.set(Input::Volume, mass / density);
 }
 
-#[inline(always)]
-fn describe_particles<S: Simd>(context: &Context, grains: &Grains<S>, formulas: &mut Evaluator) {
-    let [velocity, deviation] = grains.velocities(context, formulas);
-    formulas.set_vector(Input::Position, grains.place.position(context));
-    formulas.set_vector(Input::Velocity, velocity);
-    formulas.set_vector(Input::Deviation, deviation);
-    formulas.set(Input::Mass, grains.mass);
-    formulas.set(Input::Species, Lanes::load_array(grains.mass.simd, grains.species.map(|species| species as f64)));
+fn visit_particles<S: Simd>(
+    mut grains: Grains<S>,
+    dust: &mut Dust,
+    tally: &Tally,
+    formulas: &mut Evaluator,
+    take: &mut Visitor,
+) {
+    dust.each_batch(0, &[], |Turn { batch, count, .. }| {
+        grains.take_up(batch, count);
+        let ([velocity, deviation], mut position, mut species) =
+            (grains.velocities(batch), [Row::all(0.0); 3], Row::all(0.0));
+        (0..3).for_each(|a| batch.places.coordinates(&grains.pass, a, &mut position[a]));
+        (0..count).for_each(|k| species[k] = batch.species(k) as f64);
+        each_pack!(grains.pass, p => {
+            formulas.set_vector(Input::Position, p.get(&position));
+            formulas.set_vector(Input::Velocity, p.get(&velocity));
+            formulas.set_vector(Input::Deviation, p.get(&deviation));
+            formulas.set(Input::Mass, batch.mass.get(p));
+            formulas.set(Input::Species, species.get(p));
+            formulas.run(p.simd, &tally.program, tally.terms);
+            for lane in (0..WIDTH).filter(|&lane| p.particle(lane) < count) {
+                take([0, 1, 2].map(|a| batch.places.cell[a][p.particle(lane)] as i64), formulas.outputs(), lane);
+            }
+        });
+    });
 }

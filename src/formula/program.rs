@@ -89,26 +89,44 @@ impl Program {
         self.instructions.len()
     }
 
+    /// What each register holds before [`Program::compute`]: its constant or input, or else zero.
+    pub fn first_values(&self, inputs: &[f64]) -> impl Iterator<Item = f64> {
+        self.instructions.iter().map(|&instruction| match instruction {
+            Instruction::Constant(bits) => f64::from_bits(bits),
+            Instruction::Input(input) => inputs[input],
+            _ => 0.0,
+        })
+    }
+
+    /// Each input that it reads, with its register.
+    pub fn input_registers(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.instructions.iter().enumerate().filter_map(|(register, &instruction)| match instruction {
+            Instruction::Input(input) => Some((input, register)),
+            _ => None,
+        })
+    }
+
+    pub fn output_register(&self, output: usize) -> usize {
+        self.outputs[output]
+    }
+
+    /// Many evaluations at once, in the first `used` places of registers that already hold the constants and inputs.
+    #[inline(always)]
+    pub fn compute<const N: usize>(&self, registers: &mut [[f64; N]], used: usize) {
+        for (target, &instruction) in self.instructions.iter().enumerate() {
+            let (known, rest) = registers.split_at_mut(target);
+            instruction.operate(known, &mut rest[0][..used]);
+        }
+    }
+
     #[inline(always)]
     fn run<const N: usize>(&self, inputs: &[[f64; N]], outputs: &mut [[f64; N]], registers: &mut [[f64; N]]) {
         for (target, &instruction) in self.instructions.iter().enumerate() {
-            // Each arm stores its own result: passing it out of the match would cost a trip through the stack.
+            let (known, rest) = registers.split_at_mut(target);
             match instruction {
-                Instruction::Constant(bits) => registers[target] = [f64::from_bits(bits); N],
-                Instruction::Input(input) => registers[target] = inputs[input],
-                Instruction::Arithmetic(operation, a, b) => {
-                    operation.apply(registers[a], registers[b], &mut registers[target])
-                }
-                Instruction::Transcendental(operation, a, b) => {
-                    registers[target] = operation.apply(&registers[a], &registers[b])
-                }
-                Instruction::Select(condition, a, b) => {
-                    let (condition, a, mut result) = (registers[condition], registers[a], registers[b]);
-                    for lane in 0..N {
-                        result[lane] = if condition[lane] != 0.0 { a[lane] } else { result[lane] };
-                    }
-                    registers[target] = result;
-                }
+                Instruction::Constant(bits) => rest[0] = [f64::from_bits(bits); N],
+                Instruction::Input(input) => rest[0] = inputs[input],
+                _ => instruction.operate(known, &mut rest[0]),
             }
         }
         for (output, &register) in outputs.iter_mut().zip(&self.outputs) {
@@ -117,52 +135,81 @@ impl Program {
     }
 }
 
+impl Instruction {
+    /// Fills its register from those before it. A constant or an input is left as it is.
+    #[inline(always)]
+    fn operate<const N: usize>(self, known: &[[f64; N]], out: &mut [f64]) {
+        match self {
+            Self::Constant(_) | Self::Input(_) => {}
+            Self::Arithmetic(operation, a, b) => operation.apply(&known[a], &known[b], out),
+            Self::Transcendental(operation, a, b) => operation.apply(&known[a], &known[b], out),
+            Self::Select(condition, a, b) => {
+                let (condition, a, b) = (&known[condition], &known[a], &known[b]);
+                for (lane, out) in out.iter_mut().enumerate() {
+                    *out = if condition[lane] != 0.0 { a[lane] } else { b[lane] };
+                }
+            }
+        }
+    }
+}
+
 /// A macro and not a function of a closure, which might miss the caller's SIMD features.
 macro_rules! each_lane {
-    ($lane:ident => $value:expr) => {{
-        let mut result = [0.0; N];
-        let mut $lane = 0;
-        while $lane < N {
-            result[$lane] = $value;
-            $lane += 1;
+    ($out:ident, $a:ident, $b:ident, match $operation:ident { $($pattern:pat => $value:expr,)* }) => {
+        match $operation {
+            $($pattern => {
+                for ((out, &$a), &$b) in $out.iter_mut().zip($a).zip($b) {
+                    let _ = $b;
+                    *out = $value;
+                }
+            })*
         }
-        result
-    }};
+    };
 }
 
 impl Arithmetic {
     #[inline(always)]
-    fn apply<const N: usize>(self, a: [f64; N], b: [f64; N], out: &mut [f64; N]) {
-        match self {
-            Self::Add => *out = each_lane!(i => a[i] + b[i]),
-            Self::Subtract => *out = each_lane!(i => a[i] - b[i]),
-            Self::Multiply => *out = each_lane!(i => a[i] * b[i]),
-            Self::Divide => *out = each_lane!(i => a[i] / b[i]),
-            Self::Min => *out = each_lane!(i => a[i].min(b[i])),
-            Self::Max => *out = each_lane!(i => a[i].max(b[i])),
-            Self::Less => *out = each_lane!(i => truth(a[i] < b[i])),
-            Self::LessEqual => *out = each_lane!(i => truth(a[i] <= b[i])),
-            Self::Equal => *out = each_lane!(i => truth(a[i] == b[i])),
-            Self::NotEqual => *out = each_lane!(i => truth(a[i] != b[i])),
-            Self::Negate => *out = each_lane!(i => -a[i]),
-            Self::Abs => *out = each_lane!(i => a[i].abs()),
-            Self::Sign => *out = each_lane!(i => sign(a[i])),
-            Self::Floor => *out = each_lane!(i => a[i].floor()),
-            Self::Sqrt => *out = each_lane!(i => a[i].sqrt()),
-        }
+    fn apply(self, a: &[f64], b: &[f64], out: &mut [f64]) {
+        each_lane!(
+            out,
+            a,
+            b,
+            match self {
+                Self::Add => a + b,
+                Self::Subtract => a - b,
+                Self::Multiply => a * b,
+                Self::Divide => a / b,
+                Self::Min => a.min(b),
+                Self::Max => a.max(b),
+                Self::Less => truth(a < b),
+                Self::LessEqual => truth(a <= b),
+                Self::Equal => truth(a == b),
+                Self::NotEqual => truth(a != b),
+                Self::Negate => -a,
+                Self::Abs => a.abs(),
+                Self::Sign => sign(a),
+                Self::Floor => a.floor(),
+                Self::Sqrt => a.sqrt(),
+            }
+        );
     }
 }
 
 impl Transcendental {
     #[inline(never)]
-    fn apply<const N: usize>(self, a: &[f64; N], b: &[f64; N]) -> [f64; N] {
-        match self {
-            Self::Exp => each_lane!(i => a[i].exp()),
-            Self::Log => each_lane!(i => a[i].ln()),
-            Self::Sin => each_lane!(i => a[i].sin()),
-            Self::Cos => each_lane!(i => a[i].cos()),
-            Self::Tanh => each_lane!(i => a[i].tanh()),
-            Self::Atan2 => each_lane!(i => a[i].atan2(b[i])),
-        }
+    fn apply(self, a: &[f64], b: &[f64], out: &mut [f64]) {
+        each_lane!(
+            out,
+            a,
+            b,
+            match self {
+                Self::Exp => a.exp(),
+                Self::Log => a.ln(),
+                Self::Sin => a.sin(),
+                Self::Cos => a.cos(),
+                Self::Tanh => a.tanh(),
+                Self::Atan2 => a.atan2(b),
+            }
+        );
     }
 }

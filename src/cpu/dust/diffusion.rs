@@ -2,70 +2,89 @@
 //!
 //! Each axis gets a step of variance 2 D dt and a drift of grad(rho D) / rho, so that well-mixed dust stays so.
 
-use super::place::{Grains, Place};
+use super::Batch;
+use super::formulas::BatchProgram;
+use super::place::Metric;
 use super::push::Pushing;
-use super::store::Pack;
+use super::rows::{Row, each_pack, members};
+use super::store::Lookahead;
 use super::weights::widening;
-use crate::cpu::form::Form;
 use crate::cpu::lanes::*;
 use crate::initial::{hash, unit_fraction};
 use crate::solver::{DUST_COURANT, Input};
 
-impl<F: Form> Pushing<'_, F> {
-    /// At a place: the gas's density, the diffusivity in cells² along an axis, and the disk's angular momentum.
-    #[inline(always)]
-    fn mixing<S: Simd>(&mut self, grains: &Grains<S>, place: &Place<S>, axis: usize) -> [Lanes<S>; 3] {
-        unit!(grains.mass.simd => {
-            let (context, density) = (self.context, self.gas_at(grains, place)[0]);
-            self.formulas.set_vector(Input::Position, place.position(&context));
-            self.formulas.set(Input::Density, density);
-            self.formulas.run(density.simd, &context.model.formulas.diffusivity, context.model.species.len());
-            let cells = place.density_of_cells(&context, axis) / place.arm(&context, axis);
-            let diffusivity = grains.own_output(&self.formulas) * cells * cells;
-            let rotation = self.formulas.at::<S, 1>(&context.model.formulas.rotation, place.position(&context))[0];
-            [density, diffusivity, rotation * place.arm(&context, context.geometry().azimuth())]
-        })
+/// What particles meet half a cell to one side.
+struct Side {
+    density: Row,
+    /// In cells² along the axis.
+    diffusivity: Row,
+    /// The disk's angular momentum.
+    spin: Row,
+}
+
+impl<S: Simd> Pushing<'_, S> {
+    fn side(&mut self, batch: &Batch, law: &mut BatchProgram, axis: usize, cells: f64) -> Side {
+        let (pass, places, mut metric) = (&self.grains.pass, &mut self.nearby, Metric::FLAT);
+        let context = &pass.context;
+        places.copy_from(context, &batch.places);
+        places.shift(pass, axis, &Row::all(1.0), cells);
+        metric.measure(pass, places);
+        self.around.read(&self.grains, places, &mut Lookahead::default());
+        let mut side = Side { density: self.around.gas[0], diffusivity: Row::all(0.0), spin: Row::all(0.0) };
+        if let Some(input) = law.input(Input::Density) {
+            *input = side.density;
+        }
+        law.run(pass, places);
+        law.own_output(pass, batch, &mut side.diffusivity);
+        self.grains.rotation.run(pass, places);
+        let mut stretch = metric.arms[axis];
+        if context.is_log(axis) {
+            places.coordinates(pass, 0, &mut stretch);
+        }
+        let (rotation, arm) = (self.grains.rotation.output(0), &metric.arms[context.geometry().azimuth()]);
+        each_pack!(pass, p => {
+            let cells = context.model.inverse_steps[axis] / stretch.get(p);
+            side.diffusivity.set(p, side.diffusivity.get(p) * cells * cells);
+            side.spin.set(p, rotation.get(p) * arm.get(p));
+        });
+        side
     }
 
-    #[inline(always)]
-    pub fn diffuse<S: Simd>(&mut self, grains: &mut Grains<S>, pack: &Pack) {
-        let (context, simd) = (self.context, grains.mass.simd);
-        let (setup, span) = (&context.model.setup, context.clock.span);
-        let (seed, mut moves) = (setup.time.seed, Vec3::zero(simd));
-        for a in setup.grid.active_axes() {
-            let mut sides = [[splat(simd, 0.0); 3]; 2];
-            for (side, cells) in sides.iter_mut().zip([-0.5, 0.5]) {
-                let mut place = grains.place;
-                place.shift(&context, a, splat(simd, cells));
-                *side = self.mixing(grains, &place, a);
-            }
-            let [[lower_density, lower, lower_spin], [upper_density, upper, upper_spin]] = sides;
-            let diffusivity = ((lower + upper) * 0.5).max(0.0);
-            let mut drift = (upper_density * upper - lower_density * lower) * 2.0 / (lower_density + upper_density);
-            if let Some([growth, ..]) = widening(&context, &grains.place, a) {
-                drift += diffusivity * growth.max(-2.0).min(2.0);
-            }
-            let draws = std::array::from_fn(|lane| {
-                let id = pack.id(lane);
-                2.0 * unit_fraction(hash(&[
-                    seed as u32,
-                    (seed >> 32) as u32,
-                    context.clock.step,
-                    id as u32,
-                    (id >> 32) as u32,
-                    a as u32,
-                ])) - 1.0
+    /// From -1 to 1.
+    fn draws(&self, batch: &Batch, axis: usize) -> Row {
+        let (pass, mut draws) = (&self.grains.pass, Row::all(0.0));
+        let (seed, step) = (pass.context.model.setup.time.seed, pass.context.clock.step);
+        for k in pass.lanes() {
+            let id = batch.id(k);
+            let key = [seed as u32, (seed >> 32) as u32, step, id as u32, (id >> 32) as u32, axis as u32];
+            draws[k] = 2.0 * unit_fraction(hash(&key)) - 1.0;
+        }
+        draws
+    }
+
+    pub fn diffuse(&mut self, batch: &mut Batch, law: &mut BatchProgram) {
+        let context = self.grains.pass.context;
+        for a in context.active_axes() {
+            let ([lower, upper], draws) =
+                ([-0.5, 0.5].map(|cells| self.side(batch, law, a, cells)), self.draws(batch, a));
+            let (pass, moves, span) = (&self.grains.pass, &mut self.grains.cell_rates[a], context.clock.span);
+            let growth = widening(pass, &batch.places, a).map_or(Row::all(0.0), |[growth, ..]| growth);
+            let (momentum, mut means) = (&mut batch.momentum[context.geometry().azimuth()], Row::all(0.0));
+            each_pack!(pass, p => {
+                let (below, above) = (lower.diffusivity.get(p), upper.diffusivity.get(p));
+                let (diffusivity, densities) = (((below + above) * 0.5).max(0.0), [lower.density.get(p), upper.density.get(p)]);
+                let drift = (densities[1] * above - densities[0] * below) * 2.0 / (densities[0] + densities[1])
+                    + diffusivity * growth.get(p).max(-2.0).min(2.0);
+                moves.set(p, drift * span + (diffusivity * (6.0 * span)).sqrt() * draws.get(p));
+                means.set(p, diffusivity);
+                // A kicked particle keeps its speed relative to the disk's rotation, where that is defined.
+                let gain = upper.spin.get(p) - lower.spin.get(p);
+                momentum.set(p, momentum.get(p) + only(gain.is_finite(), moves.get(p) * gain));
             });
-            moves[a] = drift * span + (diffusivity * (6.0 * span)).sqrt() * Lanes::load_array(simd, draws);
-            // A kicked particle keeps its speed relative to the disk's rotation, where that is defined.
-            let gain = upper_spin - lower_spin;
-            grains.momentum[context.geometry().azimuth()] += only(gain.is_finite(), moves[a] * gain);
             // The next cycle is kept short enough for a step of at most half a cell.
-            let rate = only(!grains.is_lost, diffusivity).reduce_max() * 24.0 * DUST_COURANT;
-            self.peaks.dust_rate[a] = self.peaks.dust_rate[a].max(rate as f32);
+            let largest = members(pass.everyone() & !self.grains.lost).map(|k| means[k]).fold(0.0, f64::max);
+            self.peaks.dust_rate[a] = self.peaks.dust_rate[a].max((largest * 24.0 * DUST_COURANT) as f32);
         }
-        for a in setup.grid.active_axes() {
-            grains.travel(&context, a, moves[a]);
-        }
+        context.active_axes().for_each(|a| self.grains.travel(batch, a, 1.0));
     }
 }

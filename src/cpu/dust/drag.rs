@@ -1,11 +1,19 @@
 //! How much of a step's drag acts, and the gas that it acts towards.
 
-use super::place::{Grains, Place};
-use super::push::Pushing;
-use super::weights::Cloud;
-use crate::cpu::form::Form;
+use bytemuck::{Pod, Zeroable};
+
+use super::Batch;
+use super::formulas::BatchProgram;
+use super::grains::Grains;
+use super::place::{Metric, Places};
+use super::rows::{Pass, Row, each_pack};
+use super::scatter::DEPOSIT_REACH;
+use super::store::Lookahead;
+use super::weights::{Clouds, active_strides};
+use crate::config::{GasMode, Pusher};
 use crate::cpu::lanes::*;
-use crate::solver::Input;
+use crate::cpu::patch::{Context, Fields, Store};
+use crate::solver::{Field, Input};
 
 /// For z = step / stopping time, a constant acceleration a changes the velocity by `phi` a step, and a change of the
 /// gas's velocity spread over the step changes it by `beta` of that.
@@ -47,78 +55,151 @@ impl<S: Simd> Relaxation<S> {
     }
 }
 
-impl<F: Form> Pushing<'_, F> {
-    /// The exponential pusher's relaxation over the cycle, and how far ahead of the midpoint the gas is read.
-    #[inline(always)]
-    pub fn relaxation<S: Simd>(&mut self, rate: Lanes<S>) -> (Relaxation<S>, Lanes<S>) {
-        let (simd, span) = (rate.simd, self.context.clock.span);
-        if let Some([phi, beta, lag, lead]) = self.one_relaxation {
-            return (
-                Relaxation { phi: splat(simd, phi), beta: splat(simd, beta), lag: splat(simd, lag) },
-                splat(simd, lead),
-            );
-        }
-        let relaxation = Relaxation::exponential(rate * span);
-        let lead = (relaxation.lag / relaxation.phi - 0.5) * span;
-        if self.is_drag_constant && self.context.model.species.len() == 1 {
-            self.one_relaxation = Some([relaxation.phi[0], relaxation.beta[0], relaxation.lag[0], lead[0]]);
-        }
-        (relaxation, lead)
+/// A batch's drag over the cycle.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Relaxations {
+    /// 1 / stopping time.
+    pub rate: Row,
+    pub phi: Row,
+    pub beta: Row,
+    /// How long after the midpoint the gas is read.
+    pub lead: Row,
+}
+
+impl Relaxations {
+    /// The value of each row at one rate.
+    pub fn at_rate<S: Simd>(pass: &Pass<S>, rate: f64) -> [f64; 4] {
+        let (pass, mut rows) = (Pass { count: 1, ..*pass }, Self { rate: Row::all(rate), ..Self::zeroed() });
+        rows.find_lead(&pass);
+        rows.find_shares(&pass);
+        [rate, rows.phi[0], rows.beta[0], rows.lead[0]]
     }
 
-    /// The gas's density and momentum at a place, measured as the particles' own is but for the drifts.
-    #[inline(always)]
-    pub fn gas_at<S: Simd>(&mut self, grains: &Grains<S>, place: &Place<S>) -> Vec4<S> {
-        unit!(grains.mass.simd => {
-            let (context, simd) = (&self.context, grains.mass.simd);
-            let geometry = context.geometry();
-            let mut spin = splat(simd, 0.0);
-            let mut gas;
-            if context.is_gas_analytic() {
-                gas = self.formulas.at::<S, 4>(&context.model.formulas.gas, place.position(context));
-                (gas[2], gas[3]) = (gas[2] * place.arm(context, 1), gas[3] * place.arm(context, 2));
-                spin = -context.spin(grains.place.cell[0]);
-            } else {
-                let cloud = Cloud::at(context, place, context.model.reach());
-                let is_astray = cloud.is_astray & !grains.is_lost;
-                if is_astray.any_true() {
-                    self.peaks.reach_fault = grains.fault(context, is_astray);
-                }
-                gas = cloud.gather(context, self.seen);
-                if geometry.is_curved() {
-                    let (cell, [below, _, above]) = (place.cell[0], cloud.weights[0]);
-                    let here = context.spin(cell);
-                    spin = below * (context.spin(cell - 1.0) - here)
-                        + above * (context.spin(cell + 1.0) - here)
-                        + (here - context.spin(grains.place.cell[0]));
-                }
-            }
-            if geometry.azimuth() == 1 {
-                gas[2] += spin
-            } else {
-                gas[3] += spin
-            }
-            gas
-        })
+    /// Finds phi and beta from the rate.
+    pub fn find_shares<S: Simd>(&mut self, pass: &Pass<S>) {
+        let (span, pusher) = (pass.context.clock.span, pass.context.model.setup.scheme.pusher);
+        each_pack!(pass, p => {
+            let z = self.rate.get(p) * span;
+            let shares = match pusher {
+                Pusher::Exponential => Relaxation::exponential(z),
+                Pusher::SemiImplicit => Relaxation::semi_implicit(z),
+            };
+            self.phi.set(p, shares.phi);
+            self.beta.set(p, shares.beta);
+        });
     }
 
-    /// 1 / stopping time, in gas of this density, at this slip of the momentum.
-    #[inline(always)]
-    pub fn drag_rate<S: Simd>(&mut self, grains: &Grains<S>, density: Lanes<S>, slip: Vec3<S>) -> Lanes<S> {
-        unit!(density.simd => {
-            let (context, program) = (&self.context, &self.context.model.formulas.drag_rate);
-            if self.is_drag_constant {
-                return grains.constants.drag_rate;
+    pub fn find_lead<S: Simd>(&mut self, pass: &Pass<S>) {
+        let span = pass.context.clock.span;
+        each_pack!(pass, p => {
+            let shares = Relaxation::exponential(self.rate.get(p) * span);
+            self.lead.set(p, (shares.lag / shares.phi - 0.5) * span);
+        });
+    }
+}
+
+/// Reads the gas for particles.
+pub struct Surroundings<'a> {
+    /// The density and the momentum last read. That is measured as the particles' own is, but for the drifts.
+    pub gas: [Row; 4],
+    /// The code of a particle found beyond the halo.
+    pub reach_fault: u32,
+    /// Those of the places last read.
+    pub clouds: Clouds,
+    /// Whether they all lie within the deposit's reach.
+    pub are_clouds_near: bool,
+    seen: &'a Store,
+    response: &'a Store,
+    /// In place of the grid's gas.
+    analytic: Option<BatchProgram<'a>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(context: &Context<'a>, fields: &'a Fields, before_end: f64) -> Self {
+        let is_analytic = context.model.setup.gas.mode == GasMode::Analytic;
+        Self {
+            gas: Zeroable::zeroed(),
+            reach_fault: 0,
+            clouds: Clouds::zeroed(),
+            are_clouds_near: false,
+            seen: fields.get(Field::Seen),
+            response: fields.get(Field::Response),
+            analytic: is_analytic.then(|| BatchProgram::new(context, &context.model.formulas.gas, before_end)),
+        }
+    }
+
+    /// Gives the particles their share of the gas's change over the last cycle, with the weights that they deposited by.
+    pub fn pass_on_response<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+        self.clouds.locate(pass, &batch.places, 0);
+        self.clouds.weigh(pass, &batch.places);
+        self.clouds.gather(pass, self.response, ahead, &mut self.gas);
+        each_pack!(pass, p => {
+            let momentum = p.get(&batch.momentum) + p.get(&self.gas).vector() * batch.follow.get(p);
+            p.set(&mut batch.momentum, momentum);
+        });
+    }
+
+    pub fn read<S: Simd>(&mut self, grains: &Grains<S>, places: &Places, ahead: &mut Lookahead) {
+        let (pass, context, gas) = (&grains.pass, &grains.pass.context, &mut self.gas);
+        if let Some(formula) = &mut self.analytic {
+            let mut metric = Metric::FLAT;
+            metric.measure(pass, places);
+            formula.run(pass, places);
+            gas[0] = *formula.output(0);
+            for a in 0..3 {
+                each_pack!(pass, p => gas[a + 1].set(p, formula.output(a + 1).get(p) * metric.arms[a].get(p)));
             }
-            if context.is_general() && program.reads(Input::Slip as usize) {
-                let velocity = slip.times(grains.place.inverse_arms(context));
-                let squares = velocity.times(velocity);
-                self.formulas.set(Input::Slip, (squares[0] + squares[1] + squares[2]).sqrt());
+        } else {
+            self.are_clouds_near = self.clouds.locate(pass, places, DEPOSIT_REACH) == 0;
+            if !self.are_clouds_near {
+                let astray = self.clouds.locate(pass, places, context.model.reach());
+                self.reach_fault = places.fault(context, astray & !grains.lost).unwrap_or(self.reach_fault);
             }
-            self.formulas.set_vector(Input::Position, grains.place.position(context));
-            self.formulas.set(Input::Density, density);
-            self.formulas.run(density.simd, program, context.model.species.len());
-            grains.own_output(&self.formulas)
-        })
+            self.clouds.weigh(pass, places);
+            self.clouds.gather(pass, self.seen, ahead, gas);
+        }
+        if context.geometry().is_curved() {
+            let azimuth = context.geometry().azimuth();
+            let (momentum, spin) = (&mut gas[azimuth + 1], &grains.traits.reference[azimuth]);
+            each_pack!(pass, p => momentum.set(p, momentum.get(p) - spin.get(p)));
+        }
+    }
+
+    /// Reads only the density, in each particle's own cell.
+    pub fn read_density<S: Simd>(&mut self, pass: &Pass<S>, places: &Places) {
+        if let Some(formula) = &mut self.analytic {
+            formula.run(pass, places);
+            self.gas[0] = *formula.output(0);
+        } else {
+            self.clouds.locate(pass, places, pass.context.model.reach());
+            let (to_middle, cells) =
+                (active_strides(pass).0.iter().sum::<usize>(), self.seen.values.as_chunks::<4>().0);
+            pass.lanes().for_each(|k| self.gas[0][k] = cells[self.clouds.corner(k) + to_middle][0]);
+        }
+    }
+}
+
+/// The stopping time's formula.
+pub struct DragLaw<'a>(BatchProgram<'a>);
+
+impl<'a> DragLaw<'a> {
+    /// `None` if each species has a constant stopping time.
+    pub fn new(context: &Context<'a>, before_end: f64) -> Option<Self> {
+        let program = &context.model.formulas.drag_rate;
+        (!context.model.is_drag_constant()).then(|| Self(BatchProgram::new(context, program, before_end)))
+    }
+
+    /// Where to write the particles' speed through the gas, if the law needs it.
+    pub fn speed(&mut self) -> Option<&mut Row> {
+        self.0.input(Input::Slip)
+    }
+
+    pub fn find_rate<S: Simd>(&mut self, grains: &mut Grains<S>, batch: &Batch, density: &Row) {
+        if let Some(input) = self.0.input(Input::Density) {
+            *input = *density;
+        }
+        self.0.run(&grains.pass, &batch.places);
+        self.0.own_output(&grains.pass, batch, &mut grains.traits.relaxations.rate);
     }
 }

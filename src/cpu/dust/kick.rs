@@ -3,152 +3,220 @@
 //! The momentum changes by phi span (drag + a), with the other acceleration a taken at the mean of the old and new
 //! momentum. The gas is owed the drag's part of that: mass span (beta a - phi drag).
 
+use super::Batch;
 use super::drag::Relaxation;
-use super::place::Grains;
+use super::grains::Grains;
 use super::push::Pushing;
-use super::weights::locate;
-use crate::config::{Coupling, Pusher};
-use crate::cpu::form::Form;
+use super::rows::{Pack, Row, each_pack};
+use super::store::Lookahead;
+use crate::config::Coupling;
 use crate::cpu::lanes::*;
 use crate::mesh::Geometry;
-use crate::solver::{Input, Model};
+use crate::solver::Model;
 
-impl<F: Form> Pushing<'_, F> {
-    /// Returns the payload, and the share of the gas's change that the particles are yet to take up.
+impl<S: Simd> Pushing<'_, S> {
+    /// Also sets the payload, and the share of the gas's change that the particles are yet to take up.
+    pub fn kick(&mut self, batch: &mut Batch, ahead: &mut Lookahead) {
+        let is_stiff = self.grains.pass.context.model.setup.scheme.coupling == Coupling::Stiff;
+        if is_stiff {
+            self.read_leading_gas(batch, ahead);
+        } else {
+            self.around.read(&self.grains, &batch.places, ahead);
+        }
+        self.grains.metric.measure(&self.grains.pass, &batch.places);
+        self.gravity.run(&self.grains.pass, &batch.places);
+        if self.law.is_some() {
+            self.find_drag_rate(batch);
+            self.refine_drag_rate(batch);
+            self.grains.traits.relaxations.find_shares(&self.grains.pass);
+        }
+        let simd = self.grains.pass.simd;
+        match self.grains.pass.context.geometry() {
+            Geometry::Cartesian => outlined!(simd => self.kick_in(Geometry::Cartesian, is_stiff, batch)),
+            Geometry::Cylindrical => outlined!(simd => self.kick_in(Geometry::Cylindrical, is_stiff, batch)),
+            Geometry::Spherical => outlined!(simd => self.kick_in(Geometry::Spherical, is_stiff, batch)),
+        }
+    }
+
     #[inline(always)]
-    pub fn kick<S: Simd>(&mut self, grains: &mut Grains<S>) -> (Vec4<S>, Lanes<S>) {
-        unit!(grains.mass.simd => {
-            let (context, simd) = (self.context, grains.mass.simd);
-            let (setup, span, constants) = (&context.model.setup, context.clock.span, grains.constants);
-            let is_stiff = setup.scheme.coupling == Coupling::Stiff;
-            let gas = if is_stiff { self.gas_ahead(grains) } else { self.gas_at(grains, &grains.place) };
-            let slip = gas.vector() - grains.momentum;
-
-            let mut gravity = Vec3::zero(simd);
-            if self.has_gravity {
-                gravity = self.formulas.at(&context.model.formulas.gravity, grains.place.position(&context));
-                (gravity[1], gravity[2]) =
-                    (gravity[1] * grains.place.arm(&context, 1), gravity[2] * grains.place.arm(&context, 2));
-            }
-            let mut rate = self.drag_rate(grains, gas[0], slip + constants.slip);
-            if context.is_general() && context.model.formulas.drag_rate.reads(Input::Slip as usize) {
-                // Once more, at the slip's mean over the step.
-                let guess = Relaxation::exponential(rate * span);
-                let pull = gravity + constants.force + self.inertial(grains, Vec3::zero(simd));
-                rate = self.drag_rate(grains, gas[0], (slip + constants.slip) * guess.phi - pull * (guess.lag * span));
-            }
-            let relaxation = match setup.scheme.pusher {
-                Pusher::SemiImplicit if context.is_general() => Relaxation::semi_implicit(rate * span),
-                _ => self.relaxation(rate).0,
-            };
-
+    fn kick_in(&self, geometry: Geometry, is_stiff: bool, batch: &mut Batch) {
+        let (pass, traits, drag) = (&self.grains.pass, &self.grains.traits, &self.grains.traits.relaxations);
+        let (span, coriolis) = (pass.context.clock.span, Model::dust_coriolis(&pass.context.model.setup));
+        let gravity = [0, 1, 2].map(|a| self.gravity.output(a));
+        for p in pass.packs() {
+            let (momentum, rate, phi, beta) =
+                (p.get(&batch.momentum), drag.rate.get(p), drag.phi.get(p), drag.beta.get(p));
+            let (force, gravity) = (p.get(&traits.force), along_arms(p, geometry, &self.grains, gravity));
             // The drag and the frame's steady force. Both sides take this one number, so that they round alike.
-            let pull = slip * rate + constants.imbalance + constants.slip * (rate - constants.drag_rate);
-            let (change, inertial) = self.solve(grains, pull + gravity, relaxation.phi * span);
-            grains.momentum = grains.momentum + change;
-            let owed = (gravity + constants.force + inertial) * relaxation.beta - (pull - constants.force) * relaxation.phi;
-            let follow = if is_stiff { relaxation.beta } else { splat(simd, 0.0) };
-            self.raise_rates(grains, rate);
-            (Vec4::new(follow, owed * span) * (grains.mass * constants.feedback), follow)
-        })
+            let pull = (p.get(&self.around.gas).vector() - momentum) * rate
+                + p.get(&traits.imbalance)
+                + p.get(&traits.slip) * (rate - traits.drag_rate.get(p));
+            let frame = Frame::new(p, geometry, coriolis, &self.grains, momentum);
+            let (change, inertial) = frame.solve(pull + gravity, phi * span);
+            p.set(&mut batch.momentum, momentum + change);
+            let owed = (gravity + force + inertial) * beta - (pull - force) * phi;
+            let follow = if is_stiff { beta } else { splat(p.simd, 0.0) };
+            if is_stiff {
+                batch.follow.set(p, follow);
+            }
+            p.set(&mut batch.payload, Vec4::new(follow, owed * span) * (batch.mass.get(p) * traits.feedback.get(p)));
+        }
     }
 
-    /// The gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end point
-    /// when it is stiff. This keeps the positions of tightly coupled particles second order.
-    #[inline(always)]
-    fn gas_ahead<S: Simd>(&mut self, grains: &Grains<S>) -> Vec4<S> {
-        let (context, simd) = (self.context, grains.mass.simd);
-        let setup = &context.model.setup;
-        let mut rate = grains.constants.drag_rate;
-        if !self.is_drag_constant {
-            let density = if context.is_gas_analytic() {
-                self.formulas.at::<S, 4>(&context.model.formulas.gas, grains.place.position(&context))[0]
-            } else {
-                gather(
-                    simd,
-                    &self.seen.values,
-                    locate(&context, &grains.place, context.model.reach()).0.map(|index| 4 * index),
-                )
-            };
-            rate = self.drag_rate(grains, density, Vec3::zero(simd));
-        }
-        let lead = self.relaxation(rate).1;
-        let (mut ahead, rates) = (grains.place, self.cell_rates(grains));
-        for a in 0..3 {
-            if context.is_active(a) {
-                ahead.shift(&context, a, rates[a] * lead);
+    /// Reads the gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end
+    /// point when it is stiff. This keeps the positions of tightly coupled particles second order.
+    fn read_leading_gas(&mut self, batch: &Batch, ahead: &mut Lookahead) {
+        let grains = &mut self.grains;
+        if let Some(law) = &mut self.law {
+            self.around.read_density(&grains.pass, &batch.places);
+            if let Some(speed) = law.speed() {
+                *speed = Row::all(0.0);
             }
+            law.find_rate(grains, batch, &self.around.gas[0]);
+            grains.traits.relaxations.find_lead(&grains.pass);
         }
-        let mut gas = self.gas_at(grains, &ahead);
+        grains.find_rates(batch);
+        let (pass, lead) = (&grains.pass, &grains.traits.relaxations.lead);
+        self.nearby.copy_from(&pass.context, &batch.places);
+        for a in pass.context.active_axes() {
+            let cells = &mut grains.cell_rates[a];
+            each_pack!(pass, p => cells.set(p, cells.get(p) * lead.get(p)));
+            self.nearby.shift(pass, a, cells, 1.0);
+        }
+        self.around.read(grains, &self.nearby, ahead);
+        let setup = &pass.context.model.setup;
         if let (Some(frame), false) = (setup.shearing_box, setup.scheme.orbital_advection) {
-            gas[2] -= grains.whole_momentum(&context, 0) * lead * (frame.q * frame.omega);
+            let (along_y, shear) = (&mut self.around.gas[2], frame.q * frame.omega);
+            each_pack!(pass, p => {
+                let speed = batch.momentum[0].get(p) + grains.traits.reference[0].get(p);
+                along_y.set(p, along_y.get(p) - speed * lead.get(p) * shear);
+            });
         }
-        gas
     }
 
-    /// The Coriolis or centrifugal acceleration, as a mean over a change of the momentum.
-    #[inline(always)]
-    fn inertial<S: Simd>(&self, grains: &Grains<S>, change: Vec3<S>) -> Vec3<S> {
-        unit!(grains.mass.simd => {
-            let (context, mut force) = (&self.context, Vec3::zero(grains.mass.simd));
-            let geometry = context.geometry();
-            if geometry == Geometry::Cartesian {
-                let ([from_y, from_x], mean) = (Model::dust_coriolis(&context.model.setup), grains.momentum + change * 0.5);
-                (force[0], force[1]) = (mean[1] * from_y, mean[0] * from_x);
-                return force;
-            }
-            let inverse = grains.place.inverse_arms(context);
-            let mut squares = force;
-            for a in 1..3 {
-                let before = grains.whole_momentum(context, a);
-                squares[a] = (before * (before + change[a]) + change[a] * change[a] * 0.5) * inverse[a] * inverse[a];
-            }
-            force[0] = squares[1] * inverse[1];
-            if geometry == Geometry::Spherical {
-                force[0] += squares[2] * inverse[1];
-                force[1] = squares[2] * each(grains.place.coordinate(context, 1), f64::cos) * inverse[2] / inverse[1];
-            }
-            force
-        })
+    /// In the gas last read, at the present slip.
+    fn find_drag_rate(&mut self, batch: &Batch) {
+        let (Some(law), grains, gas) = (&mut self.law, &mut self.grains, &self.around.gas) else { return };
+        if let Some(speed) = law.speed() {
+            grains.metric.measure(&grains.pass, &batch.places);
+            each_pack!(grains.pass, p => speed.set(p, speed_of(p, grains, slip(p, grains, gas, batch))));
+        }
+        law.find_rate(grains, batch, &gas[0]);
     }
 
-    /// Solves change = time (force + inertial(change)), and returns the change and that inertial acceleration.
+    /// Finds a rate that depends on the slip once more, at the slip's mean over the step.
+    fn refine_drag_rate(&mut self, batch: &Batch) {
+        let (Some(law), grains, gas) = (&mut self.law, &mut self.grains, &self.around.gas) else { return };
+        let (Some(speed), context) = (law.speed(), &grains.pass.context) else { return };
+        let (geometry, span, coriolis) =
+            (context.geometry(), context.clock.span, Model::dust_coriolis(&context.model.setup));
+        let gravity = [0, 1, 2].map(|a| self.gravity.output(a));
+        each_pack!(grains.pass, p => {
+            let guess = Relaxation::exponential(grains.traits.relaxations.rate.get(p) * span);
+            let inertial = Frame::new(p, geometry, coriolis, grains, p.get(&batch.momentum)).force(Vec3::zero(p.simd));
+            let pull = along_arms(p, geometry, grains, gravity) + p.get(&grains.traits.force) + inertial;
+            speed.set(p, speed_of(p, grains, slip(p, grains, gas, batch) * guess.phi - pull * (guess.lag * span)));
+        });
+        law.find_rate(grains, batch, &gas[0]);
+    }
+
+    /// Sets the payload to the paper's explicit drag over the cycle, with the stopping time held above the step.
+    pub fn estimate(&mut self, batch: &mut Batch, ahead: &mut Lookahead) {
+        self.around.read(&self.grains, &batch.places, ahead);
+        self.find_drag_rate(batch);
+        let (grains, gas, span) = (&self.grains, &self.around.gas, self.grains.pass.context.clock.span);
+        each_pack!(grains.pass, p => {
+            let share = (grains.traits.relaxations.rate.get(p) * span).min(1.0);
+            let payload = Vec4::new(share, slip(p, grains, gas, batch) * -share);
+            p.set(&mut batch.payload, payload * (batch.mass.get(p) * grains.traits.feedback.get(p)));
+        });
+    }
+}
+
+/// The gas's momentum less the particles', drifts included.
+#[inline(always)]
+fn slip<S: Simd>(p: Pack<S>, grains: &Grains<S>, gas: &[Row; 4], batch: &Batch) -> Vec3<S> {
+    p.get(gas).vector() - p.get(&batch.momentum) + p.get(&grains.traits.slip)
+}
+
+#[inline(always)]
+fn speed_of<S: Simd>(p: Pack<S>, grains: &Grains<S>, momentum: Vec3<S>) -> Lanes<S> {
+    let velocity = momentum.times(p.get(&grains.metric.inverse_arms));
+    let squares = velocity.times(velocity);
+    (squares[0] + squares[1] + squares[2]).sqrt()
+}
+
+/// The rate of change of the momentum under an acceleration.
+#[inline(always)]
+fn along_arms<S: Simd>(p: Pack<S>, geometry: Geometry, grains: &Grains<S>, acceleration: [&Row; 3]) -> Vec3<S> {
+    let mut force = Vector([acceleration[0].get(p), acceleration[1].get(p), acceleration[2].get(p)]);
+    if geometry.is_curved() {
+        force[1] *= grains.metric.arms[1].get(p);
+    }
+    if geometry == Geometry::Spherical {
+        force[2] *= grains.metric.arms[2].get(p);
+    }
+    force
+}
+
+/// What the Coriolis or centrifugal acceleration of eight particles depends on.
+struct Frame<S: Simd> {
+    geometry: Geometry,
+    coriolis: [f64; 2],
+    /// In full if the grid is curved.
+    momentum: Vec3<S>,
+    inverse_arms: Vec3<S>,
+    cotangent: Lanes<S>,
+}
+
+impl<S: Simd> Frame<S> {
     #[inline(always)]
-    fn solve<S: Simd>(&self, grains: &Grains<S>, force: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
-        let (context, setup) = (&self.context, &self.context.model.setup);
-        let mut change = force * time;
-        if context.geometry() == Geometry::Cartesian {
-            let [from_y, from_x] = Model::dust_coriolis(setup);
-            let (explicit, up, down) = (
-                change + self.inertial(grains, Vec3::zero(time.simd)) * time,
-                time * (from_y / 2.0),
-                time * (from_x / 2.0),
-            );
+    fn new(p: Pack<S>, geometry: Geometry, coriolis: [f64; 2], grains: &Grains<S>, mut momentum: Vec3<S>) -> Self {
+        let (inverse_arms, mut cotangent) = (p.get(&grains.metric.inverse_arms), splat(p.simd, 0.0));
+        if geometry.is_curved() {
+            momentum = momentum + p.get(&grains.traits.reference);
+        }
+        if geometry == Geometry::Spherical {
+            cotangent = each(grains.metric.theta.get(p), f64::cos) * inverse_arms[2] / inverse_arms[1];
+        }
+        Self { geometry, coriolis, momentum, inverse_arms, cotangent }
+    }
+
+    /// That acceleration, as a mean over a change of the momentum.
+    #[inline(always)]
+    fn force(&self, change: Vec3<S>) -> Vec3<S> {
+        let (before, inverse, mut force) = (self.momentum, self.inverse_arms, Vec3::zero(change[0].simd));
+        if self.geometry == Geometry::Cartesian {
+            let ([from_y, from_x], mean) = (self.coriolis, before + change * 0.5);
+            (force[0], force[1]) = (mean[1] * from_y, mean[0] * from_x);
+            return force;
+        }
+        let squares = (before.times(before + change) + change.times(change) * 0.5).times(inverse).times(inverse);
+        force[0] = squares[1] * inverse[1];
+        if self.geometry == Geometry::Spherical {
+            force[0] += squares[2] * inverse[1];
+            force[1] = squares[2] * self.cotangent;
+        }
+        force
+    }
+
+    /// Solves change = time (outside + force(change)), and returns the change and that force.
+    #[inline(always)]
+    fn solve(&self, outside: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
+        let mut change = outside * time;
+        if self.geometry == Geometry::Cartesian {
+            let plain = change + self.force(Vec3::zero(time.simd)) * time;
+            let (up, down) = (time * (self.coriolis[0] / 2.0), time * (self.coriolis[1] / 2.0));
             let scale = 1.0 / (1.0 - up * down);
-            change = Vector([
-                (explicit[0] + up * explicit[1]) * scale,
-                (explicit[1] + down * explicit[0]) * scale,
-                explicit[2],
-            ]);
-            return (change, self.inertial(grains, change));
+            change = Vector([(plain[0] + up * plain[1]) * scale, (plain[1] + down * plain[0]) * scale, plain[2]]);
+            return (change, self.force(change));
         }
         // Each component's force depends only on the later ones: phi is known, then theta, then the radius.
-        let mut inertial = force;
-        for _ in 0..context.geometry().azimuth() {
-            inertial = self.inertial(grains, change);
-            change = (force + inertial) * time;
+        let mut inertial = outside;
+        for _ in 0..self.geometry.azimuth() {
+            inertial = self.force(change);
+            change = (outside + inertial) * time;
         }
         (change, inertial)
-    }
-
-    /// The paper's explicit drag over the cycle, with the stopping time held above the step.
-    #[inline(always)]
-    pub fn estimate<S: Simd>(&mut self, grains: &Grains<S>) -> Vec4<S> {
-        unit!(grains.mass.simd => {
-            let gas = self.gas_at(grains, &grains.place);
-            let slip = gas.vector() - grains.momentum + grains.constants.slip;
-            let share = (self.drag_rate(grains, gas[0], slip) * self.context.clock.span).min(1.0);
-            Vec4::new(share, slip * -share) * (grains.mass * grains.constants.feedback)
-        })
     }
 }

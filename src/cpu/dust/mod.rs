@@ -1,13 +1,21 @@
 //! The particles.
+//!
+//! A shader takes one particle through a whole push. Here a batch of 64 goes through it together, one short loop after
+//! another. Each loop then keeps its numbers in registers, and questions about the set-up are asked once a batch.
 
 mod diffusion;
 pub mod drag;
 mod drift;
+mod formulas;
+mod gather;
+pub mod grains;
 mod kick;
-pub mod place;
+mod place;
 pub mod push;
+pub mod rows;
 pub mod scatter;
+mod species;
 mod store;
 mod weights;
 
-pub use store::{BYTES_PER_PARTICLE, Dust, Pack};
+pub use store::{BYTES_PER_PARTICLE, Batch, Dust, Turn};

@@ -1,75 +1,47 @@
 //! One pass over a block's particles. It finishes the last cycle and starts the next, so each is read once a cycle.
 
-use super::place::Grains;
-use super::weights::Cloud;
-use super::{Dust, Pack};
-use crate::cpu::form::{Form, specialised};
+use bytemuck::Zeroable;
+
+use super::drag::{DragLaw, Surroundings};
+use super::formulas::BatchProgram;
+use super::grains::Grains;
+use super::place::Places;
+use super::rows::{Members, Pass, Row, each_pack, members};
+use super::scatter::{DEPOSIT_REACH, Depositor};
+use super::store::Turn;
+use super::{Batch, Dust};
 use crate::cpu::grid::halo::slide;
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Context, Evaluator, Fields, Store};
-use crate::solver::{Field, Moment, Push};
+use crate::cpu::patch::{Context, Fields};
+use crate::solver::{Moment, Push};
 use crate::state::{Deposit, Peaks};
 
-/// The largest payload, cell rates and drag rate so far, lane by lane.
-#[derive(Default)]
-#[repr(align(64))]
-struct Largest([[f64; WIDTH]; 8]);
-
-pub struct Pushing<'a, F> {
-    pub context: Context<'a, F>,
-    pub seen: &'a Store,
-    response: &'a Store,
-    pub formulas: Box<Evaluator>,
+pub struct Pushing<'a, S> {
+    pub grains: Grains<'a, S>,
+    pub around: Surroundings<'a>,
+    pub law: Option<DragLaw<'a>>,
+    pub gravity: BatchProgram<'a>,
+    /// Room for places near the particles' own.
+    pub nearby: Places,
     pub peaks: Peaks,
-    largest: Largest,
-    pub is_drag_constant: bool,
-    /// Kept from the first pack if all particles have the same stopping time.
-    pub one_relaxation: Option<[f64; 4]>,
-    pub has_gravity: bool,
-    has_feedback: bool,
-    diffuses: bool,
-    /// Particles to take out, by number, and whether each has left the grid or only the block.
-    departures: Vec<(usize, bool)>,
+    /// The peaks of the payload, the cell rates and the drag rate.
+    largest: [Largest; 8],
 }
 
-impl<'a, F: Form> Pushing<'a, F> {
-    fn new(context: Context<'a, F>, fields: &'a Fields, moment: Moment) -> Self {
-        let setup = &context.model.setup;
-        Self {
-            context,
-            seen: fields.get(Field::Seen),
-            response: fields.get(Field::Response),
-            formulas: Box::new(Evaluator::new(&context, moment.before_end(context.clock))),
-
-            peaks: Peaks::default(),
-            largest: Largest::default(),
-            is_drag_constant: context.model.is_drag_constant(),
-            one_relaxation: None,
-            has_gravity: context.model.has_gravity(),
-            has_feedback: setup.has_feedback(),
-            diffuses: context.model.diffuses(),
-            departures: Vec::new(),
-        }
-    }
-
-    fn into_peaks(self, deposit: Deposit) -> Peaks {
-        let largest = self.largest.0.map(|lanes| lanes.into_iter().fold(0.0, f64::max) as f32);
-        let mut peaks =
-            Peaks { dust_rate: [largest[4], largest[5], largest[6]], drag_rate: largest[7], ..Peaks::default() };
-        peaks.payload[deposit as usize].copy_from_slice(&largest[..4]);
-        peaks.raised(&self.peaks)
-    }
+/// A particle to take out of the block.
+struct Departure {
+    number: usize,
+    has_left_grid: bool,
 }
 
-pub fn push(context: Context, fields: &Fields, dust: &mut Dust, push: Push) -> Peaks {
-    let (departures, peaks) = specialised!(context, simd => {
-        let mut pushing = Pushing::new(context, fields, Moment::MIDDLE);
-        pushing.all(simd, dust, push);
-        (std::mem::take(&mut pushing.departures), pushing.into_peaks(push.deposit()))
-    });
-    for (number, is_lost) in departures.into_iter().rev() {
+pub fn push(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]], push: Push) -> Peaks {
+    let scales = dust.early.scales(push.deposit()).filter(|_| context.clock.span > 0.0);
+    let depositor = scales.map(|scales| Depositor::new(sums, scales));
+    let (departures, peaks) =
+        vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).push(dust, push, depositor));
+    for Departure { number, has_left_grid } in departures.into_iter().rev() {
         let migrant = dust.remove(number);
-        if is_lost {
+        if has_left_grid {
             dust.losses.count += 1;
             dust.losses.mass +=
                 (migrant.particle.mass * f64::from(context.clock.loss_exponent).exp2()).round_ties_even() as i64;
@@ -77,146 +49,162 @@ pub fn push(context: Context, fields: &Fields, dust: &mut Dust, push: Push) -> P
             dust.leavers.push(migrant);
         }
     }
+    dust.early.count = if scales.is_some() { dust.count() } else { 0 };
     peaks
 }
 
 /// Loads each particle's payload with its mass and its momentum relative to the background.
 pub fn census(context: Context, fields: &Fields, dust: &mut Dust) -> Peaks {
-    let mut pushing = Pushing::new(context, fields, Moment::END);
-    vectorised!(simd => for (pack, _) in dust.packs() {
-        let grains = Grains::load(simd, &context, pack);
-        let deviation = grains.velocities(&context, &mut pushing.formulas)[1];
-        pushing.load_payload(&grains, pack, Vec4::new(grains.mass, deviation * grains.mass));
-    });
-    pushing.into_peaks(Deposit::Census)
+    vectorised!(simd => Pushing::new(simd, context, fields, Moment::END).census(dust))
 }
 
-impl<F: Form> Pushing<'_, F> {
-    #[inline(always)]
-    fn all<S: Simd>(&mut self, simd: S, dust: &mut Dust, push: Push) {
-        let context = self.context;
-        let (model, clock) = (context.model, context.clock);
-        let (shifts_rings, follows) = (context.shifts_rings(), model.dust_follows_gas());
-        let slide = (context.is_active(1) && model.setup.is_shear_periodic()).then(|| slide(&context, Moment::MIDDLE));
-        let mut grains = Grains::new(simd, &context);
-        for (number, (pack, count)) in dust.packs().enumerate() {
-            if model.species.len() > 1 {
-                grains.load_species(&context, pack);
-            }
-            grains.load_state(&context, pack);
+impl<'a, S: Simd> Pushing<'a, S> {
+    fn new(simd: S, context: Context<'a>, fields: &'a Fields, moment: Moment) -> Self {
+        let before_end = moment.before_end(context.clock);
+        Self {
+            grains: Grains::new(simd, context),
+            around: Surroundings::new(&context, fields, before_end),
+            law: DragLaw::new(&context, before_end),
+            gravity: BatchProgram::new(&context, &context.model.formulas.gravity, before_end),
+            nearby: Places::zeroed(),
+            peaks: Peaks::default(),
+            largest: Default::default(),
+        }
+    }
+
+    fn peaks(&self, deposit: Deposit) -> Peaks {
+        let largest = self.largest.map(|largest| largest.0.into_iter().fold(0.0, f64::max) as f32);
+        let (dust_rate, drag_rate) = ([largest[4], largest[5], largest[6]], largest[7]);
+        let mut peaks = Peaks { dust_rate, drag_rate, reach_fault: self.around.reach_fault, ..Peaks::default() };
+        peaks.payload[deposit as usize].copy_from_slice(&largest[..4]);
+        peaks.raised(&self.peaks)
+    }
+
+    fn census(&mut self, dust: &mut Dust) -> Peaks {
+        dust.each_batch(0, &[], |Turn { batch, count, .. }| {
+            self.grains.take_up(batch, count);
+            let [_, deviation] = self.grains.velocities(batch);
+            each_pack!(self.grains.pass, p => {
+                p.set(&mut batch.payload, Vec4::new(batch.mass.get(p), p.get(&deviation) * batch.mass.get(p)))
+            });
+            self.note_payload(batch);
+        });
+        self.peaks(Deposit::Census)
+    }
+
+    fn push(&mut self, dust: &mut Dust, push: Push, mut depositor: Option<Depositor>) -> (Vec<Departure>, Peaks) {
+        let context = self.grains.pass.context;
+        let (model, clock, mut departures) = (context.model, context.clock, Vec::new());
+        let (follows, has_feedback) = (model.dust_follows_gas(), model.setup.has_feedback());
+        let slide = model.setup.is_shear_periodic().then(|| slide(&context, Moment::MIDDLE));
+        let mut diffusivity = (push != Push::Kick && model.diffuses())
+            .then(|| BatchProgram::new(&context, &model.formulas.diffusivity, clock.span / 2.0));
+        dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, first, count, mut ahead }| {
+            self.grains.take_up(batch, count);
             if push != Push::Kick && clock.previous_span > 0.0 {
                 if follows {
-                    let change = Cloud::at(&context, &grains.place, 0).gather(&context, self.response).vector();
-                    grains.momentum = grains.momentum + change * Lanes::load_array_ref(simd, &pack.follow);
+                    self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
                 }
-                grains.drift_to_end(&context, clock.previous_span / 2.0);
+                self.grains.drift_to_end(batch, clock.previous_span / 2.0);
             }
-            let mut is_leaving = first(simd, 0);
+            let mut leaving = 0;
             if clock.span > 0.0 {
-                if context.is_general() && push != Push::Kick && self.diffuses {
-                    outlined!(simd => self.diffuse(&mut grains, pack));
+                if let Some(law) = &mut diffusivity {
+                    self.diffuse(batch, law);
                 }
-                if push != Push::Stiff && shifts_rings {
+                if push != Push::Stiff && model.setup.shifts_rings() {
                     // The estimate meets rings that are already shifted; the kick's drift then covers the whole way.
                     let time = if push == Push::Estimate { clock.span / 2.0 } else { -clock.span / 2.0 };
-                    let cells = grains.place.ring_rate(&context, &mut self.formulas) * time;
-                    if context.geometry().azimuth() == 1 {
-                        grains.place.shift(&context, 1, cells)
-                    } else {
-                        grains.place.shift(&context, 2, cells)
-                    }
+                    let rates = self.grains.ring_rates(batch);
+                    batch.places.shift(&self.grains.pass, context.geometry().azimuth(), &rates, time);
                 }
                 if push != Push::Estimate {
-                    grains.drift_to_middle(&context, clock.span / 2.0);
-                    let (payload, follow) = self.kick(&mut grains);
-                    follow.store_array(&mut pack.follow);
-                    self.load_payload(&grains, pack, payload);
-                    if let Some(slide) = slide {
-                        grains.cross_shear(&context, slide);
-                    }
-                    is_leaving = self.is_outside_block(&grains);
-                } else if self.has_feedback {
-                    let payload = self.estimate(&grains);
-                    self.load_payload(&grains, pack, payload);
+                    self.grains.drift_to_middle(batch, clock.span / 2.0);
+                    self.kick(batch, &mut ahead);
+                    self.note_payload(batch);
+                    self.note_rates(batch);
+                    slide.inspect(|&slide| self.grains.cross_shear(batch, slide));
+                    leaving = outside_block(&self.grains.pass, &batch.places);
+                } else if has_feedback {
+                    self.estimate(batch, &mut ahead);
+                    self.note_payload(batch);
                 }
             }
-            grains.store(&context, pack);
-            let departing = (is_leaving | grains.is_lost) & first(simd, count);
-            if departing.any_true() {
-                let (departing, lost) = (departing.to_bitmask(), grains.is_lost.to_bitmask());
-                self.departures.extend(
-                    (0..WIDTH)
-                        .filter(|lane| departing >> lane & 1 != 0)
-                        .map(|lane| (number * WIDTH + lane, lost >> lane & 1 != 0)),
-                );
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn is_outside_block<S: Simd>(&self, grains: &Grains<S>) -> Mask<S> {
-        let (block, mut is_outside) = (&self.context.block, first(grains.mass.simd, 0));
-        for a in 0..3 {
-            if self.context.model.layout.counts[a] > 1 {
-                let local = grains.place.cell[a] - block.origin[a] as f64;
-                is_outside |= local.simd_lt(0.0) | local.simd_ge(block.size[a] as f64);
-            }
-        }
-        is_outside
-    }
-
-    #[inline(always)]
-    fn raise<S: Simd>(&mut self, k: usize, grains: &Grains<S>, value: Lanes<S>) {
-        let so_far = Lanes::load_array_ref(value.simd, &self.largest.0[k]);
-        so_far.max(only(!grains.is_lost, value.abs())).store_array(&mut self.largest.0[k]);
-    }
-
-    #[inline(always)]
-    fn load_payload<S: Simd>(&mut self, grains: &Grains<S>, pack: &mut Pack, payload: Vec4<S>) {
-        unit!(grains.mass.simd => {
-            payload.store(&mut pack.payload);
-            for k in 0..4 {
-                self.raise(k, grains, payload[k]);
-            }
-            let is_sound = (grains.momentum[0] + grains.momentum[1] + grains.momentum[2]).is_finite();
-            let fits =
-                (payload[0].abs() + payload[1].abs() + payload[2].abs() + payload[3].abs()).simd_lt(f64::from(f32::MAX));
-            let is_faulty = !((is_sound & fits) | grains.is_lost);
-            if is_faulty.any_true() {
-                let fault = if (is_faulty & !is_sound).any_true() {
-                    &mut self.peaks.dust_fault
-                } else {
-                    &mut self.peaks.scatter_fault
-                };
-                *fault = grains.fault(&self.context, is_faulty);
-            }
-        })
-    }
-
-    /// Cells crossed per unit time, relative to the rings of gas.
-    #[inline(always)]
-    pub fn cell_rates<S: Simd>(&mut self, grains: &Grains<S>) -> Vec3<S> {
-        unit!(grains.mass.simd => {
-            let (context, mut rates) = (&self.context, Vec3::zero(grains.mass.simd));
-            for a in 0..3 {
-                if context.is_active(a) {
-                    rates[a] = grains.coordinate_rate(context, a) * grains.place.density_of_cells(context, a);
+            let (lost, everyone) = (self.grains.lost, self.grains.pass.everyone());
+            departures.extend(
+                members((leaving | lost) & everyone)
+                    .map(|k| Departure { number: first + k, has_left_grid: lost >> k & 1 != 0 }),
+            );
+            if let Some(depositor) = &mut depositor {
+                let (pass, clouds) = (&self.grains.pass, &mut self.around.clouds);
+                // The paper's pushes have just read the gas where they deposit.
+                if push == Push::Stiff || slide.is_some() || !self.around.are_clouds_near {
+                    clouds.locate(pass, &batch.places, DEPOSIT_REACH);
+                    clouds.weigh(pass, &batch.places);
                 }
+                depositor.add(pass, clouds, &batch.payload, everyone & !(leaving | lost), &mut ahead);
             }
-            if context.shifts_rings() {
-                let ring = grains.place.ring_rate(context, &mut self.formulas);
-                if context.geometry().azimuth() == 1 { rates[1] -= ring } else { rates[2] -= ring }
-            }
-            rates
-        })
+        });
+        (departures, self.peaks(push.deposit()))
     }
 
-    #[inline(always)]
-    pub fn raise_rates<S: Simd>(&mut self, grains: &Grains<S>, drag_rate: Lanes<S>) {
-        let rates = self.cell_rates(grains);
-        for a in 0..3 {
-            self.raise(4 + a, grains, rates[a]);
+    /// Raises the payload's peaks, or a fault if it is too large for one.
+    fn note_payload(&mut self, batch: &Batch) {
+        let (pass, lost) = (&self.grains.pass, self.grains.lost);
+        let total: f64 = (0..4).map(|part| self.largest[part].raise(pass, &batch.payload[part], lost)).sum();
+        let fits = |size: f64| size < f64::from(f32::MAX);
+        if fits(total) {
+            return;
         }
-        self.raise(7, grains, drag_rate);
+        for k in members(pass.everyone() & !lost) {
+            let fault = batch.places.fault(&pass.context, 1 << k).unwrap_or_default();
+            if !batch.momentum.iter().all(|row| row[k].is_finite()) {
+                self.peaks.dust_fault = self.peaks.dust_fault.max(fault);
+            } else if !fits(batch.payload.iter().map(|row| row[k].abs()).sum()) {
+                self.peaks.scatter_fault = self.peaks.scatter_fault.max(fault);
+            }
+        }
     }
+
+    fn note_rates(&mut self, batch: &Batch) {
+        self.grains.find_rates(batch);
+        let (grains, pass) = (&self.grains, &self.grains.pass);
+        for a in pass.context.active_axes() {
+            self.largest[4 + a].raise(pass, &grains.cell_rates[a], grains.lost);
+        }
+        self.largest[7].raise(pass, &grains.traits.relaxations.rate, grains.lost);
+    }
+}
+
+/// The largest size so far, lane by lane.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Largest([f64; WIDTH]);
+
+impl Largest {
+    /// Takes in a row but for its lost particles. Returns the sum of their sizes, which a NaN survives.
+    fn raise<S: Simd>(&mut self, pass: &Pass<S>, row: &Row, lost: Members) -> f64 {
+        if lost != 0 {
+            let mut kept = *row;
+            members(lost).for_each(|k| kept[k] = 0.0);
+            return self.raise(pass, &kept, 0);
+        }
+        outlined!(pass.simd => {
+            let (mut largest, mut total) = (Lanes::load_array_ref(pass.simd, &self.0), splat(pass.simd, 0.0));
+            for p in pass.packs() {
+                (largest, total) = (largest.max(row.get(p).abs()), total + row.get(p).abs());
+            }
+            largest.store_array(&mut self.0);
+            total.reduce_sum()
+        })
+    }
+}
+
+fn outside_block<S: Simd>(pass: &Pass<S>, places: &Places) -> Members {
+    let (block, mut outside) = (&pass.context.block, 0);
+    for a in (0..3).filter(|&a| pass.context.model.layout.counts[a] > 1) {
+        let (cell, lower, upper) = (&places.cell[a], block.origin[a] as f64, (block.origin[a] + block.size[a]) as f64);
+        each_pack!(pass, p => outside |= p.members(cell.get(p).simd_lt(lower) | cell.get(p).simd_ge(upper)));
+    }
+    outside
 }

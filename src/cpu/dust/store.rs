@@ -1,67 +1,113 @@
-//! A block's particles, in packs of eight.
+//! A block's particles, in batches.
 
+use std::mem::offset_of;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::place::Places;
+use super::rows::{BATCH, Row};
+use super::scatter::EarlyDeposit;
 use crate::cpu::lanes::WIDTH;
+use crate::cpu::patch::Context;
 use crate::mesh::{Block, Layout};
 use crate::solver::{Losses, Migrant};
 use crate::state::Particle;
 
-pub const BYTES_PER_PARTICLE: usize = size_of::<Pack>() / WIDTH;
+pub const BYTES_PER_PARTICLE: usize = size_of::<Batch>() / BATCH;
 
-/// The fields of [`Migrant`], lane by lane.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(64))]
-pub struct Pack {
-    pub cell: [[f64; WIDTH]; 3],
-    pub offset: [[f64; WIDTH]; 3],
-    pub momentum: [[f64; WIDTH]; 3],
-    pub mass: [f64; WIDTH],
-    pub follow: [f64; WIDTH],
-    pub payload: [[f64; WIDTH]; 4],
+/// The fields of [`Migrant`], in rows.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Batch {
+    pub places: Places,
+    pub momentum: [Row; 3],
+    pub mass: Row,
+    pub follow: Row,
+    pub payload: [Row; 4],
     /// The species in the top byte, and the id below.
-    tag: [u64; WIDTH],
+    tags: [u64; BATCH],
 }
 
-impl Pack {
+impl Batch {
     #[inline(always)]
-    pub fn species(&self, lane: usize) -> usize {
-        (self.tag[lane] >> 56) as usize
+    pub fn species(&self, k: usize) -> usize {
+        (self.tags[k] >> 56) as usize
     }
 
-    pub fn id(&self, lane: usize) -> u64 {
-        self.tag[lane] & (u64::MAX >> 8)
+    pub fn id(&self, k: usize) -> u64 {
+        self.tags[k] & (u64::MAX >> 8)
     }
 
-    fn get(&self, lane: usize) -> Migrant {
+    /// The rows that a push touches, in that order.
+    pub fn rows_in_use(context: &Context) -> Vec<usize> {
+        let row = |bytes: usize| bytes / size_of::<Row>();
+        let (cell, offset) = (row(offset_of!(Self, places.cell)), row(offset_of!(Self, places.offset)));
+        let mut rows: Vec<usize> = context.active_axes().flat_map(|a| [cell + a, offset + a]).collect();
+        rows.extend((context.model.species.len() > 1).then_some(row(offset_of!(Self, tags))));
+        rows.extend(context.model.dust_follows_gas().then_some(row(offset_of!(Self, follow))));
+        rows.extend((0..3).map(|a| row(offset_of!(Self, momentum)) + a).chain([row(offset_of!(Self, mass))]));
+        rows.extend((0..4).map(|part| row(offset_of!(Self, payload)) + part));
+        rows
+    }
+
+    fn get(&self, k: usize) -> Migrant {
         let particle = Particle {
-            id: self.id(lane),
-            cell: std::array::from_fn(|a| self.cell[a][lane] as i32),
-            species: self.species(lane) as u32,
-            offset: std::array::from_fn(|a| self.offset[a][lane]),
-            momentum: std::array::from_fn(|a| self.momentum[a][lane]),
-            mass: self.mass[lane],
+            id: self.id(k),
+            cell: std::array::from_fn(|a| self.places.cell[a][k] as i32),
+            species: self.species(k) as u32,
+            offset: std::array::from_fn(|a| self.places.offset[a][k]),
+            momentum: std::array::from_fn(|a| self.momentum[a][k]),
+            mass: self.mass[k],
         };
-        Migrant { particle, follow: self.follow[lane], payload: std::array::from_fn(|k| self.payload[k][lane]) }
+        Migrant { particle, follow: self.follow[k], payload: std::array::from_fn(|part| self.payload[part][k]) }
     }
 
-    fn set(&mut self, lane: usize, Migrant { particle, follow, payload }: &Migrant) {
+    fn set(&mut self, k: usize, Migrant { particle, follow, payload }: &Migrant) {
         for a in 0..3 {
-            self.cell[a][lane] = particle.cell[a].into();
-            self.offset[a][lane] = particle.offset[a];
-            self.momentum[a][lane] = particle.momentum[a];
+            self.places.cell[a][k] = particle.cell[a].into();
+            self.places.offset[a][k] = particle.offset[a];
+            self.momentum[a][k] = particle.momentum[a];
         }
-        (0..4).for_each(|k| self.payload[k][lane] = payload[k]);
-        (self.mass[lane], self.follow[lane]) = (particle.mass, *follow);
-        self.tag[lane] = particle.id | u64::from(particle.species) << 56;
+        (0..4).for_each(|part| self.payload[part][k] = payload[part]);
+        (self.mass[k], self.follow[k]) = (particle.mass, *follow);
+        self.tags[k] = particle.id | u64::from(particle.species) << 56;
+    }
+}
+
+/// A batch in its turn.
+pub struct Turn<'a> {
+    pub batch: &'a mut Batch,
+    /// The number of its first particle in the block.
+    pub first: usize,
+    pub count: usize,
+    pub ahead: Lookahead<'a>,
+}
+
+/// Brings the next batch into cache while the long loops work on this one. Its rows are not read in order, so the
+/// processor cannot guess them, and asking for all at once would stall it.
+#[derive(Default)]
+pub struct Lookahead<'a> {
+    batch: &'a [Row],
+    rows: &'a [usize],
+}
+
+impl Lookahead<'_> {
+    #[inline(always)]
+    pub fn fetch_a_row(&mut self) {
+        if let Some(row) = self.rows.split_off_first().and_then(|&row| self.batch.get(row)) {
+            row.prefetch();
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Dust {
-    packs: Vec<Pack>,
+    batches: Vec<Batch>,
     count: usize,
     /// Particles that the last push took out of the block, bound for another.
     pub leavers: Vec<Migrant>,
     pub losses: Losses,
+    pub early: EarlyDeposit,
 }
 
 impl Dust {
@@ -70,62 +116,68 @@ impl Dust {
     }
 
     pub fn reserve(&mut self, count: usize) -> Result<(), std::collections::TryReserveError> {
-        self.packs.try_reserve_exact(count / WIDTH + count / (32 * WIDTH) + 1)
+        self.batches.try_reserve_exact((count + count / 32).div_ceil(BATCH))
     }
 
     pub fn get(&self, number: usize) -> Migrant {
-        self.packs[number / WIDTH].get(number % WIDTH)
+        self.batches[number / BATCH].get(number % BATCH)
+    }
+
+    fn set(&mut self, number: usize, migrant: &Migrant) {
+        self.batches[number / BATCH].set(number % BATCH, migrant);
     }
 
     pub fn push(&mut self, migrant: &Migrant) {
-        if self.count == self.packs.len() * WIDTH {
+        if self.count == self.batches.len() * BATCH {
             // Doubling would waste too much of a large run's memory.
-            if self.packs.len() == self.packs.capacity() {
-                self.packs.reserve_exact(self.packs.len() / 8 + 1);
+            if self.batches.len() == self.batches.capacity() {
+                self.batches.reserve_exact(self.batches.len() / 8 + 1);
             }
-            self.packs.push(Pack::default());
+            self.batches.push(Batch::zeroed());
         }
-        self.packs[self.count / WIDTH].set(self.count % WIDTH, migrant);
+        self.set(self.count, migrant);
         self.count += 1;
     }
 
     /// Puts the last particle in this one's place.
     pub fn remove(&mut self, number: usize) -> Migrant {
-        let (removed, last) = (self.get(number), self.get(self.count - 1));
-        self.packs[number / WIDTH].set(number % WIDTH, &last);
+        let removed = self.get(number);
+        self.set(number, &self.get(self.count - 1));
         self.count -= 1;
-        self.packs.truncate(self.count.div_ceil(WIDTH));
+        self.batches.truncate(self.count.div_ceil(BATCH));
         removed
     }
 
-    /// Each pack with how many particles it holds. Spare lanes repeat the last particle, so that they raise no peak.
-    pub fn packs(&mut self) -> impl Iterator<Item = (&mut Pack, usize)> {
-        let count = self.count;
-        if let Some(pack) = self.packs.last_mut() {
-            let last = pack.get((count - 1) % WIDTH);
-            ((count - 1) % WIDTH + 1..WIDTH).for_each(|lane| pack.set(lane, &last));
+    /// Visits the batches in order, from the one that holds particle `first`, and looks ahead at some `rows`.
+    /// Spare lanes of the last pack repeat the last particle, so that they raise no peak.
+    pub fn each_batch(&mut self, first: usize, rows: &[usize], mut work: impl FnMut(Turn)) {
+        for spare in self.count..self.count.next_multiple_of(WIDTH) {
+            self.set(spare, &self.get(self.count - 1));
         }
-        self.packs.iter_mut().enumerate().map(move |(k, pack)| (pack, (count - k * WIDTH).min(WIDTH)))
+        let (mut rest, mut first) = (&mut self.batches[first / BATCH..], first / BATCH * BATCH);
+        while let Some((batch, later)) = rest.split_first_mut() {
+            let ahead = Lookahead { batch: bytemuck::cast_slice(later.get(..1).unwrap_or_default()), rows };
+            work(Turn { batch, first, count: (self.count - first).min(BATCH), ahead });
+            (rest, first) = (later, first + BATCH);
+        }
     }
 
     /// Orders the particles by cell, so that the gather and the scatter walk through memory.
     pub fn sort(&mut self, layout: &Layout, block: &Block) {
         let key = |number: usize| {
-            let (pack, lane) = (&self.packs[number / WIDTH], number % WIDTH);
-            layout.index(std::array::from_fn(|a| {
-                (pack.cell[a][lane] as i64 - block.origin[a]).clamp(0, block.size[a] - 1)
-            }))
+            let (cell, k) = (&self.batches[number / BATCH].places.cell, number % BATCH);
+            layout.index(std::array::from_fn(|a| (cell[a][k] as i64 - block.origin[a]).clamp(0, block.size[a] - 1)))
         };
         let mut starts = vec![0; layout.padded_count() + 1];
         (0..self.count).for_each(|number| starts[key(number) + 1] += 1);
         (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let mut sorted = Vec::with_capacity(self.packs.len() + self.packs.len() / 32);
-        sorted.resize(self.packs.len(), Pack::default());
+        let mut sorted = Vec::with_capacity(self.batches.len() + self.batches.len() / 32);
+        sorted.resize(self.batches.len(), Batch::zeroed());
         for number in 0..self.count {
             let place = &mut starts[key(number)];
-            sorted[*place / WIDTH].set(*place % WIDTH, &self.get(number));
+            sorted[*place / BATCH].set(*place % BATCH, &self.get(number));
             *place += 1;
         }
-        self.packs = sorted;
+        self.batches = sorted;
     }
 }

@@ -1,6 +1,5 @@
 //! Carries values along links: gas into ghosts, and deposits out of them.
 
-use crate::cpu::form::Form;
 use crate::cpu::gas::remap::shifted;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
@@ -11,7 +10,7 @@ use crate::solver::{Exchange, Moment};
 pub type Letter = [i64; 4];
 
 /// Cells by which the upper radial end has slid along y.
-pub fn slide(context: &Context<impl Form>, moment: Moment) -> f64 {
+pub fn slide(context: &Context, moment: Moment) -> f64 {
     let turns = context.clock.turns(context.model.shear_frequency(), moment.before_end(context.clock));
     turns * context.model.layout.shape[1] as f64
 }

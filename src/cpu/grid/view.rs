@@ -22,6 +22,8 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
     let (setup, stage) = (&context.model.setup, fields.get(Field::StageA));
     let gas = if view == View::Half { stage } else { fields.get(Field::Gas) };
     let faces = if setup.scheme.sharpen { faces(context) } else { Vec::new() };
+    let (first, count) = (context.block.origin[0] - context.model.layout.ghosts[0], context.model.layout.padded[0]);
+    let spins: Vec<f64> = (first..first + count + WIDTH as i64).map(|i| context.model.background.spin_at(i)).collect();
     for (cell, count) in context.runs(margin(context)) {
         let index = context.index(cell);
         let mut state = gas.load(simd, index);
@@ -30,31 +32,29 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
             let share = (1.0 + later[0]) / (2.0 + state[0] + later[0]);
             state = Vec4::new((state[0] + later[0]) * 0.5, state.vector() + (later.vector() - state.vector()) * share);
         }
-        let here = momentum(context, cell, state);
+        let here = momentum(context, &spins, cell, state);
         let mut filtered = here;
         for &(axis, side) in &faces {
             let neighbour = stepped(cell, axis, side);
             let other = gas.load(simd, context.index(neighbour));
-            let mut difference = momentum(context, neighbour, other) - here;
-            if axis == 0 && setup.grid.geometry.is_curved() {
-                let radial = ramp(simd) + (context.block.origin[0] + cell[0]) as f64;
-                difference[setup.grid.geometry.azimuth()] += context.spin(radial + side as f64) - context.spin(radial);
-            }
+            let difference = momentum(context, &spins, neighbour, other) - here;
             filtered = filtered - difference * strength(1.0 + state[0], 1.0 + other[0]);
         }
         seen.store(index, count, Vec4::new(context.table(simd, Table::Cell, 0, cell) * (1.0 + state[0]), filtered));
     }
 }
 
-/// The velocity times the scale factors, less the drift and the particles' reference angular momentum.
+/// The velocity times the scale factors, less the drift. Unlike the shaders', the angular momentum is whole: `spins` has
+/// the particles' reference along a row of the block.
 #[inline(always)]
-fn momentum<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>) -> Vec3<S> {
+fn momentum<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>) -> Vec3<S> {
     let (simd, geometry) = (gas[0].simd, context.model.setup.grid.geometry);
     if !geometry.is_curved() {
         return gas.vector();
     }
     let mut momentum = gas.vector().times(context.table_by_axis(simd, Table::Arm, cell));
     momentum[geometry.azimuth()] += context.table(simd, Table::Turning, 3, cell);
+    momentum[geometry.azimuth()] += load(simd, spins, (cell[0] + context.model.layout.ghosts[0]) as usize);
     momentum
 }
 
