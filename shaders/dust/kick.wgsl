@@ -10,7 +10,25 @@ struct Kick {
     drag_rate: Real,
 }
 
-/// The Coriolis or centrifugal acceleration, as a mean over a change of the momentum.
+/// The rate at which gravity changes the momentum. In an orbiting disk it includes the centrifugal force of the
+/// reference angular momentum; see src/gpu/orbit.rs.
+fn gravity_on(grain: Grain) -> Vec3 {
+    let x = position_of(grain.place);
+    var gravity = formula_gravity(x) * arms_of(grain.place);
+    #if IS_ORBITING
+    let ring = clamp(grain.place.cell.x, 0, SHAPE.x - 1);
+    let anchor = Vec3(coordinates(Vec3(Real(ring) + 0.5)).x, ANCHOR.yz);
+    var outwards = (Real(grain.place.cell.x - ring) + offset_of(grain.place).x) * STEP.x;
+    if IS_LOG {
+        outwards *= anchor.x * exponential(abs(outwards)).phi * real_exp(max(outwards, 0.0));
+    }
+    let change = net_pull_change(anchor, Vec3(outwards, x.yz - anchor.yz), spin(ring));
+    gravity.x = tables[RING_PULL_START + ring] + change + formula_planets(x).x;
+    #end
+    return gravity;
+}
+
+/// The rest of the Coriolis or centrifugal acceleration, as a mean over a change of the momentum.
 fn inertial(grain: Grain, change: Vec3) -> Vec3 {
     if !IS_CURVED {
         return Vec3(DUST_CORIOLIS * (grain.momentum + 0.5 * change).yx, 0.0);
@@ -18,11 +36,17 @@ fn inertial(grain: Grain, change: Vec3) -> Vec3 {
     let before = whole_momentum(grain);
     let inverse = 1.0 / arms_of(grain.place);
     let squares = (before * (before + change) + 0.5 * change * change) * inverse * inverse;
+    var outwards = squares;
+    if IS_ORBITING {
+        let own = grain.momentum;
+        let excess = reference_of(grain) * (2.0 * own + change) + own * (own + change) + 0.5 * change * change;
+        outwards = excess * inverse * inverse;
+    }
     if IS_SPHERICAL {
         let cotangent = real_cos(position_of(grain.place).y) * inverse.z / inverse.y;
-        return Vec3((squares.y + squares.z) * inverse.y, squares.z * cotangent, 0.0);
+        return Vec3((outwards.y + outwards.z) * inverse.y, squares.z * cotangent, 0.0);
     }
-    return Vec3(squares.y * inverse.y, 0.0, 0.0);
+    return Vec3(outwards.y * inverse.y, 0.0, 0.0);
 }
 
 /// Solves change = time (force + inertial(change)).
@@ -50,7 +74,7 @@ fn kick_of(grain: Grain) -> Kick {
     let span = clock.span;
     let steady_slip = species_slip(grain.species);
     let slip = gas.yzw - grain.momentum;
-    let gravity = formula_gravity(position_of(grain.place)) * arms_of(grain.place);
+    let gravity = gravity_on(grain);
     let outside = gravity + species_force(grain.species);
 
     var rate = drag_rate(grain, gas.x, slip + steady_slip);

@@ -226,6 +226,10 @@ impl Setup {
         self.grid.axes[axis].is_periodic() && !(axis == 0 && self.is_shear_periodic())
     }
 
+    pub fn diffuses(&self) -> bool {
+        self.species.iter().any(|species| species.diffusivity.is_some())
+    }
+
     /// Whether rings of gas are shifted along y or phi.
     pub fn shifts_rings(&self) -> bool {
         self.scheme.orbital_advection

@@ -10,12 +10,12 @@ use super::program::{Instruction, Program, Register};
 use super::tree::Node;
 
 pub(super) fn lower(outputs: &[Formula], inputs: &[&str]) -> Program {
-    let mut builder = Builder { inputs, instructions: Vec::new(), emitted: HashMap::new(), visited: HashMap::new() };
+    let mut builder = Builder::new(inputs);
     let outputs = outputs.iter().map(|formula| builder.formula(formula)).collect();
-    Program { instructions: builder.instructions, outputs }
+    builder.finish(outputs)
 }
 
-struct Builder<'a> {
+pub(super) struct Builder<'a> {
     inputs: &'a [&'a str],
     instructions: Vec<Instruction>,
     emitted: HashMap<Instruction, Register>,
@@ -23,19 +23,27 @@ struct Builder<'a> {
     visited: HashMap<usize, Register>,
 }
 
-impl Builder<'_> {
-    fn emit(&mut self, instruction: Instruction) -> Register {
+impl<'a> Builder<'a> {
+    pub fn new(inputs: &'a [&'a str]) -> Self {
+        Self { inputs, instructions: Vec::new(), emitted: HashMap::new(), visited: HashMap::new() }
+    }
+
+    pub fn finish(self, outputs: Vec<Register>) -> Program {
+        Program { instructions: self.instructions, outputs }
+    }
+
+    pub fn emit(&mut self, instruction: Instruction) -> Register {
         *self.emitted.entry(instruction).or_insert_with(|| {
             self.instructions.push(instruction);
             self.instructions.len() - 1
         })
     }
 
-    fn constant(&mut self, value: f64) -> Register {
+    pub fn constant(&mut self, value: f64) -> Register {
         self.emit(Instruction::Constant(value.to_bits()))
     }
 
-    fn binary(&mut self, operation: Arithmetic, a: Register, b: Register) -> Register {
+    pub fn binary(&mut self, operation: Arithmetic, a: Register, b: Register) -> Register {
         let (a, b) = if matches!(operation, Add | Multiply) { (a.min(b), a.max(b)) } else { (a, b) };
         self.emit(Instruction::Arithmetic(operation, a, b))
     }
@@ -45,12 +53,12 @@ impl Builder<'_> {
     }
 
     /// `value` (operation) `a`.
-    fn with_constant(&mut self, value: f64, operation: Arithmetic, a: Register) -> Register {
+    pub fn with_constant(&mut self, value: f64, operation: Arithmetic, a: Register) -> Register {
         let constant = self.constant(value);
         self.binary(operation, constant, a)
     }
 
-    fn transcendental(&mut self, operation: Transcendental, a: Register) -> Register {
+    pub fn transcendental(&mut self, operation: Transcendental, a: Register) -> Register {
         self.emit(Instruction::Transcendental(operation, a, a))
     }
 

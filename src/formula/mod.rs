@@ -1,5 +1,6 @@
 //! Formulas: parse them, evaluate them in f64, and print them as WGSL.
 
+mod change;
 mod derivative;
 mod display;
 mod function;

@@ -7,6 +7,7 @@ mod buffers;
 mod codec;
 mod halo;
 mod operation;
+mod orbit;
 mod particles;
 mod prelude;
 mod queue;

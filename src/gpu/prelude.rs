@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::assemble::{Prelude, real_vector};
+use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
 use crate::mesh::{Boundary, Geometry, Spacing};
@@ -14,9 +15,11 @@ pub const ROW_GROUPS: u32 = 1 << 15;
 /// Cells beyond either radial end that a particle's cell number can name.
 pub const CELL_MARGIN: i64 = 4;
 
-/// After a block's own values, its table buffer holds the reference angular momenta and the species' constants.
+/// After a block's own values, its table buffer holds the reference angular momenta, the species' constants and
+/// the rings' net pulls.
 pub fn shared_tables(model: &Model) -> Vec<f64> {
-    model.background.spin.iter().copied().chain(model.species.iter().flat_map(SpeciesConstants::to_array)).collect()
+    let species = model.species.iter().flat_map(SpeciesConstants::to_array);
+    model.background.spin.iter().copied().chain(species).chain(orbit::ring_pulls(model)).collect()
 }
 
 pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
@@ -107,7 +110,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("SPECIES_COUNT", model.species.len())
         .set("IS_DRAG_CONSTANT", model.is_drag_constant())
         .set("DRAG_USES_SLIP", model.formulas.drag_rate.reads(Input::Slip as usize))
-        .set("DIFFUSES", model.diffuses())
+        .set("DIFFUSES", setup.diffuses())
         .set("SEED", format!("vec2({}u, {}u)", setup.time.seed as u32, setup.time.seed >> 32));
 }
 
@@ -158,6 +161,7 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
 fn tables(prelude: &mut Prelude, model: &Model) {
     let spin_count = model.background.spin.len();
     prelude.set("SPIN_START", model.tables.len).set("SPIN_COUNT", spin_count).set("SPIN_MARGIN", SPIN_MARGIN);
+    orbit::describe(prelude, model, model.tables.len + spin_count + model.species.len() * SpeciesConstants::COUNT);
     for table in Table::ALL {
         let entries = [0, 1, 2, 3].map(|k| match model.tables.slot(table, k) {
             Slot::Constant(value) => wgsl_number(value),

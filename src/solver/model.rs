@@ -117,9 +117,8 @@ impl Model {
 
     fn ghost_depth(setup: &Setup) -> usize {
         let gas = if setup.scheme.reconstruction == Reconstruction::Linear { 2 } else { 3 };
-        let diffuses = setup.species.iter().any(|species| species.diffusivity.is_some());
         // A particle reads the gas up to two cells beyond its block, and its cloud reaches one more.
-        let dust = 3 + usize::from(setup.scheme.sharpen) + usize::from(diffuses);
+        let dust = 3 + usize::from(setup.scheme.sharpen) + usize::from(setup.diffuses());
         if setup.species.is_empty() { gas } else { dust }
     }
 
@@ -134,10 +133,6 @@ impl Model {
     pub fn reach(&self) -> i64 {
         let [a, b, c] = self.layout.ghosts;
         a.max(b).max(c) - 1 - i64::from(self.setup.scheme.sharpen)
-    }
-
-    pub fn diffuses(&self) -> bool {
-        self.setup.species.iter().any(|species| species.diffusivity.is_some())
     }
 
     pub fn is_drag_constant(&self) -> bool {

@@ -97,7 +97,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let (model, clock, mut departures) = (context.model, context.clock, Vec::new());
         let (follows, has_feedback) = (model.dust_follows_gas(), model.setup.has_feedback());
         let slide = model.setup.is_shear_periodic().then(|| slide(&context, Moment::MIDDLE));
-        let mut diffusivity = (push != Push::Kick && model.diffuses())
+        let mut diffusivity = (push != Push::Kick && model.setup.diffuses())
             .then(|| BatchProgram::new(&context, &model.formulas.diffusivity, clock.span / 2.0));
         dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, first, count, mut ahead }| {
             self.grains.take_up(batch, count);

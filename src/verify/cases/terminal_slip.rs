@@ -15,6 +15,9 @@ const ETA_VK: f64 = 0.05;
 const DISK: Problem = problem!("terminal_slip_disk");
 /// At R = 1.
 const DISK_ETA: f64 = 0.75 * 0.02 * 0.02;
+/// In f32, the rounding of a particle's angular momentum blurs a slip by some 1e-14 of the orbital speed. A slip below
+/// this is therefore checked against this, not against itself.
+const FAINTEST_IN_F32: f64 = 1e-9;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     for flow in trial.list(&[Variant::new("at rest", &[])], &[Variant::new("Mach 5", &["constants.wind=5"])]) {
@@ -23,8 +26,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         let errors = errors.collect::<Result<Vec<_>>>()?;
         trial.below(format!("{flow}, largest relative error"), peak(errors), 1e-4);
     }
-    // The pairs that relax before sound from the ring's edges arrives. In f32 the rounding of gravity hides a slip
-    // below about a ten-millionth of the orbital speed, which leaves the first three.
+    // The pairs that relax before sound from the ring's edges arrives.
     let pairs = [
         (0.01, 1.0),
         (0.01, 1e3),
@@ -36,28 +38,40 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         (1e4, 1.0),
         (1e4, 1e3),
     ];
-    let (pairs, step) = (&pairs[..trial.by_precision(3, 9)], own_step(trial, DISK, DEFAULT)?);
-    let errors = pairs
-        .iter()
-        .map(|&(epsilon, stiffness)| disk_error(trial, epsilon, step / stiffness))
-        .collect::<Result<Vec<_>>>()?;
-    trial.below(format!("disk, largest relative error of {} pairs", pairs.len()), peak(errors), 1e-4);
+    let step = own_step(trial, DISK, DEFAULT)?;
+    let slips = pairs.iter().map(|&(epsilon, stiffness)| disk_slip(trial, epsilon, step / stiffness));
+    let floor = trial.by_precision(FAINTEST_IN_F32, 0.0);
+    let (clear, faint): (Vec<_>, Vec<_>) =
+        slips.collect::<Result<Vec<_>>>()?.into_iter().partition(|slip| slip.exact.abs() > floor);
+    let error = peak(clear.iter().map(|slip| slip.measured / slip.exact - 1.0));
+    trial.below(format!("disk, largest relative error of {} pairs", clear.len()), error, 1e-4);
+    if !faint.is_empty() {
+        let error = peak(faint.iter().map(|slip| slip.measured - slip.exact));
+        trial.below(format!("disk, largest error of {} slips below {floor:e} vK", faint.len()), error, 1e-4 * floor);
+    }
     Ok(())
 }
 
-fn disk_error(trial: &Trial, epsilon: f64, tau: f64) -> Result<f64> {
+/// The dust's radial velocity less the gas's, in the middle of the ring.
+struct Slip {
+    measured: f64,
+    exact: f64,
+}
+
+fn disk_slip(trial: &Trial, epsilon: f64, tau: f64) -> Result<Slip> {
     let state = Snapshot::at_end(&mut trial.start(
         DISK,
         DEFAULT,
         settings!["constants.ratio={epsilon}", "constants.stokes={tau}"],
     )?)?;
-    let ratios = state.cells.iter().filter(|cell| (cell.centre[0] - 1.0).abs() < 0.004).map(|cell| {
+    let middle = || state.cells.iter().filter(|cell| (cell.centre[0] - 1.0).abs() < 0.004);
+    let exact = middle().map(|cell| {
         let species =
             DustSpecies { epsilon: cell.dust.density / cell.gas.density, stokes: tau * cell.centre[0].powf(-1.5) };
-        let (drift, eta_vk) = (DriftEquilibrium::new(&[species], 1.5), DISK_ETA * cell.centre[0].sqrt());
-        (cell.dust.velocity[0] - cell.gas.velocity[0]) / (eta_vk * (drift.dust[0][0] - drift.gas[0]))
+        let drift = DriftEquilibrium::new(&[species], 1.5);
+        DISK_ETA * cell.centre[0].sqrt() * (drift.dust[0][0] - drift.gas[0])
     });
-    Ok(mean(ratios) - 1.0)
+    Ok(Slip { measured: mean(middle().map(|cell| cell.dust.velocity[0] - cell.gas.velocity[0])), exact: mean(exact) })
 }
 
 fn error(trial: &Trial, flow: Variant, epsilon: f64, tau: f64) -> Result<f64> {
