@@ -9,6 +9,7 @@ mod check;
 mod disk_tracks;
 mod growth;
 mod measure;
+mod ring_growth;
 mod snapshot;
 mod trial;
 mod twin;

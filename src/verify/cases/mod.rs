@@ -11,6 +11,7 @@ mod dusty_wave;
 mod epicycle;
 mod falling_clump;
 mod global_drift;
+mod global_growth;
 mod kepler;
 mod oblique_wave;
 mod orbital_advection;
@@ -62,6 +63,7 @@ pub const CASES: &[Case] = &[
     case!(vertical_oscillation, Quick, "Vertical oscillation"),
     case!(rigid_disk, Quick, "A rigidly rotating disk with feedback"),
     case!(global_drift, Quick, "Drift, loss and refill in the global disk"),
+    case!(global_growth, Full, "Growth rates in the paper's global disk"),
     case!(shearing_wave, Quick, "A wave across the shear-periodic boundary"),
     case!(oblique_wave, Quick, "An oblique dusty sound wave in 3-D"),
     case!(spherical_disk, Quick, "A dusty 3-D disk stays in equilibrium"),
