@@ -106,7 +106,7 @@ mod world {
                 .collect()
         }
 
-        fn swap(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>) -> Vec<Vec<u8>> {
+        fn swap_during(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
             let world = SimpleCommunicator::world();
             let lengths = lengths.map_or_else(
                 || {
@@ -129,6 +129,7 @@ mod world {
                     requests
                         .extend(message.chunks(PIECE).map(|piece| WaitGuard::from(other.immediate_send(scope, piece))));
                 }
+                work();
             });
             received
         }

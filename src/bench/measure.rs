@@ -23,18 +23,22 @@ pub struct Measurement {
     pub cells: usize,
     pub particles: usize,
     pub blocks: usize,
+    pub ranks: usize,
     pub steps: u64,
     /// Loading, compiling and the first step.
     pub start_seconds: f64,
     pub seconds_per_step: f64,
-    /// Of all the process's threads: what a software driver or the CPU twin costs.
+    /// Of all threads and ranks: what a software driver or the CPU twin costs.
     pub cpu_seconds_per_step: f64,
     /// Of the inner edge, in a disk.
     pub steps_per_orbit: f64,
     pub steps_per_particle_step: f64,
     pub cell_updates_per_second: f64,
     pub particle_updates_per_second: f64,
-    /// These are `None` on the CPU twin. Dispatches that the clock shuts are counted too.
+    /// By the rank that sends most.
+    pub bytes_sent_per_step: f64,
+    pub messages_per_step: f64,
+    /// These are `None` on the CPU twin, and count the first rank's share. Dispatches that the clock shuts are counted too.
     pub dispatches_per_step: Option<f64>,
     pub bytes_read_back_per_step: Option<f64>,
     pub device_bytes: Option<u64>,
@@ -101,7 +105,11 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     step(&mut simulation, WARM_UP)?;
 
     let (first_step, first_time, before) = (simulation.steps(), simulation.time(), simulation.counters());
+    let sent_before = simulation.sent();
     let [wall, cpu] = stopwatch(|| step(&mut simulation, steps))?;
+    let (ranks, sent) = (device.ranks(), simulation.sent());
+    let sent = ranks.reduce(&[sent.bytes - sent_before.bytes, sent.messages - sent_before.messages], u64::max);
+    let cpu = ranks.reduce(&[cpu], |ours, theirs| ours + theirs)[0];
     let (steps, elapsed, after) =
         (simulation.steps() - first_step, simulation.time() - first_time, simulation.counters());
     let (model, count) = (simulation.model().clone(), steps as f64);
@@ -125,6 +133,9 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     Ok(Measurement {
         case: config.name.clone(),
         blocks: model.layout.block_count(),
+        ranks: ranks.size(),
+        bytes_sent_per_step: sent[0] as f64 / count,
+        messages_per_step: sent[1] as f64 / count,
         seconds_per_step: wall / count,
         cpu_seconds_per_step: cpu / count,
         steps_per_orbit: std::f64::consts::TAU / model.rule.orbital_frequency * count / elapsed,

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::options::DeviceOptions;
 use super::print;
 use crate::bench::{CASES, Measurement, case, copy_bandwidth, measure};
+use crate::cluster::Cluster;
 use crate::config::Config;
 use crate::error::Result;
 
@@ -32,15 +33,24 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
+        let cluster = Cluster::join()?;
+        let outcome = self.measure_in(&cluster);
+        cluster.leave(outcome)
+    }
+
+    fn measure_in(&self, cluster: &Cluster) -> Result<()> {
         self.device.start_threads()?;
-        let names = if self.cases.is_empty() { CASES.map(|case| case.0.to_owned()).to_vec() } else { self.cases };
+        let (prints_rows, prints_json) =
+            (cluster.ranks.is_first() && !self.json, cluster.ranks.is_first() && self.json);
+        let names =
+            if self.cases.is_empty() { CASES.map(|case| case.0.to_owned()).to_vec() } else { self.cases.clone() };
         let load = |name: &String| {
             if name.ends_with(".toml") { Config::load(Path::new(name), &self.set) } else { case(name, &self.set) }
         };
         let configs = names.iter().map(load).collect::<Result<Vec<_>>>()?;
-        let device = self.device.open()?;
+        let device = self.device.open_in(cluster)?;
         let (bandwidth, is_hardware) = (copy_bandwidth(&device)?, device.gpu().is_some_and(|gpu| gpu.is_hardware()));
-        if !self.json {
+        if prints_rows {
             let kind =
                 if device.gpu().is_some() && !is_hardware { ", a software driver: these are CPU timings" } else { "" };
             print::line(format_args!("{}{kind}\ncopy bandwidth {:.1} GB/s", device.name(), bandwidth / 1e9))?;
@@ -48,7 +58,7 @@ impl Arguments {
         let mut measurements = Vec::new();
         for config in &configs {
             measurements.push(measure(config, &device, self.steps, Some(bandwidth))?);
-            measurements.last().filter(|_| !self.json).map(show).transpose()?;
+            measurements.last().filter(|_| prints_rows).map(show).transpose()?;
         }
         let document = json!({
             "version": env!("CARGO_PKG_VERSION"),
@@ -58,7 +68,7 @@ impl Arguments {
             "copy_bytes_per_second": bandwidth,
             "cases": measurements,
         });
-        if self.json { print::json(&document) } else { Ok(()) }
+        if prints_json { print::json(&document) } else { Ok(()) }
     }
 }
 
@@ -92,6 +102,13 @@ fn show(it: &Measurement) -> Result<()> {
             "  derived".to_owned(),
             format!("{:.1} MB a step, {:.2} times the least{atomics}", bytes / 1e6, bytes / least),
         ));
+    }
+    if it.ranks > 1 {
+        let sent = format!(
+            "{:.0} bytes in {:.1} messages a step, by the busiest of {} ranks",
+            it.bytes_sent_per_step, it.messages_per_step, it.ranks
+        );
+        rows.push(("  sent".to_owned(), sent));
     }
     for kernel in &it.kernels {
         let share = kernel

@@ -13,7 +13,9 @@ use super::grid::{resolve, view};
 use super::patch::{Context, Fields, Patch};
 use super::{clock, tally, team};
 use crate::error::{Error, Result};
-use crate::solver::{Backend, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Tally};
+use crate::solver::{
+    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Tally,
+};
 use crate::state::{Clock, Particle, Peaks, Quad};
 
 pub struct Twin {
@@ -61,7 +63,7 @@ struct Parts<'a> {
 fn each_block<R: Send>(
     model: &Model,
     clock: &Clock,
-    patches: &mut [Patch],
+    patches: Vec<(usize, &mut Patch)>,
     work: impl Fn(Context, Parts) -> R + Sync,
 ) -> Vec<R> {
     let on_patch = |(place, patch): (usize, &mut Patch)| {
@@ -69,7 +71,12 @@ fn each_block<R: Send>(
         let sums = bytemuck::cast_slice_mut(sums);
         work(Context { model, clock, block: *block, tables }, Parts { place, fields, sums, dust })
     };
-    team::share(patches.iter_mut().enumerate().collect(), on_patch)
+    team::share(patches, on_patch)
+}
+
+/// Each with its place.
+fn chosen<'a>(patches: &'a mut [Patch], partition: &Partition, blocks: Blocks) -> Vec<(usize, &'a mut Patch)> {
+    patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks)).collect()
 }
 
 fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel: Kernel) -> Peaks {
@@ -131,11 +138,14 @@ impl Backend for Twin {
         self.clock = *clock;
     }
 
-    fn run(&mut self, _: Gate, kernel: Kernel) {
+    fn run(&mut self, _: Gate, kernel: Kernel, blocks: Blocks) {
         let started = Instant::now();
-        for peaks in
-            each_block(&self.model, &self.clock, &mut self.patches, |context, parts| run_kernel(context, parts, kernel))
-        {
+        for peaks in each_block(
+            &self.model,
+            &self.clock,
+            chosen(&mut self.patches, &self.partition, blocks),
+            |context, parts| run_kernel(context, parts, kernel),
+        ) {
             self.clock.peaks.raise(&peaks);
         }
         self.record(kernel.name(), started);
@@ -143,18 +153,21 @@ impl Backend for Twin {
 
     fn sort(&mut self) {
         let started = Instant::now();
-        each_block(&self.model, &self.clock, &mut self.patches, |context, parts| {
-            parts.dust.sort(&context.model.layout, &context.block)
-        });
+        each_block(
+            &self.model,
+            &self.clock,
+            chosen(&mut self.patches, &self.partition, Blocks::All),
+            |context, parts| parts.dust.sort(&context.model.layout, &context.block),
+        );
         self.record("sort", started);
     }
 
     fn flush(&mut self) {}
 
-    fn send(&mut self, _: Gate, exchange: Exchange) {
+    fn send(&mut self, _: Gate, exchange: Exchange, blocks: Blocks) {
         let (started, post, routes) =
             (Instant::now(), &self.posts[exchange.kind()], self.partition.routes_of(exchange));
-        each_block(&self.model, &self.clock, &mut self.patches, |context, parts| {
+        each_block(&self.model, &self.clock, chosen(&mut self.patches, &self.partition, blocks), |context, parts| {
             for &route in &post.routes[parts.place][0] {
                 halo::send(context, (parts.fields, parts.sums), exchange, &routes[route].links, &mut post.open(route));
             }
@@ -187,11 +200,22 @@ impl Backend for Twin {
     fn receive(&mut self, _: Gate, exchange: Exchange) {
         let (started, post, routes) =
             (Instant::now(), &self.posts[exchange.kind()], self.partition.routes_of(exchange));
-        each_block(&self.model, &self.clock, &mut self.patches, |context, parts| {
-            for &route in &post.routes[parts.place][1] {
-                halo::receive(context, (parts.fields, parts.sums), exchange, &routes[route].links, &post.open(route));
-            }
-        });
+        each_block(
+            &self.model,
+            &self.clock,
+            chosen(&mut self.patches, &self.partition, Blocks::All),
+            |context, parts| {
+                for &route in &post.routes[parts.place][1] {
+                    halo::receive(
+                        context,
+                        (parts.fields, parts.sums),
+                        exchange,
+                        &routes[route].links,
+                        &post.open(route),
+                    );
+                }
+            },
+        );
         self.record("halo", started);
     }
 
@@ -266,19 +290,24 @@ impl Backend for Twin {
 
     fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
         let none = vec![[f64::NEG_INFINITY; 2]; tally.terms];
-        let by_block = each_block(&self.model, &self.clock, &mut self.patches, |context, parts| {
-            let mut extremes = none.clone();
-            tally::visit(context, parts.fields, parts.dust, tally, &mut |_, values, lane| {
-                for (pair, lanes) in extremes.iter_mut().zip(values) {
-                    *pair = if lanes[lane].is_nan() {
-                        [f64::INFINITY; 2]
-                    } else {
-                        [pair[0].max(lanes[lane]), pair[1].max(-lanes[lane])]
-                    };
-                }
-            });
-            extremes
-        });
+        let by_block = each_block(
+            &self.model,
+            &self.clock,
+            chosen(&mut self.patches, &self.partition, Blocks::All),
+            |context, parts| {
+                let mut extremes = none.clone();
+                tally::visit(context, parts.fields, parts.dust, tally, &mut |_, values, lane| {
+                    for (pair, lanes) in extremes.iter_mut().zip(values) {
+                        *pair = if lanes[lane].is_nan() {
+                            [f64::INFINITY; 2]
+                        } else {
+                            [pair[0].max(lanes[lane]), pair[1].max(-lanes[lane])]
+                        };
+                    }
+                });
+                extremes
+            },
+        );
         let merge = |all: Vec<[f64; 2]>, more: Vec<[f64; 2]>| {
             all.iter().zip(more).map(|(a, b)| [a[0].max(b[0]), a[1].max(b[1])]).collect()
         };
@@ -288,17 +317,22 @@ impl Backend for Twin {
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
         let scales: Vec<f64> = exponents.iter().map(|&exponent| f64::from(exponent).exp2()).collect();
         let total = Mutex::new(vec![0_i64; tally.bins * tally.terms]);
-        each_block(&self.model, &self.clock, &mut self.patches, |context, parts| {
-            let mut sums = vec![0_i64; tally.bins * tally.terms];
-            tally::visit(context, parts.fields, parts.dust, tally, &mut |cell, values, lane| {
-                let bin = &mut sums[tally.bin(&context.model.setup.grid, cell) * tally.terms..];
-                for ((sum, lanes), scale) in bin.iter_mut().zip(values).zip(&scales) {
-                    *sum = sum.wrapping_add(super::lanes::nearest_integer(lanes[lane] * scale));
-                }
-            });
-            let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
-            total.iter_mut().zip(sums).for_each(|(total, sum)| *total = total.wrapping_add(sum));
-        });
+        each_block(
+            &self.model,
+            &self.clock,
+            chosen(&mut self.patches, &self.partition, Blocks::All),
+            |context, parts| {
+                let mut sums = vec![0_i64; tally.bins * tally.terms];
+                tally::visit(context, parts.fields, parts.dust, tally, &mut |cell, values, lane| {
+                    let bin = &mut sums[tally.bin(&context.model.setup.grid, cell) * tally.terms..];
+                    for ((sum, lanes), scale) in bin.iter_mut().zip(values).zip(&scales) {
+                        *sum = sum.wrapping_add(super::lanes::nearest_integer(lanes[lane] * scale));
+                    }
+                });
+                let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
+                total.iter_mut().zip(sums).for_each(|(total, sum)| *total = total.wrapping_add(sum));
+            },
+        );
         Ok(total.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 

@@ -18,7 +18,7 @@ use super::sizes::cross_stride;
 use super::{Gpu, Scatter};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Backend, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Precision, Tally,
+    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Precision, Tally,
 };
 use crate::state::{Clock, Particle, Quad};
 
@@ -185,7 +185,15 @@ impl Shaders {
     }
 
     pub(super) fn dispatch_all(&mut self, gate: Gate, operation: Operation) {
-        (0..self.patches.len()).for_each(|place| self.dispatch(place, gate, operation));
+        self.dispatch_on(Blocks::All, gate, operation);
+    }
+
+    fn dispatch_on(&mut self, blocks: Blocks, gate: Gate, operation: Operation) {
+        for place in 0..self.patches.len() {
+            if self.partition.is_among(place, blocks) {
+                self.dispatch(place, gate, operation);
+            }
+        }
     }
 
     /// Moves a block's particles to buffers of another size.
@@ -248,12 +256,12 @@ impl Backend for Shaders {
         self.queue.write(&self.shared.peaks, 0, bytemuck::cast_slice(&clock.peaks.to_words()));
     }
 
-    fn run(&mut self, gate: Gate, kernel: Kernel) {
+    fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks) {
         let operation = match kernel {
             Kernel::Scatter(deposit) => Operation::Scatter(deposit, self.scatter.unwrap_or(Scatter::Direct)),
             _ => Operation::Kernel(kernel),
         };
-        self.dispatch_all(gate, operation);
+        self.dispatch_on(blocks, gate, operation);
     }
 
     fn sort(&mut self) {
@@ -266,8 +274,8 @@ impl Backend for Shaders {
         self.queue.flush();
     }
 
-    fn send(&mut self, gate: Gate, exchange: Exchange) {
-        self.dispatch_all(gate, Operation::Send(exchange));
+    fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks) {
+        self.dispatch_on(blocks, gate, Operation::Send(exchange));
     }
 
     fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::{Exchange, Field, Gate, Kernel, Partition, Tally};
+use super::{Blocks, Exchange, Field, Gate, Kernel, Partition, Tally};
 use crate::error::Result;
 use crate::state::{Clock, Particle, Quad};
 
@@ -68,14 +68,14 @@ pub trait Backend: Send {
     fn advance_clock(&mut self);
     fn clock(&mut self) -> Result<Clock>;
     fn set_clock(&mut self, clock: &Clock);
-    fn run(&mut self, gate: Gate, kernel: Kernel);
+    fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks);
     /// Orders the particles by cell and drops those that have left. This changes no result.
     fn sort(&mut self);
     /// Starts the queued work.
     fn flush(&mut self);
 
-    /// Posts the values of every route that starts here.
-    fn send(&mut self, gate: Gate, exchange: Exchange);
+    /// Posts the values of every route that starts in these blocks.
+    fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks);
     /// What was posted to other ranks: one message for each such route, in the partition's order.
     fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>>;
     /// Posts what other ranks sent, likewise.

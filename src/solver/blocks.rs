@@ -54,6 +54,15 @@ pub fn choose(setup: &Setup, ghosts: usize, limits: &BlockLimits) -> Result<[usi
     }
 }
 
+/// Some of a rank's blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocks {
+    All,
+    /// Those that send to another rank.
+    Border,
+    Inner,
+}
+
 /// Which rank holds which block.
 #[derive(Clone, Debug)]
 pub struct Partition {
@@ -63,6 +72,8 @@ pub struct Partition {
     /// This rank's blocks, in order.
     pub local: Vec<usize>,
     pub routes: Routes,
+    /// For each block, whether it sends to another rank.
+    is_border: Vec<bool>,
 }
 
 impl Partition {
@@ -80,12 +91,23 @@ impl Partition {
     }
 
     pub fn new(setup: &Setup, layout: &Layout, owners: Vec<usize>, rank: usize) -> Self {
+        let routes = Routes::new(&setup.grid, layout, setup.is_shear_periodic(), |number| owners[number] == rank);
+        let mut is_border = vec![false; owners.len()];
+        for route in routes.fill.iter().chain(&routes.fold).chain(&routes.shear_fold) {
+            is_border[route.from] |= owners[route.from] != owners[route.to];
+        }
         Self {
             rank,
             local: (0..owners.len()).filter(|&number| owners[number] == rank).collect(),
-            routes: Routes::new(&setup.grid, layout, setup.is_shear_periodic(), |number| owners[number] == rank),
+            routes,
+            is_border,
             owners,
         }
+    }
+
+    /// Whether the block at a place among this rank's is one of these.
+    pub fn is_among(&self, place: usize, blocks: Blocks) -> bool {
+        blocks == Blocks::All || self.is_border[self.local[place]] == (blocks == Blocks::Border)
     }
 
     /// Where a block stands among this rank's.

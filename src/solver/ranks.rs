@@ -7,7 +7,11 @@ pub trait Ranks: Send + Sync {
     /// Every rank's bytes, by rank.
     fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>>;
     /// Sends one message to each rank and returns one from each. If their `lengths` are known, empty ones are skipped.
-    fn swap(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>) -> Vec<Vec<u8>>;
+    fn swap(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>) -> Vec<Vec<u8>> {
+        self.swap_during(messages, lengths, &mut || {})
+    }
+    /// The same, with work to do while the messages travel.
+    fn swap_during(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>>;
 }
 
 impl dyn Ranks + '_ {
@@ -48,7 +52,8 @@ impl Ranks for Alone {
         vec![bytes.to_vec()]
     }
 
-    fn swap(&self, messages: &[Vec<u8>], _: Option<&[usize]>) -> Vec<Vec<u8>> {
+    fn swap_during(&self, messages: &[Vec<u8>], _: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
+        work();
         messages.to_vec()
     }
 }

@@ -1,4 +1,4 @@
-//! A run's state on a back end: loading it, and reading it back between cycles.
+//! A run's state on a back end, and reading it back between cycles.
 
 use std::sync::Arc;
 
@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::diagnostics::Tallies;
 use super::refill::Refill;
 use super::{
-    Backend, Counters, DUST_COURANT, Exchange, Field, Gate, Kernel, Migrant, Model, Moment, Partition, Ranks, Remap,
-    Source, Task, Work, plan,
+    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent, Source,
+    Task, plan,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::initial::Initial;
 use crate::mesh::Block;
-use crate::state::{Clock, Particle, Peaks, Quad};
+use crate::state::{Clock, Particle, Quad};
 
 /// The dust that has left or been injected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -84,6 +84,7 @@ pub struct Simulation {
     /// Steps that take about one batch's wall time.
     pub(super) batch_steps: u32,
     pub(super) has_census: bool,
+    pub(super) sent: Sent,
 }
 
 impl Simulation {
@@ -109,83 +110,19 @@ impl Simulation {
             travel: f64::INFINITY,
             batch_steps: 2,
             has_census: false,
+            sent: Sent::default(),
         };
         if let Some((progress, source)) = saved {
-            simulation.load(&initial, source, false)?;
+            simulation.load_saved(&initial, source)?;
             Progress { clock: simulation.clock, ledger: simulation.ledger } = progress;
         } else {
             initial.read_snapshot()?;
-            simulation.load(&initial, &mut &initial, true)?;
+            simulation.load_first(&initial)?;
         }
         simulation.backend.set_clock(&simulation.clock);
         let fill = Exchange::Fill { field: Field::Gas, remap: Remap::Limited, moment: Moment::END };
-        simulation.perform(Task { gate: Gate::Open, work: Work::Exchange(fill) })?;
+        simulation.exchange(Gate::Open, None, fill)?;
         Ok(simulation)
-    }
-
-    fn load(&mut self, formulas: &Initial, source: &mut dyn Source, is_first: bool) -> Result<()> {
-        let (model, partition) = (self.model.clone(), self.partition.clone());
-        let layout = &model.layout;
-        let mut peaks = Peaks::default();
-        for (place, &number) in partition.local.iter().enumerate() {
-            let block = layout.block(number);
-            let interior = source.gas(&block)?;
-            if is_first {
-                peaks.raise(&model.survey_gas(&block, &interior));
-            }
-            // Ghosts beyond a `fixed` boundary keep the config's values for good; the exchange fills the rest.
-            let ghost = |index: usize| {
-                let cell = block.global(layout.cell(index));
-                if (0..3).all(|a| (0..layout.shape[a]).contains(&cell[a])) { [0.0; 4] } else { formulas.gas(cell) }
-            };
-            let mut gas: Vec<Quad> = (0..layout.padded_count()).into_par_iter().map(ghost).collect();
-            block.cells().zip(interior).for_each(|(local, deviation)| gas[layout.index(local)] = deviation);
-            self.backend.set_gas(place, &gas);
-        }
-
-        let (mut counts, mut heaviest) = (vec![0; layout.block_count()], 0.0_f64);
-        source.particles(&mut |particles| {
-            for particle in particles {
-                counts[layout.block_of(particle.grid_cell())] += 1;
-                heaviest = heaviest.max(particle.mass);
-                self.ledger.next_id = self.ledger.next_id.max(particle.id + 1);
-            }
-            if is_first {
-                let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
-                peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
-            }
-            Ok(())
-        })?;
-        if counts.iter().sum::<usize>() > 1 << (62 - model.sum_bits()) {
-            return Err(Error::input("the snapshot holds many times more particles than the config describes")
-                .at("initial.snapshot")
-                .help("give dust.particles_per_cell the value of the run that wrote it"));
-        }
-        for (place, &number) in partition.local.iter().enumerate() {
-            self.backend.reserve(place, counts[number])?;
-        }
-        source.particles(&mut |particles| self.distribute(particles.iter().map(|&particle| particle.into())))?;
-
-        peaks = self.shared(peaks);
-        let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
-        let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
-        let dt = model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span));
-        let heaviest = heaviest.max(self.refill.as_ref().map_or(0.0, Refill::heaviest)).max(1e-20);
-        let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
-        self.clock = Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
-        Ok(())
-    }
-
-    /// Gives this rank's blocks the particles that lie in them.
-    pub(super) fn distribute(&mut self, particles: impl Iterator<Item = Migrant>) -> Result<()> {
-        let mut parcels = vec![Vec::new(); self.partition.local.len()];
-        for migrant in particles {
-            if let Some(place) = self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())) {
-                parcels[place].push(migrant);
-            }
-        }
-        let mut filled = parcels.iter().enumerate().filter(|(_, parcel)| !parcel.is_empty());
-        filled.try_for_each(|(place, parcel)| self.backend.add_particles(place, parcel))
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -216,6 +153,10 @@ impl Simulation {
         self.backend.counters()
     }
 
+    pub fn sent(&self) -> Sent {
+        self.sent
+    }
+
     /// See [`Backend::profile`].
     pub fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
         self.backend.profile(is_on)
@@ -235,7 +176,7 @@ impl Simulation {
         (self.clock.previous_span, self.clock.span) = (self.clock.span, 0.0);
         self.backend.set_clock(&self.clock);
         if self.model.has_dust() {
-            self.backend.run(Gate::Open, Kernel::Push(self.model.opening_push()));
+            self.backend.run(Gate::Open, Kernel::Push(self.model.opening_push()), Blocks::All);
             self.count_losses()?;
         }
         Ok(())
@@ -261,7 +202,7 @@ impl Simulation {
         if self.model.has_dust() && !self.has_census {
             self.clock.peaks.payload = Default::default();
             self.backend.set_clock(&self.clock);
-            super::plan::census(&self.model).into_iter().try_for_each(|task| self.perform(task))?;
+            self.perform(&super::plan::census(&self.model))?;
         }
         self.has_census = true;
         Ok(())

@@ -1,10 +1,9 @@
-//! Carries out the plan, step after step, and moves halos and particles between ranks.
+//! Carries out the plan, step after step.
 
 use std::time::Instant;
 
 use super::balance::BALANCE_EVERY;
-use super::ranks::values_from;
-use super::{Exchange, Gate, Goal, Migrant, Simulation, Task, Work};
+use super::{Blocks, Goal, Simulation, Task, Work};
 use crate::error::Result;
 use crate::state::{Peaks, Schedule};
 
@@ -83,11 +82,8 @@ impl Simulation {
                 return Ok(());
             }
             self.sort_when_due(&peaks);
-            for k in 0..self.plan.len() {
-                if self.plan[k].gate.is_open(&self.clock) {
-                    self.perform(self.plan[k])?;
-                }
-            }
+            let open: Vec<Task> = self.plan.iter().copied().filter(|task| task.gate.is_open(&self.clock)).collect();
+            self.perform(&open)?;
             if self.clock.steps_left == 0 {
                 self.clock = self.backend.clock()?;
             }
@@ -105,9 +101,7 @@ impl Simulation {
             for _ in 0..(clock.steps_left + wanted).max(1) {
                 self.sort_when_due(&clock.peaks);
                 self.backend.advance_clock();
-                for k in 0..self.plan.len() {
-                    self.perform(self.plan[k])?;
-                }
+                self.perform(&self.plan.clone())?;
                 if self.batch_steps < 2 * cadence {
                     self.backend.flush();
                 }
@@ -131,13 +125,19 @@ impl Simulation {
         }
     }
 
-    pub(super) fn perform(&mut self, Task { gate, work }: Task) -> Result<()> {
-        match work {
-            Work::Kernel(kernel) => self.backend.run(gate, kernel),
-            Work::Exchange(exchange) => self.exchange(gate, exchange)?,
-            Work::Migrate if self.model.layout.block_count() > 1 => self.migrate()?,
-            Work::Migrate => {}
-            Work::SharePeaks => self.share_peaks()?,
+    pub(super) fn perform(&mut self, mut tasks: &[Task]) -> Result<()> {
+        while let Some(&Task { gate, work }) = tasks.split_off_first() {
+            match (work, tasks.first()) {
+                (Work::Kernel(kernel), Some(&Task { gate: next, work: Work::Exchange(exchange) })) if next == gate => {
+                    tasks = &tasks[1..];
+                    self.exchange(gate, Some(kernel), exchange)?;
+                }
+                (Work::Kernel(kernel), _) => self.backend.run(gate, kernel, Blocks::All),
+                (Work::Exchange(exchange), _) => self.exchange(gate, None, exchange)?,
+                (Work::Migrate, _) if self.model.layout.block_count() > 1 => self.migrate()?,
+                (Work::Migrate, _) => {}
+                (Work::SharePeaks, _) => self.share_peaks()?,
+            }
         }
         Ok(())
     }
@@ -154,47 +154,5 @@ impl Simulation {
             self.backend.set_clock(&clock);
         }
         Ok(())
-    }
-
-    fn exchange(&mut self, gate: Gate, exchange: Exchange) -> Result<()> {
-        self.backend.send(gate, exchange);
-        if self.ranks.size() > 1 {
-            let partition = self.partition.clone();
-            let (owners, us, routes) = (&partition.owners, partition.rank, partition.routes_of(exchange));
-            let mut messages = vec![Vec::new(); self.ranks.size()];
-            let leaving = routes.iter().filter(|route| owners[route.to] != us);
-            for (route, bytes) in leaving.zip(self.backend.outgoing(exchange)?) {
-                messages[owners[route.to]].extend(bytes);
-            }
-            let link_bytes = self.backend.link_bytes(exchange);
-            let mut lengths = vec![0; self.ranks.size()];
-            let arriving: Vec<_> = (routes.iter().filter(|route| owners[route.from] != us))
-                .map(|route| {
-                    let (rank, start) = (owners[route.from], lengths[owners[route.from]]);
-                    lengths[rank] += route.links.len() * link_bytes;
-                    (rank, start..lengths[rank])
-                })
-                .collect();
-            let received = self.ranks.swap(&messages, Some(&lengths));
-            let pieces: Vec<&[u8]> = arriving.into_iter().map(|(rank, range)| &received[rank][range]).collect();
-            self.backend.incoming(exchange, &pieces);
-        }
-        self.backend.receive(gate, exchange);
-        Ok(())
-    }
-
-    fn migrate(&mut self) -> Result<()> {
-        let leaving = self.backend.migrate()?;
-        if self.ranks.size() == 1 {
-            return Ok(());
-        }
-        let mut messages = vec![Vec::new(); self.ranks.size()];
-        for migrant in &leaving {
-            let owner = self.partition.owners[self.model.layout.block_of(migrant.particle.grid_cell())];
-            messages[owner].extend_from_slice(bytemuck::bytes_of(migrant));
-        }
-
-        let arriving = self.ranks.swap(&messages, None);
-        self.distribute(arriving.iter().flat_map(|bytes| values_from::<Migrant>(bytes)))
     }
 }

@@ -44,8 +44,9 @@ impl Ranks for Threads {
         self.swap(&vec![bytes.to_vec(); self.size()], None)
     }
 
-    fn swap(&self, messages: &[Vec<u8>], _: Option<&[usize]>) -> Vec<Vec<u8>> {
+    fn swap_during(&self, messages: &[Vec<u8>], _: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
         self.to.iter().zip(messages).for_each(|(sender, message)| sender.send(message.clone()).unwrap());
+        work();
         self.from.lock().unwrap().iter().map(|receiver| receiver.recv().unwrap()).collect()
     }
 }
@@ -136,4 +137,29 @@ fn blocks_follow_the_dust_without_changing_a_bit() {
     let (alone, shared) = (on(1), on(2));
     assert_eq!(alone.0, shared.0);
     assert!(shared.1 < 4, "the rank with the dust keeps {} of 8 blocks", shared.1);
+}
+
+#[test]
+fn inner_blocks_work_while_halos_travel_without_changing_a_bit() {
+    use graindrift::solver::{Blocks, Goal};
+    for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
+        let on = |size: usize| {
+            let start = |ranks: Threads| {
+                let device = Device::open(&choice, None).unwrap();
+                std::thread::spawn(move || {
+                    let setup = Config::parse("case.toml", DISK, &["grid.blocks=[4,1,1]".into()]).unwrap().setup;
+                    let mut simulation = device.among(Arc::new(ranks)).start(setup).unwrap();
+                    simulation.run_to(&Goal::step(40)).unwrap();
+                    let first_is_inner = simulation.partition().is_among(0, Blocks::Inner);
+                    (simulation.diagnostics().unwrap(), first_is_inner, simulation.sent().bytes)
+                })
+            };
+            let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
+            threads.into_iter().map(|thread| thread.join().unwrap()).collect::<Vec<_>>()
+        };
+        let (alone, shared) = (on(1), on(2));
+        assert_eq!(alone[0].0, shared[0].0);
+        assert!(shared[0].1 && !shared[1].1, "only the block at the inner edge has no other rank beside it");
+        assert!(alone[0].2 == 0 && shared[0].2 > 0);
+    }
 }

@@ -1,0 +1,95 @@
+//! Fills a rank's blocks from the config's first state or a saved one.
+
+use rayon::prelude::*;
+
+use super::refill::Refill;
+use super::{DUST_COURANT, Migrant, Simulation, Source};
+use crate::error::{Error, Result};
+use crate::initial::Initial;
+use crate::mesh::Block;
+use crate::state::{Clock, Particle, Peaks, Quad};
+
+impl Simulation {
+    /// Loads the config's first state, and sets the clock and the ledger from it. Collective.
+    pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
+        let (model, mut peaks) = (self.model.clone(), Peaks::default());
+        self.load_gas(initial, &mut &*initial, |block, gas| peaks.raise(&model.survey_gas(block, gas)))?;
+        let (mut heaviest, mut next_id) = (self.refill.as_ref().map_or(0.0, Refill::heaviest).max(1e-20), 0);
+        self.load_particles(&mut &*initial, |particles| {
+            for particle in particles {
+                (heaviest, next_id) = (heaviest.max(particle.mass), next_id.max(particle.id + 1));
+            }
+            let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
+            peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
+        })?;
+
+        let peaks = self.shared(peaks);
+        let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
+        let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
+        let dt = model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span));
+        let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
+        self.clock = Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
+        self.ledger.next_id = next_id;
+        Ok(())
+    }
+
+    pub(super) fn load_saved(&mut self, initial: &Initial, source: &mut dyn Source) -> Result<()> {
+        self.load_gas(initial, source, |_, _| {})?;
+        self.load_particles(source, |_| {})
+    }
+
+    /// Shows each of this rank's blocks to `survey` on the way.
+    fn load_gas(
+        &mut self,
+        formulas: &Initial,
+        source: &mut dyn Source,
+        mut survey: impl FnMut(&Block, &[Quad]),
+    ) -> Result<()> {
+        let layout = &self.model.layout;
+        for (place, block) in self.blocks().into_iter().enumerate() {
+            let interior = source.gas(&block)?;
+            survey(&block, &interior);
+            // Ghosts beyond a `fixed` boundary keep the config's values for good; the exchange fills the rest.
+            let ghost = |index: usize| {
+                let cell = block.global(layout.cell(index));
+                if (0..3).all(|a| (0..layout.shape[a]).contains(&cell[a])) { [0.0; 4] } else { formulas.gas(cell) }
+            };
+            let mut gas: Vec<Quad> = (0..layout.padded_count()).into_par_iter().map(ghost).collect();
+            block.cells().zip(interior).for_each(|(local, deviation)| gas[layout.index(local)] = deviation);
+            self.backend.set_gas(place, &gas);
+        }
+        Ok(())
+    }
+
+    /// Shows every rank's particles to `survey` on the way. They are read twice, so that each block's buffers are made
+    /// once at their size and no second copy is held.
+    fn load_particles(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
+        let mut counts = vec![0; self.model.layout.block_count()];
+        source.particles(&mut |particles| {
+            particles.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
+            survey(particles);
+            Ok(())
+        })?;
+        if counts.iter().sum::<usize>() > 1 << (62 - self.model.sum_bits()) {
+            return Err(Error::input("the snapshot holds many times more particles than the config describes")
+                .at("initial.snapshot")
+                .help("give dust.particles_per_cell the value of the run that wrote it"));
+        }
+        for (place, &number) in self.partition.local.iter().enumerate() {
+            self.backend.reserve(place, counts[number])?;
+        }
+        source.particles(&mut |particles| self.distribute(particles.iter().map(|&particle| particle.into())))
+    }
+
+    /// Gives this rank's blocks the particles that lie in them.
+    pub(super) fn distribute(&mut self, particles: impl Iterator<Item = Migrant>) -> Result<()> {
+        let mut parcels = vec![Vec::new(); self.partition.local.len()];
+        for migrant in particles {
+            if let Some(place) = self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())) {
+                parcels[place].push(migrant);
+            }
+        }
+        let mut filled = parcels.iter().enumerate().filter(|(_, parcel)| !parcel.is_empty());
+        filled.try_for_each(|(place, parcel)| self.backend.add_particles(place, parcel))
+    }
+}
