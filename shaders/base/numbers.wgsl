@@ -22,6 +22,7 @@ fn fraction_value(part: Fraction) -> Real { return part; }
 fn fraction_mirrored(part: Fraction) -> Fraction { return -part; }
 fn word_as_fraction(word: u32) -> Fraction { return f64(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return u32(part); }
+fn integers(whole: Vec4) -> vec4<i32> { return vec4<i32>(whole); }
 
 fn mixed_add(start: Mixed, amount: Real) -> Mixed {
     let part = start.part + amount;
@@ -37,13 +38,21 @@ fn fraction_mirrored(part: Fraction) -> Fraction { return ~part; }
 fn word_as_fraction(word: u32) -> Fraction { return bitcast<i32>(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return bitcast<u32>(part); }
 
+/// Converts whole numbers from -2^31 to just under 2^31, by their bits: Mesa 25's lavapipe converts one lane at a time.
+fn integers(whole: Vec4) -> vec4<i32> {
+    let bits = bitcast<vec4<u32>>(whole);
+    let shift = 158u - ((bits >> vec4(23u)) & vec4(255u));
+    let size = bitcast<vec4<i32>>(((bits << vec4(8u)) | vec4(0x80000000u)) >> shift);
+    return select(vec4(0), select(size, -size, whole < Vec4(0.0)), shift < vec4(32u));
+}
+
 /// The rounding is dithered by the start's own bits, so that a slow drift is right on average.
 fn mixed_add(start: Mixed, amount: Real) -> Mixed {
     let whole = round(amount);
     let dither = f32(i32((bitcast<u32>(start.part) * 2654435761u + 0x80000000u) >> 8u)) * (1.0 / 16777216.0);
-    let units = i32(floor((amount - whole) * TWO_32 + dither));
-    let part = start.part + units;
-    return Mixed(start.whole + i32(whole) + carries(vec4(start.part), vec4(units)).x, part);
+    let units = min(floor((amount - whole) * TWO_32 + dither), TWO_32 / 2.0 - 128.0);
+    let step = integers(Vec4(whole, units, 0.0, 0.0));
+    return Mixed(start.whole + step.x + carries(vec4(start.part), step.yyyy).x, start.part + step.y);
 }
 #end
 
@@ -72,7 +81,7 @@ fn wide_rounded(value: Vec4) -> Wide {
     let high = round(whole * (1.0 / TWO_32));
     let low = whole - high * TWO_32;
     let wraps = low >= Vec4(TWO_32 / 2.0);
-    return Wide(vec4<i32>(select(low, -low, wraps)), vec4<i32>(high) + vec4<i32>(wraps));
+    return Wide(integers(select(low, -low, wraps)), integers(high) + vec4<i32>(wraps));
 }
 
 fn wide_value(a: Wide) -> Vec4 {

@@ -13,7 +13,7 @@ fn add_share(index: i32, share: Share) { add_wide(index, share); }
 #else
 alias Share = vec4<i32>;
 
-fn share_of(value: Vec4) -> Share { return Share(round(value)); }
+fn share_of(value: Vec4) -> Share { return integers(round(value)); }
 fn share_less(whole: Share, part: Share) -> Share { return whole - part; }
 fn add_share(index: i32, share: Share) { add_narrow(index, share); }
 #end
@@ -71,22 +71,20 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     var number = thread_number(id) * PER_THREAD;
     let end = min(number + PER_THREAD, block.particles);
     var stored = places[min(number, end - 1u)];
+    var total = Shares();
     while number < end {
         let run = stored;
-        var total = Shares();
-        loop {
-            let shares = shares_of(unpacked(stored), payloads[number] * scales);
-            #unroll point in POINTS
-            total[point] += shares[point];
-            #end
-            number++;
-            stored = places[min(number, end - 1u)];
-            continuing {
-                break if number == end || stored.x != run.x;
+        let shares = shares_of(unpacked(run), payloads[number] * scales);
+        #unroll point in POINTS
+        total[point] += shares[point];
+        #end
+        number++;
+        stored = places[min(number, end - 1u)];
+        if number == end || stored.x != run.x {
+            if !is_vacant(run) {
+                add_shares(deposit_cell(unpacked(run)), total);
             }
-        }
-        if !is_vacant(run) {
-            add_shares(deposit_cell(unpacked(run)), total);
+            total = Shares();
         }
     }
 }
