@@ -1,0 +1,170 @@
+//! Checks the speed and memory targets, as ratios within this one run. It needs an idle machine.
+//!
+//! `cargo bench --bench targets -- [--peer SECONDS] [--peer-linear SECONDS] [--clumped SNAPSHOT] [--device cpu|gpu]`.
+//! The seconds are Athena-C's CPU time on the same machine, for an orbit of case BA and for linA within 5%. The
+//! snapshot is a saturated state of case BA, in place of made-up filaments.
+
+mod ledger;
+mod processes;
+
+use std::process::ExitCode;
+
+use graindrift::bench::{Measurement, case, measure, stopwatch};
+use graindrift::device::{Device, DeviceChoice};
+use graindrift::error::Result;
+use graindrift::verify::lin_a_error;
+
+use ledger::Targets;
+
+/// Runs that are compared take turns this often, and each keeps its best time: a shared machine's speed wanders.
+const ROUNDS: usize = 3;
+
+fn option(name: &str) -> Option<String> {
+    std::env::args().skip_while(|word| word != name).nth(1)
+}
+
+fn number(name: &str) -> Option<f64> {
+    option(name).map(|text| text.parse().unwrap_or_else(|_| panic!("{name} takes seconds")))
+}
+
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    case: &'a str,
+    overrides: &'a [&'a str],
+    steps: u64,
+    threads: usize,
+}
+
+impl<'a> Run<'a> {
+    fn new(case: &'a str, overrides: &'a [&'a str], steps: u64) -> Self {
+        Self { case, overrides, steps, threads: 1 }
+    }
+
+    fn time(self, device: &Device) -> Result<Measurement> {
+        let config = case(self.case, &self.overrides.iter().map(|&line| line.to_owned()).collect::<Vec<_>>())?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().expect("threads start");
+        pool.install(|| measure(&config, device, self.steps, None))
+    }
+}
+
+fn in_turns<const N: usize>(device: &Device, runs: [Run; N]) -> Result<[Measurement; N]> {
+    let mut times = runs.map(|_| Vec::new());
+    for _ in 0..ROUNDS {
+        for (run, times) in runs.iter().zip(&mut times) {
+            times.push(run.time(device)?);
+        }
+    }
+    let by_time = |a: &Measurement, b: &Measurement| a.seconds_per_step.total_cmp(&b.seconds_per_step);
+    Ok(times.map(|times| times.into_iter().min_by(by_time).expect("a round")))
+}
+
+fn cost_ratio(run: &Measurement, base: &Measurement) -> f64 {
+    run.cpu_seconds_per_step / base.cpu_seconds_per_step
+}
+
+fn check(targets: &mut Targets, device: &Device) -> Result<()> {
+    let (name, word, [every_floor, default_floor], steps) = match device.gpu() {
+        Some(_) => ("shaders", "gpu", [1.5, 3.0], 32),
+        None => ("twin", "cpu", [4.0, 8.0], 128),
+    };
+    let snapshot = option("--clumped").map(|path| format!("initial.snapshot='{path}'"));
+    let snapshot = Vec::from_iter(snapshot.as_deref());
+    let [every, clumped, default, large] = in_turns(
+        device,
+        [
+            Run::new("box_every_step", &[], steps),
+            Run::new(if snapshot.is_empty() { "box_clumped" } else { "box_every_step" }, &snapshot, steps),
+            Run::new("box", &[], 4 * steps),
+            Run::new("box", &["grid.x.cells=810", "grid.z.cells=810"], steps / 2),
+        ],
+    )?;
+    for (how, run, floor) in [("every step", &every, every_floor), ("default", &default, default_floor)] {
+        let per_orbit = run.cpu_seconds_per_step * run.steps_per_orbit;
+        println!("{name}, {how}: {per_orbit:.1} CPU seconds an orbit on {}", device.name());
+        let what = format!("{name}, {how}: times faster than Athena-C");
+        match number("--peer") {
+            Some(peer) => targets.at_least(&what, peer / per_orbit, floor),
+            None => targets.unchecked(&what, "`--peer`"),
+        }
+    }
+    targets.at_most(&format!("{name}: clumped over even dust"), cost_ratio(&clumped, &every), 1.3);
+    let scale = large.cells as f64 / default.cells as f64;
+    targets.at_most(
+        &format!("{name}: cost an update at ten times the size"),
+        cost_ratio(&large, &default) / scale,
+        1.2,
+    );
+
+    let split = ["grid.blocks=[1,1,1]", "grid.blocks=[2,1,4]"].map(|it| ["grid.x.cells=512", "grid.z.cells=512", it]);
+    let [one, eight] = in_turns(device, split.each_ref().map(|overrides| Run::new("box", overrides, steps)))?;
+    targets.at_most(&format!("{name}: eight blocks over one"), cost_ratio(&eight, &one), 1.15);
+
+    if device.gpu().is_some() {
+        check_counters(targets, [&every, &default, &large], &Run::new("box", SPARSE, 1).time(device)?);
+    } else {
+        let [one, two] = in_turns(device, [1, 2].map(|threads| Run { threads, ..Run::new("box", &[], 4 * steps) }))?;
+        targets.at_least("twin: two threads over one", one.seconds_per_step / two.seconds_per_step, 1.8);
+    }
+    processes::check_start(targets, name, word);
+    processes::check_ranks(targets, name, word, steps);
+    check_time_to_accuracy(targets, device)
+}
+
+const SPARSE: &[&str] = &["dust.0.particles_per_cell=1"];
+
+/// The figures that hold on any GPU.
+fn check_counters(targets: &mut Targets, [every, default, large]: [&Measurement; 3], sparse: &Measurement) {
+    let known = |figure: Option<f64>| figure.unwrap_or(f64::NAN);
+    let memory = |run: &Measurement| known(run.device_bytes.map(|bytes| bytes as f64));
+    let per_cell = |run: &Measurement| memory(run) / run.cells as f64;
+    targets.at_most("shaders: memory a cell at ten times the size", per_cell(large) / per_cell(default), 1.1);
+    let per_particle = (memory(default) - memory(sparse)) / (default.particles - sparse.particles) as f64;
+    targets.at_most("shaders: bytes a particle", per_particle, 64.0);
+    for (how, run) in [("every step", every), ("default", default)] {
+        let traffic = known(run.derived_bytes_per_step) / known(run.derived_least_bytes_per_step);
+        targets.at_most(&format!("shaders, {how}: dispatches a step"), known(run.dispatches_per_step), 12.0);
+        targets.at_most(
+            &format!("shaders, {how}: bytes read back a step"),
+            known(run.bytes_read_back_per_step),
+            1024.0,
+        );
+        targets.at_most(&format!("shaders, {how}: traffic over the least (derived)"), traffic, 1.5);
+    }
+    let atomics = known(every.derived_atomics_per_particle);
+    targets.at_most("shaders: global atomics a particle with tiles (derived)", atomics, 4.0);
+}
+
+/// The CPU time on the coarsest grid that gets linA's growth rate within 5%.
+fn check_time_to_accuracy(targets: &mut Targets, device: &Device) -> Result<()> {
+    for cells in [8, 10, 12, 16, 24] {
+        let mut error = f64::NAN;
+        let [_, seconds] = stopwatch(|| lin_a_error(device, cells).map(|measured| error = measured))?;
+        println!("linA at {cells} cells: {:+.1}% in {seconds:.2} CPU seconds on {}", 100.0 * error, device.name());
+        if error.abs() < 0.05 {
+            let what = "twin: linA within 5%, times faster than Athena-C";
+            match (number("--peer-linear"), device.gpu()) {
+                (Some(peer), None) => targets.at_least(what, peer / seconds, 20.0),
+                (None, None) => targets.unchecked(what, "`--peer-linear`"),
+                _ => {}
+            }
+            return Ok(());
+        }
+    }
+    targets.record("linA within 5%", f64::NAN, "on some grid", false);
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    let devices = match option("--device").as_deref() {
+        None => vec![DeviceChoice::Cpu, DeviceChoice::Gpu],
+        Some("cpu") => vec![DeviceChoice::Cpu],
+        Some("gpu") => vec![DeviceChoice::Gpu],
+        Some(other) => panic!("--device takes cpu or gpu, not {other}"),
+    };
+    let mut targets = Targets::default();
+    if let Err(error) = devices.iter().try_for_each(|choice| check(&mut targets, &Device::open(choice, None)?)) {
+        eprintln!("{error}");
+        return ExitCode::from(3);
+    }
+    if targets.missed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
