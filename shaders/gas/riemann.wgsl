@@ -1,15 +1,19 @@
 // The flux through a face, per unit of background density, less the background's own.
 
-/// `normal` picks the velocity through the face, and `advection` is the background's.
-fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, advection: Real, sound: Real) -> Vec4 {
+/// `normal` picks the velocity through the face, `rise` is its change between the cells on the two sides, and
+/// `advection` is the background's.
+fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, rise: Real, advection: Real, sound: Real) -> Vec4 {
     var left = left_state;
     var right = right_state;
     if IS_LOW_MACH {
         // Thornber et al. (2008): the jump in normal velocity is scaled by the Mach number. A jump in density counts
-        // too, so that shocks keep their dissipation.
+        // too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
         let speed = max(abs(advection + left[normal]), abs(advection + right[normal]));
         let jump = abs(right.x - left.x) / (1.0 + min(left.x, right.x));
-        let removed = (right[normal] - left[normal]) * (0.5 - 0.5 * clamp(speed / sound + 4.0 * jump, 0.02, 1.0));
+        let gap = 3.0 * abs(right[normal] - left[normal]);
+        let zigzag = gap / max(max(abs(rise), gap), 1e-30);
+        let kept = clamp(max(speed / sound + 4.0 * jump, zigzag * zigzag), 0.02, 1.0);
+        let removed = (right[normal] - left[normal]) * (0.5 - 0.5 * kept);
         left[normal] += removed;
         right[normal] -= removed;
     }

@@ -41,15 +41,16 @@ fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
     #end
 }
 
-/// Through the lower face of a cell.
-fn flux_into(axis: i32, cell: Cell, below: Vec4, above: Vec4) -> Vec4 {
+/// Through the lower face of a cell. `rise` is the cell's state less that of the cell below.
+fn flux_into(axis: i32, cell: Cell, below: Vec4, above: Vec4, rise: Vec4) -> Vec4 {
     // Forces need not mirror across a wall, so CTU's traced ghost would let gas through.
     let face = block.origin[axis] + cell[axis];
     var mirror = Vec4(1.0);
     mirror[axis + 1] = -1.0;
     let left = select(below, mirror * above, IS_CTU && LOWER_ENDS[axis] == REFLECTING_END && face == 0);
     let right = select(above, mirror * below, IS_CTU && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]);
-    return riemann_flux(left, right, axis + 1, table_advection(cell)[axis], table_face_sound(cell)[axis]);
+    let advection = table_advection(cell)[axis];
+    return riemann_flux(left, right, axis + 1, rise[axis + 1], advection, table_face_sound(cell)[axis]);
 }
 
 /// The fluxes through a cell's two faces along an axis that the thread does not march.
@@ -63,7 +64,10 @@ fn fluxes_along(axis: i32, cell: Cell, gas: Vec4) -> Faces {
     let behind = faces_of(axis, stepped(cell, axis, -1), array(q[0], q[1], q[2], q[3], q[4]));
     let here = faces_of(axis, cell, array(q[1], q[2], q[3], q[4], q[5]));
     let ahead = faces_of(axis, above, array(q[2], q[3], q[4], q[5], q[6]));
-    return Faces(flux_into(axis, cell, behind.upper, here.lower), flux_into(axis, above, here.upper, ahead.lower));
+    return Faces(
+        flux_into(axis, cell, behind.upper, here.lower, q[3] - q[2]),
+        flux_into(axis, above, here.upper, ahead.lower, q[4] - q[3]),
+    );
 }
 
 /// The rate at which mass and momentum enter through the two faces along an axis.
@@ -176,7 +180,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
             q[2 + STENCIL_REACH] = gas_at(cell, MARCH_AXIS, 1 + STENCIL_REACH);
             let next = stepped(cell, MARCH_AXIS, 1);
             let ahead = faces_of(MARCH_AXIS, next, q);
-            fluxes = Faces(fluxes.upper, flux_into(MARCH_AXIS, next, behind, ahead.lower));
+            fluxes = Faces(fluxes.upper, flux_into(MARCH_AXIS, next, behind, ahead.lower, q[2] - q[1]));
             behind = ahead.upper;
             continuing {
                 break if cell[MARCH_AXIS] >= first[MARCH_AXIS];

@@ -56,6 +56,7 @@ quick_cases!(
     falling_clump,
     stiff_tracer,
     streaming_coarse,
+    noise_growth,
     orbital_advection,
     viscous_ring,
     viscous_wave,

@@ -5,21 +5,25 @@
 use crate::config::Riemann;
 use crate::cpu::lanes::*;
 
-/// `advection` is the background's speed through the face.
+/// `advection` is the background's speed through the face, and `rise` the change of the normal velocity between the
+/// cells on its two sides.
 #[inline(always)]
 pub fn flux<S: Simd>(
     method: Riemann,
     mut left: Vec4<S>,
     mut right: Vec4<S>,
+    rise: Lanes<S>,
     advection: Lanes<S>,
     sound: Lanes<S>,
 ) -> Vec4<S> {
     if method == Riemann::LowMach {
         // Thornber et al. (2008): the jump in normal velocity is scaled by the Mach number. A jump in density counts
-        // too, so that shocks keep their dissipation.
+        // too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
         let speed = (advection + left[1]).abs().max((advection + right[1]).abs());
         let jump = (right[0] - left[0]).abs() / (1.0 + left[0].min(right[0]));
-        let kept = (speed / sound + jump * 4.0).min(1.0).max(0.02);
+        let gap = (right[1] - left[1]).abs() * 3.0;
+        let zigzag = gap / rise.abs().max(gap).max(1e-30);
+        let kept = (speed / sound + jump * 4.0).min(1.0).max(zigzag * zigzag).max(0.02);
         let removed = (right[1] - left[1]) * (0.5 - kept * 0.5);
         left[1] += removed;
         right[1] -= removed;

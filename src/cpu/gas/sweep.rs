@@ -163,6 +163,8 @@ impl Inputs<'_> {
         let order = [0, 1 + axis, 1 + (axis + 1) % 3, 1 + (axis + 2) % 3];
         let [left, right] =
             sides.map(|(store, offset)| order.map(|k| &store.part(k)[offset..][..length.next_multiple_of(WIDTH)]));
+        let (start, stride) = (context.index(first), context.model.layout.strides()[axis] as usize);
+        let normal = self.gas.part(1 + axis);
         for i in (0..length).step_by(WIDTH) {
             let cell = stepped(first, 0, i as i64);
             let mut states = [Vec4::zero(simd); 2];
@@ -174,7 +176,8 @@ impl Inputs<'_> {
             }
             let (advection, sound) =
                 (context.table(simd, Table::Advection, axis, cell), context.table(simd, Table::FaceSound, axis, cell));
-            let flux = riemann::flux(method, states[0], states[1], advection, sound);
+            let rise = load(simd, normal, start + i) - load(simd, normal, start + i - stride);
+            let flux = riemann::flux(method, states[0], states[1], rise, advection, sound);
             for k in 0..4 {
                 flux[k].store_slice(&mut out.part_mut(order[k])[i..i + WIDTH]);
             }

@@ -13,6 +13,7 @@ mod falling_clump;
 mod global_drift;
 mod global_growth;
 mod kepler;
+mod noise_growth;
 mod oblique_wave;
 mod orbital_advection;
 mod planet;
@@ -75,6 +76,7 @@ pub const CASES: &[Case] = &[
     case!(falling_clump, Quick, "A dense clump falls through the gas"),
     case!(stiff_tracer, Quick, "A stiff tracer in a rotating flow"),
     case!(streaming_coarse, Quick, "The streaming instability on coarse grids"),
+    case!(noise_growth, Quick, "Noise grows as fast as linear theory allows, and no faster"),
     case!(streaming_stiff, Full, "The streaming instability of small grains"),
     case!(saturation, Full, "Case BA saturates as published"),
     case!(cadence, Full, "Stepping particles less often than the gas"),
