@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::solver::{Backend, Gate, Migrant};
 use crate::state::{Deposit, Particle};
 
-/// With fewer particles than this, compiling the scatter's other strategies takes longer than they could save.
+/// With fewer particles on the device, compiling the other scatter strategies takes longer than they could save.
 const FEWEST_FOR_TRIAL: usize = 100_000;
 
 impl Shaders {
@@ -97,7 +97,7 @@ impl Shaders {
     /// Times each strategy on the fullest block, just after a sort. What the payloads hold makes no difference.
     pub(super) fn choose_scatter(&mut self) -> Result<()> {
         let Some(place) = (0..self.patches.len()).max_by_key(|&place| self.patches[place].count) else { return Ok(()) };
-        if self.scatter.is_some() || self.patches[place].count < FEWEST_FOR_TRIAL {
+        if self.scatter.is_some() || self.patches.iter().map(|patch| patch.count).sum::<usize>() < FEWEST_FOR_TRIAL {
             return Ok(());
         }
         let mut best = (f64::INFINITY, Scatter::Direct);
