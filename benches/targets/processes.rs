@@ -31,23 +31,29 @@ pub fn check_start(targets: &mut Targets, name: &str, device: &str) {
     targets.at_most(&format!("{name}: seconds for a small run's first step"), least, 3.0);
 }
 
-/// The same disk on one rank and on two, each with one thread.
+/// An even box, and a disk whose inner half holds more particles, on one rank and on two, each with one thread.
 pub fn check_ranks(targets: &mut Targets, name: &str, device: &str, steps: u64) {
-    let what = format!("{name}: parallel efficiency on two ranks");
-    if !cfg!(feature = "mpi") {
-        return targets.unchecked(&what, "`--features mpi`");
+    for case in [&["box", "--set", "grid.x.cells=512", "--set", "grid.z.cells=512"][..], &["disk"]] {
+        let what = format!("{name}: parallel efficiency of the {} on two ranks", case[0]);
+        if !cfg!(feature = "mpi") {
+            targets.unchecked(&what, "`--features mpi`");
+            continue;
+        }
+        let seconds = |ranks: &str| seconds_per_step(ranks, case, device, steps);
+        let faster = |best: [f64; 2], _| [best[0].min(seconds("1")), best[1].min(seconds("2"))];
+        let [one, two] = (0..ROUNDS).fold([f64::INFINITY; 2], faster);
+        targets.at_least(&what, one / (2.0 * two), 0.85);
     }
-    let seconds = |ranks: &str| {
-        let json = output_of(
-            Command::new("mpirun")
-                .args(["-n", ranks, PROGRAM, "bench", "disk", "--json", "--device", device, "--threads", "1"])
-                .args(["--steps", &steps.to_string()])
-                .env("LP_NUM_THREADS", "0"),
-        );
-        let report: serde_json::Value = serde_json::from_slice(&json).expect("bench prints JSON");
-        report["cases"][0]["seconds_per_step"].as_f64().expect("a time")
-    };
-    let faster = |best: [f64; 2], _| [best[0].min(seconds("1")), best[1].min(seconds("2"))];
-    let [one, two] = (0..ROUNDS).fold([f64::INFINITY; 2], faster);
-    targets.at_least(&what, one / (2.0 * two), 0.85);
+}
+
+fn seconds_per_step(ranks: &str, case: &[&str], device: &str, steps: u64) -> f64 {
+    let json = output_of(
+        Command::new("mpirun")
+            .args(["-n", ranks, PROGRAM, "bench", "--json", "--device", device, "--threads", "1"])
+            .args(["--steps", &steps.to_string()])
+            .args(case)
+            .env("LP_NUM_THREADS", "0"),
+    );
+    let report: serde_json::Value = serde_json::from_slice(&json).expect("bench prints JSON");
+    report["cases"][0]["seconds_per_step"].as_f64().expect("a time")
 }
