@@ -28,7 +28,7 @@ pub(super) fn first(now: &Setup, then: &Setup, dust_tables: &[usize]) -> Compari
     forces(now, then)?;
     let modes = [now.gas.mode, then.gas.mode];
     same(if modes.contains(&GasMode::Analytic) { "gas.analytic" } else { "gas.frozen" }, modes[0], modes[1])?;
-    same_fields!("gas", now.gas, then.gas, density, sound_speed, damping_rate, viscosity);
+    same_fields!("gas", now.gas, then.gas, density, sound_speed, noise, seed, damping_rate, viscosity);
     same("dust", now.species.len(), then.species.len())?;
     let pairs = || dust_tables.iter().map(|table| format!("dust.{table}")).zip(now.species.iter().zip(&then.species));
     pairs().try_for_each(|(table, (now, then))| species(&table, now, then))?;

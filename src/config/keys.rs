@@ -98,6 +98,10 @@ const GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
     key("sound_speed", Field, Is("1"), "The isothermal sound speed, fixed in time."),
     key("velocity", VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
+    key("noise", Field, NONE,
+        "A speed. Each cell's velocity starts with a random part, up to this much either way in each component. \
+         Damping and `fixed` boundaries keep to `velocity` without it."),
+    key("seed", Integer, Is("1"), "For the noise."),
     key("frozen", Flag, Is("false"), "The gas keeps its initial state."),
     key("analytic", Flag, Is("false"), "The gas is frozen, and particles evaluate its formulas in place of the grid."),
     key("damping_rate", Field, NONE, "The rate at which the gas relaxes to its initial state."),

@@ -70,6 +70,10 @@ pub struct Gas {
     pub sound_speed: Formula,
     /// Relative to the shear in a shearing box. The drift equilibrium is already filled in.
     pub velocity: [Formula; 3],
+    /// The largest random speed that each component of a cell's velocity gains at the start.
+    pub noise: Option<Formula>,
+    /// For the noise.
+    pub seed: u64,
     pub damping_rate: Option<Formula>,
     pub viscosity: Option<Formula>,
 }

@@ -1,7 +1,11 @@
 //! The gas at the start.
 
 use super::Initial;
+use super::random::fine_fraction;
 use crate::state::Quad;
+
+/// Placement takes the draws below these, so the noise owes nothing to the particles under the same seed.
+const NOISE_DRAWS: [u32; 3] = [4, 5, 6];
 
 impl Initial<'_> {
     /// The deviation in a cell of the whole grid, or in a ghost cell beyond it.
@@ -11,20 +15,26 @@ impl Initial<'_> {
         if let Some(stored) = self.snapshot.as_ref().filter(|_| cell == nearest) {
             return self.background.deviation(grid, grid.centre(cell), stored.gas(cell));
         }
+        if let Some(noise) = self.setup.gas.noise.as_ref().filter(|_| cell == nearest) {
+            let (largest, number) = (noise.at(grid.centre(cell)), grid.cell_number(cell) as u64);
+            let speeds =
+                NOISE_DRAWS.map(|draw| largest * (2.0 * fine_fraction(self.setup.gas.seed, number, draw) - 1.0));
+            return self.gas_from_formulas(cell, speeds);
+        }
         // Formulas need not hold beyond the grid.
-        let deviation = self.gas_from_formulas(cell);
+        let deviation = self.gas_from_formulas(cell, [0.0; 3]);
         if deviation.iter().all(|value| value.is_finite()) && deviation[0] > -1.0 {
             deviation
         } else {
-            self.gas_from_formulas(nearest)
+            self.gas_from_formulas(nearest, [0.0; 3])
         }
     }
 
-    fn gas_from_formulas(&self, cell: [i64; 3]) -> Quad {
+    fn gas_from_formulas(&self, cell: [i64; 3], noise: [f64; 3]) -> Quad {
         let (gas, x) = (&self.setup.gas, self.setup.grid.centre(cell));
         let [v1, v2, v3] = &gas.velocity;
-        let deviation =
-            self.background.deviation(&self.setup.grid, x, [gas.density.at(x), v1.at(x), v2.at(x), v3.at(x)]);
+        let primitive = [gas.density.at(x), v1.at(x) + noise[0], v2.at(x) + noise[1], v3.at(x) + noise[2]];
+        let deviation = self.background.deviation(&self.setup.grid, x, primitive);
         let wave = self.mode.as_ref().map_or([0.0; 4], |mode| mode.gas(x));
         std::array::from_fn(|k| deviation[k] + wave[k])
     }

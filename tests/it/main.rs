@@ -9,6 +9,7 @@ mod fuzz;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod noise;
 mod output;
 mod program;
 mod ranks;

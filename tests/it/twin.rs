@@ -63,6 +63,7 @@ variants! {
     with_ctu_in_the_standard_box: BA SMALL_BA, "scheme.preset=paper_ctu scheme.pusher=semi_implicit scheme.orbital_advection=false";
     in_a_disk: GLOBAL_DISK SMALL_DISK;
     in_a_disk_by_the_papers_method: GLOBAL_DISK SMALL_DISK, "scheme.preset=paper_rk2";
+    from_noise_in_the_gas: GLOBAL_DISK SMALL_DISK, "gas.noise=4e-5";
     across_the_shear: SHEAR_3D;
     across_the_shear_with_the_papers_ctu: SHEAR_3D "scheme.preset=paper_ctu";
     across_the_shear_without_orbital_advection: SHEAR_3D "scheme.preset=accurate scheme.orbital_advection=false gas.viscosity=1e-3";

@@ -17,13 +17,18 @@ pub(super) fn read(table: &Node, fields: &Fields) -> Result<Gas> {
         (false, _) => GasMode::Evolving,
     };
     if mode != GasMode::Evolving {
-        table.refuse_idle(&["damping_rate", "viscosity"], "on frozen gas")?;
+        table.refuse_idle(&["noise", "damping_rate", "viscosity"], "on frozen gas")?;
+    }
+    if table.given("noise").is_none() {
+        table.refuse_idle(&["seed"], "without `noise`")?;
     }
     Ok(Gas {
         mode,
         density: fields.read(table.get("density"), Bound::Positive)?,
         sound_speed: fields.read(table.get("sound_speed"), Bound::Positive)?,
         velocity: velocity(table.get("velocity"), fields)?,
+        noise: coefficient(table, "noise", fields)?,
+        seed: fields.scope.integer(table.get("seed"), 0..=u64::MAX)?,
         damping_rate: coefficient(table, "damping_rate", fields)?,
         viscosity: coefficient(table, "viscosity", fields)?,
     })

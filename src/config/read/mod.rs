@@ -54,6 +54,9 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Vec<usize>)> {
         units,
     };
     setup.blocks = root.get("grid").given("blocks").map(|list| grid::blocks(list, &scope, &setup)).transpose()?;
+    if setup.start_from.is_some() && setup.gas.noise.is_some() {
+        root.get("gas").refuse_idle(&["noise"], "on a run that starts from a snapshot")?;
+    }
     setup.perturbation = perturbation::read(root, &scope, &setup)?;
     scope.constants.check_additions(constants)?;
     Ok((setup, dust_tables))

@@ -39,6 +39,7 @@ fn a_resumed_run_may_change_its_schedule_but_not_its_physics() {
         ("dust.0.density=1/5; scheme.riemann=HLLC; shearing_box.q=1.5; constants.orbit=7", None),
         ("dust.0.density=0.3", Some("dust.0.density")),
         ("dust.0.seed=2", Some("dust.0.seed")),
+        ("gas.noise=1e-3", Some("gas.noise")),
         ("shearing_box.eta_vk=0.1", Some("shearing_box.eta_vk")),
         ("grid.z.cells=64", Some("grid.z.cells")),
         ("scheme.cfl=0.2", Some("scheme.cfl")),

@@ -103,6 +103,7 @@ fn fields_are_checked_over_the_grid() {
         gas.sound_speed=-1 => positive
         gas.velocity.2=sqrt(z) => NaN at z = -0.15
         gas.damping_rate=R - 3 => not negative
+        gas.noise=z => not negative
         dust.0.density=z => not negative
         dust.0.density=0 => zero everywhere
         dust.0.stopping_time=rho - 0.1 => `dust.0.stopping_time` gives
@@ -178,6 +179,8 @@ fn idle_options_are_refused() {
         (DISK, "dust.0.drag_law=epstein"),
         (DISK, "gas.mean_free_path=1"),
         (DISK, "time.seed=2"),
+        (DISK, "gas.seed=2"),
+        (TUBE, "gas.frozen=true; gas.noise=0.1"),
         (DISK, "time.step=1; scheme.cfl=0.1"),
         (TUBE, "scheme.weights=cic"),
         (TUBE, "gas.frozen=true; scheme.riemann=hll"),
