@@ -43,6 +43,11 @@ impl Cluster {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::failure("MPI could not be started").help("start the job with mpirun or srun"))?;
         let world = universe.world();
+        // Otherwise each process would make the whole run, in the same folder.
+        if world.size() == 1 {
+            return Err(Error::input("this is one of several processes of a parallel job, but MPI sees no others")
+                .help("start the job with `srun --mpi=pmix`, or with the mpirun of the MPI that it was built with"));
+        }
         let rank_on_node = world.split_shared(world.rank()).rank() as usize;
         let ranks = world::World { rank: world.rank() as usize, size: world.size() as usize };
         Ok(Self { ranks: Arc::new(ranks), rank_on_node, universe: Some(universe) })

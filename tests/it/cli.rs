@@ -126,3 +126,12 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!(status.code(), Some(0), "{line}");
     }
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn a_build_without_mpi_refuses_to_be_one_task_of_several() {
+    let desk = Desk::new();
+    let output = desk.command("run box.toml --device cpu --out task").env("SLURM_STEP_NUM_TASKS", "2").output();
+    Said::from(&output.unwrap(), 2).mentions(&["--features mpi"]);
+    assert!(!desk.path("task").exists());
+}

@@ -47,3 +47,13 @@ fn a_failure_ends_every_rank_with_one_message() {
     let said = mpirun(&Desk::new(), 2, 3, "run box.toml --device cpu --set time.step=10 --set time.end=1e4");
     assert_eq!(said.stderr.matches("error: ").count(), 1, "{}", said.stderr);
 }
+
+#[test]
+fn a_task_that_mpi_leaves_alone_is_refused() {
+    let desk = Desk::new();
+    let mut command = desk.command("run box.toml --device cpu --out task");
+    // Open MPI's settings: no daemon, and no network interface.
+    command.envs([("OMPI_MCA_ess_singleton_isolated", "1"), ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self")]);
+    Said::from(&command.env("SLURM_STEP_NUM_TASKS", "2").output().unwrap(), 2).mentions(&["--mpi=pmix"]);
+    assert!(!desk.path("task").exists());
+}
