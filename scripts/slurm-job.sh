@@ -2,6 +2,7 @@
 # Runs one config on several GPUs, and submits itself again until the run is finished:
 #   sbatch scripts/slurm-job.sh disk.toml runs/disk
 # Set the lines below for your cluster, and keep --max-wall-time a little under --time.
+# If its MpiDefault does not suit your MPI, submit with SLURM_MPI_TYPE=pmix in the environment.
 #SBATCH --job-name=graindrift
 #SBATCH --ntasks=4
 #SBATCH --gpus-per-task=1

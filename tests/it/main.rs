@@ -14,5 +14,7 @@ mod output;
 mod program;
 mod ranks;
 mod resume;
+#[cfg(unix)]
+mod slurm;
 mod twin;
 mod verify;
