@@ -15,9 +15,14 @@ const RINGS: [(&str, f64); 3] = [("change_at_3_5", 3.5), ("change_at_4_5", 4.5),
 /// In units of the local orbital frequency.
 const PAPER_AT_1536: [f64; 3] = [0.081, 0.100, 0.116];
 const PAPER_AT_3072: [f64; 3] = [0.115, 0.152, 0.144];
+const FASTEST_LINEAR_MODE: f64 = 0.17;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    for (scheme, published) in [(PAPER_RK2, PAPER_AT_1536), (ACCURATE, PAPER_AT_3072)] {
+    // The paper's method must repeat its rates. `accurate` must reach those of twice the resolution, and no true mode
+    // grows faster than linear theory's fastest.
+    let repeated = PAPER_AT_1536.map(|rate| [0.75 * rate, 1.25 * rate]);
+    let reached = PAPER_AT_3072.map(|rate| [rate, FASTEST_LINEAR_MODE]);
+    for (scheme, bounds) in [(PAPER_RK2, repeated), (ACCURATE, reached)] {
         let mut simulation = trial.start(DISK, scheme, &[])?;
         let mut histories = RINGS.map(|_| Vec::new());
         for year in (1..=600).map(f64::from) {
@@ -29,9 +34,9 @@ pub fn run(trial: &mut Trial) -> Result<()> {
             }
         }
         let mut series = Vec::new();
-        for (((_, radius), published), history) in RINGS.into_iter().zip(published).zip(histories) {
+        for (((_, radius), [low, high]), history) in RINGS.into_iter().zip(bounds).zip(histories) {
             let rate = ring_growth_rate(radius, &history);
-            trial.near(format!("{scheme}, R = {radius}"), rate, published, 0.25 * published);
+            trial.near(format!("{scheme}, R = {radius}"), rate, 0.5 * (low + high), 0.5 * (high - low));
             series.push(Series::new(format!("R = {radius}"), Mark::Line, history));
         }
         trial.chart(scheme.name, [PlotAxis::linear("years"), PlotAxis::log("change of the dust's density")], series);
