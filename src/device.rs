@@ -130,8 +130,7 @@ impl Device {
 
     /// Starts from a saved state if there is one, else from the config.
     pub fn load(&self, model: Arc<Model>, saved: Option<(Progress, &mut dyn Source)>) -> Result<Simulation> {
-        let owners = Partition::owners(&vec![1.0; model.layout.block_count()], self.ranks.size());
-        let partition = Arc::new(Partition::new(&model.setup, &model.layout, owners, self.ranks.rank()));
+        let partition = Arc::new(Partition::even(&model.setup, &model.layout, self.ranks.as_ref()));
         let backend: Box<dyn Backend> = match &self.engine {
             Engine::Cpu => Box::new(cpu::Twin::new(model.clone(), partition.clone())),
             Engine::Gpu(gpu) => Box::new(gpu::Shaders::new(gpu.clone(), model.clone(), partition.clone())?),

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::ranks::values_from;
+use super::workload::Workload;
 use super::{Field, Migrant, Partition, Simulation};
 use crate::error::Result;
 use crate::state::{Particle, Quad};
 
-/// A particle's step costs about as much as a cell's.
-const PARTICLE_COST: f64 = 1.0;
 /// Blocks move only if that shortens the slowest rank's step by this factor.
 const LEAST_GAIN: f64 = 1.1;
 /// Steps between looks at the load.
@@ -24,19 +23,17 @@ impl Simulation {
             .iter()
             .enumerate()
             .for_each(|(place, &number)| counts[number] = self.backend.occupancy(place));
-        let counts = self.ranks.reduce(&counts, usize::max);
-        let cadence = f64::from(self.clock.cadence());
-        let cost = |(number, &count): (usize, &usize)| {
-            layout.block(number).cell_count() as f64 + PARTICLE_COST * count as f64 / cadence
-        };
-        let costs: Vec<f64> = counts.iter().enumerate().map(cost).collect();
-        let slowest = |owners: &[usize]| {
-            let mut loads = vec![0.0; size];
-            owners.iter().zip(&costs).for_each(|(&owner, cost)| loads[owner] += cost);
-            loads.into_iter().fold(0.0, f64::max)
-        };
-        let owners = Partition::owners(&costs, size);
-        if slowest(&self.partition.owners) > LEAST_GAIN * slowest(&owners) { self.hand_over(owners) } else { Ok(()) }
+        let workload = Workload::new(layout, &self.ranks.reduce(&counts, usize::max), self.clock.cadence());
+        let owners = workload.best_owners(size);
+        let is_worth_it = workload.step_cost(&self.partition.owners) > LEAST_GAIN * workload.step_cost(&owners);
+        if is_worth_it { self.hand_over(owners) } else { Ok(()) }
+    }
+
+    /// Gives the back end new, empty blocks, and returns the partition that it had.
+    pub(super) fn repartition(&mut self, owners: Vec<usize>) -> Result<Arc<Partition>> {
+        let partition = Arc::new(Partition::new(&self.model.setup, &self.model.layout, owners, self.ranks.rank()));
+        self.backend.repartition(partition.clone())?;
+        Ok(std::mem::replace(&mut self.partition, partition))
     }
 
     fn hand_over(&mut self, owners: Vec<usize>) -> Result<()> {
@@ -51,12 +48,15 @@ impl Simulation {
                     .extend_from_slice(bytemuck::bytes_of(&particle));
             }
         }
-        self.partition = Arc::new(Partition::new(&self.model.setup, &self.model.layout, owners, self.ranks.rank()));
-        self.backend.repartition(self.partition.clone())?;
-        // Ranks hold runs of blocks, so the blocks arrive in order.
-        let gas = self.ranks.swap(&gas, None);
-        let blocks = gas.iter().flat_map(|bytes| bytes.chunks(self.model.layout.padded_count() * size_of::<Quad>()));
-        blocks.enumerate().for_each(|(place, bytes)| self.backend.set_gas(place, &values_from::<Quad>(bytes)));
+        let (before, gas) = (self.repartition(owners)?, self.ranks.swap(&gas, None));
+        // Each rank's blocks arrive in order.
+        let block_bytes = self.model.layout.padded_count() * size_of::<Quad>();
+        let mut unread: Vec<&[u8]> = gas.iter().map(Vec::as_slice).collect();
+        for (place, &number) in self.partition.local.iter().enumerate() {
+            let message = &mut unread[before.owners[number]];
+            self.backend.set_gas(place, &values_from::<Quad>(&message[..block_bytes]));
+            *message = &message[block_bytes..];
+        }
         for bytes in self.ranks.swap(&dust, None).iter().flat_map(|bytes| bytes.chunks(size_of::<Particle>() << 18)) {
             self.distribute(values_from::<Particle>(bytes).into_iter().map(Migrant::from))?;
         }

@@ -1,5 +1,7 @@
 //! Chooses the blocks, and shares them among the ranks.
 
+use super::Ranks;
+use super::workload::even_runs;
 use crate::config::Setup;
 use crate::error::{Error, Result};
 use crate::mesh::{Layout, Routes};
@@ -77,17 +79,9 @@ pub struct Partition {
 }
 
 impl Partition {
-    /// Gives each rank a run of blocks of about the same total cost, and at least one.
-    pub fn owners(costs: &[f64], ranks: usize) -> Vec<usize> {
-        let share = costs.iter().sum::<f64>() / ranks as f64;
-        let (mut before, mut owners) = (0.0, Vec::<usize>::new());
-        for (number, cost) in costs.iter().enumerate() {
-            let next = owners.last().map_or(0, |last| (last + 1).min(ranks - 1));
-            let least = ranks.saturating_sub(costs.len() - number).max(owners.last().copied().unwrap_or(0));
-            owners.push((((before + cost / 2.0) / share) as usize).clamp(least.min(next), next));
-            before += cost;
-        }
-        owners
+    /// Gives each rank a run of about as many blocks, until the particles have been counted.
+    pub fn even(setup: &Setup, layout: &Layout, ranks: &dyn Ranks) -> Self {
+        Self::new(setup, layout, even_runs(&vec![1.0; layout.block_count()], ranks.size()), ranks.rank())
     }
 
     pub fn new(setup: &Setup, layout: &Layout, owners: Vec<usize>, rank: usize) -> Self {
@@ -121,18 +115,5 @@ impl Partition {
             super::Exchange::Fold => &self.routes.fold,
             super::Exchange::ShearFold(_) => &self.routes.shear_fold,
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Partition;
-
-    #[test]
-    fn ranks_share_the_cost_and_none_is_left_empty() {
-        assert_eq!(Partition::owners(&[1.0; 6], 3), [0, 0, 1, 1, 2, 2]);
-        assert_eq!(Partition::owners(&[5.0, 1.0, 1.0, 1.0, 1.0, 1.0], 2), [0, 1, 1, 1, 1, 1]);
-        assert_eq!(Partition::owners(&[100.0, 1.0, 1.0, 1.0], 4), [0, 1, 2, 3]);
-        assert_eq!(Partition::owners(&[1.0, 1.0, 1.0, 100.0], 3), [0, 0, 1, 2]);
     }
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::refill::Refill;
+use super::workload::Workload;
 use super::{DUST_COURANT, Migrant, Simulation, Source};
 use crate::error::{Error, Result};
 use crate::initial::Initial;
@@ -13,15 +14,16 @@ impl Simulation {
     /// Loads the config's first state, and sets the clock and the ledger from it. Collective.
     pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
         let (model, mut peaks) = (self.model.clone(), Peaks::default());
-        self.load_gas(initial, &mut &*initial, |block, gas| peaks.raise(&model.survey_gas(block, gas)))?;
         let (mut heaviest, mut next_id) = (self.refill.as_ref().map_or(0.0, Refill::heaviest).max(1e-20), 0);
-        self.load_particles(&mut &*initial, |particles| {
+        self.make_room(&mut &*initial, |particles| {
             for particle in particles {
                 (heaviest, next_id) = (heaviest.max(particle.mass), next_id.max(particle.id + 1));
             }
             let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
             peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
         })?;
+        self.load_gas(initial, &mut &*initial, |block, gas| peaks.raise(&model.survey_gas(block, gas)))?;
+        self.load_particles(&mut &*initial)?;
 
         let peaks = self.shared(peaks);
         let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
@@ -34,8 +36,9 @@ impl Simulation {
     }
 
     pub(super) fn load_saved(&mut self, initial: &Initial, source: &mut dyn Source) -> Result<()> {
+        self.make_room(source, |_| {})?;
         self.load_gas(initial, source, |_, _| {})?;
-        self.load_particles(source, |_| {})
+        self.load_particles(source)
     }
 
     /// Shows each of this rank's blocks to `survey` on the way.
@@ -61,9 +64,9 @@ impl Simulation {
         Ok(())
     }
 
-    /// Shows every rank's particles to `survey` on the way. They are read twice, so that each block's buffers are made
-    /// once at their size and no second copy is held.
-    fn load_particles(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
+    /// Counts every rank's particles, and shows them to `survey` on the way. The blocks are then shared by their work,
+    /// and each one's buffers are made once at their size, so that no second copy is held.
+    fn make_room(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
         let mut counts = vec![0; self.model.layout.block_count()];
         source.particles(&mut |particles| {
             particles.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
@@ -75,9 +78,15 @@ impl Simulation {
                 .at("initial.snapshot")
                 .help("give dust.particles_per_cell the value of the run that wrote it"));
         }
-        for (place, &number) in self.partition.local.iter().enumerate() {
-            self.backend.reserve(place, counts[number])?;
+        let owners = Workload::new(&self.model.layout, &counts, self.clock.cadence()).best_owners(self.ranks.size());
+        if owners != self.partition.owners {
+            self.repartition(owners)?;
         }
+        let mut places = self.partition.local.iter().enumerate();
+        places.try_for_each(|(place, &number)| self.backend.reserve(place, counts[number]))
+    }
+
+    fn load_particles(&mut self, source: &mut dyn Source) -> Result<()> {
         source.particles(&mut |particles| self.distribute(particles.iter().map(|&particle| particle.into())))
     }
 

@@ -19,6 +19,7 @@ mod survey;
 mod tables;
 mod tally;
 mod task;
+mod workload;
 
 pub use backend::{Backend, Counters, Losses, Migrant, Precision};
 pub use blocks::{BlockLimits, Blocks, Partition};

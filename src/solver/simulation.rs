@@ -113,8 +113,8 @@ impl Simulation {
             sent: Sent::default(),
         };
         if let Some((progress, source)) = saved {
-            simulation.load_saved(&initial, source)?;
             Progress { clock: simulation.clock, ledger: simulation.ledger } = progress;
+            simulation.load_saved(&initial, source)?;
         } else {
             initial.read_snapshot()?;
             simulation.load_first(&initial)?;

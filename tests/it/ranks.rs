@@ -8,7 +8,7 @@ use graindrift::device::{Device, DeviceChoice};
 use graindrift::error::Result;
 use graindrift::output::Reuse;
 use graindrift::run::{Console, Ending, Job};
-use graindrift::solver::Ranks;
+use graindrift::solver::{Blocks, Goal, Ranks, Simulation};
 
 use crate::program::{BOX, DISK, Desk};
 
@@ -117,49 +117,72 @@ fn a_signal_or_an_error_on_one_rank_ends_all_alike() {
     assert!(unstable.unwrap_err().help.unwrap().contains("the failed state is in"));
 }
 
-#[test]
-fn blocks_follow_the_dust_without_changing_a_bit() {
-    use graindrift::solver::Goal;
-    let text = "[grid]\nx = { range = [0, 1], cells = 64, boundary = 'periodic' }\nblocks = [8, 1, 1]\n\
-                [[dust]]\ndensity = 'x < 0.25'\nstopping_time = 1\nparticles_per_cell = 16\n[time]\nend = 100";
-    let on = |size: usize| {
+/// What `look` finds on each rank, given its simulation at the start.
+fn on_each_rank<T: Send>(
+    size: usize,
+    choice: &DeviceChoice,
+    (text, overrides): (&str, &[&str]),
+    look: impl Fn(&mut Simulation) -> T + Sync,
+) -> Vec<T> {
+    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+    std::thread::scope(|scope| {
         let start = |ranks: Threads| {
-            std::thread::spawn(move || {
-                let setup = Config::parse("case.toml", text, &["gas.velocity=[0.02,0,0]".into()]).unwrap().setup;
-                let mut simulation = Device::cpu().among(Arc::new(ranks)).start(setup).unwrap();
-                simulation.run_to(&Goal::step(600)).unwrap();
-                (simulation.diagnostics().unwrap(), simulation.blocks().len())
-            })
+            let setup = Config::parse("case.toml", text, &overrides).unwrap().setup;
+            let (device, look) = (Device::open(choice, None).unwrap(), &look);
+            scope.spawn(move || look(&mut device.among(Arc::new(ranks)).start(setup).unwrap()))
         };
         let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap()).next().unwrap()
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+}
+
+#[test]
+fn blocks_follow_the_dust_without_changing_a_bit() {
+    // The dust fills two blocks, and drifts about two further between looks at the load.
+    let text = "[grid]\nx = { range = [0, 1], cells = 64, boundary = 'periodic' }\nblocks = [8, 1, 1]\n\
+                [gas]\ndensity = '1 + 0.01*sin(2*pi*x)'\nvelocity = [-0.08, 0, 0]\n\
+                [[dust]]\ndensity = 'x > 0.75'\nvelocity = [-0.08, 0, 0]\n\
+                stopping_time = 1\nparticles_per_cell = 2\n[time]\nend = 100";
+    let look = |simulation: &mut Simulation| {
+        let owners_at = |step: u64| {
+            simulation.run_to(&Goal::step(step)).unwrap();
+            simulation.partition().owners.clone()
+        };
+        ([1, 300, 600].map(owners_at), simulation.diagnostics().unwrap())
     };
-    let (alone, shared) = (on(1), on(2));
-    assert_eq!(alone.0, shared.0);
-    assert!(shared.1 < 4, "the rank with the dust keeps {} of 8 blocks", shared.1);
+    for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
+        let [(_, alone), (owners, shared)] =
+            [1, 2].map(|size| on_each_rank(size, &choice, (text, &[]), look).remove(0));
+        assert_eq!(alone, shared);
+        assert!(!owners[0].is_sorted() && owners[1] != owners[0] && owners[2] != owners[1], "{owners:?}");
+    }
+}
+
+#[test]
+fn a_disk_starts_with_its_cells_and_its_particles_evenly_shared() {
+    let steep = ["grid.blocks=[4,1,1]", "dust.0.density='0.1*R^-3'", "dust.0.particles_per_cell=[8,1,1]"];
+    let look = |simulation: &mut Simulation| {
+        let owners = simulation.partition().owners.clone();
+        simulation.run_to(&Goal::step(40)).unwrap();
+        (owners, simulation.diagnostics().unwrap())
+    };
+    for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
+        let [alone, shared] = [1, 2].map(|size| on_each_rank(size, &choice, (DISK, &steep), look).remove(0));
+        assert_eq!((shared.0, shared.1), (vec![0, 1, 1, 0], alone.1));
+    }
 }
 
 #[test]
 fn inner_blocks_work_while_halos_travel_without_changing_a_bit() {
-    use graindrift::solver::{Blocks, Goal};
+    let look = |simulation: &mut Simulation| {
+        simulation.run_to(&Goal::step(40)).unwrap();
+        let first_is_inner = simulation.partition().is_among(0, Blocks::Inner);
+        (simulation.diagnostics().unwrap(), first_is_inner, simulation.sent().bytes)
+    };
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
-        let on = |size: usize| {
-            let start = |ranks: Threads| {
-                let device = Device::open(&choice, None).unwrap();
-                std::thread::spawn(move || {
-                    let setup = Config::parse("case.toml", DISK, &["grid.blocks=[4,1,1]".into()]).unwrap().setup;
-                    let mut simulation = device.among(Arc::new(ranks)).start(setup).unwrap();
-                    simulation.run_to(&Goal::step(40)).unwrap();
-                    let first_is_inner = simulation.partition().is_among(0, Blocks::Inner);
-                    (simulation.diagnostics().unwrap(), first_is_inner, simulation.sent().bytes)
-                })
-            };
-            let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
-            threads.into_iter().map(|thread| thread.join().unwrap()).collect::<Vec<_>>()
-        };
-        let (alone, shared) = (on(1), on(2));
+        let [alone, shared] = [1, 2].map(|size| on_each_rank(size, &choice, (DISK, &["grid.blocks=[8,1,1]"]), look));
         assert_eq!(alone[0].0, shared[0].0);
-        assert!(shared[0].1 && !shared[1].1, "only the block at the inner edge has no other rank beside it");
+        assert!(shared[0].1 && !shared[1].1, "the first block of the first rank alone has no other rank beside it");
         assert!(alone[0].2 == 0 && shared[0].2 > 0);
     }
 }
