@@ -51,22 +51,33 @@ impl Ranks for Threads {
     }
 }
 
+/// What `work` returns on each rank, given its number and its device.
+fn on_threads<T: Send>(size: usize, choice: &DeviceChoice, work: impl Fn(usize, Device) -> T + Sync) -> Vec<T> {
+    std::thread::scope(|scope| {
+        let start = |ranks: Threads| {
+            let (device, work) = (Device::open(choice, None).unwrap(), &work);
+            scope.spawn(move || work(ranks.rank, device.among(Arc::new(ranks))))
+        };
+        let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+}
+
 /// Each rank runs its own job; all must end alike.
-fn run_on(size: usize, choice: &DeviceChoice, job: impl Fn(usize) -> Job) -> Result<Ending> {
-    let start = |ranks: Threads| {
-        let (job, device) = (job(ranks.rank), Device::open(choice, None).unwrap());
-        std::thread::spawn(move || job.run(&device.among(Arc::new(ranks)), Console::silent()))
-    };
-    let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
-    let mut endings: Vec<_> = threads.into_iter().map(|thread| thread.join().unwrap()).collect();
+fn run_on(size: usize, choice: &DeviceChoice, job: impl Fn(usize) -> Job + Sync) -> Result<Ending> {
+    let mut endings = on_threads(size, choice, |rank, device| job(rank).run(&device, Console::silent()));
     endings.dedup();
     assert_eq!(endings.len(), 1, "{endings:?}");
     endings.remove(0)
 }
 
-fn job(desk: &Desk, text: &str, out: &str, overrides: &[&str]) -> Job {
+fn config(text: &str, overrides: &[&str]) -> Config {
     let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
-    Job { reuse: Reuse::Resume, ..Job::new(Config::parse("case.toml", text, &overrides).unwrap(), desk.path(out)) }
+    Config::parse("case.toml", text, &overrides).unwrap()
+}
+
+fn job(desk: &Desk, text: &str, out: &str, overrides: &[&str]) -> Job {
+    Job { reuse: Reuse::Resume, ..Job::new(config(text, overrides), desk.path(out)) }
 }
 
 #[test]
@@ -124,16 +135,7 @@ fn on_each_rank<T: Send>(
     (text, overrides): (&str, &[&str]),
     look: impl Fn(&mut Simulation) -> T + Sync,
 ) -> Vec<T> {
-    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
-    std::thread::scope(|scope| {
-        let start = |ranks: Threads| {
-            let setup = Config::parse("case.toml", text, &overrides).unwrap().setup;
-            let (device, look) = (Device::open(choice, None).unwrap(), &look);
-            scope.spawn(move || look(&mut device.among(Arc::new(ranks)).start(setup).unwrap()))
-        };
-        let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
-    })
+    on_threads(size, choice, |_, device| look(&mut device.start(config(text, overrides).setup).unwrap()))
 }
 
 #[test]
