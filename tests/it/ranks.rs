@@ -140,7 +140,7 @@ fn on_each_rank<T: Send>(
 
 #[test]
 fn blocks_follow_the_dust_without_changing_a_bit() {
-    // The dust fills two blocks, and drifts about two further between looks at the load.
+    // The dust fills two blocks, and drifts into others between looks at the load.
     let text = "[grid]\nx = { range = [0, 1], cells = 64, boundary = 'periodic' }\nblocks = [8, 1, 1]\n\
                 [gas]\ndensity = '1 + 0.01*sin(2*pi*x)'\nvelocity = [-0.08, 0, 0]\n\
                 [[dust]]\ndensity = 'x > 0.75'\nvelocity = [-0.08, 0, 0]\n\
@@ -150,7 +150,8 @@ fn blocks_follow_the_dust_without_changing_a_bit() {
             simulation.run_to(&Goal::step(step)).unwrap();
             simulation.partition().owners.clone()
         };
-        ([1, 300, 600].map(owners_at), simulation.diagnostics().unwrap())
+        // A look waits for the end of a batch, whose length follows the wall clock. These pauses fix its step.
+        ([1, 256, 512, 600].map(owners_at), simulation.diagnostics().unwrap())
     };
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
         let [(_, alone), (owners, shared)] =
@@ -171,6 +172,15 @@ fn a_disk_starts_with_its_cells_and_its_particles_evenly_shared() {
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
         let [alone, shared] = [1, 2].map(|size| on_each_rank(size, &choice, (DISK, &steep), look).remove(0));
         assert_eq!((shared.0, shared.1), (vec![0, 1, 1, 0], alone.1));
+
+        // Files are assembled rank by rank, so here their blocks arrive out of order.
+        let desk = Desk::new();
+        for (size, out, steps) in [(1, "unbroken", 40), (2, "mirrored", 20), (2, "mirrored", 40)] {
+            let limit = format!("time.max_steps={steps}");
+            let overrides = [&steep[..], &[limit.as_str(), "output.snapshot_every=0.25"]].concat();
+            run_on(size, &choice, |_| job(&desk, DISK, out, &overrides)).unwrap();
+        }
+        desk.assert_same_results("unbroken", "mirrored");
     }
 }
 
