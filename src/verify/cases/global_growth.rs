@@ -18,10 +18,10 @@ const PAPER_AT_3072: [f64; 3] = [0.115, 0.152, 0.144];
 const FASTEST_LINEAR_MODE: f64 = 0.17;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    // The paper's method must repeat its rates. `accurate` must reach those of twice the resolution, and no true mode
-    // grows faster than linear theory's fastest.
+    // The paper's method must repeat its rates. `accurate` must reach those of twice the resolution, and pass
+    // neither them by a quarter nor linear theory's fastest mode.
     let repeated = PAPER_AT_1536.map(|rate| [0.75 * rate, 1.25 * rate]);
-    let reached = PAPER_AT_3072.map(|rate| [rate, FASTEST_LINEAR_MODE]);
+    let reached = PAPER_AT_3072.map(|rate| [rate, FASTEST_LINEAR_MODE.min(1.25 * rate)]);
     for (scheme, bounds) in [(PAPER_RK2, repeated), (ACCURATE, reached)] {
         let mut simulation = trial.start(DISK, scheme, &[])?;
         let mut histories = RINGS.map(|_| Vec::new());
