@@ -14,7 +14,18 @@ struct Flow {
     velocity: Vec3,
     /// Column b is the derivative of the velocity along axis b.
     slopes: Matrix,
-    kappa: Matrix,
+    /// What the turning of the unit vectors adds to the slopes. Near an axis kappa and the velocity change fast, but
+    /// their product does not, so that is what a face averages.
+    bending: Matrix,
+}
+
+fn kappa_at(cell: Cell) -> Matrix {
+    var kappa: Matrix;
+    kappa[1].x = table_turning(cell).y;
+    if IS_SPHERICAL {
+        kappa[2] = Vec3(table_turning(cell).yz, 0.0);
+    }
+    return kappa;
 }
 
 fn velocity_at(cell: Cell) -> Vec3 {
@@ -31,19 +42,16 @@ fn flow_at(cell: Cell) -> Flow {
     let difference = velocity_at(stepped(cell, b, 1)) - velocity_at(stepped(cell, b, -1));
     flow.slopes[b] = difference * (0.5 * table_inverse_length(cell)[b]);
     #end
-    flow.kappa[1].x = table_turning(cell).y;
-    if IS_SPHERICAL {
-        flow.kappa[2] = Vec3(table_turning(cell).yz, 0.0);
-    }
+    let kappa = kappa_at(cell);
+    #unroll b in 1..3
+    flow.bending[b] = -kappa[b] * flow.velocity[b];
+    flow.bending[b][b] += dot(kappa[b], flow.velocity);
+    #end
     return flow;
 }
 
 fn stress_of(flow: Flow) -> Matrix {
-    var gradient = flow.slopes;
-    #unroll b in 0..3
-    gradient[b] -= flow.kappa[b] * flow.velocity[b];
-    gradient[b][b] += dot(flow.kappa[b], flow.velocity);
-    #end
+    var gradient = flow.slopes + flow.bending;
     gradient[0].y -= SHEAR;
     let bulk = (2.0 / 3.0) * (gradient[0].x + gradient[1].y + gradient[2].z);
     var stress = gradient + transpose(gradient);
@@ -62,7 +70,7 @@ fn traction(cell: Cell, here: Flow, b: i32, side: i32) -> Vec3 {
         half * (here.strength + there.strength),
         half * (here.velocity + there.velocity),
         half * (here.slopes + there.slopes),
-        half * (here.kappa + there.kappa),
+        half * (here.bending + there.bending),
     );
     let inverse = half * (table_inverse_length(cell)[b] + table_inverse_length(neighbour)[b]);
     face.slopes[b] = (there.velocity - here.velocity) * (inverse * Real(side));
@@ -86,9 +94,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     #end
     // The hoop stresses. Along phi the lever arms above stand for them.
     let stress = stress_of(here);
-    force.x -= stress[1].y * here.kappa[1].x + stress[2].z * here.kappa[2].x;
+    let kappa = kappa_at(cell);
+    force.x -= stress[1].y * kappa[1].x + stress[2].z * kappa[2].x;
     if IS_SPHERICAL {
-        force.y += stress[0].y * here.kappa[1].x - stress[2].z * here.kappa[2].y;
+        force.y += stress[0].y * kappa[1].x - stress[2].z * kappa[2].y;
     }
     out[index_of(cell)] = Vec4(0.0, force);
 }

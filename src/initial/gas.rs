@@ -10,7 +10,7 @@ const NOISE_DRAWS: [u32; 3] = [4, 5, 6];
 impl Initial<'_> {
     /// The deviation in a cell of the whole grid, or in a ghost cell beyond it.
     pub fn gas(&self, cell: [i64; 3]) -> Quad {
-        let grid = &self.setup.grid;
+        let (grid, cell) = (&self.setup.grid, self.setup.wrapped(cell));
         let nearest = std::array::from_fn(|a| cell[a].clamp(0, grid.axes[a].cells as i64 - 1));
         if let Some(stored) = self.snapshot.as_ref().filter(|_| cell == nearest) {
             return self.background.deviation(grid, grid.centre(cell), stored.gas(cell));

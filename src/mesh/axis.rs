@@ -47,6 +47,10 @@ impl Axis {
         self.boundary[0] == Boundary::Periodic
     }
 
+    pub(crate) fn is_full_circle(&self) -> bool {
+        self.active && (self.length() - std::f64::consts::TAU).abs() < 1e-9
+    }
+
     pub fn length(&self) -> f64 {
         self.range[1] - self.range[0]
     }

@@ -64,6 +64,13 @@ impl Grid {
         self.active_axes().count()
     }
 
+    /// The width of phi, if it is periodic and spans less than the circle.
+    pub(crate) fn wedge(&self) -> Option<f64> {
+        let phi = &self.axes[self.geometry.azimuth()];
+        let is_wedge = self.geometry.is_curved() && phi.active && phi.is_periodic() && !phi.is_full_circle();
+        is_wedge.then(|| phi.length())
+    }
+
     pub fn centre(&self, cell: [i64; 3]) -> [f64; 3] {
         std::array::from_fn(|a| self.axes[a].centre(cell[a]))
     }

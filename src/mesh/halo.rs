@@ -1,7 +1,6 @@
 //! Which cell each ghost cell stands for. Block faces and every kind of boundary reduce to one list of links.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 
 use super::{Block, Boundary, Geometry, Grid, Layout, cells_between};
 
@@ -56,7 +55,7 @@ impl Grid {
     /// Cells along phi between opposite sides of the axis; 0 unless phi spans the whole circle.
     pub fn half_turn(&self) -> i64 {
         let phi = &self.axes[self.geometry.azimuth()];
-        if phi.active && (phi.length() - TAU).abs() < 1e-9 { phi.cells as i64 / 2 } else { 0 }
+        if phi.is_full_circle() { phi.cells as i64 / 2 } else { 0 }
     }
 
     fn image(&self, ghost: [i64; 3], shear_periodic: bool, direction: Direction) -> Image {

@@ -98,10 +98,13 @@ impl Formulas {
 pub(super) fn planet_pull(setup: &Setup, number: usize, indirect: bool) -> [Formula; 3] {
     let Planet { mass, radius, softening, ramp_time, phase, .. } = setup.planets[number];
     let grid = &setup.grid;
-    let mut names = vec![
-        ("angle", Formula::variable(INPUTS[Input::PlanetAngle as usize + number]) + Formula::number(phase)),
-        ("a", Formula::number(radius)),
-    ];
+    let mut angle = Formula::variable(INPUTS[Input::PlanetAngle as usize + number]) + Formula::number(phase);
+    if let Some(period) = grid.wedge() {
+        // A periodic wedge repeats the planet, and each point feels the nearest image.
+        let here = Formula::variable(INPUTS[grid.geometry.azimuth()]);
+        angle = built_in("p + L*floor((x - p)/L + 0.5)", &[("p", angle), ("x", here), ("L", Formula::number(period))]);
+    }
+    let mut names = vec![("angle", angle), ("a", Formula::number(radius))];
     for a in (0..3).filter(|&a| !grid.axes[a].active) {
         names.push((INPUTS[a], Formula::number(grid.axes[a].centre(0))));
     }

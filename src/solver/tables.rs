@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::config::Setup;
 use crate::formula::Formula;
-use crate::mesh::{Block, Geometry, Grid, Layout, cells_between};
+use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, cells_between};
 use crate::state::{Background, Quad, axes_of};
 
 /// Four numbers a cell. Where they are "by axis", the fourth is unused. Subscripts: f a face, c the cell; rho0, l0
@@ -203,11 +203,10 @@ impl Entries<'_> {
     /// A periodic ghost has the entry of the cell that it copies. Beyond other ends, where formulas need not hold, an
     /// entry falls back to that of the nearest cell.
     fn value(&self, table: Table, k: usize, cell: [i64; 3]) -> f64 {
-        let axes = &self.setup.grid.axes;
-        let cell: [i64; 3] =
-            std::array::from_fn(
-                |a| if self.setup.wraps(a) { cell[a].rem_euclid(axes[a].cells as i64) } else { cell[a] },
-            );
+        let (axes, cell) = (&self.setup.grid.axes, self.setup.wrapped(cell));
+        if let (Table::Turning, 0, Some(mirrored)) = (table, k, across_axis(&self.setup.grid, cell)) {
+            return -self.value(table, k, mirrored);
+        }
         let nearest = std::array::from_fn(|a| cell[a].clamp(0, axes[a].cells as i64 - 1));
         let must_be_positive = matches!((table, k), (Table::Cell, 0..3));
         let usable = |cell| {
@@ -266,6 +265,17 @@ impl Entries<'_> {
         let [v1, v2, v3] = &gas.velocity;
         self.background.deviation(&self.setup.grid, x, [gas.density.at(x), v1.at(x), v2.at(x), v3.at(x)])
     }
+}
+
+/// The cell that a ghost beyond the axis or a pole mirrors.
+fn across_axis(grid: &Grid, mut cell: [i64; 3]) -> Option<[i64; 3]> {
+    let beyond = |a: usize, side: usize| {
+        let past = if side == 0 { cell[a] < 0 } else { cell[a] >= grid.axes[a].cells as i64 };
+        past && grid.axes[a].boundary[side] == Boundary::Axis
+    };
+    let (a, side) = [(0, 0), (1, 0), (1, 1)].into_iter().find(|&(a, side)| beyond(a, side))?;
+    cell[a] = 2 * (side * grid.axes[a].cells) as i64 - 1 - cell[a];
+    Some(cell)
 }
 
 /// The cell's mean of 1 / r.

@@ -13,12 +13,13 @@ pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<R
     let goal = Goal { stop_step: steps, ..Goal::time(setup.time.end) };
     let state = |device: &Device| Snapshot::at(&mut device.start(setup.clone())?, &goal);
     let (ours, twin) = (state(device)?, state(&Device::cpu())?);
+    let first = Snapshot::at(&mut Device::cpu().start(setup.clone())?, &Goal::step(0))?;
     let (tolerance, rounding) = if device.precision() == Precision::F32 { (1e-4, 4e-7) } else { (1e-6, 1e-15) };
     let (names, mut checks) = (setup.grid.geometry.axis_names(), Vec::new());
     checks.push(Check::new("time", ours.time / twin.time, 1.0, tolerance));
 
     // A group is a scalar or the components of a vector. A field that hardly varies is judged against a hundredth of
-    // the group's largest spread, and a few roundings of its own value are no difference.
+    // the group's largest spread, and a few roundings of its own value, now or at the start, are no difference.
     let mut compare = |name: &str, parts: usize, field: &dyn Fn(&Snapshot, usize) -> Vec<f64>| {
         let fields: Vec<_> = (0..parts).map(|k| (field(&ours, k), field(&twin, k))).collect();
         let spread = |values: &[f64]| {
@@ -26,7 +27,8 @@ pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<R
         };
         let widest = peak(fields.iter().map(|(_, twin)| spread(twin)));
         for (k, (ours, twin)) in fields.iter().enumerate() {
-            let scale = spread(twin).max(0.01 * widest).max(rounding / tolerance * peak(twin.iter().copied()));
+            let size = peak(twin.iter().copied().chain(field(&first, k)));
+            let scale = spread(twin).max(0.01 * widest).max(rounding / tolerance * size);
             let difference = peak(ours.iter().zip(twin).map(|(a, b)| a - b));
             let name = if parts == 1 { name.to_owned() } else { format!("{name} {}", names[k]) };
             checks.push(Check::new(name, if difference == 0.0 { 0.0 } else { difference / scale }, 0.0, tolerance));

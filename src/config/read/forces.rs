@@ -2,7 +2,6 @@
 
 use std::array::from_fn;
 
-use super::grid::is_full_circle;
 use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::{AXES, Bound, expand, position};
@@ -99,8 +98,11 @@ pub(super) fn planets(root: &Node, fields: &Fields, gravity: &[Formula; 3]) -> R
         let cause = format!("a `planet` needs the axis `{}`", grid.geometry.axis_names()[missing]);
         return Err(first.error(cause, "add it to [grid]"));
     }
-    if grid.geometry.is_curved() && !is_full_circle(&grid.axes[azimuth]) {
-        first.warn("phi does not span 2*pi, so the planet leaves the grid on each orbit");
+    if grid.geometry.is_curved() && !grid.axes[azimuth].is_periodic() {
+        first.warn("phi is not periodic, so the planet leaves the grid on each orbit");
+    }
+    if let Some(table) = tables.iter().find(|table| grid.wedge().is_some() && table.get("indirect").flag()) {
+        table.warn("a periodic wedge repeats the planet, so the star has no reflex motion; set indirect = false");
     }
     tables.iter().map(|table| planet(table, fields, gravity)).collect()
 }

@@ -49,10 +49,6 @@ pub(super) fn touches_axis(grid: &Grid) -> bool {
     grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis))
 }
 
-pub(super) fn is_full_circle(phi: &Axis) -> bool {
-    (phi.length() - TAU).abs() < ANGLE_TOLERANCE
-}
-
 /// The table of each axis. The geometry settles whether the radius is `R` or `r`.
 fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
     let names = geometry.axis_names();
@@ -163,7 +159,7 @@ fn check_across_the_axis(grid: &Grid, nodes: [Option<&Node>; 3]) -> Result<()> {
             .get("boundary")
             .error("`phi` must be periodic in a grid that touches the axis", "use `periodic`"));
     }
-    if is_full_circle(phi) && phi.cells % 2 == 1 {
+    if phi.is_full_circle() && phi.cells % 2 == 1 {
         let cause = "a full circle around the axis needs an even number of cells";
         return Err(table.get("cells").error(cause, format!("use {}", phi.cells + 1)));
     }

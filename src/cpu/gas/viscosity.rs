@@ -16,7 +16,9 @@ struct Flow<S: Simd> {
     velocity: Vec3<S>,
     /// Entry b is the derivative of the velocity along axis b.
     slopes: Matrix<S>,
-    kappa: Matrix<S>,
+    /// What the turning of the unit vectors adds to the slopes. Near an axis kappa and the velocity change fast, but
+    /// their product does not, so that is what a face averages.
+    bending: Matrix<S>,
 }
 
 pub fn viscosity(context: Context, fields: &mut Fields, state: Field) {
@@ -38,28 +40,38 @@ fn velocity<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec
 }
 
 #[inline(always)]
+fn kappa<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
+    let mut kappa = [Vec3::zero(simd); 3];
+    kappa[1][0] = context.table(simd, Table::Turning, 1, cell);
+    if context.model.setup.grid.geometry.azimuth() == 2 {
+        (kappa[2][0], kappa[2][1]) = (kappa[1][0], context.table(simd, Table::Turning, 2, cell));
+    }
+    kappa
+}
+
+#[inline(always)]
 fn flow<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S> {
-    let (mut slopes, mut kappa) = ([Vec3::zero(simd); 3], [Vec3::zero(simd); 3]);
+    let (mut slopes, mut bending) = ([Vec3::zero(simd); 3], [Vec3::zero(simd); 3]);
     for b in (0..3).filter(|&b| context.is_active(b)) {
         let difference =
             velocity(simd, context, gas, stepped(cell, b, 1)) - velocity(simd, context, gas, stepped(cell, b, -1));
         slopes[b] = difference * (context.table(simd, Table::InverseLength, b, cell) * 0.5);
     }
-    kappa[1][0] = context.table(simd, Table::Turning, 1, cell);
-    if context.model.setup.grid.geometry.azimuth() == 2 {
-        (kappa[2][0], kappa[2][1]) = (kappa[1][0], context.table(simd, Table::Turning, 2, cell));
+    let (velocity, kappa) = (velocity(simd, context, gas, cell), kappa(simd, context, cell));
+    for b in 1..3 {
+        bending[b] = kappa[b] * -velocity[b];
+        let stretch = kappa[b].times(velocity);
+        bending[b][b] += stretch[0] + stretch[1];
     }
     let strength = (1.0 + load(simd, gas.part(0), context.index(cell))) * context.table(simd, Table::Ring, 1, cell);
-    Flow { strength, velocity: velocity(simd, context, gas, cell), slopes, kappa }
+    Flow { strength, velocity, slopes, bending }
 }
 
 #[inline(always)]
 fn stress<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
     let mut gradient = flow.slopes;
     for b in 0..3 {
-        gradient[b] = gradient[b] - flow.kappa[b] * flow.velocity[b];
-        let stretch = flow.kappa[b].times(flow.velocity);
-        gradient[b][b] += stretch[0] + stretch[1];
+        gradient[b] = gradient[b] + flow.bending[b];
     }
     if let Some(frame) = context.model.setup.shearing_box {
         gradient[0][1] -= frame.q * frame.omega;
@@ -90,8 +102,8 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
                 ..here
             };
             for k in 0..3 {
-                (face.slopes[k], face.kappa[k]) =
-                    ((here.slopes[k] + there.slopes[k]) * 0.5, (here.kappa[k] + there.kappa[k]) * 0.5);
+                (face.slopes[k], face.bending[k]) =
+                    ((here.slopes[k] + there.slopes[k]) * 0.5, (here.bending[k] + there.bending[k]) * 0.5);
             }
             let inverse = context.table(simd, Table::InverseLength, b, cell)
                 + context.table(simd, Table::InverseLength, b, neighbour);
@@ -103,7 +115,7 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
     }
     if geometry.is_curved() {
         // The hoop stresses. Along phi the lever arms above stand for them.
-        let (stress, kappa) = (stress(context, &here), here.kappa);
+        let (stress, kappa) = (stress(context, &here), kappa(simd, context, cell));
         force[0] -= stress[1][1] * kappa[1][0] + stress[2][2] * kappa[2][0];
         if geometry.azimuth() == 2 {
             force[1] += stress[0][1] * kappa[1][0] - stress[2][2] * kappa[2][1];
