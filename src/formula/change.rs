@@ -19,6 +19,7 @@ impl Program {
     /// Those of sums, products, quotients, roots, sines and cosines keep their relative precision however small.
     pub fn changes(&self, count: usize) -> Self {
         let (mut builder, mut known) = (Builder::new(&[]), Vec::<Moving>::new());
+        builder.curves.clone_from(&self.curves);
         for &instruction in &self.instructions {
             let moving = if let Instruction::Input(input) = instruction {
                 let [before, change] = [input, count + input].map(|input| builder.emit(Instruction::Input(input)));
@@ -35,12 +36,13 @@ impl Program {
 }
 
 impl Instruction {
-    fn renumbered(self, new: impl Fn(Register) -> Register) -> Self {
+    pub(super) fn renumbered(self, new: impl Fn(Register) -> Register) -> Self {
         match self {
             Self::Constant(_) | Self::Input(_) => self,
             Self::Arithmetic(operation, a, b) => Self::Arithmetic(operation, new(a), new(b)),
             Self::Transcendental(operation, a, b) => Self::Transcendental(operation, new(a), new(b)),
             Self::Select(condition, a, b) => Self::Select(new(condition), new(a), new(b)),
+            Self::Curve(curve, order, a) => Self::Curve(curve, order, new(a)),
         }
     }
 }

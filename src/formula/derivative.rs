@@ -17,6 +17,12 @@ impl Formula {
                 }
                 self.chain_rule(*function, arguments, &slopes)
             }
+            Node::Curve(curve, order, [share]) => {
+                Self::curve(curve, order.saturating_add(1), share.clone()) * share.derivative(variable)
+            }
+            Node::Lattice(lattice, index) => {
+                (0..3).fold(Self::number(0.0), |sum, a| sum + lattice.slope(index, a) * index[a].derivative(variable))
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Prints a formula so that it parses back to itself.
+//! Prints a formula so that it parses back to itself, unless it looks up a table.
 
 use std::fmt;
 
@@ -32,6 +32,8 @@ impl fmt::Display for Formula {
             Node::Number(value) if *value == 0.0 || (1e-4..1e15).contains(&value.abs()) => write!(f, "{value}"),
             Node::Number(value) => write!(f, "{value:e}"),
             Node::Variable(name) => f.write_str(name),
+            Node::Curve(curve, order, [share]) => write!(f, "{}{}[{share}]", curve.name, "'".repeat((*order).into())),
+            Node::Lattice(_, index) => write!(f, "samples[{}, {}, {}]", index[0], index[1], index[2]),
             Node::Call(Function::Negate, arguments) => {
                 f.write_str("-")?;
                 arguments[0].write_operand(f, binding::POWER)

@@ -1,13 +1,14 @@
 //! Trees to instructions, in the few primitives that shaders have.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::Formula;
 use super::function::Function;
 use super::program::Arithmetic::{self, *};
 use super::program::Transcendental::{self, *};
 use super::program::{Instruction, Program, Register};
 use super::tree::Node;
+use super::{Curve, Formula};
 
 pub(super) fn lower(outputs: &[Formula], inputs: &[&str]) -> Program {
     let mut builder = Builder::new(inputs);
@@ -18,6 +19,7 @@ pub(super) fn lower(outputs: &[Formula], inputs: &[&str]) -> Program {
 pub(super) struct Builder<'a> {
     inputs: &'a [&'a str],
     instructions: Vec<Instruction>,
+    pub curves: Vec<Arc<Curve>>,
     emitted: HashMap<Instruction, Register>,
     /// By the address of a tree's node.
     visited: HashMap<usize, Register>,
@@ -25,11 +27,11 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(inputs: &'a [&'a str]) -> Self {
-        Self { inputs, instructions: Vec::new(), emitted: HashMap::new(), visited: HashMap::new() }
+        Self { inputs, instructions: Vec::new(), curves: Vec::new(), emitted: HashMap::new(), visited: HashMap::new() }
     }
 
     pub fn finish(self, outputs: Vec<Register>) -> Program {
-        Program { instructions: self.instructions, outputs }
+        Program { instructions: self.instructions, curves: self.curves, outputs }
     }
 
     pub fn emit(&mut self, instruction: Instruction) -> Register {
@@ -81,6 +83,15 @@ impl<'a> Builder<'a> {
                 let registers: Vec<_> = arguments.iter().map(|argument| self.formula(argument)).collect();
                 self.call(*function, &registers)
             }
+            Node::Curve(curve, order, [share]) => {
+                let share = self.formula(share);
+                if !self.curves.contains(curve) {
+                    self.curves.push(curve.clone());
+                }
+                let number = self.curves.iter().take_while(|known| *known != curve).count();
+                self.emit(Instruction::Curve(number, *order, share))
+            }
+            Node::Lattice(..) => panic!("samples on a lattice are evaluated by the host alone"),
         };
         self.visited.insert(formula.address(), register);
         register

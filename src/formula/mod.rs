@@ -1,9 +1,11 @@
 //! Formulas: parse them, evaluate them in f64, and print them as WGSL.
 
 mod change;
+mod curve;
 mod derivative;
 mod display;
 mod function;
+mod lattice;
 mod lower;
 mod parse;
 mod program;
@@ -14,6 +16,8 @@ mod token;
 mod tree;
 mod wgsl;
 
+pub(crate) use curve::Curve;
+pub(crate) use lattice::Lattice;
 pub use parse::{MAX_DEPTH, MAX_LENGTH, MAX_SIZE, ParseError, Parsed};
 pub use program::Program;
 pub use spelling::closest;

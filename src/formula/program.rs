@@ -1,8 +1,10 @@
 //! Formulas as a flat list of instructions, each of which fills its own register.
 
-use super::Formula;
+use std::sync::Arc;
+
 use super::function::{sign, truth};
 use super::lower::lower;
+use super::{Curve, Formula};
 
 pub(super) type Register = usize;
 
@@ -16,6 +18,8 @@ pub(super) enum Instruction {
     Transcendental(Transcendental, Register, Register),
     /// The condition, and the values where it holds and where it does not.
     Select(Register, Register, Register),
+    /// One of the program's curves, the order of its derivative, and its argument.
+    Curve(usize, u8, Register),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +55,7 @@ pub(super) enum Transcendental {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub(super) instructions: Vec<Instruction>,
+    pub(super) curves: Vec<Arc<Curve>>,
     pub(super) outputs: Vec<Register>,
 }
 
@@ -115,7 +120,7 @@ impl Program {
     pub fn compute<const N: usize>(&self, registers: &mut [[f64; N]], used: usize) {
         for (target, &instruction) in self.instructions.iter().enumerate() {
             let (known, rest) = registers.split_at_mut(target);
-            instruction.operate(known, &mut rest[0][..used]);
+            instruction.operate(&self.curves, known, &mut rest[0][..used]);
         }
     }
 
@@ -126,7 +131,7 @@ impl Program {
             match instruction {
                 Instruction::Constant(bits) => rest[0] = [f64::from_bits(bits); N],
                 Instruction::Input(input) => rest[0] = inputs[input],
-                _ => instruction.operate(known, &mut rest[0]),
+                _ => instruction.operate(&self.curves, known, &mut rest[0]),
             }
         }
         for (output, &register) in outputs.iter_mut().zip(&self.outputs) {
@@ -138,11 +143,14 @@ impl Program {
 impl Instruction {
     /// Fills its register from those before it. A constant or an input is left as it is.
     #[inline(always)]
-    fn operate<const N: usize>(self, known: &[[f64; N]], out: &mut [f64]) {
+    fn operate<const N: usize>(self, curves: &[Arc<Curve>], known: &[[f64; N]], out: &mut [f64]) {
         match self {
             Self::Constant(_) | Self::Input(_) => {}
             Self::Arithmetic(operation, a, b) => operation.apply(&known[a], &known[b], out),
             Self::Transcendental(operation, a, b) => operation.apply(&known[a], &known[b], out),
+            Self::Curve(curve, order, a) => {
+                out.iter_mut().zip(&known[a]).for_each(|(out, &share)| *out = curves[curve].at(order, share));
+            }
             Self::Select(condition, a, b) => {
                 let (condition, a, b) = (&known[condition], &known[a], &known[b]);
                 for (lane, out) in out.iter_mut().enumerate() {

@@ -5,6 +5,7 @@ use std::ops;
 use std::sync::Arc;
 
 use super::function::Function::{self, *};
+use super::{Curve, Lattice};
 
 /// An expression over named variables. Clones share their nodes.
 #[derive(Clone, PartialEq)]
@@ -21,6 +22,19 @@ pub(super) enum Node {
     Number(f64),
     Variable(Box<str>),
     Call(Function, Vec<Formula>),
+    /// The derivative of some order of a curve.
+    Curve(Arc<Curve>, u8, [Formula; 1]),
+    Lattice(Arc<Lattice>, Vec<Formula>),
+}
+
+impl Node {
+    pub fn arguments(&self) -> &[Formula] {
+        match self {
+            Self::Number(_) | Self::Variable(_) => &[],
+            Self::Call(_, arguments) | Self::Lattice(_, arguments) => arguments,
+            Self::Curve(_, _, argument) => argument,
+        }
+    }
 }
 
 impl PartialEq for Node {
@@ -29,6 +43,8 @@ impl PartialEq for Node {
             (Self::Number(a), Self::Number(b)) => a == b || (a.is_nan() && b.is_nan()),
             (Self::Variable(a), Self::Variable(b)) => a == b,
             (Self::Call(f, a), Self::Call(g, b)) => f == g && a == b,
+            (Self::Curve(f, m, a), Self::Curve(g, n, b)) => (f, m, a) == (g, n, b),
+            (Self::Lattice(f, a), Self::Lattice(g, b)) => f == g && a == b,
             _ => false,
         }
     }
@@ -53,16 +69,27 @@ impl Formula {
         Self::call(Power, vec![self.clone(), Self::number(exponent)])
     }
 
+    pub(crate) fn ln(self) -> Self {
+        Self::call(Log, vec![self])
+    }
+
+    pub(crate) fn exp(self) -> Self {
+        Self::call(Exp, vec![self])
+    }
+
     pub(super) fn call(function: Function, arguments: Vec<Self>) -> Self {
         let values: [_; 3] = std::array::from_fn(|i| arguments.get(i).map_or(Some(0.0), Self::constant));
         if let [Some(a), Some(b), Some(c)] = values {
             return Self::number(function.apply([a, b, c]));
         }
-        Self::identity(function, &arguments, [values[0], values[1]]).unwrap_or_else(|| {
-            let size = arguments.iter().map(Self::size).fold(1, usize::saturating_add);
-            let depth = 1 + arguments.iter().map(Self::depth).max().unwrap_or(0);
-            Self(Arc::new(Measured { size, depth, node: Node::Call(function, arguments) }))
-        })
+        Self::identity(function, &arguments, [values[0], values[1]])
+            .unwrap_or_else(|| Self::branch(Node::Call(function, arguments)))
+    }
+
+    pub(super) fn branch(node: Node) -> Self {
+        let size = node.arguments().iter().map(Self::size).fold(1, usize::saturating_add);
+        let depth = 1 + node.arguments().iter().map(Self::depth).max().unwrap_or(0);
+        Self(Arc::new(Measured { size, depth, node }))
     }
 
     /// A simpler formula with the same value, if there is one.
@@ -116,30 +143,29 @@ impl Formula {
 
     pub fn variables(&self) -> BTreeSet<String> {
         match self.node() {
-            Node::Number(_) => BTreeSet::new(),
             Node::Variable(name) => BTreeSet::from([name.to_string()]),
-            Node::Call(_, arguments) => arguments.iter().flat_map(Self::variables).collect(),
+            node => node.arguments().iter().flat_map(Self::variables).collect(),
         }
     }
 
     pub fn uses(&self, variable: &str) -> bool {
         match self.node() {
-            Node::Number(_) => false,
             Node::Variable(name) => **name == *variable,
-            Node::Call(_, arguments) => arguments.iter().any(|argument| argument.uses(variable)),
+            node => node.arguments().iter().any(|argument| argument.uses(variable)),
         }
     }
 
     /// Replaces all the named variables at once.
     pub fn substitute(&self, replacements: &[(&str, Self)]) -> Self {
+        let arguments = || self.node().arguments().iter().map(|argument| argument.substitute(replacements)).collect();
         match self.node() {
             Node::Number(_) => self.clone(),
             Node::Variable(name) => {
                 replacements.iter().find(|(old, _)| **old == **name).map_or(self, |(_, new)| new).clone()
             }
-            Node::Call(function, arguments) => {
-                Self::call(*function, arguments.iter().map(|argument| argument.substitute(replacements)).collect())
-            }
+            Node::Call(function, _) => Self::call(*function, arguments()),
+            Node::Curve(curve, order, [share]) => Self::curve(curve, *order, share.substitute(replacements)),
+            Node::Lattice(lattice, _) => Self::lattice(lattice, arguments()),
         }
     }
 
@@ -156,6 +182,8 @@ impl Formula {
             Node::Call(function, arguments) => {
                 function.apply(std::array::from_fn(|i| arguments.get(i).map_or(0.0, |argument| argument.at(position))))
             }
+            Node::Curve(curve, order, [share]) => curve.at(*order, share.at(position)),
+            Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| index[a].at(position))),
         }
     }
 }

@@ -27,6 +27,9 @@ impl Program {
                 Instruction::Arithmetic(operation, a, b) => arithmetic(operation, a, b),
                 Instruction::Transcendental(operation, a, b) => transcendental(operation, a, b),
                 Instruction::Select(condition, a, b) => format!("select(f{b}, f{a}, f{condition} != Real(0e0))"),
+                Instruction::Curve(curve, order, a) => {
+                    format!("curve_at(CURVE_{:x}, {order}, f{a})", self.curves[curve].checksum)
+                }
             };
             format!("let f{target} = {value};\n")
         };

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::config::Setup;
 use crate::formula::Formula;
 use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, cells_between};
-use crate::state::{Background, Quad, axes_of};
+use crate::state::{Background, Quad, axes_of, hydrostatic_rise};
 
 /// Four numbers a cell. Where they are "by axis", the fourth is unused. Subscripts: f a face, c the cell; rho0, l0
 /// and h are the background's density, its angular momentum and the lever arm.
@@ -35,7 +35,7 @@ pub enum Table {
     Arm,
     /// By axis: the background's speed through the faces.
     Advection,
-    /// By axis: the acceleration of gas that moves with the background, without pressure.
+    /// By axis: the acceleration of gas that moves with the background, without pressure, as a mean over the cell.
     Pull,
     /// By axis: the same with the background's pressure.
     Imbalance,
@@ -169,8 +169,7 @@ impl Entries<'_> {
             (Table::Cell, 0 | 1) | (Table::LowerWeight | Table::UpperWeight, _) => vec![&background.density],
             (Table::Cell, 2) | (Table::FaceSound, _) => vec![&gas.sound_speed],
             (Table::Cell, _) => gas.damping_rate.iter().collect(),
-            (Table::Pull, 0..3) => vec![&self.tables.pull[k]],
-            (Table::Imbalance, 0..3) => vec![&self.tables.imbalance[k]],
+            (Table::Pull | Table::Imbalance, 0..3) => vec![&self.tables.pull[k], &background.density, &gas.sound_speed],
             (Table::Ring, 1) => gas.viscosity.iter().collect(),
             (Table::Target, _) if gas.damping_rate.is_none() => vec![],
             (Table::Target, 0) => vec![&gas.density, &background.density],
@@ -243,8 +242,16 @@ impl Entries<'_> {
             (Table::Target, _) if gas.damping_rate.is_some() => self.initial_deviation(x)[k],
             (Table::Turning | Table::Ring | Table::Target, _) | (_, 3) => 0.0,
             (Table::Arm, _) => grid.geometry.arms(x)[k],
-            (Table::Pull, _) => self.tables.pull[k].at(x),
-            (Table::Imbalance, _) => self.tables.imbalance[k].at(x),
+            (Table::Pull | Table::Imbalance, _) if !grid.axes[k].active => self.tables.pull[k].at(x),
+            (Table::Imbalance, _) => self.imbalance(k, x, [face(0), face(1)]),
+            // What the fluxes make of the background's pressure, so that any multiple of an equilibrium is one too.
+            (Table::Pull, _) => {
+                let (sound, centre) = (|side| gas.sound_speed.at(face(side)), gas.sound_speed.at(x));
+                let push = |side| sound(side).powi(2) * weight(side) - centre.powi(2) * area(grid, cell, k, side);
+                let is_closed = |side| area(grid, cell, k, side).abs() <= 1e-14 * area(grid, cell, k, 1 - side).abs();
+                let [lower, upper] = [0, 1].map(|side| if is_closed(side) { 0.0 } else { push(side) });
+                self.imbalance(k, x, [face(0), face(1)]) + (upper - lower)
+            }
             _ if !grid.axes[k].active => 0.0,
             (Table::FaceSound, _) => gas.sound_speed.at(face(0)),
             (Table::LowerWeight, _) => weight(0),
@@ -257,6 +264,20 @@ impl Entries<'_> {
             (Table::InverseLength, _) => 1.0 / grid.cell_lengths(x)[k].abs(),
             (Table::Advection, _) if k != azimuth || setup.shifts_rings() => background.gas_drift[k],
             (Table::Advection, _) => background.gas_drift[k] + orbital_speed(setup, background, x),
+        }
+    }
+
+    /// What pressure leaves of the pull, over a cell with these faces.
+    fn imbalance(&self, a: usize, x: [f64; 3], faces: [[f64; 3]; 2]) -> f64 {
+        let (grid, sound, density) = (&self.setup.grid, &self.setup.gas.sound_speed, &self.background.density);
+        let held = hydrostatic_rise(grid, sound, &self.tables.pull[a], a, faces);
+        let left_over = held - (density.at(faces[1]) / density.at(faces[0])).ln();
+        let length = (faces[1][a] - faces[0][a]) * grid.geometry.arms(x)[a];
+        match left_over.abs() {
+            // A formula may be singular on the axis.
+            size if !size.is_finite() => self.tables.imbalance[a].at(x),
+            size if size < 1e-13 * held.abs() => 0.0,
+            _ => sound.at(x).powi(2) * left_over / length,
         }
     }
 

@@ -1,9 +1,9 @@
 //! The steady flow that the state is measured from, so that f32 keeps small perturbations.
 //!
-//! It is only a reference: any choice gives a consistent scheme. Checkpoints hold deviations from it,
-//! so the rules that choose it belong to the checkpoint format.
+//! It is only a reference: any choice gives a consistent scheme.
 
 use super::Quad;
+use super::support::supported_density;
 use crate::config::{DustSource, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Boundary, Grid, cells_between};
@@ -16,7 +16,7 @@ pub const SPIN_MARGIN: i64 = 8;
 
 #[derive(Clone, Debug)]
 pub struct Background {
-    /// The initial density if that is smooth and near equilibrium, else a constant.
+    /// As much of the initial density's profile as the forces can hold up.
     pub density: Formula,
     /// The speed along phi; zero in Cartesian grids.
     pub rotation: Formula,
@@ -33,9 +33,12 @@ pub struct Background {
 
 impl Background {
     pub fn new(setup: &Setup) -> Self {
-        let grid = &setup.grid;
         let rotation = rotation(setup);
-        let density = density(setup, &rotation);
+        Self::around(setup, supported_density(setup, &rotation), rotation)
+    }
+
+    pub(super) fn around(setup: &Setup, density: Formula, rotation: Formula) -> Self {
+        let grid = &setup.grid;
         let drift = |velocity: &[Formula; 3]| {
             std::array::from_fn(|a| {
                 let is_free = !grid.geometry.is_curved() && grid.axes[a].is_periodic() && !density.uses(POSITION[a]);
@@ -108,94 +111,26 @@ fn clear_mean(grid: &Grid, formula: &Formula) -> f64 {
     })
 }
 
-fn azimuthal_mean(grid: &Grid, formula: &Formula) -> Formula {
+/// The mean of a formula over eight points along an axis.
+pub(super) fn mean_along(grid: &Grid, formula: &Formula, a: usize) -> Formula {
     const SAMPLES: usize = 8;
-    let azimuth = grid.geometry.azimuth();
-    if !formula.uses(POSITION[azimuth]) {
+    if !formula.uses(POSITION[a]) {
         return formula.clone();
     }
-    let axis = &grid.axes[azimuth];
+    let axis = &grid.axes[a];
     let at = |k: usize| Formula::number(axis.range[0] + (k as f64 + 0.5) * axis.length() / SAMPLES as f64);
-    let sum = (0..SAMPLES).fold(Formula::number(0.0), |sum, k| sum + formula.substitute(&[(POSITION[azimuth], at(k))]));
+    let sum = (0..SAMPLES).fold(Formula::number(0.0), |sum, k| sum + formula.substitute(&[(POSITION[a], at(k))]));
     sum / Formula::number(SAMPLES as f64)
 }
 
-/// Calls `holds` with an axis and the centres of two neighbours along it, for the axes in `varies`.
-fn all_neighbours(grid: &Grid, varies: [bool; 3], holds: impl Fn(usize, [f64; 3], [f64; 3]) -> bool) -> bool {
-    let shape = grid.shape().map(|n| n as i64);
-    (0..3).filter(|&a| varies[a] && grid.axes[a].active).all(|a| {
-        // Every cell along the axis, on up to 16 lines along each other one.
-        let counts = std::array::from_fn(|b| {
-            if b == a {
-                shape[b] - 1
-            } else if varies[b] {
-                shape[b].min(16)
-            } else {
-                1
-            }
-        });
-        cells_between([0; 3], counts).all(|line| {
-            let mut cell: [i64; 3] =
-                std::array::from_fn(|b| if b == a { line[b] } else { line[b] * shape[b] / counts[b] });
-            let lower = grid.centre(cell);
-            cell[a] += 1;
-            holds(a, lower, grid.centre(cell))
-        })
-    })
-}
-
-fn midpoint(lower: [f64; 3], upper: [f64; 3]) -> [f64; 3] {
-    std::array::from_fn(|a| (lower[a] + upper[a]) / 2.0)
-}
-
-/// Whether the derivative accounts for each change between cells (Simpson's rule), which it does not at a jump.
-fn is_smooth(grid: &Grid, formula: &Formula) -> bool {
-    let slopes = POSITION.map(|name| formula.derivative(name));
-    all_neighbours(grid, axes_of(formula), |a, lower, upper| {
-        let slope = slopes[a].at(lower) + 4.0 * slopes[a].at(midpoint(lower, upper)) + slopes[a].at(upper);
-        let (below, above) = (formula.at(lower), formula.at(upper));
-        (above - below - slope * (upper[a] - lower[a]) / 6.0).abs() <= 1e-6 * below.abs() + 1e-3 * (above - below).abs()
-    })
-}
-
-fn rotation(setup: &Setup) -> Formula {
+pub(super) fn rotation(setup: &Setup) -> Formula {
     let grid = &setup.grid;
-    let mean = azimuthal_mean(grid, &setup.gas.velocity[grid.geometry.azimuth()]);
+    let mean = mean_along(grid, &setup.gas.velocity[grid.geometry.azimuth()], grid.geometry.azimuth());
     let is_free = grid.geometry.is_curved() && grid.axes[grid.geometry.azimuth()].is_periodic();
     if is_free { mean } else { Formula::number(0.0) }
 }
 
-fn density(setup: &Setup, rotation: &Formula) -> Formula {
-    let grid = &setup.grid;
-    let profile = azimuthal_mean(grid, &setup.gas.density);
-    let pull = acceleration(setup, rotation, [0.0; 3]);
-    let is_held = setup.gravity.iter().chain([rotation]).any(|force| force.constant() != Some(0.0));
-    let left_over = imbalance(setup, &profile, &pull);
-    let is_balanced = || {
-        all_neighbours(grid, axes_of(&profile), |a, lower, upper| {
-            let x = midpoint(lower, upper);
-            let length = (upper[a] - lower[a]) * grid.geometry.arms(x)[a];
-            left_over[a].at(x).abs() * length < 0.05 * setup.gas.sound_speed.at(x).powi(2)
-        })
-    };
-    let is_periodic = |a: usize| {
-        sample_points(grid).all(|mut x| {
-            let [lower, upper] = grid.axes[a].range.map(|end| {
-                x[a] = end;
-                profile.at(x)
-            });
-            (lower - upper).abs() <= 1e-13 * lower
-        })
-    };
-    let wraps = (0..3).all(|a| !grid.axes[a].is_periodic() || is_periodic(a));
-    if profile.constant().is_some() || (is_held && wraps && is_smooth(grid, &profile) && is_balanced()) {
-        return profile;
-    }
-    let logarithms: Vec<f64> = sample_points(grid).map(|x| setup.gas.density.at(x).ln()).collect();
-    Formula::number((logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
-}
-
-fn acceleration(setup: &Setup, rotation: &Formula, drift: [f64; 3]) -> [Formula; 3] {
+pub(super) fn acceleration(setup: &Setup, rotation: &Formula, drift: [f64; 3]) -> [Formula; 3] {
     let mut total = setup.gravity.clone();
     if let Some(frame) = setup.shearing_box {
         total[0] = &total[0] + &Formula::number(2.0 * frame.omega * (drift[1] + frame.eta_vk));
@@ -212,7 +147,7 @@ fn acceleration(setup: &Setup, rotation: &Formula, drift: [f64; 3]) -> [Formula;
     total
 }
 
-fn imbalance(setup: &Setup, density: &Formula, pull: &[Formula; 3]) -> [Formula; 3] {
+pub(super) fn imbalance(setup: &Setup, density: &Formula, pull: &[Formula; 3]) -> [Formula; 3] {
     let pressure = density * &(&setup.gas.sound_speed * &setup.gas.sound_speed);
     let arms = setup.grid.arm_formulas();
     std::array::from_fn(|a| &pull[a] - &(pressure.derivative(POSITION[a]) / (density * &arms[a])))

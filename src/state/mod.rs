@@ -2,11 +2,14 @@
 
 mod background;
 mod clock;
+mod first_format;
 mod particle;
+mod support;
 
 pub use background::{Background, POSITION, SPIN_MARGIN, axes_of, sample_points};
 pub use clock::{Clock, Deposit, Peaks, Schedule, SplitTime};
 pub use particle::Particle;
+pub(crate) use support::hydrostatic_rise;
 
 /// A cell's gas: density / background - 1, then the velocity less the background's.
 pub type Quad = [f64; 4];

@@ -53,7 +53,8 @@ impl Particle {
         self.momentum = std::array::from_fn(|a| velocity[a] * arms[a] - reference[a]);
     }
 
-    fn reference(&self, grid: &Grid, background: &Background) -> [f64; 3] {
+    /// What `momentum` is measured from.
+    pub(crate) fn reference(&self, grid: &Grid, background: &Background) -> [f64; 3] {
         let mut reference = background.dust_drift[self.species as usize];
         reference[grid.geometry.azimuth()] += background.spin_at(self.cell[0].into());
         reference

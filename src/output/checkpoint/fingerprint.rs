@@ -1,9 +1,10 @@
-//! A checkpoint holds deviations from a background that is rebuilt from the config. These samples of it show
-//! whether the rebuilt one is the same.
+//! A checkpoint of format 1 holds deviations from a background that is rebuilt from the config. These samples of it
+//! show whether the rebuilt one is the same.
 
 use serde::{Deserialize, Serialize};
 
-use crate::solver::Model;
+use crate::mesh::Grid;
+use crate::state::Background;
 
 /// Above the rounding of an f32, by which `spin` may differ between two mathematical libraries.
 const TOLERANCE: f64 = 1e-6;
@@ -21,8 +22,7 @@ pub(super) struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub fn of(model: &Model) -> Self {
-        let (grid, background) = (&model.setup.grid, &model.background);
+    pub fn of(grid: &Grid, background: &Background) -> Self {
         let cells = || (0..SAMPLES).map(|k| grid.shape().map(|n| k * (n as i64 - 1) / (SAMPLES - 1)));
         Self {
             mass_unit: background.mass_unit,

@@ -1,14 +1,16 @@
-//! Checkpoints: the state as it is stored, block by block, then a description in JSON and a checksum.
-//! docs/formats.md gives the layout.
+//! Checkpoints: the state as it is stored, block by block, then its background, a description in JSON and a
+//! checksum. docs/formats.md gives the layout.
 
 mod fingerprint;
 mod read;
+mod reference;
 #[cfg(test)]
 mod tests;
 mod write;
 
 use std::fs::File;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,8 +18,11 @@ use super::piece::Piece;
 use crate::solver::Progress;
 use crate::state::{Particle, Quad};
 use fingerprint::Fingerprint;
+use reference::{Rebase, Reference};
 
 const MAGIC: [u8; 12] = *b"graindrift\r\n";
+/// Checkpoints count their formats apart from the other files.
+const VERSION: u32 = 2;
 /// The magic and the format version.
 const OPENING_BYTES: u64 = 16;
 /// The description's length and the checksum.
@@ -42,7 +47,10 @@ struct Description {
     config: String,
     progress: Progress,
     output: Bookmark,
-    background: Fingerprint,
+    /// Format 1 has this, and later ones the next.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    background: Option<Fingerprint>,
+    reference: Option<Reference>,
     blocks: Vec<Piece>,
 }
 
@@ -51,6 +59,8 @@ pub struct Checkpoint {
     path: PathBuf,
     file: File,
     description: Description,
+    /// Set once the model that takes the state is known.
+    rebase: OnceLock<Rebase>,
 }
 
 impl Checkpoint {
@@ -64,7 +74,8 @@ impl Checkpoint {
     }
 
     pub fn progress(&self) -> Progress {
-        self.description.progress
+        let saved = self.description.progress;
+        self.rebase.get().map_or(saved, |rebase| rebase.progress(saved))
     }
 
     pub fn step(&self) -> u64 {

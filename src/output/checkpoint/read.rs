@@ -3,14 +3,15 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use super::{CLOSING_BYTES, Checkpoint, Description, Fingerprint, MAGIC, OPENING_BYTES};
+use super::{CLOSING_BYTES, Checkpoint, Description, Fingerprint, MAGIC, OPENING_BYTES, Rebase, VERSION};
 use crate::error::{Error, Result};
 use crate::mesh::Block;
 use crate::output::piece::read_values;
-use crate::output::{FORMAT_VERSION, RunFile};
+use crate::output::RunFile;
 use crate::solver::{Model, Source};
-use crate::state::{Particle, Quad};
+use crate::state::{Background, Particle, Quad};
 
 const PARTICLES_AT_ONCE: u64 = 1 << 16;
 const BYTES_AT_ONCE: u64 = 1 << 20;
@@ -39,16 +40,32 @@ impl Checkpoint {
         let failed = |error| unreadable(path, &error);
         let file = File::open(path).map_err(failed)?;
         let version = read_values::<u32>(&file, MAGIC.len() as u64, 1).map_err(failed)?[0];
-        if version != FORMAT_VERSION {
-            let cause = format!("the checkpoint has format version {version}, and this program reads {FORMAT_VERSION}");
+        if !(1..=VERSION).contains(&version) {
+            let cause = format!("the checkpoint has format version {version}, and this program reads 1 to {VERSION}");
             return Err(Error::input(cause).at(path.display()).help("use the version of graindrift that wrote it"));
         }
-        Ok(Self { description: describe(&file).map_err(failed)?, path: path.into(), file })
+        Ok(Self { description: describe(&file).map_err(failed)?, path: path.into(), file, rebase: OnceLock::new() })
     }
 
-    /// Refuses a model that would read the stored deviations as another state.
+    /// Readies the state for a model: from here on it is measured from that model's background. Refuses a checkpoint
+    /// whose own background cannot be found.
     pub fn check_background(&self, model: &Model) -> Result<()> {
-        let Some(part) = self.description.background.difference(&Fingerprint::of(model)) else { return Ok(()) };
+        let grid = model.setup.grid;
+        let saved = match &self.description.reference {
+            Some(reference) => reference.read(&grid, &self.file).map_err(|error| unreadable(&self.path, &error))?,
+            None => self.first_format_background(model)?,
+        };
+        self.rebase.get_or_init(|| Rebase { grid, saved, present: model.background.clone() });
+        Ok(())
+    }
+
+    fn first_format_background(&self, model: &Model) -> Result<Background> {
+        let rebuilt = Background::of_first_format(&model.setup);
+        let samples = Fingerprint::of(&model.setup.grid, &rebuilt);
+        let Some(part) = self.description.background.as_ref().map_or(Some("record"), |saved| saved.difference(&samples))
+        else {
+            return Ok(rebuilt);
+        };
         Err(Error::input(format!("the checkpoint was measured from a background with another {part}"))
             .at(self.path.display())
             .help(format!(
@@ -64,6 +81,7 @@ impl Source for Checkpoint {
         for piece in &self.description.blocks {
             piece.copy_cells(&self.file, 0, block, &mut gas).map_err(|error| unreadable(&self.path, &error))?;
         }
+        self.rebase.get().inspect(|rebase| rebase.gas(block, &mut gas));
         Ok(gas)
     }
 
@@ -74,7 +92,9 @@ impl Source for Checkpoint {
                 let start = piece.offset + Self::bytes(piece.cells(), first);
                 let count = PARTICLES_AT_ONCE.min(piece.particles - first) as usize;
                 let stored = read_values::<Particle>(&self.file, start, count);
-                parcel.extend(stored.map_err(|error| unreadable(&self.path, &error))?);
+                let mut stored = stored.map_err(|error| unreadable(&self.path, &error))?;
+                self.rebase.get().inspect(|rebase| stored.iter_mut().for_each(|particle| rebase.particle(particle)));
+                parcel.extend(stored);
                 if parcel.len() as u64 >= PARTICLES_AT_ONCE {
                     take(&std::mem::take(&mut parcel))?;
                 }

@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::{Bookmark, Checkpoint, Description, Fingerprint, MAGIC};
+use super::{Bookmark, Checkpoint, Description, MAGIC, Reference, VERSION};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::output::piece::{Piece, PieceWriter};
-use crate::output::{FORMAT_VERSION, RunFile};
+use crate::output::RunFile;
 use crate::solver::Simulation;
 use crate::state::Peaks;
 
@@ -43,7 +43,8 @@ impl Checkpoint {
             config: config_text.into(),
             progress,
             output: bookmark,
-            background: Fingerprint::of(simulation.model()),
+            background: None,
+            reference: None,
             blocks: Vec::new(),
         };
         let ranks = simulation.ranks().clone();
@@ -84,7 +85,7 @@ fn fill(
     description: Description,
 ) -> Result<()> {
     out.write(&MAGIC)?;
-    out.write(&[FORMAT_VERSION])?;
+    out.write(&[VERSION])?;
     write_blocks(simulation, out)?;
     let mut buffer = vec![0_u8; 1 << 18];
     for (rank, pieces) in spooled.iter().enumerate().skip(1) {
@@ -105,7 +106,9 @@ fn fill(
             }
         }
     }
-    let text = serde_json::to_vec(&Description { blocks: std::mem::take(&mut out.pieces), ..description })
+    let model = simulation.model();
+    let reference = Some(Reference::write(&model.setup.grid, &model.background, out)?);
+    let text = serde_json::to_vec(&Description { reference, blocks: std::mem::take(&mut out.pieces), ..description })
         .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
         .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;
     out.write(&text)?;

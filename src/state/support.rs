@@ -1,0 +1,101 @@
+//! The background's density: as much of the initial profile as the forces can hold up.
+//!
+//! From each face or centre to the next, log rho0 changes as the initial density does, but only between not at all and
+//! hydrostatically. So an equilibrium is kept whole, a jump or a wave is left to the deviation, and the choice depends
+//! continuously on the initial state.
+
+use rayon::prelude::*;
+
+use super::background::{acceleration, mean_along};
+use super::{POSITION, axes_of, sample_points};
+use crate::config::Setup;
+use crate::formula::Formula;
+use crate::mesh::{Grid, Points};
+
+/// By how much log rho0 may stray from that range in half a cell.
+const SLACK: f64 = 0.025;
+
+pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
+    let (grid, gas) = (&setup.grid, &setup.gas);
+    let pull = acceleration(setup, rotation, [0.0; 3]);
+    let is_held = |a: usize| {
+        // The pull of a shearing box on gas at rest is met by a drift, and not by pressure.
+        let pull = if setup.shearing_box.is_some() { &setup.gravity[a] } else { &pull[a] };
+        let slides = a == grid.geometry.azimuth() && setup.needs_whole_rings();
+        grid.axes[a].active && !slides && (pull.constant() != Some(0.0) || gas.sound_speed.uses(POSITION[a]))
+    };
+    if gas.density.constant().is_some() {
+        return gas.density.clone();
+    }
+    if !(0..3).any(is_held) {
+        let logarithms: Vec<f64> = sample_points(grid).map(|x| gas.density.at(x).ln()).filter(|v| v.is_finite()).collect();
+        return Formula::number((logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp());
+    }
+    let profile = (0..3).filter(|&a| !is_held(a)).fold(gas.density.clone(), |mean, a| mean_along(grid, &mean, a));
+    let shape = Points::HalfCells.shape(grid, axes_of(&profile));
+    let position = |number: usize| Points::HalfCells.position(grid, shape, number);
+    let logarithms: Vec<f64> = (0..shape.iter().product()).into_par_iter().map(|k| profile.at(position(k)).ln()).collect();
+
+    let mut corrections = vec![0.0; logarithms.len()];
+    for a in (0..3).filter(|&a| shape[a] > 1) {
+        let stride: usize = shape[..a].iter().product();
+        let line = |first: usize| (0..shape[a]).map(move |k| first + k * stride);
+        let firsts: Vec<usize> = (0..logarithms.len()).filter(|k| (k / stride).is_multiple_of(shape[a])).collect();
+        let changes = firsts.par_iter().map(|&first| {
+            let values: Vec<f64> = line(first).map(|k| logarithms[k] + corrections[k]).collect();
+            let hydrostatic = |k: usize| {
+                let ends = [k, k + 1].map(|k| position(first + k * stride));
+                hydrostatic_rise(grid, &gas.sound_speed, &pull[a], a, ends)
+            };
+            corrections_along(&values, hydrostatic, grid.axes[a].is_periodic())
+        });
+        for (&first, changes) in firsts.iter().zip(changes.collect::<Vec<_>>()) {
+            line(first).zip(changes).for_each(|(k, change)| corrections[k] += change);
+        }
+    }
+    if corrections.iter().all(|correction| correction.abs() < 1e-13) {
+        return profile;
+    }
+    profile * Points::HalfCells.formula(grid, shape, corrections).exp()
+}
+
+/// What to add to log rho along one line. The sum of it is zero.
+fn corrections_along(values: &[f64], hydrostatic: impl Fn(usize) -> f64, is_periodic: bool) -> Vec<f64> {
+    let mut corrections = vec![0.0; values.len()];
+    for (k, pair) in values.windows(2).enumerate() {
+        let rise = pair[1] - pair[0];
+        let mut excess = 0.0;
+        if rise.is_finite() && rise.abs() > SLACK {
+            let held = hydrostatic(k);
+            excess = rise - rise.clamp(held.min(0.0) - SLACK, held.max(0.0) + SLACK);
+        }
+        corrections[k + 1] = corrections[k] - excess;
+    }
+    let last = values.len() - 1;
+    let seam = values[last] + corrections[last] - values[0];
+    if is_periodic && seam.is_finite() {
+        corrections.iter_mut().enumerate().for_each(|(k, correction)| *correction -= seam * k as f64 / last as f64);
+    }
+    let mean = corrections.iter().sum::<f64>() / values.len() as f64;
+    corrections.into_iter().map(|correction| correction - mean).collect()
+}
+
+/// The change of log rho between two points along an axis, in equilibrium: the integral of pull / cs², less the change
+/// of log cs².
+pub(crate) fn hydrostatic_rise(grid: &Grid, sound: &Formula, pull: &Formula, a: usize, [from, to]: [[f64; 3]; 2]) -> f64 {
+    // Gauss-Legendre with five points.
+    const NODES: [(f64, f64); 5] = [
+        (-0.906_179_845_938_664, 0.236_926_885_056_189_1),
+        (-0.538_469_310_105_683_1, 0.478_628_670_499_366_47),
+        (0.0, 0.568_888_888_888_888_9),
+        (0.538_469_310_105_683_1, 0.478_628_670_499_366_47),
+        (0.906_179_845_938_664, 0.236_926_885_056_189_1),
+    ];
+    let (middle, half) = ((from[a] + to[a]) / 2.0, (to[a] - from[a]) / 2.0);
+    let term = |&(node, weight): &(f64, f64)| {
+        let mut x = from;
+        x[a] = middle + node * half;
+        weight * pull.at(x) * grid.geometry.arms(x)[a] / sound.at(x).powi(2)
+    };
+    half * NODES.iter().map(term).sum::<f64>() - 2.0 * (sound.at(to) / sound.at(from)).ln()
+}
