@@ -87,6 +87,10 @@ fn advance() -> bool {
     if IS_GAS_EVOLVING {
         atomicStore(&peaks[GAS_RATE], 0u);
     }
+    if KEEPS_MASS {
+        atomicStore(&peaks[GAS_WEIGHED], 0u);
+        atomicStore(&peaks[GAS_WEIGHED + 1u], 0u);
+    }
     next.starts_cycle = u32(starts_cycle);
     next.remaining = remaining;
     next.dt = dt;

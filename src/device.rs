@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::config::Setup;
+use crate::config::{Config, Extensions, Setup};
 use crate::error::{Error, Result};
 use crate::solver::{Alone, Backend, BlockLimits, Model, Partition, Precision, Progress, Ranks, Simulation, Source};
 use crate::{cpu, gpu};
@@ -104,13 +104,22 @@ impl Device {
     }
 
     /// Chooses the blocks and builds the tables' layout, without allocating the state.
+    pub fn model_for(&self, config: &Config) -> Result<Arc<Model>> {
+        self.extended_model(config.setup.clone(), config.extensions.clone())
+    }
+
+    /// As [`Device::model_for`], without the keys that a [`Setup`] does not hold.
     pub fn model(&self, setup: Setup) -> Result<Arc<Model>> {
+        self.extended_model(setup, Extensions::default())
+    }
+
+    pub(crate) fn extended_model(&self, setup: Setup, extensions: Extensions) -> Result<Arc<Model>> {
         let limits = self.gpu().map_or_else(cpu::block_limits, |gpu| gpu.block_limits());
         let size = self.ranks.size();
         // Several blocks a rank leave room to balance the load.
         let shared =
             BlockLimits { workers: limits.workers.max(2) * size, fewest_cells: limits.fewest_cells.min(32), ..limits };
-        let model = Model::new(setup, if size > 1 { &shared } else { &limits })?;
+        let model = Model::extended(setup, extensions, if size > 1 { &shared } else { &limits })?;
         if model.layout.block_count() < size {
             return Err(Error::input(format!("{size} ranks cannot share {} blocks", model.layout.block_count()))
                 .at("grid.blocks")
@@ -124,6 +133,11 @@ impl Device {
         self.gpu().map_or_else(|| cpu::memory_needed(model), |gpu| gpu.memory_needed(model))
     }
 
+    pub fn start_for(&self, config: &Config) -> Result<Simulation> {
+        self.load(self.model_for(config)?, None)
+    }
+
+    /// As [`Device::start_for`], without the keys that a [`Setup`] does not hold.
     pub fn start(&self, setup: Setup) -> Result<Simulation> {
         self.load(self.model(setup)?, None)
     }

@@ -33,7 +33,8 @@ struct Block {
 var<uniform> clock: Clock;
 var<uniform> block: Block;
 var<storage> tables: array<Real>;
-/// `Peaks` in src/state/clock.rs, then the count and the two-word mass of the particles that have left.
+/// `Peaks` in src/state/clock.rs, then the count and the two-word mass of the particles that have left, then
+/// `GasAccount` in src/solver/books.rs.
 var<storage, read_write> peaks: array<atomic<u32>>;
 
 const GAS_RATE = 0u;
@@ -46,6 +47,10 @@ const DUST_FAULT = 19u;
 const REACH_FAULT = 20u;
 const SCATTER_FAULT = 21u;
 const LOST = 22u;
+const GAS_EXPONENT = 25u;
+const GAS_KEPT = 26u;
+const GAS_WEIGHED = 28u;
+const GAS_ADDED = 30u;
 
 /// Looking first spares nearly all of the atomic writes.
 fn raise_word(peak: u32, word: u32) {

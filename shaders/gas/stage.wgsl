@@ -6,6 +6,8 @@
 #include gas/reconstruct
 #include gas/riemann
 #include gas/forces
+#include gas/ends
+#include gas/account
 
 /// What the fluxes are made from.
 var<storage> stencil: array<Vec4>;
@@ -21,6 +23,9 @@ var<storage, read_write> across: array<Vec4>;
 #else
 var<storage> viscous: array<Vec4>;
 #end
+
+/// By the floor, in this thread's cells.
+var<private> added: Wide;
 
 fn drag_at(cell: Cell) -> Vec4 {
     if HAS_FEEDBACK {
@@ -43,14 +48,9 @@ fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
 
 /// Through the lower face of a cell. `rise` is the cell's state less that of the cell below.
 fn flux_into(axis: i32, cell: Cell, below: Vec4, above: Vec4, rise: Vec4) -> Vec4 {
-    // Forces need not mirror across a wall, so CTU's traced ghost would let gas through.
-    let face = block.origin[axis] + cell[axis];
-    var mirror = Vec4(1.0);
-    mirror[axis + 1] = -1.0;
-    let left = select(below, mirror * above, IS_CTU && LOWER_ENDS[axis] == REFLECTING_END && face == 0);
-    let right = select(above, mirror * below, IS_CTU && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]);
+    let states = states_at_face(axis, cell, Faces(below, above));
     let advection = table_advection(cell)[axis];
-    return riemann_flux(left, right, axis + 1, rise[axis + 1], advection, table_face_sound(cell)[axis]);
+    return riemann_flux(states.lower, states.upper, axis + 1, rise[axis + 1], advection, table_face_sound(cell)[axis]);
 }
 
 /// The fluxes through a cell's two faces along an axis that the thread does not march.
@@ -138,7 +138,14 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
         let ahead = state - start;
         gain += Vec4(ahead.x, impulse_for(inertia, 1.0 + state.x, ahead.yzw) + ahead.x * start.yzw);
     }
-    var result = start + change_of(inertia, start, WEIGHT * gain);
+    gain *= WEIGHT;
+    #if HAS_FLOOR
+    // The gas that the floor adds moves as the cell did.
+    let lack = max(table_ring(cell).z - (start.x + gain.x), 0.0);
+    gain += lack * Vec4(1.0, start.yzw);
+    added = wide_add(added, counted(LASTING_SHARE * lack * table_cell(cell).y));
+    #end
+    var result = start + change_of(inertia, start, gain);
     if IS_LAST && IS_DAMPED {
         let z = table_cell(cell).w * clock.dt;
         result += z * exponential(z).phi * (table_target(cell) - result);
@@ -196,6 +203,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         continuing {
             break if cell[MARCH_AXIS] + 1 >= end;
         }
+    }
+    if HAS_FLOOR {
+        enter(GAS_ADDED, added);
     }
     if IS_LAST {
         raise(GAS_RATE, fastest);

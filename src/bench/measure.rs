@@ -99,7 +99,7 @@ fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
 /// With a `bandwidth`, it goes on to time each kernel.
 pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f64>) -> Result<Measurement> {
     let started = Instant::now();
-    let mut simulation = device.start(config.setup.clone())?;
+    let mut simulation = device.start_for(config)?;
     step(&mut simulation, 1)?;
     let start_seconds = started.elapsed().as_secs_f64();
     step(&mut simulation, WARM_UP)?;

@@ -30,7 +30,7 @@ impl Arguments {
     pub fn execute(self) -> Result<()> {
         self.device.start_threads()?;
         let (config, device) = (self.config.load()?, self.device.open()?);
-        let model = device.model(config.setup.clone())?;
+        let model = device.model_for(&config)?;
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));
         let wave = FastestWave::of(&model.setup);
@@ -72,7 +72,8 @@ impl Report {
         self.add("grid", format!("{}, {} cells", grid.geometry.word(), grid.cell_count()));
         for a in grid.active_axes() {
             let axis = &grid.axes[a];
-            let ([from, to], ends) = (axis.range.map(rounded), pair(axis.boundary.map(|end| end.word().into()), "and"));
+            let end = |side: usize| if model.extensions.open_ends[a][side] { "open" } else { axis.boundary[side].word() };
+            let ([from, to], ends) = (axis.range.map(rounded), pair([0, 1].map(|side| end(side).into()), "and"));
             let text = format!("{from} to {to}, {} {} cells, {ends}", axis.cells, axis.spacing.word());
             self.add(format!("  {}", grid.geometry.axis_names()[a]), text);
         }

@@ -1,6 +1,6 @@
 //! Compares two set-ups by meaning, for a resumed run.
 
-use super::{DustSource, GasMode, Placement, Setup, Species};
+use super::{Config, DustSource, GasMode, Placement, Setup, Species};
 
 /// The error is the key that differs.
 type Comparison = Result<(), String>;
@@ -49,6 +49,16 @@ pub(super) fn first(now: &Setup, then: &Setup, dust_tables: &[usize]) -> Compari
     same_fields!("output", now.output, then.output, tracks);
     same("output.diagnostic", &now.output.diagnostics, &then.output.diagnostics)?;
     same("output.profile", &now.output.profiles, &then.output.profiles)
+}
+
+pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
+    let (now, then) = (&config.extensions, &earlier.extensions);
+    for (a, name) in config.setup.grid.geometry.axis_names().into_iter().enumerate() {
+        same(&format!("grid.{name}.boundary"), now.open_ends[a], then.open_ends[a])?;
+    }
+    same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
+    same_fields!("gas", now, then, density_floor);
+    Ok(())
 }
 
 fn forces(now: &Setup, then: &Setup) -> Comparison {

@@ -4,9 +4,9 @@
 use super::shape::Absent::{self, Is, Means, Required};
 use super::shape::Shape::{Definitions, Either, Field, Flag, Integer, List, Number, Table, Text, Tuple, Word};
 use super::shape::{Key, Shape};
-use super::words::{DragLaw, Layout, Preset, Word as _};
+use super::words::{DragLaw, End, Layout, Preset, Word as _};
 use super::{Coupling, Integrator, Pusher, Reconstruction, Reduction, Riemann, Weights};
-use crate::mesh::{Boundary, Geometry, Spacing};
+use crate::mesh::{Geometry, Spacing};
 
 const fn key(name: &'static str, shape: Shape, absent: Absent, about: &'static str) -> Key {
     Key { name, shape, absent, about }
@@ -18,7 +18,7 @@ const PRESET: Absent = Means("set by the preset");
 const AT_REST: Absent = Is("[0, 0, 0]");
 const VELOCITY: Shape = Either(&Word(&["drift_equilibrium"]), &Tuple(&Field, 3));
 const GRAINS: Shape = Either(&Field, &Table(DISTRIBUTION));
-const BOUNDARY: Shape = Word(Boundary::NAMES);
+const BOUNDARY: Shape = Word(End::NAMES);
 
 #[rustfmt::skip]
 pub(super) const ROOT: &[Key] = &[
@@ -67,7 +67,8 @@ const AXIS: &[Key] = &[
     key("cells", Integer, Required, "The number of cells; at least 4 unless the axis is periodic."),
     key("boundary", Either(&BOUNDARY, &Tuple(&BOUNDARY, 2)), Required,
         "For both ends, or `[lower, upper]`. `fixed` holds the initial state. `axis` is for R = 0, r = 0 and \
-         the poles. Particles leave through `outflow` and `fixed`."),
+         the poles. `outflow` lets gas flow both ways. `open` only lets it out, and the density beyond is \
+         hydrostatic. Particles leave through `outflow`, `open` and `fixed`."),
     key("spacing", Word(Spacing::NAMES), Is("\"uniform\""), "`log` is for a positive radius."),
 ];
 
@@ -106,6 +107,8 @@ const GAS: &[Key] = &[
     key("analytic", Flag, Is("false"), "The gas is frozen, and particles evaluate its formulas in place of the grid."),
     key("damping_rate", Field, NONE, "The rate at which the gas relaxes to its initial state."),
     key("viscosity", Field, NONE, "The kinematic viscosity."),
+    key("keep_mass", Flag, Is("false"), "After each step one factor on all densities restores the gas's first mass."),
+    key("density_floor", Field, NONE, "The least density. The mass that it adds is the column `gas_mass_added`."),
     key("mean_free_path", Field, NONE, "Of the molecules, for the `stokes` drag law. It may use `rho` and `cs`."),
 ];
 

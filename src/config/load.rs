@@ -8,7 +8,7 @@ use toml_edit::DocumentMut;
 use super::node::{Node, Value};
 use super::overrides::Override;
 use super::source::Source;
-use super::{Setup, changes, read};
+use super::{Extensions, Setup, changes, read};
 use crate::error::Result;
 use crate::input;
 
@@ -16,12 +16,14 @@ use crate::input;
 pub struct Config {
     /// The file's stem.
     pub name: String,
+    /// It leaves out some newer keys, so start a run from the whole config: see [`crate::device::Device::start_for`].
     pub setup: Setup,
     /// The text with the overrides applied and paths made absolute: it runs as it is.
     pub text: String,
     pub warnings: Vec<String>,
     /// The `[[dust]]` table that each species came from.
-    dust_tables: Vec<usize>,
+    pub(crate) dust_tables: Vec<usize>,
+    pub(crate) extensions: Extensions,
 }
 
 impl Config {
@@ -42,16 +44,17 @@ impl Config {
     /// a resumed run may change: its end, its blocks, and when and whether output is written.
     pub fn changed_physics(&self, earlier_text: &str) -> Result<Option<String>> {
         let earlier = Self::parse("the run's config.toml", earlier_text, &[])?;
-        Ok(changes::first(&self.setup, &earlier.setup, &self.dust_tables).err())
+        let released = changes::first(&self.setup, &earlier.setup, &self.dust_tables);
+        Ok(released.and_then(|()| changes::extensions(self, &earlier)).err())
     }
 
     fn read(name: &str, source: Source, folder: &Path) -> Result<Self> {
         let source = Rc::new(source);
         let mut document = source.edited()?;
         anchor_paths(&Node::root(source.clone(), document.as_item())?, folder, &mut document)?;
-        let (setup, dust_tables) = read::setup(&Node::root(source.clone(), document.as_item())?)?;
+        let (setup, extensions, dust_tables) = read::setup(&Node::root(source.clone(), document.as_item())?)?;
         let warnings = source.warnings.take();
-        Ok(Self { name: name.to_string(), setup, text: document.to_string(), warnings, dust_tables })
+        Ok(Self { name: name.to_string(), setup, text: document.to_string(), warnings, dust_tables, extensions })
     }
 }
 

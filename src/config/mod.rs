@@ -5,6 +5,7 @@
 
 mod changes;
 mod constants;
+mod extensions;
 mod keys;
 pub mod limits;
 mod load;
@@ -23,6 +24,7 @@ mod tests;
 mod units;
 mod words;
 
+pub(crate) use extensions::Extensions;
 pub use load::Config;
 pub use schema::{reference, schema};
 pub use scheme::*;

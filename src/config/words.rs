@@ -47,6 +47,31 @@ pub(super) enum Layout {
     Random,
 }
 
+/// A [`Boundary`], or `open`: an outflow with a valve.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    Periodic,
+    Outflow,
+    Open,
+    Reflecting,
+    Fixed,
+    Axis,
+}
+
+impl End {
+    pub fn boundary(self) -> Boundary {
+        match self {
+            Self::Periodic => Boundary::Periodic,
+            Self::Outflow | Self::Open => Boundary::Outflow,
+            Self::Reflecting => Boundary::Reflecting,
+            Self::Fixed => Boundary::Fixed,
+            Self::Axis => Boundary::Axis,
+        }
+    }
+}
+
+words!(End: Periodic = "periodic", Outflow = "outflow", Open = "open", Reflecting = "reflecting", Fixed = "fixed",
+    Axis = "axis");
 words!(Geometry: Cartesian = "cartesian", Cylindrical = "cylindrical", Spherical = "spherical");
 words!(Boundary: Periodic = "periodic", Outflow = "outflow", Reflecting = "reflecting", Fixed = "fixed", Axis = "axis");
 words!(Spacing: Uniform = "uniform", Log = "log");

@@ -7,25 +7,31 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::dust::{Dust, push, scatter};
-use super::gas::{edges, remap, stage, viscosity};
+use super::gas::{account, edges, remap, stage, viscosity};
 use super::grid::halo::{self, Letter};
 use super::grid::{resolve, view};
 use super::patch::{Context, Fields, Patch};
 use super::{clock, tally, team};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass, Tally,
 };
 use crate::state::{Clock, Particle, Peaks, Quad};
 
 pub struct Twin {
+    crew: Crew,
+    /// For fills, folds and shear folds.
+    posts: [Post; 3],
+    seconds: Option<BTreeMap<String, f64>>,
+}
+
+/// The blocks, and all that a kernel on one of them reads.
+struct Crew {
     model: Arc<Model>,
     partition: Arc<Partition>,
     patches: Vec<Patch>,
     clock: Clock,
-    /// For fills, folds and shear folds.
-    posts: [Post; 3],
-    seconds: Option<BTreeMap<String, f64>>,
+    account: GasAccount,
 }
 
 /// The mail of one kind of exchange.
@@ -60,32 +66,28 @@ struct Parts<'a> {
     dust: &'a mut Dust,
 }
 
-fn each_block<R: Send>(
-    model: &Model,
-    clock: &Clock,
-    patches: Vec<(usize, &mut Patch)>,
-    work: impl Fn(Context, Parts) -> R + Sync,
-) -> Vec<R> {
-    let on_patch = |(place, patch): (usize, &mut Patch)| {
-        let Patch { block, tables, fields, sums, dust } = patch;
-        let sums = bytemuck::cast_slice_mut(sums);
-        work(Context { model, clock, block: *block, tables }, Parts { place, fields, sums, dust })
-    };
-    team::share(patches, on_patch)
+impl Crew {
+    fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {
+        let Self { model, partition, patches, clock, account } = self;
+        let on_patch = |(place, patch): (usize, &mut Patch)| {
+            let Patch { block, tables, fields, sums, dust } = patch;
+            let sums = bytemuck::cast_slice_mut(sums);
+            work(Context { model, clock, account, block: *block, tables }, Parts { place, fields, sums, dust })
+        };
+        let chosen = patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks));
+        team::share(chosen.collect(), on_patch)
+    }
 }
 
-/// Each with its place.
-fn chosen<'a>(patches: &'a mut [Patch], partition: &Partition, blocks: Blocks) -> Vec<(usize, &'a mut Patch)> {
-    patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks)).collect()
-}
-
-fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel: Kernel) -> Peaks {
+/// Returns the peaks that it has met, and the mass that the floor has added.
+fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel: Kernel) -> (Peaks, i64) {
+    let mut peaks = Peaks::default();
     match kernel {
         Kernel::Stage(step) => return stage::stage(context, fields, step),
-        Kernel::Push(kind) => return push::push(context, fields, dust, sums, kind),
-        Kernel::Census => return push::census(context, fields, dust),
-        Kernel::Resolve(deposit) => return resolve::resolve(context, fields, sums, deposit),
-        Kernel::Sharpen => return resolve::sharpen(context, fields),
+        Kernel::Push(kind) => peaks = push::push(context, fields, dust, sums, kind),
+        Kernel::Census => peaks = push::census(context, fields, dust),
+        Kernel::Resolve(deposit) => peaks = resolve::resolve(context, fields, sums, deposit),
+        Kernel::Sharpen => peaks = resolve::sharpen(context, fields),
         Kernel::Copy { from, to } => fields.writing(to, |to, fields| to.copy_from(fields.get(from))),
         Kernel::Shift => remap::shift(context, fields),
         Kernel::Viscosity { state } => viscosity::viscosity(context, fields, state),
@@ -94,20 +96,16 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
         Kernel::Respond => view::respond(context, fields),
         Kernel::Scatter(deposit) => scatter::scatter(context, dust, sums, deposit),
     }
-    Peaks::default()
+    (peaks, 0)
 }
 
 impl Twin {
     pub fn new(model: Arc<Model>, partition: Arc<Partition>) -> Self {
         let routes = &partition.routes;
-        Self {
-            patches: partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect(),
-            posts: [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Post::new(&partition, routes)),
-            clock: Clock::default(),
-            seconds: None,
-            model,
-            partition,
-        }
+        let posts = [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Post::new(&partition, routes));
+        let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
+        let crew = Crew { model, partition, patches, clock: Clock::default(), account: GasAccount::default() };
+        Self { crew, posts, seconds: None }
     }
 
     fn record(&mut self, name: &str, started: Instant) {
@@ -127,36 +125,31 @@ impl Backend for Twin {
     }
 
     fn advance_clock(&mut self) {
-        clock::advance(&mut self.clock, &self.model);
+        clock::advance(&mut self.crew.clock, &self.crew.model);
     }
 
     fn clock(&mut self) -> Result<Clock> {
-        Ok(self.clock)
+        Ok(self.crew.clock)
     }
 
     fn set_clock(&mut self, clock: &Clock) {
-        self.clock = *clock;
+        self.crew.clock = *clock;
     }
 
     fn run(&mut self, _: Gate, kernel: Kernel, blocks: Blocks) {
         let started = Instant::now();
-        for peaks in each_block(
-            &self.model,
-            &self.clock,
-            chosen(&mut self.patches, &self.partition, blocks),
+        for (peaks, added) in self.crew.each_block(blocks,
             |context, parts| run_kernel(context, parts, kernel),
         ) {
-            self.clock.peaks.raise(&peaks);
+            self.crew.clock.peaks.raise(&peaks);
+            self.crew.account.added += added;
         }
         self.record(kernel.name(), started);
     }
 
     fn sort(&mut self) {
         let started = Instant::now();
-        each_block(
-            &self.model,
-            &self.clock,
-            chosen(&mut self.patches, &self.partition, Blocks::All),
+        self.crew.each_block(Blocks::All,
             |context, parts| parts.dust.sort(&context.model.layout, &context.block),
         );
         self.record("sort", started);
@@ -165,9 +158,9 @@ impl Backend for Twin {
     fn flush(&mut self) {}
 
     fn send(&mut self, _: Gate, exchange: Exchange, blocks: Blocks) {
-        let (started, post, routes) =
-            (Instant::now(), &self.posts[exchange.kind()], self.partition.routes_of(exchange));
-        each_block(&self.model, &self.clock, chosen(&mut self.patches, &self.partition, blocks), |context, parts| {
+        let (started, partition) = (Instant::now(), self.crew.partition.clone());
+        let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
+        self.crew.each_block(blocks, |context, parts| {
             for &route in &post.routes[parts.place][0] {
                 halo::send(context, (parts.fields, parts.sums), exchange, &routes[route].links, &mut post.open(route));
             }
@@ -176,17 +169,17 @@ impl Backend for Twin {
     }
 
     fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {
-        let routes = self.partition.routes_of(exchange).iter().enumerate();
-        let leaving = routes.filter(|(_, route)| self.partition.place_of(route.to).is_none());
+        let routes = self.crew.partition.routes_of(exchange).iter().enumerate();
+        let leaving = routes.filter(|(_, route)| self.crew.partition.place_of(route.to).is_none());
         Ok(leaving
             .map(|(number, _)| bytemuck::cast_slice(&self.posts[exchange.kind()].open(number)).to_vec())
             .collect())
     }
 
     fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]) {
-        let routes = self.partition.routes_of(exchange).iter().enumerate();
+        let routes = self.crew.partition.routes_of(exchange).iter().enumerate();
         for ((number, _), bytes) in
-            routes.filter(|(_, route)| self.partition.place_of(route.from).is_none()).zip(messages)
+            routes.filter(|(_, route)| self.crew.partition.place_of(route.from).is_none()).zip(messages)
         {
             *self.posts[exchange.kind()].open(number) =
                 bytes.chunks_exact(size_of::<Letter>()).map(bytemuck::pod_read_unaligned).collect();
@@ -198,12 +191,9 @@ impl Backend for Twin {
     }
 
     fn receive(&mut self, _: Gate, exchange: Exchange) {
-        let (started, post, routes) =
-            (Instant::now(), &self.posts[exchange.kind()], self.partition.routes_of(exchange));
-        each_block(
-            &self.model,
-            &self.clock,
-            chosen(&mut self.patches, &self.partition, Blocks::All),
+        let (started, partition) = (Instant::now(), self.crew.partition.clone());
+        let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
+        self.crew.each_block(Blocks::All,
             |context, parts| {
                 for &route in &post.routes[parts.place][1] {
                     halo::receive(
@@ -221,10 +211,10 @@ impl Backend for Twin {
 
     fn migrate(&mut self) -> Result<Vec<Migrant>> {
         let (started, mut remote) = (Instant::now(), Vec::new());
-        for from in 0..self.patches.len() {
-            for migrant in std::mem::take(&mut self.patches[from].dust.leavers) {
-                match self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())) {
-                    Some(to) => self.patches[to].dust.push(&migrant),
+        for from in 0..self.crew.patches.len() {
+            for migrant in std::mem::take(&mut self.crew.patches[from].dust.leavers) {
+                match self.crew.partition.place_of(self.crew.model.layout.block_of(migrant.particle.grid_cell())) {
+                    Some(to) => self.crew.patches[to].dust.push(&migrant),
                     None => remote.push(migrant),
                 }
             }
@@ -234,14 +224,14 @@ impl Backend for Twin {
     }
 
     fn repartition(&mut self, partition: Arc<Partition>) -> Result<()> {
-        self.patches.clear();
-        *self = Self::new(self.model.clone(), partition);
+        self.crew.patches.clear();
+        *self = Self::new(self.crew.model.clone(), partition);
         Ok(())
     }
 
     fn set_gas(&mut self, block: usize, gas: &[Quad]) {
         for field in [Field::Gas, Field::StageA, Field::StageB] {
-            let store = self.patches[block].fields.get_mut(field);
+            let store = self.crew.patches[block].fields.get_mut(field);
             if !store.values.is_empty() {
                 gas.iter().enumerate().for_each(|(index, &quad)| store.set(index, quad));
             }
@@ -249,39 +239,39 @@ impl Backend for Twin {
     }
 
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
-        let store = self.patches[block].fields.get(field);
-        Ok((0..self.model.layout.padded_count()).map(|index| store.get(index)).collect())
+        let store = self.crew.patches[block].fields.get(field);
+        Ok((0..self.crew.model.layout.padded_count()).map(|index| store.get(index)).collect())
     }
 
     fn reserve(&mut self, block: usize, count: usize) -> Result<()> {
-        self.patches[block].dust.reserve(count).map_err(|error| {
+        self.crew.patches[block].dust.reserve(count).map_err(|error| {
             Error::failure(format!("too little memory for {count} particles: {error}"))
                 .help("use fewer particles, or more ranks")
         })
     }
 
     fn add_particles(&mut self, block: usize, particles: &[Migrant]) -> Result<()> {
-        particles.iter().for_each(|migrant| self.patches[block].dust.push(migrant));
+        particles.iter().for_each(|migrant| self.crew.patches[block].dust.push(migrant));
         Ok(())
     }
 
     fn particles(&mut self, block: usize) -> Result<Vec<Particle>> {
-        let dust = &self.patches[block].dust;
+        let dust = &self.crew.patches[block].dust;
         Ok((0..dust.count()).map(|number| dust.get(number).particle).collect())
     }
 
     fn occupancy(&self, block: usize) -> usize {
-        self.patches[block].dust.count()
+        self.crew.patches[block].dust.count()
     }
 
     fn tracked(&mut self) -> Result<Vec<Particle>> {
         let all =
-            self.patches.iter().flat_map(|patch| (0..patch.dust.count()).map(|number| patch.dust.get(number).particle));
-        Ok(all.filter(|particle| self.model.setup.output.tracks.binary_search(&particle.id).is_ok()).collect())
+            self.crew.patches.iter().flat_map(|patch| (0..patch.dust.count()).map(|number| patch.dust.get(number).particle));
+        Ok(all.filter(|particle| self.crew.model.setup.output.tracks.binary_search(&particle.id).is_ok()).collect())
     }
 
     fn take_losses(&mut self) -> Result<Losses> {
-        let by_block = self.patches.iter_mut().map(|patch| std::mem::take(&mut patch.dust.losses));
+        let by_block = self.crew.patches.iter_mut().map(|patch| std::mem::take(&mut patch.dust.losses));
         Ok(by_block.fold(Losses::default(), |sum, losses| Losses {
             count: sum.count + losses.count,
             mass: sum.mass + losses.mass,
@@ -290,10 +280,7 @@ impl Backend for Twin {
 
     fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
         let none = vec![[f64::NEG_INFINITY; 2]; tally.terms];
-        let by_block = each_block(
-            &self.model,
-            &self.clock,
-            chosen(&mut self.patches, &self.partition, Blocks::All),
+        let by_block = self.crew.each_block(Blocks::All,
             |context, parts| {
                 let mut extremes = none.clone();
                 tally::visit(context, parts.fields, parts.dust, tally, &mut |_, values, lane| {
@@ -317,10 +304,7 @@ impl Backend for Twin {
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
         let scales: Vec<f64> = exponents.iter().map(|&exponent| f64::from(exponent).exp2()).collect();
         let total = Mutex::new(vec![0_i64; tally.bins * tally.terms]);
-        each_block(
-            &self.model,
-            &self.clock,
-            chosen(&mut self.patches, &self.partition, Blocks::All),
+        self.crew.each_block(Blocks::All,
             |context, parts| {
                 let mut sums = vec![0_i64; tally.bins * tally.terms];
                 tally::visit(context, parts.fields, parts.dust, tally, &mut |cell, values, lane| {
@@ -334,6 +318,26 @@ impl Backend for Twin {
             },
         );
         Ok(total.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn pass(&mut self, _: Gate, pass: Pass) {
+        let started = Instant::now();
+        match pass {
+            Pass::Weigh => {
+                let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
+                self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);
+            }
+            Pass::RestoreMass => _ = self.crew.each_block(Blocks::All, |context, parts| account::restore(context, parts.fields)),
+        }
+        self.record(pass.name(), started);
+    }
+
+    fn set_account(&mut self, account: &GasAccount) {
+        self.crew.account = *account;
+    }
+
+    fn account(&mut self) -> Result<GasAccount> {
+        Ok(self.crew.account)
     }
 
     fn counters(&self) -> Option<Counters> {

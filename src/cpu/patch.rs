@@ -8,7 +8,7 @@ use super::dust::rows::members;
 use super::lanes::*;
 use crate::formula::Program;
 use crate::mesh::{Block, Geometry, Spacing};
-use crate::solver::{Field, INPUTS, Input, Model, Slot, Table};
+use crate::solver::{Field, GasAccount, INPUTS, Input, Model, Slot, Table};
 use crate::state::{Clock, Quad};
 
 /// A load of eight lanes may run this far past the last cell.
@@ -154,6 +154,7 @@ impl Patch {
 pub struct Context<'a> {
     pub model: &'a Model,
     pub clock: &'a Clock,
+    pub account: &'a GasAccount,
     pub block: Block,
     pub tables: &'a [f64],
 }

@@ -16,6 +16,7 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files![
+    "base/curve",
     "base/functions",
     "base/numbers",
     "base/state",
@@ -31,8 +32,11 @@ const FILES: &[(&str, &str)] = files![
     "dust/sort",
     "dust/store",
     "dust/weights",
+    "gas/account",
     "gas/edges",
+    "gas/ends",
     "gas/forces",
+    "gas/keep_mass",
     "gas/reconstruct",
     "gas/remap",
     "gas/riemann",
@@ -103,7 +107,8 @@ impl Prelude {
         for (name, expression) in &self.constants {
             let _ = writeln!(assembly.text, "const {name} = {expression};");
         }
-        ["base/numbers", "base/functions", "base/state", file].into_iter().for_each(|name| assembly.include(name));
+        let base = ["base/numbers", "base/functions", "base/state", "base/curve"];
+        base.into_iter().chain([file]).for_each(|name| assembly.include(name));
         assembly.text
     }
 

@@ -8,7 +8,7 @@ use wgpu::{Buffer, BufferBinding};
 
 use super::assemble::Prelude;
 use super::buffers::{Particles, Patch, SUM_BYTES, Shared};
-use super::codec::{CLOCK_BYTES, Codec, PEAK_BYTES};
+use super::codec::{ACCOUNT_START, CLOCK_BYTES, Codec, LOSS_START, PEAK_BYTES, read_account, write_account};
 use super::halo::mail_slots;
 use super::operation::Operation;
 use super::prelude::prelude;
@@ -18,7 +18,7 @@ use super::sizes::cross_stride;
 use super::{Gpu, Scatter};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Losses, Migrant, Model, Partition, Precision, Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass, Precision, Tally,
 };
 use crate::state::{Clock, Particle, Quad};
 
@@ -357,7 +357,7 @@ impl Backend for Shaders {
         }
         let losses = self.losses.replace(Losses::default()).unwrap_or_default();
         if losses.count > 0 {
-            self.queue.clear(&self.shared.peaks, PEAK_BYTES - 12, None);
+            self.queue.clear(&self.shared.peaks, LOSS_START, Some(ACCOUNT_START - LOSS_START));
             self.vacant += losses.count as usize;
         }
         Ok(losses)
@@ -369,6 +369,19 @@ impl Backend for Shaders {
 
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
         self.tally_sums(tally, exponents)
+    }
+
+    fn pass(&mut self, gate: Gate, pass: Pass) {
+        self.dispatch_all(gate, Operation::Pass(pass));
+    }
+
+    fn set_account(&mut self, account: &GasAccount) {
+        self.queue.write(&self.shared.peaks, ACCOUNT_START as usize, &write_account(account));
+    }
+
+    fn account(&mut self) -> Result<GasAccount> {
+        let range = (&self.shared.peaks, ACCOUNT_START as usize, (PEAK_BYTES - ACCOUNT_START) as usize);
+        Ok(read_account(&self.queue.read(&[range])?))
     }
 
     fn counters(&self) -> Option<Counters> {

@@ -1,13 +1,34 @@
 //! The bytes that stand for host values on the device, at either precision. Reading and writing again changes nothing.
 
 use super::prelude::CELL_MARGIN;
-use crate::solver::{Losses, Migrant, Precision};
+use crate::solver::{GasAccount, Losses, Migrant, Precision};
 use crate::state::{Clock, Particle, Peaks, Quad, SplitTime};
 
 const TWO_32: f64 = 4_294_967_296.0;
 pub const CLOCK_BYTES: u64 = 112;
-/// The peaks, then the losses.
-pub const PEAK_BYTES: u64 = 4 * (Peaks::WORDS as u64 + 3);
+/// The peaks' buffer holds them, then the losses, then the gas's account.
+pub const LOSS_START: u64 = 4 * Peaks::WORDS as u64;
+pub const ACCOUNT_START: u64 = LOSS_START + 12;
+pub const PEAK_BYTES: u64 = ACCOUNT_START + 28;
+
+/// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
+fn from_words([low, high]: [i32; 2]) -> i64 {
+    (i64::from(high) << 32) + i64::from(low)
+}
+
+fn to_words(value: i64) -> [i32; 2] {
+    [value as i32, ((value - i64::from(value as i32)) >> 32) as i32]
+}
+
+pub fn write_account(account: &GasAccount) -> Vec<u8> {
+    let masses = [account.kept, account.weighed, account.added].into_iter().flat_map(to_words);
+    [account.exponent].into_iter().chain(masses).flat_map(i32::to_le_bytes).collect()
+}
+
+pub fn read_account(bytes: &[u8]) -> GasAccount {
+    let [kept, weighed, added] = bytemuck::pod_read_unaligned::<[[i32; 2]; 3]>(&bytes[4..]).map(from_words);
+    GasAccount { exponent: bytemuck::pod_read_unaligned(&bytes[..4]), kept, weighed, added }
+}
 
 pub struct Writer {
     precision: Precision,
@@ -186,7 +207,7 @@ impl Codec {
             steps_left,
             ..*sent
         };
-        let (count, [low, high]): (u32, [i32; 2]) = (peaks.take(), peaks.take());
-        (clock, Losses { count: count.into(), mass: (i64::from(high) << 32) + i64::from(low) })
+        let (count, mass): (u32, [i32; 2]) = (peaks.take(), peaks.take());
+        (clock, Losses { count: count.into(), mass: from_words(mass) })
     }
 }

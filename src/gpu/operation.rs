@@ -1,6 +1,6 @@
 //! Every kind of dispatch.
 
-use crate::solver::{Exchange, Kernel};
+use crate::solver::{Exchange, Kernel, Pass};
 use crate::state::Deposit;
 
 /// How the scatter reaches the grid; see shaders/dust/scatter.wgsl.
@@ -27,6 +27,7 @@ pub enum Column {
 pub enum Operation {
     Clock,
     Kernel(Kernel),
+    Pass(Pass),
     Scatter(Deposit, Scatter),
     Send(Exchange),
     Receive(Exchange),
@@ -48,6 +49,7 @@ impl Operation {
         match self {
             Self::Clock => "clock",
             Self::Kernel(kernel) => kernel.name(),
+            Self::Pass(pass) => pass.name(),
             Self::Scatter(..) => "scatter",
             Self::Send(_) | Self::Receive(_) => "halo",
             Self::CountKeys | Self::SumChunks | Self::PlaceChunks | Self::Reorder(_) => "sort",

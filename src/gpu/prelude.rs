@@ -15,11 +15,21 @@ pub const ROW_GROUPS: u32 = 1 << 15;
 /// Cells beyond either radial end that a particle's cell number can name.
 pub const CELL_MARGIN: i64 = 4;
 
-/// After a block's own values, its table buffer holds the reference angular momenta, the species' constants and
-/// the rings' net pulls.
+/// After a block's own values, its table buffer holds the reference angular momenta, the species' constants,
+/// the rings' net pulls and the knots of the formulas' curves.
 pub fn shared_tables(model: &Model) -> Vec<f64> {
     let species = model.species.iter().flat_map(SpeciesConstants::to_array);
-    model.background.spin.iter().copied().chain(species).chain(orbit::ring_pulls(model)).collect()
+    let knots = model.curves().into_iter().flat_map(|curve| curve.knots.concat());
+    model.background.spin.iter().copied().chain(species).chain(orbit::ring_pulls(model)).chain(knots).collect()
+}
+
+/// Where each curve's knots start, and their number.
+fn curves(code: &mut String, model: &Model) {
+    let mut end = model.tables.len + shared_tables(model).len();
+    for curve in model.curves().iter().rev() {
+        end -= 3 * curve.knots.len();
+        let _ = writeln!(code, "const CURVE_{:x} = vec2({end}, {});", curve.checksum, curve.knots.len());
+    }
 }
 
 pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
@@ -31,6 +41,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     timing(&mut prelude, model, clock);
     prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
     tables(&mut prelude, model);
+    curves(&mut prelude.code, model);
     formulas(&mut prelude.code, model, clock);
     prelude
 }
@@ -71,6 +82,8 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .set("AXIS_END", 3)
         .cell("LOWER_ENDS", ends(0))
         .cell("UPPER_ENDS", ends(1))
+        .flags("LOWER_VALVES", model.extensions.open_ends.map(|ends| ends[0]))
+        .flags("UPPER_VALVES", model.extensions.open_ends.map(|ends| ends[1]))
         .flags("ACTIVE", grid.axes.map(|axis| axis.active))
         .flags("WRAPS", [0, 1, 2].map(|a| model.wraps(a)))
         .flags("IS_SPLIT", layout.counts.map(|count| count > 1))
@@ -104,6 +117,8 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("IS_GAS_EVOLVING", setup.gas.mode == GasMode::Evolving)
         .set("IS_GAS_ANALYTIC", setup.gas.mode == GasMode::Analytic)
         .set("IS_DAMPED", setup.gas.damping_rate.is_some())
+        .set("HAS_FLOOR", model.extensions.density_floor.is_some())
+        .set("KEEPS_MASS", model.extensions.keeps_mass)
         .set("IS_VISCOUS", setup.gas.viscosity.is_some())
         .set("HAS_PLANETS", !setup.planets.is_empty())
         .set("HAS_FEEDBACK", setup.has_feedback())

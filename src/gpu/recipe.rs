@@ -5,7 +5,7 @@ use super::operation::{Column, Operation, Scatter};
 use super::prelude::function;
 use super::sizes::{CHUNK, TILE_THREADS, cross_stride, largest_block, sort_chunks, strip_and_tile, tile_particles};
 use crate::config::{Coupling, Integrator, Reconstruction};
-use crate::solver::{Exchange, Field, Kernel, Model, Moment, Push, Remap, Stage, StageKind, Subject, Tally, View};
+use crate::solver::{Exchange, Field, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Subject, Tally, View};
 use crate::state::Deposit;
 
 /// What an operation needs a thread for.
@@ -139,6 +139,16 @@ impl Builder<'_> {
         }
     }
 
+    fn pass(mut self, pass: Pass) -> Recipe {
+        match pass {
+            Pass::Weigh => {
+                self.per_thread = 16;
+                self.over_cells(("gas/keep_mass", "weigh"), &[("field", Field::Gas)], 0)
+            }
+            Pass::RestoreMass => self.over_cells(("gas/keep_mass", "restore"), &[("field", Field::Gas)], 0),
+        }
+    }
+
     fn stage(mut self, stage: Stage) -> Recipe {
         let (model, march) = (self.model, self.tuning.march);
         let axis = model.setup.grid.active_axes().last().unwrap_or(0);
@@ -151,6 +161,7 @@ impl Builder<'_> {
             .set("IS_CORRECTOR", stage.kind == StageKind::Correct)
             .set("IS_LAST", stage.is_last)
             .real("WEIGHT", stage.weight)
+            .real("LASTING_SHARE", model.lasting_share(&stage))
             .reals("MOMENT", &stage.moment.0)
             .set("MARCH", march)
             .set("MARCH_AXIS", axis)
@@ -278,6 +289,7 @@ impl Operation {
         match self {
             Self::Clock => builder.finish(("clock", "main"), &[], Extent::Items(1)),
             Self::Kernel(kernel) => builder.kernel(kernel),
+            Self::Pass(pass) => builder.pass(pass),
             Self::Scatter(deposit, strategy) => builder.scatter(deposit, strategy),
             Self::Send(exchange) => builder.exchange(exchange, "send"),
             Self::Receive(exchange) => builder.exchange(exchange, "receive"),

@@ -43,7 +43,7 @@ impl Job {
         let console = if ranks.is_first() { console } else { Console::silent() };
         self.config.warnings.iter().for_each(|warning| console.warn(warning));
         console.note(&format!("Running on {}", device.summary()));
-        let model = ranks.agree(device.model(self.config.setup.clone()))?;
+        let model = ranks.agree(device.model_for(&self.config))?;
         ranks.agree(Room::memory().check_memory(&Needs::of(device, &model), &model))?;
 
         let folder = ranks.agree(ranks.is_first().then(|| self.claim(&console)).transpose())?;

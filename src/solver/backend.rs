@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::{Blocks, Exchange, Field, Gate, Kernel, Partition, Tally};
+use super::{Blocks, Exchange, Field, GasAccount, Gate, Kernel, Partition, Pass, Tally};
 use crate::error::Result;
 use crate::state::{Clock, Particle, Quad};
 
@@ -107,6 +107,13 @@ pub trait Backend: Send {
     fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>>;
     /// For each bin, the sum of each term after scaling it by a power of two and rounding it.
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>>;
+
+    /// Only runs that have an account ask for a pass.
+    fn pass(&mut self, _gate: Gate, _pass: Pass) {}
+    fn set_account(&mut self, _account: &GasAccount) {}
+    fn account(&mut self) -> Result<GasAccount> {
+        Err(super::books::no_account())
+    }
 
     fn counters(&self) -> Option<Counters>;
     /// Starts or stops timing the kernels. Returns the seconds that each took since timing began.

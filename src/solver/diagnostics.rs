@@ -138,6 +138,9 @@ impl Simulation {
             };
             column(&diagnostic.name, value);
         }
+        if model.extensions.density_floor.is_some() {
+            column("gas_mass_added", self.floor_mass());
+        }
         Ok(row)
     }
 

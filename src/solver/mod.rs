@@ -3,6 +3,7 @@
 mod backend;
 mod balance;
 mod blocks;
+mod books;
 mod diagnostics;
 mod exchange;
 mod faults;
@@ -23,6 +24,7 @@ mod workload;
 
 pub use backend::{Backend, Counters, Losses, Migrant, Precision};
 pub use blocks::{BlockLimits, Blocks, Partition};
+pub use books::{Books, GasAccount};
 pub use diagnostics::{ProfileValues, Tallies};
 pub use exchange::Sent;
 pub use formulas::{Formulas, INPUTS, Input};
@@ -33,4 +35,4 @@ pub use simulation::{CellValues, Goal, Ledger, Progress, Simulation};
 pub use source::Source;
 pub use tables::{Slot, Table, Tables};
 pub use tally::{Subject, Tally};
-pub use task::{Exchange, Field, Gate, Kernel, Moment, Push, Remap, Stage, StageKind, Task, View, Work};
+pub use task::{Exchange, Field, Gate, Kernel, Moment, Pass, Push, Remap, Stage, StageKind, Task, View, Work};

@@ -1,10 +1,12 @@
 //! A set-up made ready for a back end: all that stays fixed during a run.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::{BlockLimits, Field, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
-use crate::config::{Cadence, Coupling, GasMode, Reconstruction, Setup};
+use crate::config::{Cadence, Coupling, Extensions, GasMode, Reconstruction, Setup};
 use crate::error::Result;
+use crate::formula::Curve;
 use crate::mesh::{Layout, cells_between};
 use crate::state::Background;
 
@@ -23,6 +25,7 @@ pub struct Model {
     pub steps: [f64; 3],
     pub inverse_steps: [f64; 3],
     wraps: [bool; 3],
+    pub(crate) extensions: Extensions,
 }
 
 /// What the background contributes to a particle's acceleration, cancelled here in f64.
@@ -98,11 +101,15 @@ impl StepRule {
 
 impl Model {
     pub fn new(setup: Setup, limits: &BlockLimits) -> Result<Self> {
+        Self::extended(setup, Extensions::default(), limits)
+    }
+
+    pub(crate) fn extended(setup: Setup, extensions: Extensions, limits: &BlockLimits) -> Result<Self> {
         let background = Background::new(&setup);
         let ghosts = Self::ghost_depth(&setup);
         let layout = Layout::new(&setup.grid, blocks::choose(&setup, ghosts, limits)?, ghosts);
         Ok(Self {
-            tables: Tables::new(&setup, &background, &layout),
+            tables: Tables::extended(&setup, &extensions, &background, &layout),
             formulas: Formulas::new(&setup, &background),
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
             rule: StepRule::new(&setup, &background),
@@ -112,7 +119,18 @@ impl Model {
             layout,
             background,
             setup,
+            extensions,
         })
+    }
+
+    /// The tables that its formulas call, each once.
+    pub(crate) fn curves(&self) -> Vec<Arc<Curve>> {
+        let (mut setup, mut extensions) = (self.setup.clone(), self.extensions.clone());
+        let formulas = setup.formulas_mut().into_iter().chain(extensions.formulas_mut());
+        let mut curves: Vec<_> = formulas.flat_map(|formula| formula.curves()).map(|(curve, _)| curve).collect();
+        curves.sort_by_key(|curve| curve.checksum);
+        curves.dedup_by_key(|curve| curve.checksum);
+        curves
     }
 
     fn ghost_depth(setup: &Setup) -> usize {

@@ -1,12 +1,27 @@
 //! The order of a step.
 
-use super::{Exchange, Field, Gate, Kernel, Model, Moment, Push, Remap, Stage, StageKind, Task, View, Work};
+use super::task::{Action, Order};
+use super::{Pass, Exchange, Field, Gate, Kernel, Model, Moment, Push, Remap, Stage, StageKind, Task, View, Work};
 use crate::config::{Coupling, GasMode, Integrator};
 use crate::state::Deposit;
 
-/// All that follows the clock's advance in one step.
+/// All that follows the clock's advance in one step, but for each [`Pass`].
 pub fn plan(model: &Model) -> Vec<Task> {
-    let mut plan = Plan { model, gate: Gate::CycleStart, tasks: Vec::new() };
+    tasks(step_orders(model))
+}
+
+/// Deposits the dust's density and velocity in [`Field::StageA`].
+pub fn census(model: &Model) -> Vec<Task> {
+    tasks(census_orders(model))
+}
+
+fn tasks(orders: Vec<Order>) -> Vec<Task> {
+    let task = |Order { gate, action }| if let Action::Work(work) = action { Some(Task { gate, work }) } else { None };
+    orders.into_iter().filter_map(task).collect()
+}
+
+pub(super) fn step_orders(model: &Model) -> Vec<Order> {
+    let mut plan = Plan { model, gate: Gate::CycleStart, orders: Vec::new() };
     plan.shift_rings();
     if model.setup.shifts_rings() {
         plan.fill(Field::Gas, Remap::Limited, Moment::MIDDLE);
@@ -26,15 +41,14 @@ pub fn plan(model: &Model) -> Vec<Task> {
     plan.gate = Gate::CycleEnd;
     plan.respond();
     plan.shift_rings();
-    plan.tasks
+    plan.orders
 }
 
-/// Deposits the dust's density and velocity in [`Field::StageA`].
-pub fn census(model: &Model) -> Vec<Task> {
-    let mut plan = Plan { model, gate: Gate::Open, tasks: Vec::new() };
+pub(super) fn census_orders(model: &Model) -> Vec<Order> {
+    let mut plan = Plan { model, gate: Gate::Open, orders: Vec::new() };
     plan.kernel(Kernel::Census);
     plan.scatter(Deposit::Census, Moment::END);
-    plan.tasks
+    plan.orders
 }
 
 /// Each stage with the share of the step at which its result stands.
@@ -56,15 +70,27 @@ fn stages(model: &Model) -> Vec<(Stage, f64)> {
     rows.iter().enumerate().map(stage).collect()
 }
 
+impl Model {
+    /// How much of a change to a stage's result is left at the end of the step.
+    pub(crate) fn lasting_share(&self, stage: &Stage) -> f64 {
+        let later = stages(self).into_iter().skip_while(|(known, _)| known != stage).skip(1);
+        later.map(|(later, _)| if later.kind == StageKind::Later { later.weight } else { 0.0 }).product()
+    }
+}
+
 struct Plan<'a> {
     model: &'a Model,
     gate: Gate,
-    tasks: Vec<Task>,
+    orders: Vec<Order>,
 }
 
 impl Plan<'_> {
     fn add(&mut self, work: Work) {
-        self.tasks.push(Task { gate: self.gate, work });
+        self.order(Action::Work(work));
+    }
+
+    fn order(&mut self, action: Action) {
+        self.orders.push(Order { gate: self.gate, action });
     }
 
     fn kernel(&mut self, kernel: Kernel) {
@@ -157,6 +183,10 @@ impl Plan<'_> {
         if stage.is_last && setup.is_shear_periodic() {
             self.fill(Field::EdgeFlux, Remap::Linear, Moment::in_step(0.5));
             self.kernel(Kernel::MendEdges);
+        }
+        if stage.is_last && self.model.extensions.keeps_mass {
+            let actions = [Action::Pass(Pass::Weigh), Action::ShareWeight, Action::Pass(Pass::RestoreMass)];
+            actions.into_iter().for_each(|action| self.order(action));
         }
         self.fill(if stage.is_last { Field::Gas } else { stage.out }, Remap::Limited, Moment::in_step(reaches));
     }

@@ -6,10 +6,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::diagnostics::Tallies;
+use super::plan::{census_orders, step_orders};
 use super::refill::Refill;
+use super::task::Order;
 use super::{
     Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent, Source,
-    Task, plan,
+    Books,
 };
 use crate::error::Result;
 use crate::initial::Initial;
@@ -74,11 +76,12 @@ pub struct Simulation {
     pub(super) partition: Arc<Partition>,
     pub(super) backend: Box<dyn Backend>,
     pub(super) ranks: Arc<dyn Ranks>,
-    pub(super) plan: Vec<Task>,
+    pub(super) plan: Vec<Order>,
     pub(super) tallies: Arc<Tallies>,
     pub(super) refill: Option<Refill>,
     pub(super) clock: Clock,
     pub(super) ledger: Ledger,
+    pub(super) books: Books,
     /// Cells that the fastest particle has crossed since the last sort.
     pub(super) travel: f64,
     /// Steps that take about one batch's wall time.
@@ -98,7 +101,7 @@ impl Simulation {
     ) -> Result<Self> {
         let mut initial = Initial::new(&model.setup, &model.background)?;
         let mut simulation = Self {
-            plan: plan(&model),
+            plan: step_orders(&model),
             tallies: Arc::new(Tallies::new(&model)),
             refill: Refill::new(&model, &initial),
             model: model.clone(),
@@ -107,6 +110,7 @@ impl Simulation {
             ranks,
             clock: Clock::default(),
             ledger: Ledger::default(),
+            books: Books::default(),
             travel: f64::INFINITY,
             batch_steps: 2,
             has_census: false,
@@ -114,6 +118,7 @@ impl Simulation {
         };
         if let Some((progress, source)) = saved {
             Progress { clock: simulation.clock, ledger: simulation.ledger } = progress;
+            simulation.books = source.books();
             simulation.load_saved(&initial, source)?;
         } else {
             initial.read_snapshot()?;
@@ -122,6 +127,10 @@ impl Simulation {
         simulation.backend.set_clock(&simulation.clock);
         let fill = Exchange::Fill { field: Field::Gas, remap: Remap::Limited, moment: Moment::END };
         simulation.exchange(Gate::Open, None, fill)?;
+        if model.extensions.counts_gas() {
+            simulation.backend.account()?;
+            simulation.open_account()?;
+        }
         Ok(simulation)
     }
 
@@ -202,7 +211,7 @@ impl Simulation {
         if self.model.has_dust() && !self.has_census {
             self.clock.peaks.payload = Default::default();
             self.backend.set_clock(&self.clock);
-            self.perform(&super::plan::census(&self.model))?;
+            self.perform(&census_orders(&self.model))?;
         }
         self.has_census = true;
         Ok(())

@@ -12,6 +12,10 @@ pub trait Source {
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>>;
     /// Passes every particle of the run to `take`, a bounded number at a time. It may be called more than once.
     fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()>;
+    /// [`Simulation::books`](super::Simulation::books) as they were saved.
+    fn books(&self) -> super::Books {
+        super::Books::default()
+    }
 }
 
 impl Source for &Initial<'_> {

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use super::balance::BALANCE_EVERY;
-use super::{Blocks, Goal, Simulation, Task, Work};
+use super::task::{Action, Order};
+use super::{Blocks, Gate, Goal, Simulation, Work};
 use crate::error::Result;
 use crate::state::{Peaks, Schedule};
 
@@ -45,6 +46,7 @@ impl Simulation {
         };
         self.has_census = false;
         self.backend.set_clock(&self.clock);
+        self.lend_account();
         match self.backend.is_stepwise() {
             // From inside the thread pool, each kernel is shared out without waking a sleeping thread.
             true if self.ranks.size() == 1 && self.backend.counters().is_none() => {
@@ -54,6 +56,7 @@ impl Simulation {
             false => self.step_in_batches(),
         }?;
         self.check()?;
+        self.settle_account()?;
         if self.model.has_dust() {
             self.count_losses()?;
         }
@@ -82,7 +85,7 @@ impl Simulation {
                 return Ok(());
             }
             self.sort_when_due(&peaks);
-            let open: Vec<Task> = self.plan.iter().copied().filter(|task| task.gate.is_open(&self.clock)).collect();
+            let open: Vec<Order> = self.plan.iter().copied().filter(|order| order.gate.is_open(&self.clock)).collect();
             self.perform(&open)?;
             if self.clock.steps_left == 0 {
                 self.clock = self.backend.clock()?;
@@ -125,19 +128,29 @@ impl Simulation {
         }
     }
 
-    pub(super) fn perform(&mut self, mut tasks: &[Task]) -> Result<()> {
-        while let Some(&Task { gate, work }) = tasks.split_off_first() {
-            match (work, tasks.first()) {
-                (Work::Kernel(kernel), Some(&Task { gate: next, work: Work::Exchange(exchange) })) if next == gate => {
-                    tasks = &tasks[1..];
+    pub(super) fn perform(&mut self, mut orders: &[Order]) -> Result<()> {
+        while let Some(&Order { gate, action }) = orders.split_off_first() {
+            let next = orders.first().filter(|next| next.gate == gate).map(|next| next.action);
+            match (action, next) {
+                (Action::Work(Work::Kernel(kernel)), Some(Action::Work(Work::Exchange(exchange)))) => {
+                    orders = &orders[1..];
                     self.exchange(gate, Some(kernel), exchange)?;
                 }
-                (Work::Kernel(kernel), _) => self.backend.run(gate, kernel, Blocks::All),
-                (Work::Exchange(exchange), _) => self.exchange(gate, None, exchange)?,
-                (Work::Migrate, _) if self.model.layout.block_count() > 1 => self.migrate()?,
-                (Work::Migrate, _) => {}
-                (Work::SharePeaks, _) => self.share_peaks()?,
+                (Action::Work(work), _) => self.work(gate, work)?,
+                (Action::Pass(pass), _) => self.backend.pass(gate, pass),
+                (Action::ShareWeight, _) => self.share_weight()?,
             }
+        }
+        Ok(())
+    }
+
+    fn work(&mut self, gate: Gate, work: Work) -> Result<()> {
+        match work {
+            Work::Kernel(kernel) => self.backend.run(gate, kernel, Blocks::All),
+            Work::Exchange(exchange) => self.exchange(gate, None, exchange)?,
+            Work::Migrate if self.model.layout.block_count() > 1 => self.migrate()?,
+            Work::Migrate => {}
+            Work::SharePeaks => self.share_peaks()?,
         }
         Ok(())
     }

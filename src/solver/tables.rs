@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::config::Setup;
+use crate::config::{Extensions, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, cells_between};
 use crate::state::{Background, Quad, axes_of, hydrostatic_rise};
@@ -41,7 +41,7 @@ pub enum Table {
     Imbalance,
     /// The background's speed along phi, 1 / r, cot(theta) / r, and l0 less the particles' reference.
     Turning,
-    /// Cells that orbital advection shifts the ring per unit time, and the viscosity.
+    /// Cells that orbital advection shifts the ring per unit time, the viscosity, and the deviation at the floor.
     Ring,
     /// The deviation that damping restores.
     Target,
@@ -86,6 +86,7 @@ pub struct Tables {
     pub len: usize,
     pull: [Formula; 3],
     imbalance: [Formula; 3],
+    floor: Option<Formula>,
 }
 
 /// Entries that vary over no more cells than this are searched for axes along which they happen not to.
@@ -93,8 +94,12 @@ const SEARCHED_CELLS: i64 = 1 << 14;
 
 impl Tables {
     pub fn new(setup: &Setup, background: &Background, layout: &Layout) -> Self {
+        Self::extended(setup, &Extensions::default(), background, layout)
+    }
+
+    pub(crate) fn extended(setup: &Setup, extensions: &Extensions, background: &Background, layout: &Layout) -> Self {
         let (pull, imbalance) = (background.gas_acceleration(setup), background.imbalance(setup));
-        let mut tables = Self { slots: Vec::new(), len: 0, pull, imbalance };
+        let mut tables = Self { slots: Vec::new(), len: 0, pull, imbalance, floor: extensions.density_floor.clone() };
         for table in Table::ALL {
             let slots = [0, 1, 2, 3].map(|k| {
                 let entries = Entries { setup, background, tables: &tables };
@@ -171,6 +176,7 @@ impl Entries<'_> {
             (Table::Cell, _) => gas.damping_rate.iter().collect(),
             (Table::Pull | Table::Imbalance, 0..3) => vec![&self.tables.pull[k], &background.density, &gas.sound_speed],
             (Table::Ring, 1) => gas.viscosity.iter().collect(),
+            (Table::Ring, 2) => self.tables.floor.iter().flat_map(|floor| [floor, &background.density]).collect(),
             (Table::Target, _) if gas.damping_rate.is_none() => vec![],
             (Table::Target, 0) => vec![&gas.density, &background.density],
             (Table::Target, _) => vec![&gas.velocity[k - 1], &background.rotation],
@@ -239,6 +245,7 @@ impl Entries<'_> {
             (Table::Turning, 3) => spin(x) - background.spin_at(cell[0]),
             (Table::Ring, 0) => ring_rate(setup, background, x),
             (Table::Ring, 1) => optional(&gas.viscosity),
+            (Table::Ring, 2) => optional(&self.tables.floor) / background.density.at(x) - 1.0,
             (Table::Target, _) if gas.damping_rate.is_some() => self.initial_deviation(x)[k],
             (Table::Turning | Table::Ring | Table::Target, _) | (_, 3) => 0.0,
             (Table::Arm, _) => grid.geometry.arms(x)[k],

@@ -207,3 +207,37 @@ pub struct Task {
     pub gate: Gate,
     pub work: Work,
 }
+
+/// A kernel over all blocks that [`Kernel`] has no variant for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Pass {
+    /// Adds up the gas's mass.
+    Weigh,
+    /// Scales all densities so that this mass becomes the one that is kept.
+    RestoreMass,
+}
+
+impl Pass {
+    /// For profiles.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weigh | Self::RestoreMass => "keep mass",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Action {
+    Work(Work),
+    Pass(Pass),
+    /// Adds up the ranks' results of [`Pass::Weigh`].
+    ShareWeight,
+}
+
+/// A line of the plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Order {
+    pub gate: Gate,
+    pub action: Action,
+}

@@ -18,4 +18,4 @@ pub use cases::{CASES, Case};
 pub use check::{Check, Report};
 pub use growth::lin_a_error;
 pub use trial::{Outcome, Size, Trial};
-pub use twin::compare_with_twin;
+pub use twin::{compare_config_with_twin, compare_with_twin};

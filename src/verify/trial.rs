@@ -3,7 +3,7 @@
 use super::measure::{farthest_from, order};
 use super::problem::{Problem, Variant};
 use super::{Case, Check};
-use crate::config::{Config, Setup};
+use crate::config::Config;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::plot::{Chart, Figure, Panel, PlotAxis, Series};
@@ -57,14 +57,14 @@ impl<'a> Trial<'a> {
         Outcome { checks: self.checks, figure: figure.map(|figure| Figure { panel_width: 800, ..figure }), error }
     }
 
-    pub(super) fn setup(&self, problem: Problem, variant: Variant, settings: &[String]) -> Result<Setup> {
+    pub(super) fn config(&self, problem: Problem, variant: Variant, settings: &[String]) -> Result<Config> {
         let own = variant.settings.iter().map(|&setting| setting.to_owned());
         let all: Vec<String> = own.chain(settings.iter().chain(&self.overrides).cloned()).collect();
-        Ok(Config::parse(problem.path, problem.text, &all)?.setup)
+        Config::parse(problem.path, problem.text, &all)
     }
 
     pub(super) fn start(&self, problem: Problem, variant: Variant, settings: &[String]) -> Result<Simulation> {
-        self.device.start(self.setup(problem, variant, settings)?)
+        self.device.start_for(&self.config(problem, variant, settings)?)
     }
 
     pub(super) fn is_full(&self) -> bool {

@@ -3,17 +3,27 @@
 use super::measure::peak;
 use super::snapshot::Snapshot;
 use super::{Check, Report};
-use crate::config::Setup;
+use crate::config::{Config, Extensions, Setup};
 use crate::device::Device;
 use crate::error::Result;
 use crate::solver::{Goal, Precision};
 
 /// Runs a set-up on a device and on the twin. Each check is a field's largest difference over its spread.
+pub fn compare_config_with_twin(config: &Config, device: &Device, steps: u64) -> Result<Report> {
+    compare(&config.setup, &config.extensions, device, steps)
+}
+
+/// As [`compare_config_with_twin`], without the keys that a [`Setup`] does not hold.
 pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<Report> {
+    compare(setup, &Extensions::default(), device, steps)
+}
+
+fn compare(setup: &Setup, extensions: &Extensions, device: &Device, steps: u64) -> Result<Report> {
+    let start = |device: &Device| device.load(device.extended_model(setup.clone(), extensions.clone())?, None);
     let goal = Goal { stop_step: steps, ..Goal::time(setup.time.end) };
-    let state = |device: &Device| Snapshot::at(&mut device.start(setup.clone())?, &goal);
+    let state = |device: &Device| Snapshot::at(&mut start(device)?, &goal);
     let (ours, twin) = (state(device)?, state(&Device::cpu())?);
-    let first = Snapshot::at(&mut Device::cpu().start(setup.clone())?, &Goal::step(0))?;
+    let first = Snapshot::at(&mut start(&Device::cpu())?, &Goal::step(0))?;
     let (tolerance, rounding) = if device.precision() == Precision::F32 { (1e-4, 4e-7) } else { (1e-6, 1e-15) };
     let (names, mut checks) = (setup.grid.geometry.axis_names(), Vec::new());
     checks.push(Check::new("time", ours.time / twin.time, 1.0, tolerance));

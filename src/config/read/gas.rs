@@ -17,7 +17,10 @@ pub(super) fn read(table: &Node, fields: &Fields) -> Result<Gas> {
         (false, _) => GasMode::Evolving,
     };
     if mode != GasMode::Evolving {
-        table.refuse_idle(&["noise", "damping_rate", "viscosity"], "on frozen gas")?;
+        table.refuse_idle(&["noise", "damping_rate", "viscosity", "density_floor"], "on frozen gas")?;
+        if table.get("keep_mass").flag() {
+            table.refuse_idle(&["keep_mass"], "on frozen gas")?;
+        }
     }
     if table.given("noise").is_none() {
         table.refuse_idle(&["seed"], "without `noise`")?;

@@ -6,6 +6,7 @@ use crate::config::node::Node;
 use crate::config::scope::{Bound, Scope, each, left_out_coordinate};
 use crate::config::shape::quoted;
 use crate::config::source::Target;
+use crate::config::words::End;
 use crate::config::{Setup, Word, limits};
 use crate::error::Result;
 use crate::mesh::{Axis, Boundary, Geometry, Grid, Spacing};
@@ -33,6 +34,10 @@ pub(super) fn read(table: &Node, scope: &Scope) -> Result<Grid> {
     let mut axes = [0, 1, 2].map(|axis| Axis::left_out(left_out_coordinate(geometry, axis)));
     for (index, node) in nodes.iter().enumerate() {
         if let Some(node) = node {
+            if node.name() != names[index] {
+                let meaning = "in formulas `R` is the cylindrical radius and `r` the spherical";
+                node.warn(&format!("read as `{}`; {meaning}", names[index]));
+            }
             axes[index] = axis(node, names[index], scope)?;
         }
     }
@@ -43,6 +48,20 @@ pub(super) fn read(table: &Node, scope: &Scope) -> Result<Grid> {
     let grid = Grid { geometry, axes };
     check_across_the_axis(&grid, nodes)?;
     Ok(grid)
+}
+
+fn ends(boundary: &Node) -> Result<[End; 2]> {
+    if boundary.is_word() { Ok([boundary.word(); 2]) } else { each(boundary, |side| Ok(side.word())) }
+}
+
+pub(super) fn open_ends(table: &Node, grid: &Grid) -> Result<[[bool; 2]; 3]> {
+    let mut open = [[false; 2]; 3];
+    for (open, node) in open.iter_mut().zip(axis_nodes(table, grid.geometry)?) {
+        if let Some(node) = node {
+            *open = ends(node.get("boundary"))?.map(|end| end == End::Open);
+        }
+    }
+    Ok(open)
 }
 
 pub(super) fn touches_axis(grid: &Grid) -> bool {
@@ -61,12 +80,6 @@ fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
         if nodes[index].replace(node).is_some() {
             return Err(node.error_at(Target::Key, "the radius is given twice", format!("keep `{}`", names[0])));
         }
-        if node.name() != names[index] {
-            node.warn(&format!(
-                "read as `{}`; in formulas `R` is the cylindrical radius and `r` the spherical",
-                names[0]
-            ));
-        }
     }
     Ok(nodes)
 }
@@ -78,7 +91,7 @@ fn axis(table: &Node, name: &str, scope: &Scope) -> Result<Axis> {
         range: each(table.get("range"), |end| scope.number(end, Bound::Finite))?,
         cells: scope.integer(table.get("cells"), 1..=limits::CELLS)? as usize,
         spacing: table.get("spacing").word(),
-        boundary: if boundary.is_word() { [boundary.word(); 2] } else { each(boundary, |side| Ok(side.word()))? },
+        boundary: ends(boundary)?.map(End::boundary),
     };
     if name == "theta" && (axis.range[1] - PI).abs() < ANGLE_TOLERANCE {
         axis.range[1] = PI;

@@ -17,11 +17,11 @@ use super::constants::Constants;
 use super::node::Node;
 use super::sample::Fields;
 use super::scope::Scope;
-use super::{Setup, units};
+use super::{Extensions, Setup, units};
 use crate::error::Result;
 
 /// The set-up, and the `[[dust]]` table that each species came from.
-pub(super) fn setup(root: &Node) -> Result<(Setup, Vec<usize>)> {
+pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let constants = root.get("constants");
     let units = root.given("units").map(|table| units::read(table, constants)).transpose()?;
     let scope = Scope::new(Constants::read(constants, units)?);
@@ -58,6 +58,12 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Vec<usize>)> {
         root.get("gas").refuse_idle(&["noise"], "on a run that starts from a snapshot")?;
     }
     setup.perturbation = perturbation::read(root, &scope, &setup)?;
+    let extensions = Extensions {
+        open_ends: grid::open_ends(root.get("grid"), &grid)?,
+        keeps_mass: root.get("gas").get("keep_mass").flag(),
+        density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
+    };
+    output::check_added_columns(root.get("output"), &setup, &extensions)?;
     scope.constants.check_additions(constants)?;
-    Ok((setup, dust_tables))
+    Ok((setup, extensions, dust_tables))
 }

@@ -5,7 +5,7 @@ use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::{Bound, Scope};
 use crate::config::shape::suggest;
-use crate::config::{CELL_VARIABLES, Output, Profile, Species, Time, UserDiagnostic, limits};
+use crate::config::{Extensions, Setup, CELL_VARIABLES, Output, Profile, Species, Time, UserDiagnostic, limits};
 use crate::error::Result;
 use crate::mesh::Grid;
 
@@ -150,4 +150,15 @@ fn tracks(node: &Node, scope: &Scope, species: &[Species]) -> Result<Vec<u64>> {
     ids.sort_unstable();
     ids.dedup();
     Ok(ids)
+}
+
+/// Some keys add a column, whose name a diagnostic must then leave free.
+pub(super) fn check_added_columns(table: &Node, setup: &Setup, extensions: &Extensions) -> Result<()> {
+    let mut diagnostics = setup.output.diagnostics.iter().zip(table.get("diagnostic").items());
+    match diagnostics.find(|(diagnostic, _)| diagnostic.name == "gas_mass_added") {
+        Some((_, node)) if extensions.density_floor.is_some() => {
+            Err(node.get("name").error("`gas.density_floor` has a column of this name", "choose another"))
+        }
+        _ => Ok(()),
+    }
 }

@@ -1,6 +1,8 @@
 //! The gas: finite volumes, in deviations from the background.
 
+pub mod account;
 pub mod edges;
+mod ends;
 mod forces;
 mod reconstruct;
 pub mod remap;

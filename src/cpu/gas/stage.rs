@@ -1,5 +1,6 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
+use super::account::counted;
 use super::forces::{Inertia, force};
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
@@ -17,6 +18,8 @@ struct Update<'a> {
     start: Option<&'a Store>,
     state: &'a Store,
     viscous: Option<&'a Store>,
+    /// With a floor: how much of what it adds here is left at the end of the step.
+    lasting_share: Option<f64>,
 }
 
 struct Outputs {
@@ -24,15 +27,17 @@ struct Outputs {
     cross: [Store; 3],
     edge_flux: Store,
     peaks: Peaks,
+    added: i64,
 }
 
-pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> Peaks {
+/// Also returns the mass that the floor has added, on the account's scale.
+pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64) {
     let setup = &context.model.setup;
     let written = |field: Field| !matches!(field, Field::Cross(_)) || stage.kind == StageKind::Predict;
     let lent = [stage.out, Field::Cross(0), Field::Cross(1), Field::Cross(2), Field::EdgeFlux];
     let [gas, x, y, z, edge_flux] =
         lent.map(|field| if written(field) { std::mem::take(fields.get_mut(field)) } else { Store::default() });
-    let mut outputs = Outputs { gas, cross: [x, y, z], edge_flux, peaks: Peaks::default() };
+    let mut outputs = Outputs { gas, cross: [x, y, z], edge_flux, peaks: Peaks::default(), added: 0 };
     let update = Update {
         inputs: Inputs {
             context,
@@ -45,6 +50,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> Peaks {
         start: (stage.out != Field::Gas).then(|| fields.get(Field::Gas)),
         state: fields.get(stage.state),
         viscous: setup.gas.viscosity.as_ref().map(|_| fields.get(Field::Viscous)),
+        lasting_share: context.model.extensions.density_floor.as_ref().map(|_| context.model.lasting_share(&stage)),
     };
     let mut formulas = Evaluator::new(&context, stage.moment.before_end(context.clock));
     let mut sweeps = [0, 1, 2].map(|a| context.is_active(a).then(|| Sweep::new(&context, a)));
@@ -52,11 +58,11 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> Peaks {
         sweeps.iter_mut().flatten().for_each(|sweep| sweep.run(&update.inputs, &mut formulas, row));
         vectorised!(simd => update.row(simd, &sweeps, &mut formulas, row, &mut outputs));
     }
-    let Outputs { gas, cross: [x, y, z], edge_flux, peaks } = outputs;
+    let Outputs { gas, cross: [x, y, z], edge_flux, peaks, added } = outputs;
     for (field, store) in lent.into_iter().zip([gas, x, y, z, edge_flux]).filter(|(field, _)| written(*field)) {
         *fields.get_mut(field) = store;
     }
-    peaks
+    (peaks, added)
 }
 
 impl Update<'_> {
@@ -96,7 +102,14 @@ impl Update<'_> {
                 gain = gain
                     + Vec4::new(ahead[0], inertia.impulse(1.0 + state[0], ahead.vector()) + start.vector() * ahead[0]);
             }
-            let mut gas = start + change(&inertia, start, gain * stage.weight);
+            gain = gain * stage.weight;
+            if let Some(share) = self.lasting_share {
+                // The gas that the floor adds moves as the cell did.
+                let lack = (context.table(simd, Table::Ring, 2, cell) - (start[0] + gain[0])).max(0.0);
+                gain = gain + Vec4::new(lack, start.vector() * lack);
+                outputs.added += counted(context, lack * context.table(simd, Table::Cell, 1, cell) * share, count);
+            }
+            let mut gas = start + change(&inertia, start, gain);
 
             if stage.kind == StageKind::Predict {
                 for a in 0..3 {

@@ -3,13 +3,13 @@
 
 use std::mem::swap;
 
+use super::ends::{close_valves, mirror_at_walls};
 use super::reconstruct::{keep_positive, linear, reconstruct};
 use super::riemann;
 use super::trace::{Across, Tracing, trace};
 use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store, stepped};
-use crate::mesh::Boundary;
 use crate::solver::{StageKind, Table};
 
 /// What the fluxes are made from.
@@ -164,7 +164,7 @@ impl Inputs<'_> {
         let [left, right] =
             sides.map(|(store, offset)| order.map(|k| &store.part(k)[offset..][..length.next_multiple_of(WIDTH)]));
         let (start, stride) = (context.index(first), context.model.layout.strides()[axis] as usize);
-        let normal = self.gas.part(1 + axis);
+        let (normal, has_valves) = (self.gas.part(1 + axis), context.model.extensions.open_ends[axis].contains(&true));
         for i in (0..length).step_by(WIDTH) {
             let cell = stepped(first, 0, i as i64);
             let mut states = [Vec4::zero(simd); 2];
@@ -174,28 +174,15 @@ impl Inputs<'_> {
             if matches!(self.kind, StageKind::Predict | StageKind::Correct) {
                 mirror_at_walls(context, axis, cell, &mut states);
             }
+            if has_valves {
+                close_valves(context, axis, cell, &mut states);
+            }
             let (advection, sound) =
                 (context.table(simd, Table::Advection, axis, cell), context.table(simd, Table::FaceSound, axis, cell));
             let rise = load(simd, normal, start + i) - load(simd, normal, start + i - stride);
             let flux = riemann::flux(method, states[0], states[1], rise, advection, sound);
             for k in 0..4 {
                 flux[k].store_slice(&mut out.part_mut(order[k])[i..i + WIDTH]);
-            }
-        }
-    }
-}
-
-/// Forces need not mirror across a wall, so CTU's traced ghost would let gas through.
-#[inline(always)]
-fn mirror_at_walls<S: Simd>(context: &Context, axis: usize, cell: Cell, states: &mut [Vec4<S>; 2]) {
-    let (simd, ends) = (states[0][0].simd, &context.model.setup.grid.axes[axis]);
-    let face = ramp(simd) * f64::from(u8::from(axis == 0)) + (context.block.origin[axis] + cell[axis]) as f64;
-    for side in 0..2 {
-        if ends.boundary[side] == Boundary::Reflecting {
-            let is_wall = face.simd_eq((side * ends.cells) as f64);
-            for k in 0..4 {
-                let inner = states[1 - side][k];
-                states[side][k] = is_wall.select(if k == 1 { -inner } else { inner }, states[side][k]);
             }
         }
     }

@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::piece::Piece;
-use crate::solver::Progress;
+use crate::solver::{Books, Progress};
 use crate::state::{Particle, Quad};
 use fingerprint::Fingerprint;
 use reference::{Rebase, Reference};
@@ -46,6 +46,8 @@ struct Description {
     version: String,
     config: String,
     progress: Progress,
+    #[serde(default)]
+    books: Books,
     output: Bookmark,
     /// Format 1 has this, and later ones the next.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::mesh::Block;
 use crate::output::piece::read_values;
 use crate::output::RunFile;
+use crate::solver::Books;
 use crate::solver::{Model, Source};
 use crate::state::{Background, Particle, Quad};
 
@@ -76,6 +77,11 @@ impl Checkpoint {
 }
 
 impl Source for Checkpoint {
+    fn books(&self) -> Books {
+        let saved = self.description.books.clone();
+        self.rebase.get().into_iter().fold(saved, |saved, rebase| rebase.books(saved))
+    }
+
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>> {
         let mut gas = vec![[0.0; 4]; block.cell_count()];
         for piece in &self.description.blocks {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::mesh::{Block, Grid, Points};
 use crate::output::piece::{PieceWriter, read_values};
-use crate::solver::Progress;
+use crate::solver::{Books, Progress};
 use crate::state::{Background, Particle, Quad, axes_of};
 
 /// A [`Background`] as it is saved.
@@ -93,6 +93,11 @@ impl Rebase {
         progress.clock.loss_exponent -= self.mass_ratio().log2().round() as i32;
         progress.ledger.injected_mass *= self.mass_ratio();
         progress
+    }
+
+    pub fn books(&self, mut books: Books) -> Books {
+        books.gas.iter_mut().for_each(|account| account.exponent -= self.mass_ratio().log2().round() as i32);
+        books
     }
 
     /// A power of two.

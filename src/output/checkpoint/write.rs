@@ -42,6 +42,7 @@ impl Checkpoint {
             version: env!("CARGO_PKG_VERSION").into(),
             config: config_text.into(),
             progress,
+            books: simulation.books().clone(),
             output: bookmark,
             background: None,
             reference: None,

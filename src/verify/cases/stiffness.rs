@@ -50,7 +50,7 @@ pub fn grid(trial: &Trial) -> Vec<(f64, f64)> {
 
 /// The first time step, as the Courant number sets it.
 pub fn own_step(trial: &Trial, problem: Problem, variant: Variant) -> Result<f64> {
-    Ok(Device::cpu().start(trial.setup(problem, variant, &[])?)?.clock().dt)
+    Ok(Device::cpu().start_for(&trial.config(problem, variant, &[])?)?.clock().dt)
 }
 
 pub fn run(trial: &mut Trial) -> Result<()> {
