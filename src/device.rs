@@ -110,16 +110,20 @@ impl Device {
 
     /// As [`Device::model_for`], without the keys that a [`Setup`] does not hold.
     pub fn model(&self, setup: Setup) -> Result<Arc<Model>> {
-        self.extended_model(setup, Extensions::default())
+        self.shared_model(|limits| Model::new(setup, limits))
     }
 
     pub(crate) fn extended_model(&self, setup: Setup, extensions: Extensions) -> Result<Arc<Model>> {
+        self.shared_model(|limits| Model::extended(setup, extensions, limits))
+    }
+
+    fn shared_model(&self, build: impl FnOnce(&BlockLimits) -> Result<Model>) -> Result<Arc<Model>> {
         let limits = self.gpu().map_or_else(cpu::block_limits, |gpu| gpu.block_limits());
         let size = self.ranks.size();
         // Several blocks a rank leave room to balance the load.
         let shared =
             BlockLimits { workers: limits.workers.max(2) * size, fewest_cells: limits.fewest_cells.min(32), ..limits };
-        let model = Model::extended(setup, extensions, if size > 1 { &shared } else { &limits })?;
+        let model = build(if size > 1 { &shared } else { &limits })?;
         if model.layout.block_count() < size {
             return Err(Error::input(format!("{size} ranks cannot share {} blocks", model.layout.block_count()))
                 .at("grid.blocks")
@@ -144,6 +148,10 @@ impl Device {
 
     /// Starts from a saved state if there is one, else from the config.
     pub fn load(&self, model: Arc<Model>, saved: Option<(Progress, &mut dyn Source)>) -> Result<Simulation> {
+        let model = match &saved {
+            Some((_, source)) => model.resumed(&source.books())?,
+            None => model,
+        };
         let partition = Arc::new(Partition::even(&model.setup, &model.layout, self.ranks.as_ref()));
         let backend: Box<dyn Backend> = match &self.engine {
             Engine::Cpu => Box::new(cpu::Twin::new(model.clone(), partition.clone())),

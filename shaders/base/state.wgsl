@@ -134,7 +134,7 @@ fn phase(frequency: Frequency) -> Real {
 
 /// Cells by which the upper radial end of a shearing box has slid along y.
 fn slide() -> Real {
-    return phase(SHEAR_FREQUENCY) * Real(SHAPE.y);
+    return fract(phase(SHEAR_FREQUENCY) + SHEAR_OFFSET) * Real(SHAPE.y);
 }
 
 /// The reference angular momentum of a radial cell of the whole grid.

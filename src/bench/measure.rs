@@ -113,7 +113,7 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     let (steps, elapsed, after) =
         (simulation.steps() - first_step, simulation.time() - first_time, simulation.counters());
     let (model, count) = (simulation.model().clone(), steps as f64);
-    let (cells, particles) = (model.setup.grid.cell_count(), model.setup.particle_count());
+    let (cells, particles) = (model.setup.grid.cell_count(), model.particle_count());
     let cadence = f64::from(simulation.clock().cadence());
     let traffic = device.gpu().map(|_| traffic(&model, device.precision(), 1.0 / cadence));
 

@@ -8,7 +8,8 @@ use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
 use crate::config::{Cadence, GasMode, Setup, Word};
 use crate::error::Result;
-use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, rounded};
+use crate::initial::Taken;
+use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded};
 use crate::solver::Model;
 
 #[derive(Args)]
@@ -37,15 +38,16 @@ impl Arguments {
 
         let mut report = Report::default();
         report.grid(&model);
-        report.physics(&model.setup, wave);
+        report.start(&model);
+        report.physics(&model, wave);
         report.scheme(&model.setup);
         report.add("device", device.summary());
         report.costs(&model.setup, &needs, memory, disk);
         print::rows(&report.0)?;
 
         let console = Console::new(false);
-        config.warnings.iter().for_each(|warning| console.warn(warning));
-        if let Some(wave) = wave.filter(|wave| !wave.is_resolved()) {
+        opening_warnings(&config, &model).iter().for_each(|warning| console.warn(warning));
+        if let Some(wave) = wave.filter(|wave| !wave.is_resolved() && wave.is_in_play(&model.setup, &needs)) {
             console.warn(&format!(
                 "the set-up is under-resolved: the fastest wave spans {} cells, and this scheme needs {}; \
                  use {} times as many cells along each axis, or a smaller domain",
@@ -72,7 +74,8 @@ impl Report {
         self.add("grid", format!("{}, {} cells", grid.geometry.word(), grid.cell_count()));
         for a in grid.active_axes() {
             let axis = &grid.axes[a];
-            let end = |side: usize| if model.extensions.open_ends[a][side] { "open" } else { axis.boundary[side].word() };
+            let end =
+                |side: usize| if model.extensions.open_ends[a][side] { "open" } else { axis.boundary[side].word() };
             let ([from, to], ends) = (axis.range.map(rounded), pair([0, 1].map(|side| end(side).into()), "and"));
             let text = format!("{from} to {to}, {} {} cells, {ends}", axis.cells, axis.spacing.word());
             self.add(format!("  {}", grid.geometry.axis_names()[a]), text);
@@ -81,7 +84,17 @@ impl Report {
         self.add("blocks", format!("{} ({n1} x {n2} x {n3})", model.layout.block_count()));
     }
 
-    fn physics(&mut self, setup: &Setup, wave: Option<FastestWave>) {
+    fn start(&mut self, model: &Model) {
+        let time = rounded(model.start_time());
+        match &model.setup.start_from {
+            Some(path) => self.add("start", format!("at time {time}, from {}", path.display())),
+            None if model.start_time() > 0.0 => self.add("start", format!("at time {time}")),
+            None => {}
+        }
+    }
+
+    fn physics(&mut self, model: &Model, wave: Option<FastestWave>) {
+        let (setup, origin) = (&model.setup, model.origin());
         if let Some(units) = setup.units {
             let [length, time, mass] = [units.length, units.time, units.mass].map(rounded);
             self.add("units", format!("{length} cm, {time} s, {mass} g"));
@@ -91,9 +104,11 @@ impl Report {
             self.add("shearing box", format!("omega {omega}, q {q}, eta_vk {eta_vk}"));
         }
         for (number, planet) in setup.planets.iter().enumerate() {
+            let azimuth = (planet.phase + planet.omega * origin.time).rem_euclid(std::f64::consts::TAU);
+            let [mass, radius, azimuth] = [planet.mass, planet.radius, azimuth].map(rounded);
             self.add(
                 format!("planet {number}"),
-                format!("GM {} at radius {}", rounded(planet.mass), rounded(planet.radius)),
+                format!("GM {mass} at radius {radius}, starting at azimuth {azimuth}"),
             );
         }
         let mode = match setup.gas.mode {
@@ -104,14 +119,23 @@ impl Report {
         let middle = setup.grid.axes.map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
         let [density, speed] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| rounded(field.at(middle)));
         self.add("gas", format!("{mode}; density {density} and sound speed {speed} at the middle of the grid"));
-        self.add("particles", setup.particle_count().to_string());
+        self.add("particles", model.particle_count().to_string());
         for (number, species) in setup.species.iter().enumerate() {
             let grains = Grains::of(setup, species);
             let range = |range: [f64; 2]| pair(range.map(rounded), "to");
             let stokes = grains.stokes.map_or(String::new(), |stokes| format!(", Stokes number {}", range(stokes)));
             let role = if species.feedback { "particles" } else { "test particles" };
-            let text =
-                format!("{} {role}, stopping time {}{stokes}", species.particle_count(), range(grains.stopping_time));
+            let source = match origin.species[number] {
+                _ if setup.start_from.is_none() => "",
+                Taken::FromConfig => " from the config",
+                Taken::Whole => " from the snapshot",
+                Taken::Copied { .. } => " copied from the snapshot's",
+            };
+            let text = format!(
+                "{} {role}{source}, stopping time {}{stokes}",
+                origin.counts[number],
+                range(grains.stopping_time)
+            );
             self.add(format!("  species {number}"), text);
         }
         if let Some(wave) = wave {

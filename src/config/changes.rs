@@ -58,6 +58,14 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     }
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);
+    let (now, then) = (&now.start, &then.start);
+    same("initial.time", (now.time, now.continues), (then.time, then.continues))?;
+    same("gas.density", now.takes_density, then.takes_density)?;
+    same("gas.velocity", now.takes_velocity, then.takes_velocity)?;
+    for species in 0..now.dust.len() {
+        let [ours, theirs] = [now, then].map(|start| start.choice(species).unwrap_or(super::FromSnapshot::AsIs));
+        same(&format!("{}.from_snapshot", now.table_name(species)), ours, theirs)?;
+    }
     Ok(())
 }
 

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::node::{Node, Value};
 use super::shape::{quoted, suggest};
@@ -10,7 +11,7 @@ use super::source::Target;
 use super::units::{self, is_unit};
 use super::{CELL_VARIABLES, Units, limits};
 use crate::error::Result;
-use crate::formula::{Formula, ParseError, Parsed};
+use crate::formula::{Curve, Formula, ParseError, Parsed};
 
 pub(super) const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta", "phi", "x1", "x2", "x3"];
 
@@ -29,11 +30,15 @@ pub(super) fn is_identifier(name: &str) -> bool {
 }
 
 /// Parses a number or a formula, with `resolve` giving the meaning of each name.
-pub(super) fn parse(node: &Node, resolve: &mut dyn FnMut(&str, Range<usize>) -> Parsed) -> Result<Formula> {
+pub(super) fn parse(
+    node: &Node,
+    tables: &[Arc<Curve>],
+    resolve: &mut dyn FnMut(&str, Range<usize>) -> Parsed,
+) -> Result<Formula> {
     match node.value {
         Value::Integer(value) => Ok(Formula::number(value as f64)),
         Value::Float(value) => Ok(Formula::number(value)),
-        _ => Formula::parse_with(&join_quantity(node.text()), resolve)
+        _ => Formula::parse_with_tables(&join_quantity(node.text()), tables, resolve)
             .map_err(|error| node.error_at(Target::Inside(error.span.start), error.cause, error.help)),
     }
 }
@@ -56,11 +61,12 @@ fn join_quantity(text: &str) -> String {
 pub(super) struct Constants {
     values: BTreeMap<String, Formula>,
     pub units: Option<Units>,
+    pub tables: Vec<Arc<Curve>>,
     used: RefCell<BTreeSet<String>>,
 }
 
 impl Constants {
-    pub fn read(table: &Node, units: Option<Units>) -> Result<Self> {
+    pub fn read(table: &Node, units: Option<Units>, tables: &[Arc<Curve>]) -> Result<Self> {
         if table.items().len() > limits::CONSTANTS {
             return Err(table.error(format!("there are more than {} constants", limits::CONSTANTS), "merge some"));
         }
@@ -69,17 +75,17 @@ impl Constants {
         for node in table.items() {
             check_name(node)?;
             let mut needs = BTreeSet::new();
-            parse(node, &mut |name, _| {
+            parse(node, tables, &mut |name, _| {
                 needs.extend(names.get(name).copied());
                 Ok(Formula::variable(name))
             })?;
             waiting.push((node, needs));
         }
-        let mut constants = Self { values: BTreeMap::new(), units, used: RefCell::default() };
+        let mut constants = Self { values: BTreeMap::new(), units, tables: tables.to_vec(), used: RefCell::default() };
         while !waiting.is_empty() {
             let ready = waiting.iter().position(|(_, needs)| needs.iter().all(|name| constants.defines(name)));
             let (node, _) = waiting.remove(ready.ok_or_else(|| cycle(&waiting))?);
-            let formula = parse(node, &mut |name, span| match constants.lookup(name) {
+            let formula = parse(node, tables, &mut |name, span| match constants.lookup(name) {
                 Some(formula) => Ok(formula),
                 None if is_variable(name) => Ok(Formula::variable(name)),
                 None => Err(constants.unknown(name, span, names.iter().copied().chain(POSITION_NAMES))),
@@ -111,11 +117,12 @@ impl Constants {
         ParseError::new(span, format!("unknown name `{name}`"), help)
     }
 
-    /// Refuses a constant that `--set` added and nothing uses: it is likely misspelt.
+    /// Refuses a constant that `--set` added and nothing uses: it is likely misspelt. Warns of those in the file.
     pub fn check_additions(&self, table: &Node) -> Result<()> {
         let in_file = |node: &&Node| node.source.is_in_file(&node.path);
-        let Some(node) = table.items().iter().find(|node| !self.used.borrow().contains(node.name()) && !in_file(node))
-        else {
+        let unused = || table.items().iter().filter(|node| !self.used.borrow().contains(node.name()));
+        unused().filter(in_file).for_each(|node| table.warn_idle(&[node.name()], "here: no formula uses it"));
+        let Some(node) = unused().find(|node| !in_file(node)) else {
             return Ok(());
         };
         let names: Vec<_> = table.items().iter().filter(in_file).map(Node::name).collect();

@@ -1,6 +1,6 @@
 //! The settings that travel beside a [`Setup`], whose released types cannot gain fields.
 
-use super::{DustSource, Setup};
+use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -9,6 +9,32 @@ pub(crate) struct Extensions {
     pub open_ends: [[bool; 2]; 3],
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
+    pub start: Start,
+}
+
+/// When a run starts, and what it takes from its snapshot.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Start {
+    pub time: f64,
+    /// The snapshot's own time stands for `time`.
+    pub continues: bool,
+    /// By species, where the config says.
+    pub dust: Vec<Option<FromSnapshot>>,
+    /// The `[[dust]]` table of each species, for messages.
+    pub dust_tables: Vec<usize>,
+    /// The loaded gas stands for a formula that the config leaves out.
+    pub takes_density: bool,
+    pub takes_velocity: bool,
+}
+
+impl Start {
+    pub fn choice(&self, species: usize) -> Option<FromSnapshot> {
+        self.dust.get(species).copied().flatten()
+    }
+
+    pub fn table_name(&self, species: usize) -> String {
+        format!("dust.{}", self.dust_tables.get(species).unwrap_or(&species))
+    }
 }
 
 impl Extensions {
@@ -23,6 +49,12 @@ impl Extensions {
 }
 
 impl Setup {
+    /// How often the radial ends of a shearing box slide a whole box past each other.
+    pub(crate) fn shear_frequency(&self) -> f64 {
+        let axes = &self.grid.axes;
+        self.shearing_box.map_or(0.0, |frame| frame.q * frame.omega * axes[0].length() / axes[1].length())
+    }
+
     pub(crate) fn formulas_mut(&mut self) -> Vec<&mut Formula> {
         let (gas, output) = (&mut self.gas, &mut self.output);
         let mut all = vec![&mut gas.density, &mut gas.sound_speed];

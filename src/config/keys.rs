@@ -4,7 +4,7 @@
 use super::shape::Absent::{self, Is, Means, Required};
 use super::shape::Shape::{Definitions, Either, Field, Flag, Integer, List, Number, Table, Text, Tuple, Word};
 use super::shape::{Key, Shape};
-use super::words::{DragLaw, End, Layout, Preset, Word as _};
+use super::words::{DragLaw, End, FromSnapshot, Layout, Preset, Word as _};
 use super::{Coupling, Integrator, Pusher, Reconstruction, Reduction, Riemann, Weights};
 use crate::mesh::{Geometry, Spacing};
 
@@ -22,7 +22,8 @@ const BOUNDARY: Shape = Word(End::NAMES);
 
 #[rustfmt::skip]
 pub(super) const ROOT: &[Key] = &[
-    key("constants", Definitions, Is("{}"), "Named numbers and formulas, which may use each other in any order."),
+    key("constants", Definitions(&Field), Is("{}"), "Named numbers and formulas, which may use each other in any order."),
+    key("tables", Definitions(&Table(TABLE)), Is("{}"), "Data from files. Formulas call `[tables.NAME]` as `NAME(R)`: a smooth curve through its rows that does not overshoot, and keeps its last value beyond them."),
     key("units", Table(UNITS), NONE, "The code's units. With them, formulas may use unit names."),
     key("grid", Table(GRID), Required, "The geometry and its axes."),
     key("shearing_box", Table(SHEARING_BOX), NONE,
@@ -136,6 +137,7 @@ const DUST: &[Key] = &[
     key("feedback", Flag, Is("true"), "`false` makes test particles, which do not push on the gas."),
     key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks."),
     key("refill", Field, NONE, "A condition, such as `\"R > 6.9\"`. Dust is injected where this region empties."),
+    key("from_snapshot", Word(FromSnapshot::NAMES), Means("`as_is`"), "With `initial.snapshot`: its particles; its pattern with this table's mass and number of particles; or this table's formulas."),
 ];
 
 const DISTRIBUTION: &[Key] = &[
@@ -156,8 +158,16 @@ const PERTURBATION: &[Key] = &[
     key("waves", Tuple(&Integer, 2), Is("[1, 1]"), "Waves across x and z."),
 ];
 
-const INITIAL: &[Key] =
-    &[key("snapshot", Text, Required, "A snapshot whose gas and particles replace the initial state.")];
+#[rustfmt::skip]
+const TABLE: &[Key] = &[
+    key("file", Text, Required, "A CSV or npz file of two columns, the abscissa and the value, in code units."),
+];
+
+#[rustfmt::skip]
+const INITIAL: &[Key] = &[
+    key("snapshot", Text, NONE, "A snapshot whose gas and particles replace the initial state. Its grid has the same ranges, but may have other cells or lack an axis."),
+    key("time", Either(&Word(&["continue"]), &Number), Is("0"), "The time at the start; `continue` is the snapshot's. The shear and the planets go on from the snapshot in either case."),
+];
 
 #[rustfmt::skip]
 const SCHEME: &[Key] = &[

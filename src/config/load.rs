@@ -61,7 +61,8 @@ impl Config {
 /// Checks that each file named in the config exists, and makes its path absolute.
 fn anchor_paths(root: &Node, folder: &Path, document: &mut DocumentMut) -> Result<()> {
     let files = root.get("dust").items().iter().filter_map(|dust| dust.given("file"));
-    for node in files.chain(root.given("initial").map(|initial| initial.get("snapshot"))) {
+    let tables = root.get("tables").items().iter().map(|table| table.get("file"));
+    for node in files.chain(tables).chain(root.given("initial").and_then(|initial| initial.given("snapshot"))) {
         let Value::Text(written) = &node.value else { continue };
         let path =
             if node.source.override_of(&node.path).is_some() { PathBuf::from(written) } else { folder.join(written) };

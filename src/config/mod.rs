@@ -24,9 +24,11 @@ mod tests;
 mod units;
 mod words;
 
-pub(crate) use extensions::Extensions;
+pub(crate) use extensions::{Extensions, Start};
 pub use load::Config;
+pub(crate) use read::courant_numbers;
 pub use schema::{reference, schema};
 pub use scheme::*;
 pub use setup::*;
+pub(crate) use words::FromSnapshot;
 pub use words::Word;

@@ -90,6 +90,13 @@ impl Node {
         }
     }
 
+    /// For keys that a released version took, and that must therefore still be taken.
+    pub fn warn_idle(&self, names: &[&str], circumstance: &str) {
+        for node in names.iter().filter_map(|name| self.given(name)) {
+            node.warn(&format!("`{}` has no effect {circumstance}", node.key()));
+        }
+    }
+
     pub fn flag(&self) -> bool {
         let Value::Flag(flag) = self.value else { panic!("{} is not a flag", self.key()) };
         flag
@@ -152,15 +159,15 @@ impl Node {
             }
             Shape::Tuple(..) | Shape::List(_) => None,
             Shape::Table(keys) => item.as_table_like().map(|table| self.table(keys, table)).transpose()?,
-            Shape::Definitions => {
+            Shape::Definitions(shape) => {
                 let Some(table) = item.as_table_like() else { return Ok(None) };
-                let items = table.iter().map(|(name, item)| self.child(name).filled(Shape::Field, item));
+                let items = table.iter().map(|(name, item)| self.child(name).filled(*shape, item));
                 Some(Value::List(items.collect::<Result<_>>()?))
             }
-            Shape::Either(Shape::Word(words), Shape::Integer)
+            Shape::Either(Shape::Word(words), other @ (Shape::Integer | Shape::Number))
                 if text.is_some_and(|text| closest(text, words.iter().copied()).is_none()) =>
             {
-                self.convert(Shape::Integer, item)?
+                self.convert(*other, item)?
             }
             Shape::Either(first, second) => match self.convert(*first, item)? {
                 None => self.convert(*second, item)?,

@@ -33,6 +33,17 @@ impl Fields {
 
     /// Blames `node` if the formula leaves its bound.
     pub fn check(&self, node: &Node, formula: &Formula, bound: Bound) -> Result<()> {
+        for (table, share) in formula.curves() {
+            let is_beyond = |(_, share): ([f64; 3], f64)| !(-1e-9..=1.0 + 1e-9).contains(&share);
+            if share.variables().iter().all(|name| AXES.contains(&name.as_str())) && self.values(&share).any(is_beyond)
+            {
+                let [first, last] = table.range.map(rounded);
+                node.warn(&format!(
+                    "the table `{}` runs from {first} to {last}, and the grid goes further; there it keeps its last value",
+                    table.name
+                ));
+            }
+        }
         let Some((position, value)) = self.values(formula).find(|&(_, value)| !bound.admits(value)) else {
             return Ok(());
         };
@@ -42,6 +53,18 @@ impl Fields {
         let at = if place.is_empty() { String::new() } else { format!(" at {}", place.join(", ")) };
         let help = format!("it must be {} all over the grid", bound.describe());
         Err(node.error(format!("`{}` gives {}{at}", node.key(), rounded(value)), help))
+    }
+
+    /// Stops at the first cell where it is not.
+    pub fn is_zero_in_every_cell(&self, formula: &Formula) -> bool {
+        let program = Program::new(std::slice::from_ref(formula), &AXES);
+        let counts = std::array::from_fn(|a| if program.reads(a) { self.grid.axes[a].cells as i64 } else { 1 });
+        self.values(formula).all(|(_, value)| value == 0.0)
+            && crate::mesh::cells_between([0; 3], counts).all(|cell| {
+                let mut value = [0.0];
+                program.evaluate(&self.grid.centre(cell), &mut value);
+                value[0] == 0.0
+            })
     }
 
     /// Positions and values, along the axes that the formula uses.

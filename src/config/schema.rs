@@ -29,7 +29,7 @@ fn shape_schema(shape: Shape) -> Value {
             json!({ "type": "array", "items": shape_schema(*item), "minItems": length, "maxItems": length })
         }
         Shape::List(item) => json!({ "type": "array", "items": shape_schema(*item) }),
-        Shape::Definitions => json!({ "type": "object", "additionalProperties": shape_schema(Shape::Field) }),
+        Shape::Definitions(shape) => json!({ "type": "object", "additionalProperties": shape_schema(*shape) }),
         Shape::Either(first, second) => json!({ "anyOf": [shape_schema(*first), shape_schema(*second)] }),
         Shape::Table(keys) => {
             let properties: Map<_, _> = keys.iter().map(|key| (key.name.to_string(), key_schema(key))).collect();

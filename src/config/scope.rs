@@ -76,7 +76,10 @@ impl Scope {
             };
             ParseError::new(span, format!("`{}` cannot depend on {what}", node.key()), help)
         };
-        constants::parse(node, &mut |name, span| match (self.constants.lookup(name), variable(name)) {
+        constants::parse(node, &self.constants.tables, &mut |name, span| match (
+            self.constants.lookup(name),
+            variable(name),
+        ) {
             (Some(constant), hidden) => {
                 if hidden.is_some() {
                     node.warn(&format!("`{name}` here is the constant of that name, not the local value"));

@@ -232,7 +232,9 @@ impl Setup {
 
     /// The cell that a periodic ghost copies; any other cell as it is.
     pub(crate) fn wrapped(&self, cell: [i64; 3]) -> [i64; 3] {
-        std::array::from_fn(|a| if self.wraps(a) { cell[a].rem_euclid(self.grid.axes[a].cells as i64) } else { cell[a] })
+        std::array::from_fn(
+            |a| if self.wraps(a) { cell[a].rem_euclid(self.grid.axes[a].cells as i64) } else { cell[a] },
+        )
     }
 
     pub fn diffuses(&self) -> bool {

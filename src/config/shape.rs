@@ -17,8 +17,8 @@ pub(super) enum Shape {
     Tuple(&'static Shape, usize),
     List(&'static Shape),
     Table(&'static [Key]),
-    /// A table of fields under names of the user's choice.
-    Definitions,
+    /// A table of things under names of the user's choice.
+    Definitions(&'static Shape),
     Either(&'static Shape, &'static Shape),
 }
 
@@ -53,7 +53,7 @@ impl Shape {
             Self::Tuple(item, length) => format!("a list of {length}, each {}", item.describe()),
             Self::List(Self::Table(_)) => "a list of tables".into(),
             Self::List(item) => format!("a list, each {}", item.describe()),
-            Self::Table(_) | Self::Definitions => "a table".into(),
+            Self::Table(_) | Self::Definitions(_) => "a table".into(),
             Self::Either(first, second) => format!("{}, or {}", first.describe(), second.describe()),
         }
     }

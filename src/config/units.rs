@@ -1,10 +1,13 @@
 //! Physical units, as numbers in code units.
 
+use std::sync::Arc;
+
 use super::Units;
 use super::constants::Constants;
 use super::node::Node;
 use super::scope::{Bound, Scope};
 use crate::error::Result;
+use crate::formula::Curve;
 
 /// CODATA 2018.
 const G: f64 = 6.6743e-8;
@@ -45,8 +48,9 @@ impl Units {
 }
 
 /// Reads `[units]` in cgs. Reading it again in other units shows each entry's dimension.
-pub(super) fn read(table: &Node, constants: &Node) -> Result<Units> {
-    let in_units = |length, time, mass| Constants::read(constants, Some(Units { length, time, mass })).map(Scope::new);
+pub(super) fn read(table: &Node, constants: &Node, tables: &[Arc<Curve>]) -> Result<Units> {
+    let in_units =
+        |length, time, mass| Constants::read(constants, Some(Units { length, time, mass }), tables).map(Scope::new);
     let (cgs, trial) = (in_units(1.0, 1.0, 1.0)?, in_units(2.0, 3.0, 5.0)?);
     let entry = |name: &str, trial_unit: f64, example: &str| {
         let node = table.get(name);

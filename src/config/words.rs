@@ -47,6 +47,13 @@ pub(super) enum Layout {
     Random,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FromSnapshot {
+    AsIs,
+    Rescaled,
+    No,
+}
+
 /// A [`Boundary`], or `open`: an outflow with a valve.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum End {
@@ -85,3 +92,4 @@ words!(Reduction: Sum = "sum", Mean = "mean", Min = "min", Max = "max");
 words!(Preset: PaperRk2 = "paper_rk2", PaperCtu = "paper_ctu", Accurate = "accurate");
 words!(DragLaw: Epstein = "epstein", Stokes = "stokes", Supersonic = "supersonic");
 words!(Layout: Lattice = "lattice", Random = "random");
+words!(FromSnapshot: AsIs = "as_is", Rescaled = "rescaled", No = "no");

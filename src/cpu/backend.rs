@@ -14,7 +14,8 @@ use super::patch::{Context, Fields, Patch};
 use super::{clock, tally, team};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass, Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass,
+    Tally,
 };
 use crate::state::{Clock, Particle, Peaks, Quad};
 
@@ -138,9 +139,7 @@ impl Backend for Twin {
 
     fn run(&mut self, _: Gate, kernel: Kernel, blocks: Blocks) {
         let started = Instant::now();
-        for (peaks, added) in self.crew.each_block(blocks,
-            |context, parts| run_kernel(context, parts, kernel),
-        ) {
+        for (peaks, added) in self.crew.each_block(blocks, |context, parts| run_kernel(context, parts, kernel)) {
             self.crew.clock.peaks.raise(&peaks);
             self.crew.account.added += added;
         }
@@ -149,9 +148,7 @@ impl Backend for Twin {
 
     fn sort(&mut self) {
         let started = Instant::now();
-        self.crew.each_block(Blocks::All,
-            |context, parts| parts.dust.sort(&context.model.layout, &context.block),
-        );
+        self.crew.each_block(Blocks::All, |context, parts| parts.dust.sort(&context.model.layout, &context.block));
         self.record("sort", started);
     }
 
@@ -193,19 +190,11 @@ impl Backend for Twin {
     fn receive(&mut self, _: Gate, exchange: Exchange) {
         let (started, partition) = (Instant::now(), self.crew.partition.clone());
         let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
-        self.crew.each_block(Blocks::All,
-            |context, parts| {
-                for &route in &post.routes[parts.place][1] {
-                    halo::receive(
-                        context,
-                        (parts.fields, parts.sums),
-                        exchange,
-                        &routes[route].links,
-                        &post.open(route),
-                    );
-                }
-            },
-        );
+        self.crew.each_block(Blocks::All, |context, parts| {
+            for &route in &post.routes[parts.place][1] {
+                halo::receive(context, (parts.fields, parts.sums), exchange, &routes[route].links, &post.open(route));
+            }
+        });
         self.record("halo", started);
     }
 
@@ -265,8 +254,11 @@ impl Backend for Twin {
     }
 
     fn tracked(&mut self) -> Result<Vec<Particle>> {
-        let all =
-            self.crew.patches.iter().flat_map(|patch| (0..patch.dust.count()).map(|number| patch.dust.get(number).particle));
+        let all = self
+            .crew
+            .patches
+            .iter()
+            .flat_map(|patch| (0..patch.dust.count()).map(|number| patch.dust.get(number).particle));
         Ok(all.filter(|particle| self.crew.model.setup.output.tracks.binary_search(&particle.id).is_ok()).collect())
     }
 
@@ -280,21 +272,19 @@ impl Backend for Twin {
 
     fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
         let none = vec![[f64::NEG_INFINITY; 2]; tally.terms];
-        let by_block = self.crew.each_block(Blocks::All,
-            |context, parts| {
-                let mut extremes = none.clone();
-                tally::visit(context, parts.fields, parts.dust, tally, &mut |_, values, lane| {
-                    for (pair, lanes) in extremes.iter_mut().zip(values) {
-                        *pair = if lanes[lane].is_nan() {
-                            [f64::INFINITY; 2]
-                        } else {
-                            [pair[0].max(lanes[lane]), pair[1].max(-lanes[lane])]
-                        };
-                    }
-                });
-                extremes
-            },
-        );
+        let by_block = self.crew.each_block(Blocks::All, |context, parts| {
+            let mut extremes = none.clone();
+            tally::visit(context, parts.fields, parts.dust, tally, &mut |_, values, lane| {
+                for (pair, lanes) in extremes.iter_mut().zip(values) {
+                    *pair = if lanes[lane].is_nan() {
+                        [f64::INFINITY; 2]
+                    } else {
+                        [pair[0].max(lanes[lane]), pair[1].max(-lanes[lane])]
+                    };
+                }
+            });
+            extremes
+        });
         let merge = |all: Vec<[f64; 2]>, more: Vec<[f64; 2]>| {
             all.iter().zip(more).map(|(a, b)| [a[0].max(b[0]), a[1].max(b[1])]).collect()
         };
@@ -304,19 +294,17 @@ impl Backend for Twin {
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
         let scales: Vec<f64> = exponents.iter().map(|&exponent| f64::from(exponent).exp2()).collect();
         let total = Mutex::new(vec![0_i64; tally.bins * tally.terms]);
-        self.crew.each_block(Blocks::All,
-            |context, parts| {
-                let mut sums = vec![0_i64; tally.bins * tally.terms];
-                tally::visit(context, parts.fields, parts.dust, tally, &mut |cell, values, lane| {
-                    let bin = &mut sums[tally.bin(&context.model.setup.grid, cell) * tally.terms..];
-                    for ((sum, lanes), scale) in bin.iter_mut().zip(values).zip(&scales) {
-                        *sum = sum.wrapping_add(super::lanes::nearest_integer(lanes[lane] * scale));
-                    }
-                });
-                let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
-                total.iter_mut().zip(sums).for_each(|(total, sum)| *total = total.wrapping_add(sum));
-            },
-        );
+        self.crew.each_block(Blocks::All, |context, parts| {
+            let mut sums = vec![0_i64; tally.bins * tally.terms];
+            tally::visit(context, parts.fields, parts.dust, tally, &mut |cell, values, lane| {
+                let bin = &mut sums[tally.bin(&context.model.setup.grid, cell) * tally.terms..];
+                for ((sum, lanes), scale) in bin.iter_mut().zip(values).zip(&scales) {
+                    *sum = sum.wrapping_add(super::lanes::nearest_integer(lanes[lane] * scale));
+                }
+            });
+            let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
+            total.iter_mut().zip(sums).for_each(|(total, sum)| *total = total.wrapping_add(sum));
+        });
         Ok(total.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -327,7 +315,9 @@ impl Backend for Twin {
                 let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
                 self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);
             }
-            Pass::RestoreMass => _ = self.crew.each_block(Blocks::All, |context, parts| account::restore(context, parts.fields)),
+            Pass::RestoreMass => {
+                _ = self.crew.each_block(Blocks::All, |context, parts| account::restore(context, parts.fields))
+            }
         }
         self.record(pass.name(), started);
     }

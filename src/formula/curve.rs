@@ -12,7 +12,7 @@ pub(crate) struct Curve {
     /// The first and last abscissa of the table.
     pub range: [f64; 2],
     /// The largest of its values, in size.
-    height: f64,
+    pub height: f64,
     /// Names it in shaders.
     pub checksum: u32,
     /// The abscissa, the value and the slope at each knot.
@@ -26,7 +26,8 @@ impl Curve {
         let height = rows.iter().fold(f64::MIN_POSITIVE, |most, row| row[1].abs().max(most));
         let mut knots: Vec<[f64; 3]> =
             rows.iter().map(|[x, y]| [(x - range[0]) / (range[1] - range[0]), y / height, 0.0]).collect();
-        let chord = |pair: &[[f64; 3]]| (pair[1][0] - pair[0][0], (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]));
+        let chord =
+            |pair: &[[f64; 3]]| (pair[1][0] - pair[0][0], (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]));
         let chords: Vec<(f64, f64)> = knots.windows(2).map(chord).collect();
         let last = chords.len() - 1;
         for (k, knot) in knots.iter_mut().enumerate() {

@@ -18,6 +18,7 @@ mod wgsl;
 
 pub(crate) use curve::Curve;
 pub(crate) use lattice::Lattice;
+pub(crate) use parse::is_function;
 pub use parse::{MAX_DEPTH, MAX_LENGTH, MAX_SIZE, ParseError, Parsed};
 pub use program::Program;
 pub use spelling::closest;

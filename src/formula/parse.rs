@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::function::{Function, NAMED, binding};
 use super::token::{Token, tokenize};
-use super::{Formula, closest};
+use super::{Curve, Formula, closest};
 
 /// Bytes of text in a formula.
 pub const MAX_LENGTH: usize = 10_000;
@@ -38,6 +39,10 @@ impl std::error::Error for ParseError {}
 
 pub type Parsed = Result<Formula, ParseError>;
 
+pub(crate) fn is_function(name: &str) -> bool {
+    NAMED.iter().any(|entry| entry.0.eq_ignore_ascii_case(name))
+}
+
 impl Formula {
     pub fn parse(text: &str) -> Parsed {
         Self::parse_with(text, &mut |name, _| Ok(Self::variable(name)))
@@ -45,11 +50,20 @@ impl Formula {
 
     /// Parses, asking `resolve` what each name other than `pi` and `inf` stands for.
     pub fn parse_with(text: &str, resolve: &mut dyn FnMut(&str, Range<usize>) -> Parsed) -> Parsed {
+        Self::parse_with_tables(text, &[], resolve)
+    }
+
+    /// The `tables` are functions of one argument, under their names.
+    pub(crate) fn parse_with_tables(
+        text: &str,
+        tables: &[Arc<Curve>],
+        resolve: &mut dyn FnMut(&str, Range<usize>) -> Parsed,
+    ) -> Parsed {
         if text.len() > MAX_LENGTH {
             let cause = format!("the formula has {} characters, and the limit is {MAX_LENGTH}", text.len());
             return Err(ParseError::new(0..text.len(), cause, "move parts of it into [constants]"));
         }
-        let mut parser = Parser { text, tokens: tokenize(text)?, next: 0, nesting: 0, resolve };
+        let mut parser = Parser { text, tokens: tokenize(text)?, next: 0, nesting: 0, tables, resolve };
         let formula = parser.expression(0)?;
         parser.expect(Token::End, "an operator")?;
         Ok(formula)
@@ -61,6 +75,7 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     nesting: usize,
+    tables: &'a [Arc<Curve>],
     resolve: &'a mut dyn FnMut(&str, Range<usize>) -> Parsed,
 }
 
@@ -170,9 +185,27 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn table_call(&mut self, table: &Arc<Curve>, span: Range<usize>) -> Parsed {
+        let abscissa = self.expression(0)?;
+        self.expect(Token::Close, "`)`")?;
+        let [first, last] = table.range;
+        match abscissa.constant().filter(|value| !(first..=last).contains(value)) {
+            Some(value) => {
+                let cause =
+                    format!("the table `{}` runs from {first} to {last}, and has no value at {value}", table.name);
+                Err(ParseError::new(span, cause, "extend the table"))
+            }
+            // The sum with zero applies the limits on a formula's size.
+            None => self.call(Function::Add, vec![table.of(&abscissa), Formula::number(0.0)]),
+        }
+    }
+
     fn named_call(&mut self, name: &str, span: Range<usize>) -> Parsed {
+        if let Some(table) = self.tables.iter().find(|table| table.name == name) {
+            return self.table_call(table, span);
+        }
         let Some(&(name, function, count)) = NAMED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) else {
-            return Err(unknown_function(name, span));
+            return Err(unknown_function(name, span, self.tables));
         };
         let mut arguments = vec![self.expression(0)?];
         while self.accept(Token::Comma) {
@@ -192,9 +225,9 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn unknown_function(name: &str, span: Range<usize>) -> ParseError {
+fn unknown_function(name: &str, span: Range<usize>, tables: &[Arc<Curve>]) -> ParseError {
     let names = NAMED.map(|entry| entry.0);
-    let help = match closest(name, names) {
+    let help = match closest(name, names.into_iter().chain(tables.iter().map(|table| table.name.as_str()))) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("write a product with `*`; the functions are {}", names.join(", ")),
     };

@@ -18,7 +18,8 @@ use super::sizes::cross_stride;
 use super::{Gpu, Scatter};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass, Precision, Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass,
+    Precision, Tally,
 };
 use crate::state::{Clock, Particle, Quad};
 

@@ -166,8 +166,8 @@ impl Gpu {
         let halo = (cells - model.setup.grid.cell_count() / blocks) * if blocks > 1 { 48 } else { 16 };
         let per_block =
             quads * codec.quad_bytes() + sums_bytes(model) + model.tables.len * codec.precision.bytes() + halo;
-        let particles = Particles::capacity_for(model, model.setup.particle_count())
-            * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
+        let particles =
+            Particles::capacity_for(model, model.particle_count()) * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
         (blocks * per_block + particles) as u64
     }
 }

@@ -161,6 +161,7 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
     prelude
         .real("TIME_UNIT", clock.unit)
         .real("LOSS_SCALE", f64::from(clock.loss_exponent).exp2())
+        .real("SHEAR_OFFSET", model.shear_offset())
         .set("SHEAR_FREQUENCY", frequency(model.shear_frequency(), clock))
         .real("CFL", rule.cfl)
         .real("FIXED_STEP", rule.fixed_step.unwrap_or(0.0))

@@ -5,7 +5,9 @@ use super::operation::{Column, Operation, Scatter};
 use super::prelude::function;
 use super::sizes::{CHUNK, TILE_THREADS, cross_stride, largest_block, sort_chunks, strip_and_tile, tile_particles};
 use crate::config::{Coupling, Integrator, Reconstruction};
-use crate::solver::{Exchange, Field, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Subject, Tally, View};
+use crate::solver::{
+    Exchange, Field, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Subject, Tally, View,
+};
 use crate::state::Deposit;
 
 /// What an operation needs a thread for.

@@ -24,7 +24,7 @@ pub const TILE_THREADS: usize = 256;
 pub fn tile_particles(model: &Model) -> usize {
     let ([strip, tile], setup) = (strip_and_tile(model), &model.setup);
     let particles =
-        2 * (tile[0] * strip[1] * strip[2]) as usize * setup.particle_count() / (3 * setup.grid.cell_count());
+        2 * (tile[0] * strip[1] * strip[2]) as usize * model.particle_count() / (3 * setup.grid.cell_count());
     (particles / TILE_THREADS).clamp(1, 16) * TILE_THREADS
 }
 

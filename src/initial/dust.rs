@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Initial;
+use super::{Initial, Taken};
 use crate::config::{DustSource, ListedParticle};
 use crate::state::Particle;
 
@@ -10,26 +10,36 @@ const CHUNK: usize = 1 << 18;
 
 impl Initial<'_> {
     pub fn particle_count(&self) -> usize {
-        self.snapshot.as_ref().map_or(self.setup.particle_count(), |stored| stored.particle_count())
+        self.origin.particle_count()
     }
 
     /// All particles, a bounded number at a time.
     pub fn particle_chunks(&self) -> impl Iterator<Item = Vec<Particle>> + '_ {
         let count = self.particle_count();
+        let ends: Vec<usize> = (1..=self.origin.counts.len()).map(|n| self.origin.counts[..n].iter().sum()).collect();
         (0..count).step_by(CHUNK).map(move |first| {
-            (first..count.min(first + CHUNK)).into_par_iter().map(|number| self.particle(number)).collect()
+            let particle = |number: usize| {
+                let species = ends.partition_point(|&end| end <= number);
+                self.particle(species, number + self.origin.counts[species] - ends[species])
+            };
+            (first..count.min(first + CHUNK)).into_par_iter().map(particle).collect()
         })
     }
 
-    fn particle(&self, number: usize) -> Particle {
-        if let Some(stored) = &self.snapshot {
-            let (id, species, listed) = stored.particle(number);
-            return Particle { id, ..self.listed(species, &listed) };
-        }
-        let id = number as u64;
-        let species = self.first_ids.partition_point(|&first| first <= id) - 1;
-        let rank = (id - self.first_ids[species]) as usize;
-        let particle = match (&self.setup.species[species].source, &self.placers[species]) {
+    fn particle(&self, species: usize, rank: usize) -> Particle {
+        let id = self.first_ids[species] + rank as u64;
+        let (id, listed) = match (&self.snapshot, self.origin.species[species]) {
+            (Some(stored), Taken::Whole) => stored.grains.whole(species, rank),
+            (Some(stored), Taken::Copied { .. }) => {
+                (id, stored.grains.copy(self.setup, &self.background.rotation, species, rank))
+            }
+            _ => return Particle { id, ..self.placed(species, rank) },
+        };
+        Particle { id, ..self.listed(species, &listed) }
+    }
+
+    fn placed(&self, species: usize, rank: usize) -> Particle {
+        match (&self.setup.species[species].source, &self.placers[species]) {
             (DustSource::List(list), _) => self.listed(species, &list[rank]),
             (DustSource::Field(field), Some(placer)) => {
                 let grid = &self.setup.grid;
@@ -44,8 +54,7 @@ impl Initial<'_> {
                 self.moving(Particle::at_index(grid, species, index), velocity, placer.particle_mass)
             }
             (DustSource::Field(_), None) => unreachable!("every dust field has a placer"),
-        };
-        Particle { id, ..particle }
+        }
     }
 
     fn listed(&self, species: usize, listed: &ListedParticle) -> Particle {

@@ -12,14 +12,15 @@ impl Initial<'_> {
     pub fn gas(&self, cell: [i64; 3]) -> Quad {
         let (grid, cell) = (&self.setup.grid, self.setup.wrapped(cell));
         let nearest = std::array::from_fn(|a| cell[a].clamp(0, grid.axes[a].cells as i64 - 1));
-        if let Some(stored) = self.snapshot.as_ref().filter(|_| cell == nearest) {
-            return self.background.deviation(grid, grid.centre(cell), stored.gas(cell));
-        }
-        if let Some(noise) = self.setup.gas.noise.as_ref().filter(|_| cell == nearest) {
-            let (largest, number) = (noise.at(grid.centre(cell)), grid.cell_number(cell) as u64);
-            let speeds =
-                NOISE_DRAWS.map(|draw| largest * (2.0 * fine_fraction(self.setup.gas.seed, number, draw) - 1.0));
-            return self.gas_from_formulas(cell, speeds);
+        if cell == nearest {
+            let (x, number) = (grid.centre(cell), grid.cell_number(cell));
+            let noise = self.setup.gas.noise.as_ref().map_or([0.0; 3], |noise| {
+                let largest = noise.at(x);
+                NOISE_DRAWS.map(|draw| largest * (2.0 * fine_fraction(self.setup.gas.seed, number as u64, draw) - 1.0))
+            });
+            let Some(stored) = &self.snapshot else { return self.gas_from_formulas(cell, noise) };
+            let [density, v1, v2, v3] = stored.gas[number];
+            return self.background.deviation(grid, x, [density, v1 + noise[0], v2 + noise[1], v3 + noise[2]]);
         }
         // Formulas need not hold beyond the grid.
         let deviation = self.gas_from_formulas(cell, [0.0; 3]);

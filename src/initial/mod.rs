@@ -8,8 +8,9 @@ mod random;
 mod snapshot;
 
 pub use random::{hash, unit_fraction};
+pub(crate) use snapshot::{Origin, Taken, Timing, stand_in};
 
-use crate::config::Setup;
+use crate::config::{Setup, Start};
 use crate::error::Result;
 use crate::state::Background;
 
@@ -20,7 +21,8 @@ pub struct Initial<'a> {
     mode: Option<mode::Mode>,
     /// `None` for a species given as a list.
     placers: Vec<Option<placement::Placer>>,
-    /// The id of each species' first particle.
+    origin: Origin,
+    /// The id of each species' first particle, unless it keeps the snapshot's.
     first_ids: Vec<u64>,
     snapshot: Option<snapshot::Stored>,
 }
@@ -28,25 +30,39 @@ pub struct Initial<'a> {
 impl<'a> Initial<'a> {
     /// The state that the config's formulas describe.
     pub fn new(setup: &'a Setup, background: &'a Background) -> Result<Self> {
-        let first_ids = setup.species.iter().scan(0, |next: &mut u64, species| {
-            let first = *next;
-            *next += species.particle_count() as u64;
-            Some(first)
-        });
+        let origin = Origin::plain(setup, 0.0);
         Ok(Self {
             setup,
             background,
             mode: setup.perturbation.map(|wave| mode::Mode::new(setup, wave)).transpose()?,
             placers: (0..setup.species.len()).map(|s| placement::Placer::new(setup, s)).collect::<Result<_>>()?,
-            first_ids: first_ids.collect(),
+            first_ids: first_ids(&origin, 0),
+            origin,
             snapshot: None,
         })
     }
 
     /// Takes the interior gas and the particles from the config's snapshot, if it names one.
     pub fn read_snapshot(&mut self) -> Result<()> {
-        self.snapshot =
-            self.setup.start_from.as_ref().map(|path| snapshot::Stored::read(path, self.setup)).transpose()?;
+        self.take_from(self.setup, &Origin::find(self.setup, &Start::default())?)
+    }
+
+    /// `given` is the set-up as the config gave it.
+    pub(crate) fn take_from(&mut self, given: &Setup, origin: &Origin) -> Result<()> {
+        let Some(path) = &given.start_from else { return Ok(()) };
+        let stored = snapshot::Stored::read(path, given, origin)?;
+        let whole = (0..origin.species.len()).filter(|&species| origin.species[species] == Taken::Whole);
+        self.first_ids = first_ids(origin, whole.map(|species| stored.grains.id_after(species)).max().unwrap_or(0));
+        (self.origin, self.snapshot) = (origin.clone(), Some(stored));
         Ok(())
     }
+}
+
+fn first_ids(origin: &Origin, mut next: u64) -> Vec<u64> {
+    let first = |(taken, &count): (&Taken, &usize)| {
+        let own = if *taken == Taken::Whole { 0 } else { count as u64 };
+        next += own;
+        next - own
+    };
+    origin.species.iter().zip(&origin.counts).map(first).collect()
 }

@@ -1,11 +1,9 @@
 //! Tables of particles, from CSV or npz.
 
-mod cells;
 mod column;
 mod from_csv;
 mod from_npz;
 mod header;
-mod number;
 
 use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::Path;
@@ -52,7 +50,7 @@ pub fn particles_from_npz(bytes: &[u8], geometry: Geometry) -> Result<Vec<Partic
     from_npz::rows(&Npz::new(Cursor::new(bytes))?, geometry)
 }
 
-fn is_zip(source: &mut std::fs::File) -> std::io::Result<bool> {
+pub(super) fn is_zip(source: &mut std::fs::File) -> std::io::Result<bool> {
     let mut start = Vec::new();
     source.take(4).read_to_end(&mut start)?;
     source.rewind()?;

@@ -49,6 +49,7 @@ pub struct Record {
     shearing_box: Option<Value>,
     units: Option<Units>,
     profiles: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Record {
@@ -64,9 +65,9 @@ impl Record {
             status: Status::Running,
             error: None,
             steps: 0,
-            time: 0.0,
+            time: model.start_time(),
             cells: setup.grid.cell_count(),
-            particles: setup.particle_count() as u64,
+            particles: model.particle_count() as u64,
             stepping_seconds: 0.0,
             counters: None,
             ranks: device.ranks().size(),
@@ -76,7 +77,17 @@ impl Record {
                 .map(|frame| json!({ "omega": frame.omega, "q": frame.q, "eta_vk": frame.eta_vk })),
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
+            warnings: Vec::new(),
         }
+    }
+
+    /// Those of the run in a folder; none if it has no record that can be read.
+    pub(crate) fn earlier_warnings(folder: &Path) -> Vec<String> {
+        let record = std::fs::read(RunFile::Record.inside(folder)).ok();
+        let record = record.and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+        record
+            .and_then(|mut record| serde_json::from_value(record.get_mut("warnings")?.take()).ok())
+            .unwrap_or_default()
     }
 
     /// Sets space aside for the last record, so that a run can still say that it has failed when the disk is full.

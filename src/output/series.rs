@@ -1,5 +1,7 @@
 //! The tables that get rows at the diagnostics' cadence: diagnostics, tracks and profiles.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use super::RunFile;
@@ -45,6 +47,22 @@ impl Series {
 
     /// Adds the present state, and returns its number of particles. Collective.
     pub fn write(&mut self, simulation: &mut Simulation, time: f64) -> Result<u64> {
+        self.write_row(simulation, time).map(|row| Self::particle_count(&row))
+    }
+
+    pub(crate) fn particle_count(row: &[(String, f64)]) -> u64 {
+        row.iter().find(|(name, _)| name == "particles").map_or(0, |(_, count)| count.round() as u64)
+    }
+
+    /// From the first row of a run's diagnostics.csv.
+    pub(crate) fn first_value(folder: &Path, column: &str) -> Option<f64> {
+        let mut lines = BufReader::new(File::open(RunFile::Diagnostics.inside(folder)).ok()?).lines();
+        let place = lines.next()?.ok()?.split(',').position(|name| name == column)?;
+        lines.next()?.ok()?.split(',').nth(place)?.parse().ok()
+    }
+
+    /// As [`Series::write`], but returns the row of diagnostics.
+    pub(crate) fn write_row(&mut self, simulation: &mut Simulation, time: f64) -> Result<Vec<(String, f64)>> {
         let (columns, profiles, tracked) = (simulation.diagnostics()?, simulation.profiles()?, simulation.tracked()?);
         let mut start = simulation.steps().to_string();
         push_float(&mut start, time);
@@ -56,7 +74,7 @@ impl Series {
             tracks.push('\n');
         }
         simulation.ranks().agree(self.append(&start, &columns, &profiles, &tracks))?;
-        Ok(columns.iter().find(|(name, _)| name == "particles").map_or(0, |(_, count)| count.round() as u64))
+        Ok(columns)
     }
 
     fn append(

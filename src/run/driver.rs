@@ -4,14 +4,11 @@ use std::time::Instant;
 
 use super::appointments::{Appointments, early};
 use super::wall_clock::WallClock;
+use super::warnings::Watch;
 use super::{Console, Ending, Job, duration, rounded};
-use crate::config::Coupling;
 use crate::error::{Error, Result};
 use crate::output::{Bookmark, Checkpoint, Record, RunFile, Series, SnapshotWriter, Status};
 use crate::solver::Simulation;
-
-/// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
-const STABLE_LOADING: f64 = 2.0;
 
 pub(super) struct Driver<'a> {
     job: &'a Job,
@@ -24,7 +21,7 @@ pub(super) struct Driver<'a> {
     console: Console,
     /// The step of the last checkpoint.
     saved_step: Option<u64>,
-    watches_loading: bool,
+    watch: Watch,
 }
 
 /// What any rank has noticed.
@@ -43,6 +40,7 @@ impl<'a> Driver<'a> {
         record: Record,
         series: Series,
         console: Console,
+        watch: Watch,
     ) -> Self {
         let setup = &job.config.setup;
         let checkpoint_bytes = Checkpoint::bytes(setup.grid.cell_count() as u64, record.particles);
@@ -50,7 +48,7 @@ impl<'a> Driver<'a> {
             snapshots: SnapshotWriter::new(&job.folder),
             wall: WallClock::new(job.deadline, setup.output.checkpoint_wall_time, checkpoint_bytes),
             saved_step: bookmark.row_step.map(|_| simulation.steps()),
-            watches_loading: setup.scheme.coupling == Coupling::Paper && setup.has_feedback(),
+            watch,
             job,
             simulation,
             bookmark,
@@ -134,24 +132,24 @@ impl<'a> Driver<'a> {
                 .at(format_args!("time {time:.6e}, step {steps}"))
                 .help("lengthen output.snapshot_every; after billions of steps, start a new run from a snapshot"));
         }
-        let clock = self.simulation.clock();
-        let loading = f64::from(clock.peaks.loading_rate) * clock.dt;
-        if self.watches_loading && loading > STABLE_LOADING {
-            self.watches_loading = false;
-            self.console.warn(&format!(
-                "at time {} the `paper` coupling is in its unstable range: the dust-to-gas ratio times \
-                 min(dt / stopping time, 1) is {}, above {STABLE_LOADING}; use scheme.coupling = \"stiff\" or a shorter step",
-                rounded(clock.now()),
-                rounded(loading)
-            ));
-        }
+        self.watch.check_step(&self.job.config.setup, self.simulation.clock());
+        self.speak_up();
         Ok(())
+    }
+
+    /// Passes on what the watch has newly noticed.
+    fn speak_up(&mut self) {
+        for warning in &self.watch.said[self.record.warnings.len()..] {
+            self.console.warn(warning);
+            self.record.warnings.push(warning.clone());
+        }
     }
 
     fn show_progress(&mut self) {
         let (limits, time, steps) = (self.job.config.setup.time, self.bookmark.time, self.simulation.steps());
         let by_steps = limits.max_steps.map_or(0.0, |most| steps as f64 / most as f64);
-        self.console.progress((time / limits.end).max(by_steps), time, steps);
+        let start = self.simulation.model().start_time();
+        self.console.progress(((time - start) / (limits.end - start)).max(by_steps), time, steps);
     }
 
     fn alerts(&mut self) -> Alerts {
@@ -176,7 +174,10 @@ impl<'a> Driver<'a> {
     fn write_row(&mut self) -> Result<()> {
         let step = Some(self.simulation.steps());
         if self.bookmark.row_step != step {
-            self.record.particles = self.series.write(&mut self.simulation, self.bookmark.time)?;
+            let row = self.series.write_row(&mut self.simulation, self.bookmark.time)?;
+            self.record.particles = Series::particle_count(&row);
+            self.watch.check_row(self.bookmark.time, &row);
+            self.speak_up();
             self.bookmark.row_step = step;
         }
         Ok(())

@@ -1,9 +1,11 @@
 //! From a config to a simulation in its folder. Nothing in the folder changes until the simulation is loaded.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::driver::Driver;
+use super::warnings::{Watch, opening_warnings};
 use super::{Console, Needs, Room, Signals, resume, rounded};
 use crate::config::Config;
 use crate::device::Device;
@@ -41,9 +43,10 @@ impl Job {
     pub fn run(&self, device: &Device, console: Console) -> Result<Ending> {
         let ranks = device.ranks();
         let console = if ranks.is_first() { console } else { Console::silent() };
-        self.config.warnings.iter().for_each(|warning| console.warn(warning));
         console.note(&format!("Running on {}", device.summary()));
         let model = ranks.agree(device.model_for(&self.config))?;
+        let warnings = opening_warnings(&self.config, &model);
+        warnings.iter().for_each(|warning| console.warn(warning));
         ranks.agree(Room::memory().check_memory(&Needs::of(device, &model), &model))?;
 
         let folder = ranks.agree(ranks.is_first().then(|| self.claim(&console)).transpose())?;
@@ -52,8 +55,12 @@ impl Job {
             _ => Ok(None),
         };
         let step = ranks.gather_results(chosen)?[0];
-        let mut checkpoint = ranks.agree(step.map(|step| self.open(step, &model)).transpose())?;
-        let bookmark = checkpoint.as_ref().map_or_else(Bookmark::default, |checkpoint| *checkpoint.bookmark());
+        let (mut checkpoint, model) = match step {
+            Some(step) => ranks.agree(self.open(step, model)).map(|(checkpoint, model)| (Some(checkpoint), model))?,
+            None => (None, model),
+        };
+        let first = Bookmark { time: model.start_time(), ..Bookmark::default() };
+        let bookmark = checkpoint.as_ref().map_or(first, |checkpoint| *checkpoint.bookmark());
         let kept = step.map(|step| (step, &bookmark));
         ranks.agree(folder.as_ref().map_or(Ok(()), |folder| {
             let needs = Needs::after(device, &model, step.unwrap_or(0), bookmark.time);
@@ -67,6 +74,15 @@ impl Job {
             (record.steps, record.time) = (checkpoint.step(), bookmark.time);
             record.particles = checkpoint.particle_count();
         }
+        let watch = match step {
+            Some(_) => Watch::new(
+                warnings,
+                &Record::earlier_warnings(&self.folder),
+                Series::first_value(&self.folder, "gas_mass"),
+            ),
+            None => Watch::new(warnings, &[], None),
+        };
+        record.warnings.clone_from(&watch.said);
         let saved = checkpoint.as_mut().map(|checkpoint| (checkpoint.progress(), checkpoint as &mut dyn Source));
         let simulation = device.load(model, saved)?;
         drop(checkpoint);
@@ -74,7 +90,7 @@ impl Job {
         self.signals.defer();
         let series = folder.as_ref().map(|folder| self.furnish(folder, kept, &record, &console));
         let series = ranks.agree(series.transpose())?.unwrap_or_default();
-        Driver::new(self, simulation, bookmark, record, series, console).run()
+        Driver::new(self, simulation, bookmark, record, series, console, watch).run()
     }
 
     fn claim(&self, console: &Console) -> Result<Folder> {
@@ -85,10 +101,11 @@ impl Job {
         Ok(folder)
     }
 
-    fn open(&self, step: u64, model: &Model) -> Result<Checkpoint> {
+    fn open(&self, step: u64, model: Arc<Model>) -> Result<(Checkpoint, Arc<Model>)> {
         let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(&self.folder))?;
-        checkpoint.check_background(model)?;
-        Ok(checkpoint)
+        let model = model.resumed(&checkpoint.books())?;
+        checkpoint.check_background(&model)?;
+        Ok((checkpoint, model))
     }
 
     /// The record comes first: it is what marks the other files as a run's.

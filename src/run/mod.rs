@@ -11,6 +11,7 @@ mod resume;
 mod room;
 mod signals;
 mod wall_clock;
+mod warnings;
 
 pub use amounts::{bytes, duration, rounded};
 pub use console::Console;
@@ -19,3 +20,4 @@ pub use needs::Needs;
 pub use resolution::{FastestWave, Grains};
 pub use room::Room;
 pub use signals::Signals;
+pub use warnings::opening_warnings;

@@ -35,13 +35,13 @@ pub struct Needs {
 
 impl Needs {
     pub fn of(device: &Device, model: &Model) -> Self {
-        Self::after(device, model, 0, 0.0)
+        Self::after(device, model, 0, model.start_time())
     }
 
     /// For the rest of a run that has come to this step and time.
     pub fn after(device: &Device, model: &Model, step: u64, time: f64) -> Self {
         let (setup, ranks) = (&model.setup, device.ranks().size() as u64);
-        let (cells, particles) = (setup.grid.cell_count() as u64, setup.particle_count() as u64);
+        let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
         let first_step = first_step(model);
         let most_steps = setup.time.max_steps.map_or(f64::INFINITY, |most| most.saturating_sub(step) as f64);
         let span = (setup.time.end - time).min(most_steps * first_step).max(0.0);
@@ -85,7 +85,7 @@ impl Needs {
 /// The most that passes through the host at a time: a parcel being loaded, a block being written, or the last picture.
 fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let setup = &model.setup;
-    let (cells, particles) = (setup.grid.cell_count() as u64, setup.particle_count() as u64);
+    let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
     let (block_cells, block_particles) =
         (model.layout.padded_count() as u64, particles.div_ceil(model.layout.block_count() as u64));
     let stored = setup.start_from.as_ref().map_or(0, |_| Checkpoint::bytes(cells, particles));
@@ -105,8 +105,15 @@ fn row_fields(setup: &Setup) -> usize {
     28 + 2 * setup.planets.len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
 }
 
-/// The solver's first step, from up to 17 cells along each axis, both ends included.
 fn first_step(model: &Model) -> f64 {
+    let peaks = first_peaks(model);
+    let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
+    let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
+    model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span))
+}
+
+/// The rates that set the first step, from up to 17 cells along each axis, both ends included.
+pub(super) fn first_peaks(model: &Model) -> Peaks {
     let (setup, grid, background) = (&model.setup, &model.setup.grid, &model.background);
     let shape = grid.shape().map(|n| n as i64);
     let counts = shape.map(|n| n.min(17));
@@ -135,7 +142,5 @@ fn first_step(model: &Model) -> f64 {
             listed.iter().for_each(|particle| peaks.raise(&survey(number, particle.position, particle.velocity)));
         }
     }
-    let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
-    let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
-    model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span))
+    peaks
 }

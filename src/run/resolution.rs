@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::Needs;
 use crate::config::{DustSource, Reconstruction, Setup, Species};
 use crate::formula::Formula;
 use crate::mesh::Geometry;
@@ -95,6 +96,20 @@ impl FastestWave {
             cells: wavelength / lengths[0],
             fewest_cells: if setup.scheme.reconstruction == Reconstruction::Linear { 16.0 } else { 8.0 },
         })
+    }
+
+    /// Whether the wave would grow a hundredfold within the run, against viscosity and diffusion. Where a planet stirs
+    /// the disk, the instability is not what the grid was chosen for.
+    pub(crate) fn is_in_play(&self, setup: &Setup, needs: &Needs) -> bool {
+        let x = midplane(setup, 0.5);
+        let diffusivities = setup.species.iter().map(|species| species.diffusivity.as_ref().map_or(0.0, |d| d.at(x)));
+        let mixing =
+            diffusivities.fold(f64::INFINITY, f64::min) + setup.gas.viscosity.as_ref().map_or(0.0, |nu| nu.at(x));
+        // Longer waves grow more slowly, about as k, and are damped as k²: the best of them counts.
+        let growth = self.growth_rate * orbital_frequency(setup, x).unwrap_or(0.0);
+        let damping = mixing * (TAU / self.wavelength).powi(2);
+        let net = if 2.0 * damping < growth { growth - damping } else { growth * growth / (4.0 * damping) };
+        setup.planets.is_empty() && net * needs.steps as f64 * needs.first_step > 100f64.ln()
     }
 
     pub fn is_resolved(&self) -> bool {

@@ -26,7 +26,7 @@ pub struct BlockLimits {
 }
 
 /// Blocks along each axis: the config's, or else the longest side is halved until the limits are met.
-pub fn choose(setup: &Setup, ghosts: usize, limits: &BlockLimits) -> Result<[usize; 3]> {
+pub fn choose(setup: &Setup, particles: usize, ghosts: usize, limits: &BlockLimits) -> Result<[usize; 3]> {
     let grid = &setup.grid;
     let mut counts = setup.blocks.unwrap_or([1; 3]);
     loop {
@@ -34,7 +34,7 @@ pub fn choose(setup: &Setup, ghosts: usize, limits: &BlockLimits) -> Result<[usi
         let is_too_large = Layout::new(grid, counts, ghosts).padded_count() > limits.most_cells;
         let wants_split = is_too_large
             || grid.cell_count() / blocks > limits.preferred_cells
-            || setup.particle_count() / blocks > limits.preferred_particles
+            || particles / blocks > limits.preferred_particles
             || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
         let side = |a: usize| grid.axes[a].cells / counts[a];
         let is_whole = |a: usize| a == grid.geometry.azimuth() && setup.needs_whole_rings();

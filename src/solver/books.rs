@@ -8,6 +8,7 @@ use super::formulas::built_in;
 use super::{Simulation, Subject, Tally};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
+use crate::initial::Origin;
 
 /// The gas's first mass is just under two to this power. The floor may then add 2000 times as much in one batch.
 const TOTAL_BITS: i32 = 52;
@@ -34,6 +35,9 @@ pub struct Books {
     pub(crate) gas: Option<GasAccount>,
     /// All that the floor has added, on the account's scale.
     pub(crate) floor_mass: i128,
+    pub(crate) origin: Option<Origin>,
+    /// See `Model::data_sum`.
+    pub(crate) data_sum: Option<u32>,
 }
 
 impl Simulation {

@@ -41,7 +41,7 @@ fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
     terms.extend(own.map(|text| built_in(text, &[("z", built_in(height, &[]))])));
     // The torque on a planet is the opposite of its torque on the disk.
     terms.extend((0..setup.planets.len()).map(|number| {
-        let [along_x, along_y, along_z] = planet_pull(setup, number, false);
+        let [along_x, along_y, along_z] = planet_pull(setup, &model.origin(), number, false);
         let torque = match grid.geometry {
             Geometry::Cartesian => built_in("x1*b - x2*a", &[("a", along_x), ("b", along_y)]),
             Geometry::Cylindrical => &lever * &along_y,

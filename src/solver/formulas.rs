@@ -2,6 +2,7 @@
 
 use crate::config::{Planet, Setup};
 use crate::formula::{Formula, Program};
+use crate::initial::Origin;
 use crate::mesh::Geometry;
 use crate::state::Background;
 
@@ -60,9 +61,13 @@ pub(super) fn compile(outputs: &[Formula]) -> Program {
 
 impl Formulas {
     pub fn new(setup: &Setup, background: &Background) -> Self {
+        Self::from_origin(setup, background, &Origin::plain(setup, 0.0))
+    }
+
+    pub(super) fn from_origin(setup: &Setup, background: &Background, origin: &Origin) -> Self {
         let mut planets = [0.0; 3].map(Formula::number);
         for number in 0..setup.planets.len() {
-            let pull = planet_pull(setup, number, setup.planets[number].indirect);
+            let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
             planets = std::array::from_fn(|a| &planets[a] + &pull[a]);
         }
         let gravity: [Formula; 3] = std::array::from_fn(|a| &setup.gravity[a] + &planets[a]);
@@ -95,7 +100,7 @@ impl Formulas {
 }
 
 /// The acceleration towards a planet, along the grid's axes; with the star's reflex motion if `indirect`.
-pub(super) fn planet_pull(setup: &Setup, number: usize, indirect: bool) -> [Formula; 3] {
+pub(super) fn planet_pull(setup: &Setup, origin: &Origin, number: usize, indirect: bool) -> [Formula; 3] {
     let Planet { mass, radius, softening, ramp_time, phase, .. } = setup.planets[number];
     let grid = &setup.grid;
     let mut angle = Formula::variable(INPUTS[Input::PlanetAngle as usize + number]) + Formula::number(phase);
@@ -122,8 +127,10 @@ pub(super) fn planet_pull(setup: &Setup, number: usize, indirect: bool) -> [Form
     };
     let apart = apart.map(|text| built_in(text, &names));
     let squared = apart.iter().fold(Formula::number(softening * softening), |sum, part| sum + part * part);
-    let ramp = if ramp_time > 0.0 { "sin(pi/2*min(time/T, 1))^2" } else { "1" };
-    let strength = Formula::number(mass) * built_in(ramp, &[("T", Formula::number(ramp_time))]);
+    let ramp = if ramp_time > 0.0 { "sin(pi/2*min((time - birth)/T, 1))^2" } else { "1" };
+    let times =
+        [("T", ramp_time), ("birth", origin.planets[number].birth)].map(|(name, time)| (name, Formula::number(time)));
+    let strength = Formula::number(mass) * built_in(ramp, &times);
     let direct = built_in("d^-1.5", &[("d", squared)]);
     let reflex = Formula::number(if indirect { radius.powi(-2) } else { 0.0 });
     std::array::from_fn(|a| -(&strength * &(&apart[a] * &direct + &reflex * &built_in(towards[a], &names))))

@@ -10,6 +10,9 @@ use crate::initial::Initial;
 use crate::mesh::Block;
 use crate::state::{Clock, Particle, Peaks, Quad};
 
+/// In units of the clock: half of what it can count.
+const LATEST_START: f64 = (1_u32 << 30) as f64;
+
 impl Simulation {
     /// Loads the config's first state, and sets the clock and the ledger from it. Collective.
     pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
@@ -31,6 +34,15 @@ impl Simulation {
         let dt = model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span));
         let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
         self.clock = Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
+        let start = model.start_time();
+        if start > LATEST_START * self.clock.unit {
+            return Err(Error::input(format!("the clock cannot count steps of {dt:.3e} from time {start}"))
+                .at("initial.time")
+                .help("start at an earlier time, such as 0"));
+        }
+        if start > 0.0 {
+            self.clock.time = self.clock.split(start);
+        }
         self.ledger.next_id = next_id;
         Ok(())
     }

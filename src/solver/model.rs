@@ -1,14 +1,16 @@
 //! A set-up made ready for a back end: all that stays fixed during a run.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{BlockLimits, Field, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
-use crate::config::{Cadence, Coupling, Extensions, GasMode, Reconstruction, Setup};
-use crate::error::Result;
+use super::{BlockLimits, Books, Field, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
+use crate::config::{Cadence, Coupling, Extensions, GasMode, Reconstruction, Setup, Start};
+use crate::error::{Error, Result};
 use crate::formula::Curve;
+use crate::initial::{Origin, stand_in};
 use crate::mesh::{Layout, cells_between};
-use crate::state::Background;
+use crate::state::{Background, Clock, sample_points};
 
 /// Cells that a particle may cross in a cycle. With the drag's lead it then stays within the halo.
 pub const DUST_COURANT: f64 = 0.9;
@@ -25,6 +27,11 @@ pub struct Model {
     pub steps: [f64; 3],
     pub inverse_steps: [f64; 3],
     wraps: [bool; 3],
+    /// The set-up before its origin and its snapshot's gas were written into it.
+    pub(crate) given: Setup,
+    /// None if the snapshot could not be read, or a checkpoint of format 1 knew nothing of it.
+    pub(crate) origin: Option<Origin>,
+    limits: BlockLimits,
     pub(crate) extensions: Extensions,
 }
 
@@ -101,16 +108,49 @@ impl StepRule {
 
 impl Model {
     pub fn new(setup: Setup, limits: &BlockLimits) -> Result<Self> {
-        Self::extended(setup, Extensions::default(), limits)
+        // Loading the first state reports a snapshot that cannot be read.
+        let origin = Origin::find(&setup, &Start::default()).ok();
+        Self::from_origin(setup, Extensions::default(), origin, limits)
     }
 
     pub(crate) fn extended(setup: Setup, extensions: Extensions, limits: &BlockLimits) -> Result<Self> {
-        let background = Background::new(&setup);
+        let origin = Origin::find(&setup, &extensions.start)?;
+        Self::from_origin(setup, extensions, Some(origin), limits)
+    }
+
+    /// The model of a run that is resumed: it keeps the origin that it was saved with.
+    pub(crate) fn resumed(self: Arc<Self>, books: &Books) -> Result<Arc<Self>> {
+        if books.data_sum.is_some_and(|sum| sum != self.data_sum()) {
+            return Err(Error::input(
+                "a table's file, or the snapshot that the run keeps to, has changed since it began",
+            )
+            .help("restore the file, or start again with --force"));
+        }
+        if books.origin == self.origin || (books.origin.is_none() && self.setup.start_from.is_none()) {
+            return Ok(self);
+        }
+        let origin = books.origin.clone();
+        Self::from_origin(self.given.clone(), self.extensions.clone(), origin, &self.limits).map(Arc::new)
+    }
+
+    fn from_origin(given: Setup, extensions: Extensions, origin: Option<Origin>, limits: &BlockLimits) -> Result<Self> {
+        let mut setup = given.clone();
+        let mut rotation = None;
+        if let Some(origin) = &origin {
+            setup.planets.iter_mut().zip(&origin.planets).for_each(|(planet, course)| planet.phase = course.phase);
+            setup.time.seed ^= origin.earlier_steps.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            rotation = stand_in(&mut setup, &extensions.start)?;
+        }
+        let background =
+            rotation.map_or_else(|| Background::new(&setup), |rotation| Background::rotating(&setup, rotation));
         let ghosts = Self::ghost_depth(&setup);
-        let layout = Layout::new(&setup.grid, blocks::choose(&setup, ghosts, limits)?, ghosts);
+        let start = origin.clone().unwrap_or_else(|| Origin::plain(&given, 0.0));
+        let layout = Layout::new(&setup.grid, blocks::choose(&setup, start.particle_count(), ghosts, limits)?, ghosts);
+        // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula.
+        let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
         Ok(Self {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
-            formulas: Formulas::new(&setup, &background),
+            formulas: Formulas::from_origin(&portable, &background, &start),
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
             rule: StepRule::new(&setup, &background),
             steps: setup.grid.axes.map(|axis| axis.step()),
@@ -120,7 +160,39 @@ impl Model {
             background,
             setup,
             extensions,
+            given,
+            origin,
+            limits: *limits,
         })
+    }
+
+    pub(crate) fn origin(&self) -> Cow<'_, Origin> {
+        self.origin.as_ref().map_or_else(|| Cow::Owned(Origin::plain(&self.given, 0.0)), Cow::Borrowed)
+    }
+
+    /// The time at the first step.
+    pub fn start_time(&self) -> f64 {
+        self.origin.as_ref().map_or(0.0, |origin| origin.time)
+    }
+
+    /// At the first step.
+    pub fn particle_count(&self) -> usize {
+        self.origin.as_ref().map_or_else(|| self.setup.particle_count(), Origin::particle_count)
+    }
+
+    /// A checksum of what the run reads from files as it goes, which a checkpoint does not hold.
+    pub(crate) fn data_sum(&self) -> u32 {
+        let (gas, mut sum) = (&self.setup.gas, crc32fast::Hasher::new());
+        self.curves().iter().for_each(|curve| {
+            sum.update(bytemuck::cast_slice(&[f64::from(curve.checksum), curve.range[0], curve.range[1], curve.height]))
+        });
+        let start = &self.extensions.start;
+        let loaded =
+            gas.velocity.iter().filter(|_| start.takes_velocity).chain(start.takes_density.then_some(&gas.density));
+        for formula in loaded {
+            sample_points(&self.setup.grid).for_each(|x| sum.update(&(formula.at(x) as f32).to_le_bytes()));
+        }
+        sum.finalize()
     }
 
     /// The tables that its formulas call, each once.
@@ -183,8 +255,17 @@ impl Model {
 
     /// How often the radial ends of a shearing box slide a whole box past each other.
     pub fn shear_frequency(&self) -> f64 {
-        let axes = &self.setup.grid.axes;
-        self.setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega * axes[0].length() / axes[1].length())
+        self.setup.shear_frequency()
+    }
+
+    /// The share of the box by which they have slid at time 0.
+    pub(crate) fn shear_offset(&self) -> f64 {
+        self.origin.as_ref().map_or(0.0, |origin| origin.shear_offset)
+    }
+
+    /// The same, a while before the end of the cycle.
+    pub(crate) fn shear_turns(&self, clock: &Clock, before_end: f64) -> f64 {
+        (clock.turns(self.shear_frequency(), before_end) + self.shear_offset()).fract()
     }
 
     /// Orbits per unit time.
@@ -205,7 +286,7 @@ impl Model {
     /// Bits below which every integer term stays, so that no sum over the particles or cells can overflow 63 bits.
     /// It leaves room for sixteen times the first number of particles.
     pub fn sum_bits(&self) -> i32 {
-        let terms = self.setup.particle_count().max(self.setup.grid.cell_count());
+        let terms = self.particle_count().max(self.setup.grid.cell_count());
         (58 - terms.next_power_of_two().ilog2() as i32).min(50)
     }
 

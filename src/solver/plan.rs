@@ -1,7 +1,7 @@
 //! The order of a step.
 
 use super::task::{Action, Order};
-use super::{Pass, Exchange, Field, Gate, Kernel, Model, Moment, Push, Remap, Stage, StageKind, Task, View, Work};
+use super::{Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Task, View, Work};
 use crate::config::{Coupling, GasMode, Integrator};
 use crate::state::Deposit;
 

@@ -10,11 +10,11 @@ use super::plan::{census_orders, step_orders};
 use super::refill::Refill;
 use super::task::Order;
 use super::{
-    Backend, Blocks, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent, Source,
-    Books,
+    Backend, Blocks, Books, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent,
+    Source,
 };
 use crate::error::Result;
-use crate::initial::Initial;
+use crate::initial::{Initial, Origin};
 use crate::mesh::Block;
 use crate::state::{Clock, Particle, Quad};
 
@@ -121,7 +121,10 @@ impl Simulation {
             simulation.books = source.books();
             simulation.load_saved(&initial, source)?;
         } else {
-            initial.read_snapshot()?;
+            let origin =
+                model.origin.clone().map_or_else(|| Origin::find(&model.given, &model.extensions.start), Ok)?;
+            initial.take_from(&model.given, &origin)?;
+            (simulation.books.origin, simulation.books.data_sum) = (model.origin.clone(), Some(model.data_sum()));
             simulation.load_first(&initial)?;
         }
         simulation.backend.set_clock(&simulation.clock);
@@ -276,7 +279,7 @@ impl Model {
         let laps = f64::from(particle.cell[0].div_euclid(grid.axes[0].cells as i32));
         if laps != 0.0 {
             let y = &grid.axes[1];
-            let slide = laps * clock.turns(self.shear_frequency(), 0.0) * y.length();
+            let slide = laps * self.shear_turns(clock, 0.0) * y.length();
             position[0] -= laps * grid.axes[0].length();
             position[1] = y.range[0] + (position[1] + slide - y.range[0]).rem_euclid(y.length());
         }

@@ -33,7 +33,10 @@ pub struct Background {
 
 impl Background {
     pub fn new(setup: &Setup) -> Self {
-        let rotation = rotation(setup);
+        Self::rotating(setup, rotation(setup))
+    }
+
+    pub(crate) fn rotating(setup: &Setup, rotation: Formula) -> Self {
         Self::around(setup, supported_density(setup, &rotation), rotation)
     }
 

@@ -28,13 +28,15 @@ pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
         return gas.density.clone();
     }
     if !(0..3).any(is_held) {
-        let logarithms: Vec<f64> = sample_points(grid).map(|x| gas.density.at(x).ln()).filter(|v| v.is_finite()).collect();
+        let logarithms: Vec<f64> =
+            sample_points(grid).map(|x| gas.density.at(x).ln()).filter(|v| v.is_finite()).collect();
         return Formula::number((logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp());
     }
     let profile = (0..3).filter(|&a| !is_held(a)).fold(gas.density.clone(), |mean, a| mean_along(grid, &mean, a));
     let shape = Points::HalfCells.shape(grid, axes_of(&profile));
     let position = |number: usize| Points::HalfCells.position(grid, shape, number);
-    let logarithms: Vec<f64> = (0..shape.iter().product()).into_par_iter().map(|k| profile.at(position(k)).ln()).collect();
+    let logarithms: Vec<f64> =
+        (0..shape.iter().product()).into_par_iter().map(|k| profile.at(position(k)).ln()).collect();
 
     let mut corrections = vec![0.0; logarithms.len()];
     for a in (0..3).filter(|&a| shape[a] > 1) {
@@ -82,7 +84,13 @@ fn corrections_along(values: &[f64], hydrostatic: impl Fn(usize) -> f64, is_peri
 
 /// The change of log rho between two points along an axis, in equilibrium: the integral of pull / cs², less the change
 /// of log cs².
-pub(crate) fn hydrostatic_rise(grid: &Grid, sound: &Formula, pull: &Formula, a: usize, [from, to]: [[f64; 3]; 2]) -> f64 {
+pub(crate) fn hydrostatic_rise(
+    grid: &Grid,
+    sound: &Formula,
+    pull: &Formula,
+    a: usize,
+    [from, to]: [[f64; 3]; 2],
+) -> f64 {
     // Gauss-Legendre with five points.
     const NODES: [(f64, f64); 5] = [
         (-0.906_179_845_938_664, 0.236_926_885_056_189_1),

@@ -1,5 +1,6 @@
 //! Gives each table its meaning, and refuses what cannot run.
 
+mod doubts;
 mod drag;
 mod drift;
 mod dust;
@@ -10,8 +11,11 @@ mod output;
 mod particles;
 mod perturbation;
 mod scheme;
+mod start;
+mod tables;
 
-pub(super) use scheme::{courant_numbers, preset_choices};
+pub(crate) use scheme::courant_numbers;
+pub(super) use scheme::preset_choices;
 
 use super::constants::Constants;
 use super::node::Node;
@@ -23,8 +27,9 @@ use crate::error::Result;
 /// The set-up, and the `[[dust]]` table that each species came from.
 pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let constants = root.get("constants");
-    let units = root.given("units").map(|table| units::read(table, constants)).transpose()?;
-    let scope = Scope::new(Constants::read(constants, units)?);
+    let tables = tables::read(root)?;
+    let units = root.given("units").map(|table| units::read(table, constants, &tables)).transpose()?;
+    let scope = Scope::new(Constants::read(constants, units, &tables)?);
     let grid = grid::read(root.get("grid"), &scope)?;
     let fields = Fields::new(grid, &scope);
 
@@ -34,7 +39,8 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let mut gas = gas::read(root.get("gas"), &fields)?;
     let mut families = dust::read(root, &fields, &gas)?;
     drift::fill_in(root, shearing_box, &mut gas, &mut families)?;
-    let dust_tables = families.iter().enumerate().flat_map(|(table, family)| vec![table; family.bins.len()]).collect();
+    let dust_tables: Vec<_> =
+        families.iter().enumerate().flat_map(|(table, family)| vec![table; family.bins.len()]).collect();
     let species: Vec<_> = families.into_iter().flat_map(|family| family.bins).map(|bin| bin.species).collect();
 
     let time = output::time(root.get("time"), &scope, &species)?;
@@ -49,21 +55,20 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         output: output::read(root.get("output"), &fields, time, &species)?,
         species,
         perturbation: None,
-        start_from: root.given("initial").map(|table| table.get("snapshot").text().into()),
+        start_from: root.given("initial").and_then(|table| Some(table.given("snapshot")?.text().into())),
         time,
         units,
     };
     setup.blocks = root.get("grid").given("blocks").map(|list| grid::blocks(list, &scope, &setup)).transpose()?;
-    if setup.start_from.is_some() && setup.gas.noise.is_some() {
-        root.get("gas").refuse_idle(&["noise"], "on a run that starts from a snapshot")?;
-    }
     setup.perturbation = perturbation::read(root, &scope, &setup)?;
     let extensions = Extensions {
         open_ends: grid::open_ends(root.get("grid"), &grid)?,
         keeps_mass: root.get("gas").get("keep_mass").flag(),
         density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
+        start: start::read(root, &scope, &setup, &dust_tables)?,
     };
     output::check_added_columns(root.get("output"), &setup, &extensions)?;
+    doubts::raise(root, &fields, &setup, &extensions, &dust_tables)?;
     scope.constants.check_additions(constants)?;
     Ok((setup, extensions, dust_tables))
 }

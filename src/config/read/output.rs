@@ -5,7 +5,7 @@ use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::{Bound, Scope};
 use crate::config::shape::suggest;
-use crate::config::{Extensions, Setup, CELL_VARIABLES, Output, Profile, Species, Time, UserDiagnostic, limits};
+use crate::config::{CELL_VARIABLES, Extensions, Output, Profile, Setup, Species, Time, UserDiagnostic, limits};
 use crate::error::Result;
 use crate::mesh::Grid;
 

@@ -34,7 +34,7 @@ pub(in crate::config) fn preset_choices(preset: Option<Preset>) -> Choices {
 }
 
 /// The default Courant number, and the largest that is stable.
-pub(in crate::config) fn courant_numbers(integrator: Integrator, dimensions: usize) -> [f64; 2] {
+pub(crate) fn courant_numbers(integrator: Integrator, dimensions: usize) -> [f64; 2] {
     match integrator {
         // Nearer to 1, the limiters turn a smooth wave into steps, and shocks ring.
         Integrator::Rk2 if dimensions == 1 => [0.7, 1.0],

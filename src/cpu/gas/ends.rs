@@ -41,7 +41,8 @@ pub fn close_valves<S: Simd>(context: &Context, axis: usize, cell: Cell, states:
         let mut inner = states[1 - side];
         inner[0] = inner[0] + (inner[0] + 1.0) * (rise + rise * rise * 0.5);
         let mut outer = inner;
-        outer[1] += ((context.table(simd, Table::Advection, axis, cell) + inner[1]) * -outward).max(0.0) * (2.0 * outward);
+        outer[1] +=
+            ((context.table(simd, Table::Advection, axis, cell) + inner[1]) * -outward).max(0.0) * (2.0 * outward);
         for k in 0..4 {
             states[side][k] = is_valve.select(outer[k], states[side][k]);
             states[1 - side][k] = is_valve.select(inner[k], states[1 - side][k]);

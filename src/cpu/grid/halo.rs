@@ -11,7 +11,7 @@ pub type Letter = [i64; 4];
 
 /// Cells by which the upper radial end has slid along y.
 pub fn slide(context: &Context, moment: Moment) -> f64 {
-    let turns = context.clock.turns(context.model.shear_frequency(), moment.before_end(context.clock));
+    let turns = context.model.shear_turns(context.clock, moment.before_end(context.clock));
     turns * context.model.layout.shape[1] as f64
 }
 

@@ -1,11 +1,11 @@
 //! Particles from a text table.
 
-use super::cells::{Line, Separator, lines};
 use super::header::Header;
-use super::number::NumberReader;
 use super::{ParticleRow, check_count};
 use crate::error::{Error, Result};
+use crate::input::cells::{Line, Separator, lines};
 use crate::input::file::{self, quoted};
+use crate::input::number::NumberReader;
 use crate::mesh::Geometry;
 
 pub(super) fn rows(text: &str, geometry: Geometry) -> Result<Vec<ParticleRow>> {

@@ -1,10 +1,10 @@
 //! Finding the line that names the columns, below any title and comments.
 
-use super::cells::{Line, Separator, lines, words};
 use super::column::{Column, known_columns};
-use super::number::is_number;
 use crate::error::{Error, Result};
+use crate::input::cells::{Line, Separator, lines, words};
 use crate::input::file;
+use crate::input::number::is_number;
 use crate::mesh::Geometry;
 
 /// The most lines of titles and comments above the first particle.

@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 use super::{CLOSING_BYTES, Checkpoint, Description, Fingerprint, MAGIC, OPENING_BYTES, Rebase, VERSION};
 use crate::error::{Error, Result};
 use crate::mesh::Block;
-use crate::output::piece::read_values;
 use crate::output::RunFile;
+use crate::output::piece::read_values;
 use crate::solver::Books;
 use crate::solver::{Model, Source};
 use crate::state::{Background, Particle, Quad};
@@ -63,7 +63,8 @@ impl Checkpoint {
     fn first_format_background(&self, model: &Model) -> Result<Background> {
         let rebuilt = Background::of_first_format(&model.setup);
         let samples = Fingerprint::of(&model.setup.grid, &rebuilt);
-        let Some(part) = self.description.background.as_ref().map_or(Some("record"), |saved| saved.difference(&samples))
+        let Some(part) =
+            self.description.background.as_ref().map_or(Some("record"), |saved| saved.difference(&samples))
         else {
             return Ok(rebuilt);
         };

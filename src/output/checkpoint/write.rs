@@ -7,8 +7,8 @@ use std::path::Path;
 use super::{Bookmark, Checkpoint, Description, MAGIC, Reference, VERSION};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
-use crate::output::piece::{Piece, PieceWriter};
 use crate::output::RunFile;
+use crate::output::piece::{Piece, PieceWriter};
 use crate::solver::Simulation;
 use crate::state::Peaks;
 

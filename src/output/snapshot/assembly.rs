@@ -9,6 +9,7 @@ use super::fuse::Fuse;
 use super::merge;
 use crate::error::Result;
 use crate::files::{NpzWriter, write_whole};
+use crate::initial::Timing;
 use crate::mesh::{Block, Grid, cells_between};
 use crate::output::piece::Piece;
 use crate::output::{FORMAT_VERSION, RunFile};
@@ -23,6 +24,7 @@ pub(super) struct Assembly {
     pub grid: Grid,
     pub time: f64,
     pub step: u64,
+    pub timing: Timing,
     pub has_particles: bool,
     /// By rank.
     pub pieces: Vec<Vec<Piece>>,
@@ -51,6 +53,7 @@ impl Assembly {
         archive.scalar("format_version", i64::from(FORMAT_VERSION))?;
         archive.scalar("time", self.time)?;
         archive.scalar("step", self.step as i64)?;
+        self.timing.write(archive)?;
         for (number, axis) in (1..).zip(&self.grid.axes) {
             archive.array(&format!("x{number}"), &[axis.cells], axis.centres())?;
             archive.array(&format!("x{number}_edges"), &[axis.cells + 1], axis.edges())?;

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::RunFile;
 use super::piece::{Piece, PieceWriter};
 use crate::error::{Error, Result};
+use crate::initial::Timing;
 use crate::solver::{CellValues, Ranks, Simulation};
 use crate::state::Particle;
 use assembly::Assembly;
@@ -69,7 +70,8 @@ impl SnapshotWriter {
         let pieces = ranks.gather_results(spooled).inspect_err(|_| drop(part.remove(&self.folder)))?;
         if ranks.is_first() {
             let (folder, grid, step) = (self.folder.clone(), model.setup.grid, simulation.steps());
-            let assembly = Assembly { folder, path, grid, time, step, has_particles, pieces };
+            let timing = Timing::of(&model.given, &model.origin(), time, step);
+            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, pieces };
             self.assembling = Some(thread::spawn(move || assembly.write()));
         }
         Ok(())

@@ -1,0 +1,88 @@
+//! Warnings about a set-up that can run, but likely not as its author meant.
+
+use std::f64::consts::FRAC_PI_2;
+
+use crate::config::node::Node;
+use crate::config::sample::Fields;
+use crate::config::scope::Bound;
+use crate::config::{DustSource, Extensions, GasMode, Setup};
+use crate::error::Result;
+use crate::mesh::{Boundary, Geometry};
+
+pub(super) fn raise(
+    root: &Node,
+    fields: &Fields,
+    setup: &Setup,
+    extensions: &Extensions,
+    dust_tables: &[usize],
+) -> Result<()> {
+    idle_gas_keys(root, fields, setup, extensions)?;
+    let tables = root.get("dust").items();
+    for (species, &table) in setup.species.iter().zip(dust_tables) {
+        let table = &tables[table];
+        idle_coefficients(table, &["diffusivity", "refill"], fields)?;
+        if setup.grid.active_axes().next().is_none() {
+            table.warn_idle(&["diffusivity"], "on a grid with no axis");
+        }
+        if let DustSource::List(listed) = &species.source
+            && species.feedback
+            && setup.gas.mode == GasMode::Evolving
+            && listed.iter().all(|particle| particle.mass == 0.0)
+        {
+            table.warn("this dust has feedback but no mass; give its particles a `mass`, or set feedback = false");
+        }
+        if species.refill.is_some() && species.diffusivity.is_some() {
+            table.get("refill").warn(
+                "`refill` also replaces the dust that diffuses out of its region, and so supplies too much; \
+                 for a steady supply use inflow = true",
+            );
+        }
+    }
+    if setup.species.is_empty() {
+        root.get("output").warn_idle(&["particles"], "without dust");
+        if setup.gas.mode != GasMode::Evolving {
+            root.warn_idle(&["gravity"], "on frozen gas without dust");
+        }
+    }
+    if let Some(planet) = root.get("planet").items().first().filter(|_| is_half_a_disk(setup)) {
+        planet.warn(
+            "the grid holds one side of the midplane, so each torque in diagnostics.csv is that of half a disk; \
+             double it for the whole",
+        );
+    }
+    Ok(())
+}
+
+fn idle_gas_keys(root: &Node, fields: &Fields, setup: &Setup, extensions: &Extensions) -> Result<()> {
+    let (table, grid) = (root.get("gas"), &setup.grid);
+    idle_coefficients(table, &["noise", "damping_rate", "viscosity", "density_floor"], fields)?;
+    if grid.active_axes().next().is_none() {
+        table.warn_idle(&["viscosity"], "on a grid with no axis");
+    }
+    let is_shut = |end: &Boundary| !matches!(end, Boundary::Outflow | Boundary::Fixed);
+    let is_closed = grid.active_axes().all(|a| grid.axes[a].boundary.iter().all(is_shut));
+    if extensions.keeps_mass && is_closed && setup.gas.damping_rate.is_none() && extensions.density_floor.is_none() {
+        table.warn_idle(&["keep_mass"], "where no gas can leave or enter");
+    }
+    Ok(())
+}
+
+/// A plain 0 turns a coefficient off on purpose. A formula that is 0 in every cell has likely missed the grid.
+fn idle_coefficients(table: &Node, names: &[&str], fields: &Fields) -> Result<()> {
+    for &name in names {
+        if let Some(formula) = fields.optional(table, name, Bound::Finite)?
+            && formula.constant().is_none()
+            && fields.is_zero_in_every_cell(&formula)
+        {
+            table.warn_idle(&[name], "here: it is zero in every cell");
+        }
+    }
+    Ok(())
+}
+
+fn is_half_a_disk(setup: &Setup) -> bool {
+    let axis = &setup.grid.axes[3 - setup.grid.geometry.azimuth()];
+    let midplane = if setup.grid.geometry == Geometry::Spherical { FRAC_PI_2 } else { 0.0 };
+    let [lower, upper] = axis.range;
+    axis.active && (midplane - lower).min(upper - midplane) < 0.01 * (upper - lower) / axis.cells as f64
+}

@@ -1,0 +1,76 @@
+//! The loaded gas in place of the formulas that a config leaves out. It then sets the background, the target of damping
+//! and the gas beyond `fixed` ends.
+
+use super::Snapshot;
+use super::regrid::Mapping;
+use crate::config::{Setup, Start};
+use crate::error::Result;
+use crate::formula::{Curve, Formula};
+use crate::mesh::{Grid, Points};
+use crate::state::{POSITION, Quad};
+
+/// Radial samples of the rotation, at most.
+const KNOTS: usize = 256;
+
+/// Replaces those formulas in `setup`. Returns the background's rotation, if that comes from the snapshot: unlike the
+/// rest, shaders evaluate it.
+pub(crate) fn stand_in(setup: &mut Setup, start: &Start) -> Result<Option<Formula>> {
+    let Some(path) = setup.start_from.as_ref().filter(|_| start.takes_density || start.takes_velocity) else {
+        return Ok(None);
+    };
+    let (snapshot, grid) = (Snapshot::open(path)?, setup.grid);
+    let gas = Mapping::new(&snapshot, setup)?.gas(&snapshot)?;
+    if start.takes_density {
+        setup.gas.density = sampled(&grid, gas.iter().map(|value| value[0]).collect());
+    }
+    if !start.takes_velocity {
+        return Ok(None);
+    }
+    setup.gas.velocity = [1, 2, 3].map(|k| sampled(&grid, gas.iter().map(|value| value[k]).collect()));
+    let azimuth = grid.geometry.azimuth();
+    if !grid.geometry.is_curved() || !grid.axes[azimuth].is_periodic() {
+        return Ok(None);
+    }
+    // As a sum, the velocity follows the rotation beyond the last centres.
+    let rotation = rotation(&grid, &gas);
+    let rest = (0..).zip(&gas).map(|(n, value)| value[1 + azimuth] - rotation.at(grid.centre(grid.numbered_cell(n))));
+    setup.gas.velocity[azimuth] = &rotation + &sampled(&grid, rest.collect());
+    Ok(Some(rotation))
+}
+
+/// It depends only on the axes along which the values vary.
+fn sampled(grid: &Grid, values: Vec<f64>) -> Formula {
+    let at = |cell: [i64; 3]| values[grid.cell_number(cell)];
+    let varies = std::array::from_fn(|a| {
+        (0..values.len())
+            .any(|n| values[n] != at(std::array::from_fn(|b| if b == a { 0 } else { grid.numbered_cell(n)[b] })))
+    });
+    let shape = Points::Centres.shape(grid, varies);
+    let kept = crate::mesh::cells_between([0; 3], shape.map(|n| n as i64)).map(at).collect();
+    Points::Centres.formula(grid, shape, kept)
+}
+
+/// The arm times the mean angular velocity at each radius, weighted by mass. The curve reaches the ends of the grid.
+fn rotation(grid: &Grid, gas: &[Quad]) -> Formula {
+    let (axis, azimuth) = (&grid.axes[0], grid.geometry.azimuth());
+    let mut sums = vec![[0.0; 2]; axis.cells];
+    for (number, value) in gas.iter().enumerate() {
+        let cell = grid.numbered_cell(number);
+        let (mass, sum) = (value[0] * grid.volume(cell), &mut sums[cell[0] as usize]);
+        *sum = [sum[0] + mass, sum[1] + mass * value[1 + azimuth] / grid.geometry.arms(grid.centre(cell))[azimuth]];
+    }
+    if sums.iter().all(|sum| sum[1] == 0.0) {
+        return Formula::number(0.0);
+    }
+    let knots = axis.cells.min(KNOTS);
+    let knot = |k: usize| k * (axis.cells - 1) / (knots - 1).max(1);
+    let mut rows: Vec<_> = (0..knots).map(knot).map(|i| [axis.centre(i as i64), sums[i][1] / sums[i][0]]).collect();
+    let beyond =
+        |x: f64, [near, far]: [[f64; 2]; 2]| [x, near[1] + (x - near[0]) * (far[1] - near[1]) / (far[0] - near[0])];
+    if knots < 2 {
+        return Formula::number(rows[0][1]) * &grid.arm_formulas()[azimuth];
+    }
+    rows.push(beyond(axis.range[1], [rows[knots - 1], rows[knots - 2]]));
+    rows.insert(0, beyond(axis.range[0], [rows[0], rows[1]]));
+    Curve::new("rotation", &rows).of(&Formula::variable(POSITION[0])) * &grid.arm_formulas()[azimuth]
+}

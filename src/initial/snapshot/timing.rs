@@ -1,0 +1,109 @@
+//! Where the moving parts of a run stand when a snapshot is taken: the shear, the planets and the random kicks.
+
+use std::f64::consts::{PI, TAU};
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use super::{Origin, Snapshot};
+use crate::config::{Config, Setup};
+use crate::error::Result;
+use crate::files::NpzWriter;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Timing {
+    /// How far the radial ends have slid, as a share of the box's length along y.
+    pub shear_offset: f64,
+    pub planets: Vec<PlanetTiming>,
+    /// None if the snapshot does not say.
+    pub species_count: Option<usize>,
+    /// Of every run that led here.
+    pub steps: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlanetTiming {
+    pub azimuth: f64,
+    /// The time since its mass began to grow.
+    pub age: f64,
+    /// The key `phase` in the config of the run.
+    pub phase: f64,
+}
+
+const PLANET_ARRAYS: [&str; 3] = ["planet_azimuth", "planet_age", "planet_phase"];
+
+impl Timing {
+    /// `setup` is as the config gave it.
+    pub fn of(setup: &Setup, origin: &Origin, time: f64, steps: u64) -> Self {
+        let planets = setup.planets.iter().zip(&origin.planets).map(|(planet, course)| PlanetTiming {
+            azimuth: (course.phase + planet.omega * time).rem_euclid(TAU),
+            age: time - course.birth,
+            phase: planet.phase,
+        });
+        Self {
+            shear_offset: (origin.shear_offset + setup.shear_frequency() * time).rem_euclid(1.0),
+            planets: planets.collect(),
+            species_count: Some(setup.species.len()),
+            steps: origin.earlier_steps + steps,
+        }
+    }
+
+    pub fn write<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
+        archive.scalar("shear_offset", self.shear_offset)?;
+        archive.scalar("species_count", self.species_count.unwrap_or(0) as i64)?;
+        archive.scalar("total_steps", self.steps as i64)?;
+        for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
+            let values = self.planets.iter().map(|planet| [planet.azimuth, planet.age, planet.phase][k]);
+            archive.array(name, &[self.planets.len()], values)?;
+        }
+        Ok(())
+    }
+
+    /// A snapshot without these arrays has them from its time and the config that wrote it. If that is not beside it,
+    /// `setup` stands in.
+    pub(super) fn read(snapshot: &Snapshot, setup: &Setup, warnings: &mut Vec<String>) -> Result<Self> {
+        let count = |name: &str| Ok::<_, crate::error::Error>(snapshot.scalar(name)?.unwrap_or(0.0) as u64);
+        if let Some(shear_offset) = snapshot.scalar("shear_offset")? {
+            let length = snapshot.file.shape(PLANET_ARRAYS[0])?.iter().product();
+            let [azimuths, ages, phases] = PLANET_ARRAYS.map(|name| snapshot.floats(name, length));
+            let planets = azimuths?.into_iter().zip(ages?).zip(phases?);
+            return Ok(Self {
+                shear_offset,
+                planets: planets.map(|((azimuth, age), phase)| PlanetTiming { azimuth, age, phase }).collect(),
+                species_count: Some(count("species_count")? as usize),
+                steps: count("total_steps")?,
+            });
+        }
+        let (time, steps) = (snapshot.scalar("time")?.unwrap_or(0.0), count("step")?);
+        if let Some(writer) = writer_of(snapshot.path) {
+            return Ok(Self::of(&writer, &Origin::plain(&writer, 0.0), time, steps));
+        }
+        if time == 0.0 {
+            return Ok(Self { steps, ..Self::default() });
+        }
+        let mut timing = Self { species_count: None, ..Self::of(setup, &Origin::plain(setup, 0.0), time, steps) };
+        for (planet, timing) in setup.planets.iter().zip(&mut timing.planets) {
+            // Such a phase was written to put the planet where the snapshot left it.
+            if planet.phase != 0.0 && angle_between(planet.phase, planet.omega * time) < 0.02 {
+                timing.azimuth = planet.phase;
+            }
+        }
+        if !setup.planets.is_empty() || (setup.shearing_box.is_some() && setup.grid.axes[1].active) {
+            warnings.push(format!(
+                "{} does not say where the shear and the planets stood, and its run's config.toml and run.json are not \
+                 beside it; they are placed as this config would have them at time {time}",
+                snapshot.path.display()
+            ));
+        }
+        Ok(timing)
+    }
+}
+
+pub(super) fn angle_between(first: f64, second: f64) -> f64 {
+    ((first - second + PI).rem_euclid(TAU) - PI).abs()
+}
+
+/// The set-up of the run in whose folder a snapshot lies.
+fn writer_of(path: &Path) -> Option<Setup> {
+    let has_record = path.with_file_name("run.json").is_file();
+    has_record.then(|| Config::load(&path.with_file_name("config.toml"), &[]).ok()).flatten().map(|config| config.setup)
+}

@@ -1,0 +1,99 @@
+//! What a run says of itself, before it starts and as it goes. Each thing is said once.
+
+use super::needs::first_peaks;
+use super::rounded;
+use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
+use crate::solver::Model;
+use crate::state::Clock;
+
+/// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
+const STABLE_LOADING: f64 = 2.0;
+/// How every warning of the [`Watch`] begins.
+const DATED: &str = "at time ";
+
+/// The words by which each is known again, also in the record of a run that is resumed.
+const LONG_STEP: &str = "the fixed step is past the Courant limit";
+const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
+const GAS_GAINED: &str = "the gas's mass has more than doubled";
+const GAS_LOST: &str = "more than half of the gas has gone";
+const DUST_LOST: &str = "most of the dust has left the grid";
+
+/// All that can be said without taking a step.
+pub fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
+    let step = long_step(&model.setup, first_peaks(model).gas_rate).map(|detail| format!("{LONG_STEP}: {detail}"));
+    config.warnings.iter().chain(&model.origin().warnings).cloned().chain(step).collect()
+}
+
+fn long_step(setup: &Setup, gas_rate: f32) -> Option<String> {
+    let step = setup.time.step.filter(|_| setup.gas.mode == GasMode::Evolving)?;
+    let [usual, most] = courant_numbers(setup.scheme.integrator, setup.grid.dimensions());
+    let rate = f64::from(gas_rate);
+    // The margin is for the rounding of the rate.
+    (step * rate > most * (1.0 + 1e-6)).then(|| {
+        let [number, most, safe] = [step * rate, most, usual / rate].map(rounded);
+        format!(
+            "its Courant number is {number}, and this scheme is stable up to {most}; \
+             remove time.step, or shorten it to {safe}"
+        )
+    })
+}
+
+pub(super) struct Watch {
+    /// All so far, as run.json lists them.
+    pub said: Vec<String>,
+    first_gas_mass: Option<f64>,
+}
+
+impl Watch {
+    /// Keeps what the earlier part of a resumed run noticed.
+    pub fn new(opening: Vec<String>, earlier: &[String], first_gas_mass: Option<f64>) -> Self {
+        let noticed = earlier.iter().filter(|warning| warning.starts_with(DATED)).cloned();
+        Self { said: opening.into_iter().chain(noticed).collect(), first_gas_mass }
+    }
+
+    fn say(&mut self, time: f64, subject: &str, detail: &str) {
+        if !self.said.iter().any(|warning| warning.contains(subject)) {
+            self.said.push(format!("{DATED}{} {subject}: {detail}", rounded(time)));
+        }
+    }
+
+    pub fn check_step(&mut self, setup: &Setup, clock: &Clock) {
+        if let Some(detail) = long_step(setup, clock.peaks.gas_rate) {
+            self.say(clock.now(), LONG_STEP, &detail);
+        }
+        let loading = f64::from(clock.peaks.loading_rate) * clock.dt;
+        if setup.scheme.coupling == Coupling::Paper && setup.has_feedback() && loading > STABLE_LOADING {
+            let detail = format!(
+                "the dust-to-gas ratio times min(dt / stopping time, 1) is {}, above {STABLE_LOADING}; \
+                 use scheme.coupling = \"stiff\" or a shorter step",
+                rounded(loading)
+            );
+            self.say(clock.now(), UNSTABLE_COUPLING, &detail);
+        }
+    }
+
+    pub fn check_row(&mut self, time: f64, row: &[(String, f64)]) {
+        let column = |name: &str| row.iter().find(|(own, _)| own == name).map_or(0.0, |(_, value)| *value);
+        let growth = column("gas_mass") / *self.first_gas_mass.get_or_insert(column("gas_mass"));
+        if !(0.5..=2.0).contains(&growth) {
+            let detail = format!(
+                "it is {} times the first; if that is not meant, look at the boundaries \
+                 (`open` lets no gas in, and gas.keep_mass makes up for what leaves)",
+                rounded(growth)
+            );
+            self.say(time, if growth > 1.0 { GAS_GAINED } else { GAS_LOST }, &detail);
+        }
+        for name in ["dust_mass", "particles"] {
+            let [now, lost, injected] = ["", "_lost", "_injected"].map(|part| column(&format!("{name}{part}")));
+            let first = now + lost - injected;
+            if now < 0.5 * first {
+                let detail = format!(
+                    "the column `{name}` is down to {} of its first value; \
+                     if that is not meant, widen the grid, or supply dust with `inflow`",
+                    rounded(now / first)
+                );
+                self.say(time, DUST_LOST, &detail);
+            }
+        }
+    }
+}
