@@ -64,7 +64,8 @@ fn solved(grain: Grain, force: Vec3, time: Real) -> Vec3 {
     return time * (force + inertial(grain, change));
 }
 
-fn kick_of(grain: Grain) -> Kick {
+/// A particle in flight takes only the drag.
+fn kick_of(grain: Grain, flies: bool) -> Kick {
     var gas: Vec4;
     if IS_STIFF {
         gas = gas_ahead(grain);
@@ -92,6 +93,10 @@ fn kick_of(grain: Grain) -> Kick {
     // The drag and the frame's steady force. Both sides take this one number: constants rounded apart would leave a
     // steady force on the mixture.
     let pull = rate * slip + species_imbalance(grain.species) + (rate - species_drag_rate(grain.species)) * steady_slip;
+    if flies {
+        let change = relaxation.phi * span * pull;
+        return Kick(change, Vec4(select(0.0, relaxation.beta, IS_STIFF), -change), rate);
+    }
     let change = solved(grain, pull + gravity, relaxation.phi * span);
     let drag = pull - species_force(grain.species);
     let owed = relaxation.beta * (outside + inertial(grain, change)) - relaxation.phi * drag;

@@ -7,6 +7,9 @@
 #if DIFFUSES
 #include dust/diffusion
 #end
+#if HAS_FLIGHTS
+#include dust/flight
+#end
 
 /// What a thread has met so far; it raises the peaks once, at its end.
 struct Findings {
@@ -51,8 +54,13 @@ fn report(found: Findings) {
 fn finished(number: u32, start: Grain) -> Grain {
     var grain = start;
     if DUST_FOLLOWS_GAS {
-        grain.momentum += tags[number].follow * response_at(grain.place);
+        grain.momentum += select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * response_at(grain.place);
     }
+    #if HAS_FLIGHTS
+    if tags[number].follow < 0.0 {
+        return flown(grain, clock.span + 0.5 * clock.previous_span - before_end(), 0.5 * clock.previous_span);
+    }
+    #end
     return drifted_to_end(grain, 0.5 * clock.previous_span);
 }
 
@@ -75,12 +83,28 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
         load_payload(number, grain, weight * estimate_of(grain), found);
     }
     #else
+    let opening = grain;
     grain = drifted_to_middle(grain, 0.5 * clock.span);
-    let kick = kick_of(grain);
+    var kick = kick_of(grain, false);
+    var follow = kick.payload.x;
+    #if HAS_FLIGHTS
+    let flies = must_fly(grain, kick.drag_rate);
+    if flies {
+        grain = flown(opening, clock.span - before_end(), 0.5 * clock.span);
+        kick = kick_of(grain, true);
+        follow = -max(kick.payload.x, 1e-30);
+    }
+    #end
     grain.momentum += kick.change;
-    tags[number].follow = kick.payload.x;
+    tags[number].follow = follow;
     load_payload(number, grain, weight * kick.payload, found);
-    (*found).cell_rates = max((*found).cell_rates, select(abs(cell_rates(grain)), Vec3(0.0), grain.is_lost));
+    var crossing = cell_rates(grain);
+    #if HAS_FLIGHTS
+    if flies {
+        crossing = flight_rates(grain);
+    }
+    #end
+    (*found).cell_rates = max((*found).cell_rates, select(abs(crossing), Vec3(0.0), grain.is_lost));
     (*found).drag_rate = max((*found).drag_rate, select(kick.drag_rate, 0.0, grain.is_lost));
     if IS_SHEAR_PERIODIC {
         grain.place = across_shear(grain.place);

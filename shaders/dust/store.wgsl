@@ -8,6 +8,7 @@ struct Tag {
     /// The species in the top byte.
     id_high: u32,
     /// The share of the gas's change over the cycle that the particle will take up.
+    /// Negative for a particle in flight.
     follow: Real,
 }
 

@@ -58,6 +58,7 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     }
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);
+    same("dust.inflow", &now.inflowing, &then.inflowing)?;
     let (now, then) = (&now.start, &then.start);
     same("initial.time", (now.time, now.continues), (then.time, then.continues))?;
     same("gas.density", now.takes_density, then.takes_density)?;

@@ -10,6 +10,8 @@ pub(crate) struct Extensions {
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
     pub start: Start,
+    /// The species that enter through `fixed` ends.
+    pub inflowing: Vec<usize>,
 }
 
 /// When a run starts, and what it takes from its snapshot.

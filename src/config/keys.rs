@@ -137,6 +137,7 @@ const DUST: &[Key] = &[
     key("feedback", Flag, Is("true"), "`false` makes test particles, which do not push on the gas."),
     key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks."),
     key("refill", Field, NONE, "A condition, such as `\"R > 6.9\"`. Dust is injected where this region empties."),
+    key("inflow", Flag, Is("false"), "Beyond each `fixed` end the species keeps its initial density and velocity, so dust enters steadily, by drift and by diffusion."),
     key("from_snapshot", Word(FromSnapshot::NAMES), Means("`as_is`"), "With `initial.snapshot`: its particles; its pattern with this table's mass and number of particles; or this table's formulas."),
 ];
 

@@ -22,6 +22,7 @@ const FILES: &[(&str, &str)] = files![
     "base/state",
     "clock",
     "dust/diffusion",
+    "dust/flight",
     "dust/drag",
     "dust/drift",
     "dust/kick",

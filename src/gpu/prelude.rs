@@ -7,7 +7,7 @@ use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
 use crate::mesh::{Boundary, Geometry, Spacing};
-use crate::solver::{DUST_COURANT, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table};
+use crate::solver::{DUST_COURANT, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table};
 use crate::state::{Clock, SPIN_MARGIN};
 
 /// Launches of more workgroups than this take several rows.
@@ -125,6 +125,11 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("SPECIES_COUNT", model.species.len())
         .set("IS_DRAG_CONSTANT", model.is_drag_constant())
         .set("DRAG_USES_SLIP", model.formulas.drag_rate.reads(Input::Slip as usize))
+        .set("HAS_FLIGHTS", model.flights.is_some())
+        .set("MEETS_AXIS", model.flights.as_ref().is_some_and(|flights| flights.meets_axis))
+        .set("MOST_FLIGHT_STEPS", Flights::MOST_STEPS)
+        .real("MOST_FLIGHT_DRAG", Flights::MOST_DRAG)
+        .real("FLIGHT_ANGLE", Flights::ORBIT_ANGLE)
         .set("DIFFUSES", setup.diffuses())
         .set("SEED", format!("vec2({}u, {}u)", setup.time.seed as u32, setup.time.seed >> 32));
 }
@@ -242,6 +247,12 @@ fn formulas(code: &mut String, model: &Model, clock: &Clock) {
         }
         let result = |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
         function(code, &format!("formula_{name}(x: Vec3) -> {kind}"), (program, &inputs), result);
+    }
+    if let Some(flights) = &model.flights {
+        let inputs = ["x.x", "x.y", "x.z", "", "", "ago", "v.x", "v.y", "v.z"];
+        let result = |kind| move |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
+        function(code, "formula_urgency(x: Vec3, v: Vec3) -> Real", (&flights.urgency, &inputs), result("Real"));
+        function(code, "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4", (&flights.pull, &inputs), result("Vec4"));
     }
     for (name, program) in [("drag_rate", &formulas.drag_rate), ("diffusivity", &formulas.diffusivity)] {
         let result = |outputs: &[String]| {

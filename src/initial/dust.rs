@@ -13,6 +13,11 @@ impl Initial<'_> {
         self.origin.particle_count()
     }
 
+    /// Of a species that has a density, as the config's formulas make it.
+    pub(crate) fn particle_mass(&self, species: usize) -> f64 {
+        self.placers[species].as_ref().map_or(0.0, |placer| placer.particle_mass)
+    }
+
     /// All particles, a bounded number at a time.
     pub fn particle_chunks(&self) -> impl Iterator<Item = Vec<Particle>> + '_ {
         let count = self.particle_count();

@@ -7,6 +7,7 @@ mod placement;
 mod random;
 mod snapshot;
 
+pub(crate) use random::fine_fraction;
 pub use random::{hash, unit_fraction};
 pub(crate) use snapshot::{Origin, Taken, Timing, stand_in};
 

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::formulas::built_in;
+use super::inflow::InflowState;
 use super::{Simulation, Subject, Tally};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
@@ -35,6 +36,7 @@ pub struct Books {
     pub(crate) gas: Option<GasAccount>,
     /// All that the floor has added, on the account's scale.
     pub(crate) floor_mass: i128,
+    pub(crate) inflow: Option<InflowState>,
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,

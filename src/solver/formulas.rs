@@ -65,12 +65,7 @@ impl Formulas {
     }
 
     pub(super) fn from_origin(setup: &Setup, background: &Background, origin: &Origin) -> Self {
-        let mut planets = [0.0; 3].map(Formula::number);
-        for number in 0..setup.planets.len() {
-            let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
-            planets = std::array::from_fn(|a| &planets[a] + &pull[a]);
-        }
-        let gravity: [Formula; 3] = std::array::from_fn(|a| &setup.gravity[a] + &planets[a]);
+        let [gravity, planets] = gravity_and_planets(setup, origin);
         let at_particle = |formula: &Formula| formula.substitute(&[("cs", setup.gas.sound_speed.clone())]);
         let drag_rates: Vec<Formula> = setup.species.iter().map(|species| at_particle(&species.drag_rate)).collect();
         let omega = match setup.shearing_box {
@@ -99,9 +94,29 @@ impl Formulas {
     }
 }
 
-/// The acceleration towards a planet, along the grid's axes; with the star's reflex motion if `indirect`.
-pub(super) fn planet_pull(setup: &Setup, origin: &Origin, number: usize, indirect: bool) -> [Formula; 3] {
-    let Planet { mass, radius, softening, ramp_time, phase, .. } = setup.planets[number];
+/// The whole of gravity, and the planets' part.
+pub(super) fn gravity_and_planets(setup: &Setup, origin: &Origin) -> [[Formula; 3]; 2] {
+    let mut planets = [0.0; 3].map(Formula::number);
+    for number in 0..setup.planets.len() {
+        let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
+        planets = std::array::from_fn(|a| &planets[a] + &pull[a]);
+    }
+    [std::array::from_fn(|a| &setup.gravity[a] + &planets[a]), planets]
+}
+
+/// A planet as seen from a point, along the grid's axes there.
+pub(super) struct PlanetGeometry {
+    /// Unit vectors: from the star to the planet, and along its motion.
+    pub towards: [Formula; 3],
+    pub heading: [Formula; 3],
+    /// From the planet to the point.
+    pub apart: [Formula; 3],
+    /// The square of the softened distance.
+    pub squared: Formula,
+}
+
+pub(super) fn planet_geometry(setup: &Setup, number: usize) -> PlanetGeometry {
+    let Planet { radius, softening, phase, .. } = setup.planets[number];
     let grid = &setup.grid;
     let mut angle = Formula::variable(INPUTS[Input::PlanetAngle as usize + number]) + Formula::number(phase);
     if let Some(period) = grid.wedge() {
@@ -127,11 +142,19 @@ pub(super) fn planet_pull(setup: &Setup, origin: &Origin, number: usize, indirec
     };
     let apart = apart.map(|text| built_in(text, &names));
     let squared = apart.iter().fold(Formula::number(softening * softening), |sum, part| sum + part * part);
+    let heading = towards.map(|text| built_in(text, &[]).derivative("angle").substitute(&names));
+    PlanetGeometry { towards: towards.map(|text| built_in(text, &names)), heading, apart, squared }
+}
+
+/// The acceleration towards a planet, along the grid's axes; with the star's reflex motion if `indirect`.
+pub(super) fn planet_pull(setup: &Setup, origin: &Origin, number: usize, indirect: bool) -> [Formula; 3] {
+    let Planet { mass, radius, ramp_time, .. } = setup.planets[number];
+    let PlanetGeometry { towards, apart, squared, .. } = planet_geometry(setup, number);
     let ramp = if ramp_time > 0.0 { "sin(pi/2*min((time - birth)/T, 1))^2" } else { "1" };
     let times =
         [("T", ramp_time), ("birth", origin.planets[number].birth)].map(|(name, time)| (name, Formula::number(time)));
     let strength = Formula::number(mass) * built_in(ramp, &times);
     let direct = built_in("d^-1.5", &[("d", squared)]);
     let reflex = Formula::number(if indirect { radius.powi(-2) } else { 0.0 });
-    std::array::from_fn(|a| -(&strength * &(&apart[a] * &direct + &reflex * &built_in(towards[a], &names))))
+    std::array::from_fn(|a| -(&strength * &(&apart[a] * &direct + &reflex * &towards[a])))
 }

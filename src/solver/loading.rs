@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::inflow::Inflow;
 use super::refill::Refill;
 use super::workload::Workload;
 use super::{DUST_COURANT, Migrant, Simulation, Source};
@@ -18,6 +19,7 @@ impl Simulation {
     pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
         let (model, mut peaks) = (self.model.clone(), Peaks::default());
         let (mut heaviest, mut next_id) = (self.refill.as_ref().map_or(0.0, Refill::heaviest).max(1e-20), 0);
+        heaviest = heaviest.max(self.inflow.as_ref().map_or(0.0, Inflow::heaviest));
         self.make_room(&mut &*initial, |particles| {
             for particle in particles {
                 (heaviest, next_id) = (heaviest.max(particle.mass), next_id.max(particle.id + 1));
@@ -43,6 +45,7 @@ impl Simulation {
         if start > 0.0 {
             self.clock.time = self.clock.split(start);
         }
+        self.books.inflow = self.inflow.as_ref().map(|inflow| inflow.first_state(self.clock.now()));
         self.ledger.next_id = next_id;
         Ok(())
     }

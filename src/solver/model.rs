@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{BlockLimits, Books, Field, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
+use super::{BlockLimits, Books, Field, Flights, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
 use crate::config::{Cadence, Coupling, Extensions, GasMode, Reconstruction, Setup, Start};
 use crate::error::{Error, Result};
 use crate::formula::Curve;
@@ -31,6 +31,7 @@ pub struct Model {
     pub(crate) given: Setup,
     /// None if the snapshot could not be read, or a checkpoint of format 1 knew nothing of it.
     pub(crate) origin: Option<Origin>,
+    pub(crate) flights: Option<Flights>,
     limits: BlockLimits,
     pub(crate) extensions: Extensions,
 }
@@ -150,6 +151,7 @@ impl Model {
         let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
         Ok(Self {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
+            flights: Flights::new(&portable, &start),
             formulas: Formulas::from_origin(&portable, &background, &start),
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
             rule: StepRule::new(&setup, &background),

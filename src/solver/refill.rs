@@ -65,22 +65,26 @@ impl Simulation {
     fn inject(&mut self, refill: &Refill) -> Result<()> {
         self.synchronise()?;
         let counts = self.ranks.reduce(&self.backend.sums(&refill.tally, &vec![0; refill.tally.terms])?, |a, b| a + b);
-        let mut fresh = Vec::new();
-        for &(_, _, particle) in
-            refill.stock.iter().filter(|(lane, term, _)| counts[lane * refill.tally.terms + term] == 0)
-        {
-            fresh.push(Particle { id: self.ledger.next_id, ..particle });
-            self.ledger.next_id += 1;
-            self.ledger.injected_count += 1;
-            self.ledger.injected_mass += particle.mass;
-            self.clock.peaks.dust_rate = self.clock.peaks.raised(&self.model.survey_particle(&particle)).dust_rate;
-        }
+        let is_empty = |&&(lane, term, _): &&(usize, usize, Particle)| counts[lane * refill.tally.terms + term] == 0;
+        self.add_dust(refill.stock.iter().filter(is_empty).map(|&(.., particle)| particle).collect())?;
         // Look again before the dust has moved half a cell.
         let rate = (0..3).filter(|&a| refill.crossed[a]).map(|a| self.clock.peaks.dust_rate[a]).fold(0.0, f32::max);
         // Dust that starts at rest is still gathering speed, so wait no longer than the run has lasted.
         let longest = LONGEST_WAIT.min(self.clock.step.max(1).into());
         let wait = (0.5 / (f64::from(rate) * self.clock.dt)).clamp(1.0, longest);
         self.ledger.next_refill_step = self.clock.step.saturating_add(wait as u32);
+        Ok(())
+    }
+
+    /// Gives new particles their ids, and enters them in the ledger. Every rank is given them all.
+    pub(super) fn add_dust(&mut self, mut fresh: Vec<Particle>) -> Result<()> {
+        for particle in &mut fresh {
+            particle.id = self.ledger.next_id;
+            self.ledger.next_id += 1;
+            self.ledger.injected_count += 1;
+            self.ledger.injected_mass += particle.mass;
+            self.clock.peaks.dust_rate = self.clock.peaks.raised(&self.model.survey_particle(particle)).dust_rate;
+        }
         self.distribute(fresh.into_iter().map(Into::into))
     }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::diagnostics::Tallies;
+use super::inflow::Inflow;
 use super::plan::{census_orders, step_orders};
 use super::refill::Refill;
 use super::task::Order;
@@ -79,6 +80,7 @@ pub struct Simulation {
     pub(super) plan: Vec<Order>,
     pub(super) tallies: Arc<Tallies>,
     pub(super) refill: Option<Refill>,
+    pub(super) inflow: Option<Inflow>,
     pub(super) clock: Clock,
     pub(super) ledger: Ledger,
     pub(super) books: Books,
@@ -104,6 +106,7 @@ impl Simulation {
             plan: step_orders(&model),
             tallies: Arc::new(Tallies::new(&model)),
             refill: Refill::new(&model, &initial),
+            inflow: Inflow::new(&model, &initial),
             model: model.clone(),
             partition,
             backend,

@@ -36,12 +36,13 @@ impl Simulation {
         let narrow = |step: u64| u32::try_from(step).unwrap_or(u32::MAX);
         let refill_step =
             if self.refill.is_some() { self.ledger.next_refill_step.max(first_step + 1) } else { u32::MAX };
+        let inflow_step = self.books.inflow.as_ref().map_or(u32::MAX, |state| state.next_step.max(first_step + 1));
         self.clock.schedule = Schedule {
             stop_time: self.clock.split(goal.stop_time),
             stop_step: narrow(goal.stop_step),
             pause_time: self.clock.split(goal.pause_time.min(goal.stop_time)),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
-                .min(refill_step)
+                .min(refill_step.min(inflow_step))
                 .min(first_step.saturating_add(self.batch_steps)),
         };
         self.has_census = false;
@@ -59,6 +60,10 @@ impl Simulation {
         self.settle_account()?;
         if self.model.has_dust() {
             self.count_losses()?;
+        }
+        // A snapshot, too, must find the dust that has entered.
+        if self.clock.step >= inflow_step || self.clock.time >= self.clock.schedule.stop_time {
+            self.let_dust_in(self.clock.cadence())?;
         }
         if self.clock.step >= refill_step {
             self.refill_dust()?;

@@ -32,14 +32,7 @@ impl Model {
         let (setup, grid) = (&self.setup, &self.setup.grid);
         let (x, cell) = (particle.position(grid), particle.grid_cell());
         let (velocity, lengths) = (particle.velocity(grid, &self.background), grid.cell_lengths(x));
-        let mut diffusivity = 0.0;
-        if setup.species[particle.species as usize].diffusivity.is_some() {
-            let (mut inputs, mut outputs) = ([0.0; INPUTS.len()], vec![0.0; setup.species.len()]);
-            inputs[..3].copy_from_slice(&x);
-            inputs[Input::Density as usize] = setup.gas.density.at(x);
-            self.formulas.diffusivity.evaluate(&inputs, &mut outputs);
-            diffusivity = outputs[particle.species as usize];
-        }
+        let diffusivity = self.first_diffusivity(particle.species as usize, x);
         // The drag rate is not known yet; the largest value keeps the first cycle to one step.
         let mut peaks = Peaks { drag_rate: 1e30, ..Peaks::default() };
         for a in grid.active_axes() {
@@ -52,5 +45,17 @@ impl Model {
         }
         peaks.dust_rate = peaks.dust_rate.map(|rate| if rate.is_finite() { rate } else { 0.0 });
         peaks
+    }
+
+    /// In the config's first gas.
+    pub(super) fn first_diffusivity(&self, species: usize, x: [f64; 3]) -> f64 {
+        if self.setup.species[species].diffusivity.is_none() {
+            return 0.0;
+        }
+        let (mut inputs, mut outputs) = ([0.0; INPUTS.len()], vec![0.0; self.setup.species.len()]);
+        inputs[..3].copy_from_slice(&x);
+        inputs[Input::Density as usize] = self.setup.gas.density.at(x);
+        self.formulas.diffusivity.evaluate(&inputs, &mut outputs);
+        outputs[species]
     }
 }

@@ -9,6 +9,8 @@ use crate::config::words::DragLaw;
 use crate::config::{DustField, DustSource, Gas, GasMode, Species, limits};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::mesh::Boundary;
+use crate::state::POSITION;
 
 /// The species of one table.
 pub(super) struct Family {
@@ -68,7 +70,7 @@ fn family(table: &Node, fields: &Fields, gas: &Gas, drag: &Drag) -> Result<Famil
 
     if origin.name() != "density" {
         table.refuse_idle(
-            &["velocity", "particles_per_cell", "placement", "seed", "jitter", "refill"],
+            &["velocity", "particles_per_cell", "placement", "seed", "jitter", "refill", "inflow"],
             "on listed particles",
         )?;
         let [grain] = &grains[..] else {
@@ -94,4 +96,39 @@ fn family(table: &Node, fields: &Fields, gas: &Gas, drag: &Drag) -> Result<Famil
         bin(grain.share, grain.drag_rate, DustSource::Field(field))
     });
     Ok(Family { bins: bins.collect(), density: Some(density) })
+}
+
+/// The species with `inflow`.
+pub(super) fn inflowing(
+    root: &Node,
+    fields: &Fields,
+    species: &[Species],
+    dust_tables: &[usize],
+) -> Result<Vec<usize>> {
+    let (grid, mut inflowing) = (&fields.grid, Vec::new());
+    let ends = grid.active_axes().flat_map(|a| [(a, 0), (a, 1)]);
+    let ends: Vec<_> = ends.filter(|&(a, side)| grid.axes[a].boundary[side] == Boundary::Fixed).collect();
+    for (number, (species, &table)) in species.iter().zip(dust_tables).enumerate() {
+        let table = &root.get("dust").items()[table];
+        let (node, DustSource::Field(field)) = (table.get("inflow"), &species.source) else { continue };
+        if !node.flag() {
+            continue;
+        } else if ends.is_empty() {
+            return Err(node.error("dust enters through `fixed` ends, and the grid has none", "make an end `fixed`"));
+        } else if species.refill.is_some() {
+            return Err(node.error("`inflow` and `refill` would both supply this dust", "remove `refill`"));
+        }
+        let enters = |&(a, side): &(usize, usize)| {
+            let speed = field.velocity[a].substitute(&[(POSITION[a], Formula::number(grid.axes[a].range[side]))]);
+            let is_sheared = a == 1 && root.given("shearing_box").is_some();
+            is_sheared || fields.values(&speed).any(|(_, speed)| if side == 0 { speed > 0.0 } else { speed < 0.0 })
+        };
+        if !ends.iter().any(enters) {
+            node.warn(
+                "the dust's `velocity` points inwards at no `fixed` end, so none drifts in; give it the drift speed",
+            );
+        }
+        inflowing.push(number);
+    }
+    Ok(inflowing)
 }

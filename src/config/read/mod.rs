@@ -65,6 +65,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         open_ends: grid::open_ends(root.get("grid"), &grid)?,
         keeps_mass: root.get("gas").get("keep_mass").flag(),
         density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
+        inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
         start: start::read(root, &scope, &setup, &dust_tables)?,
     };
     output::check_added_columns(root.get("output"), &setup, &extensions)?;

@@ -26,7 +26,11 @@ impl<'a> BatchProgram<'a> {
 
     /// Where to write an input, if the program reads it.
     pub fn input(&mut self, input: Input) -> Option<&mut Row> {
-        self.inputs[input as usize].map(|register| &mut self.registers[register])
+        self.input_at(input as usize)
+    }
+
+    pub fn input_at(&mut self, place: usize) -> Option<&mut Row> {
+        self.inputs[place].map(|register| &mut self.registers[register])
     }
 
     pub fn run<S: Simd>(&mut self, pass: &Pass<S>, places: &Places) {

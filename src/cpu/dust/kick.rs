@@ -15,8 +15,9 @@ use crate::mesh::Geometry;
 use crate::solver::Model;
 
 impl<S: Simd> Pushing<'_, S> {
-    /// Also sets the payload, and the share of the gas's change that the particles are yet to take up.
-    pub fn kick(&mut self, batch: &mut Batch, ahead: &mut Lookahead) {
+    /// Also sets the payload, and the share of the gas's change that the particles are yet to take up. Particles in
+    /// flight take only the drag.
+    pub fn kick(&mut self, batch: &mut Batch, ahead: &mut Lookahead, flies: bool) {
         let is_stiff = self.grains.pass.context.model.setup.scheme.coupling == Coupling::Stiff;
         if is_stiff {
             self.read_leading_gas(batch, ahead);
@@ -32,14 +33,15 @@ impl<S: Simd> Pushing<'_, S> {
         }
         let simd = self.grains.pass.simd;
         match self.grains.pass.context.geometry() {
-            Geometry::Cartesian => outlined!(simd => self.kick_in(Geometry::Cartesian, is_stiff, batch)),
-            Geometry::Cylindrical => outlined!(simd => self.kick_in(Geometry::Cylindrical, is_stiff, batch)),
-            Geometry::Spherical => outlined!(simd => self.kick_in(Geometry::Spherical, is_stiff, batch)),
+            _ if flies => outlined!(simd => self.kick_in(Geometry::Cartesian, is_stiff, true, batch)),
+            Geometry::Cartesian => outlined!(simd => self.kick_in(Geometry::Cartesian, is_stiff, false, batch)),
+            Geometry::Cylindrical => outlined!(simd => self.kick_in(Geometry::Cylindrical, is_stiff, false, batch)),
+            Geometry::Spherical => outlined!(simd => self.kick_in(Geometry::Spherical, is_stiff, false, batch)),
         }
     }
 
     #[inline(always)]
-    fn kick_in(&self, geometry: Geometry, is_stiff: bool, batch: &mut Batch) {
+    fn kick_in(&self, geometry: Geometry, is_stiff: bool, flies: bool, batch: &mut Batch) {
         let (pass, traits, drag) = (&self.grains.pass, &self.grains.traits, &self.grains.traits.relaxations);
         let (span, coriolis) = (pass.context.clock.span, Model::dust_coriolis(&pass.context.model.setup));
         let gravity = [0, 1, 2].map(|a| self.gravity.output(a));
@@ -51,6 +53,7 @@ impl<S: Simd> Pushing<'_, S> {
             let pull = (p.get(&self.around.gas).vector() - momentum) * rate
                 + p.get(&traits.imbalance)
                 + p.get(&traits.slip) * (rate - traits.drag_rate.get(p));
+            let gravity = if flies { Vec3::zero(p.simd) } else { gravity };
             let frame = Frame::new(p, geometry, coriolis, &self.grains, momentum);
             let (change, inertial) = frame.solve(pull + gravity, phi * span);
             p.set(&mut batch.momentum, momentum + change);

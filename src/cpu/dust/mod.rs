@@ -6,6 +6,7 @@
 mod diffusion;
 pub mod drag;
 mod drift;
+mod flight;
 mod formulas;
 mod gather;
 pub mod grains;

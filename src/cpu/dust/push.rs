@@ -3,12 +3,13 @@
 use bytemuck::Zeroable;
 
 use super::drag::{DragLaw, Surroundings};
+use super::flight::in_flight;
 use super::formulas::BatchProgram;
 use super::grains::Grains;
 use super::place::Places;
 use super::rows::{Members, Pass, Row, each_pack, members};
 use super::scatter::{DEPOSIT_REACH, Depositor};
-use super::store::Turn;
+use super::store::{Lookahead, Turn};
 use super::{Batch, Dust};
 use crate::cpu::grid::halo::slide;
 use crate::cpu::lanes::*;
@@ -99,13 +100,23 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let slide = model.setup.is_shear_periodic().then(|| slide(&context, Moment::MIDDLE));
         let mut diffusivity = (push != Push::Kick && model.setup.diffuses())
             .then(|| BatchProgram::new(&context, &model.formulas.diffusivity, clock.span / 2.0));
+        let mut urgency =
+            model.flights.as_ref().map(|flights| BatchProgram::new(&context, &flights.urgency, clock.span / 2.0));
         dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, first, count, mut ahead }| {
             self.grains.take_up(batch, count);
             if push != Push::Kick && clock.previous_span > 0.0 {
+                let fliers = if urgency.is_some() { in_flight(batch, self.grains.pass.everyone()) } else { 0 };
                 if follows {
                     self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
                 }
-                self.grains.drift_to_end(batch, clock.previous_span / 2.0);
+                let half = clock.previous_span / 2.0;
+                if fliers == 0 {
+                    self.grains.drift_to_end(batch, half);
+                } else {
+                    let opening = self.grains.opening(batch);
+                    self.grains.drift_to_end(batch, half);
+                    self.grains.fly(batch, &opening, fliers, clock.span + half, half);
+                }
             }
             let mut leaving = 0;
             if clock.span > 0.0 {
@@ -119,10 +130,9 @@ impl<'a, S: Simd> Pushing<'a, S> {
                     batch.places.shift(&self.grains.pass, context.geometry().azimuth(), &rates, time);
                 }
                 if push != Push::Estimate {
-                    self.grains.drift_to_middle(batch, clock.span / 2.0);
-                    self.kick(batch, &mut ahead);
+                    let fliers = self.drift_and_kick(batch, &mut ahead, urgency.as_mut());
                     self.note_payload(batch);
-                    self.note_rates(batch);
+                    self.note_rates(batch, fliers);
                     slide.inspect(|&slide| self.grains.cross_shear(batch, slide));
                     leaving = outside_block(&self.grains.pass, &batch.places);
                 } else if has_feedback {
@@ -148,6 +158,26 @@ impl<'a, S: Simd> Pushing<'a, S> {
         (departures, self.peaks(push.deposit()))
     }
 
+    /// The first half of the cycle. Returns the particles that have flown it.
+    fn drift_and_kick(
+        &mut self,
+        batch: &mut Batch,
+        ahead: &mut Lookahead,
+        urgency: Option<&mut BatchProgram>,
+    ) -> Members {
+        let half = self.grains.pass.context.clock.span / 2.0;
+        let Some(urgency) = urgency.filter(|_| self.grains.may_fly(batch)) else {
+            self.grains.drift_to_middle(batch, half);
+            self.kick(batch, ahead, false);
+            return 0;
+        };
+        let opening = self.grains.opening(batch);
+        self.grains.drift_to_middle(batch, half);
+        let hurried = self.grains.hurried(batch, urgency);
+        self.kick(batch, ahead, false);
+        self.take_off(batch, &opening, hurried)
+    }
+
     /// Raises the payload's peaks, or a fault if it is too large for one.
     fn note_payload(&mut self, batch: &Batch) {
         let (pass, lost) = (&self.grains.pass, self.grains.lost);
@@ -166,8 +196,9 @@ impl<'a, S: Simd> Pushing<'a, S> {
         }
     }
 
-    fn note_rates(&mut self, batch: &Batch) {
+    fn note_rates(&mut self, batch: &Batch, fliers: Members) {
         self.grains.find_rates(batch);
+        self.grains.find_flight_rates(batch, fliers);
         let (grains, pass) = (&self.grains, &self.grains.pass);
         for a in pass.context.active_axes() {
             self.largest[4 + a].raise(pass, &grains.cell_rates[a], grains.lost);

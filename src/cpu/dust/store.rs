@@ -44,7 +44,10 @@ impl Batch {
         let (cell, offset) = (row(offset_of!(Self, places.cell)), row(offset_of!(Self, places.offset)));
         let mut rows: Vec<usize> = context.active_axes().flat_map(|a| [cell + a, offset + a]).collect();
         rows.extend((context.model.species.len() > 1).then_some(row(offset_of!(Self, tags))));
-        rows.extend(context.model.dust_follows_gas().then_some(row(offset_of!(Self, follow))));
+        rows.extend(
+            (context.model.dust_follows_gas() || context.model.flights.is_some())
+                .then_some(row(offset_of!(Self, follow))),
+        );
         rows.extend((0..3).map(|a| row(offset_of!(Self, momentum)) + a).chain([row(offset_of!(Self, mass))]));
         rows.extend((0..4).map(|part| row(offset_of!(Self, payload)) + part));
         rows

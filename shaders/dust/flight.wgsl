@@ -1,0 +1,106 @@
+// Half a cycle under gravity alone, in short steps, for a particle near a planet or the axis; see src/solver/flight.rs.
+//
+// A flight has Cartesian axes of its own, turned so that it starts at the azimuth 0.
+
+/// The unit vectors of the grid's axes at a point, and its coordinates less those of the start.
+struct Bearing {
+    axes: array<Vec3, 3>,
+    change: Vec3,
+}
+
+fn bearing(start: Vec3, way: Vec3) -> Bearing {
+    let up = Vec3(0.0, 0.0, 1.0);
+    if !IS_CURVED {
+        return Bearing(array(Vec3(1.0, 0.0, 0.0), Vec3(0.0, 1.0, 0.0), up), way);
+    }
+    let point = start + way;
+    let arm = max(sqrt(point.x * point.x + point.y * point.y), 1e-18);
+    let out = Vec3(point.xy / arm, 0.0);
+    let around = Vec3(-out.y, out.x, 0.0);
+    // Differences of squares keep a short way exact.
+    let outwards = (way.x * (start.x + point.x) + way.y * way.y) / (arm + start.x);
+    let turn = real_atan2(point.y, point.x);
+    if !IS_SPHERICAL {
+        return Bearing(array(out, around, up), Vec3(outwards, turn, way.z));
+    }
+    let radius = sqrt(dot(point, point));
+    let rise = dot(way, start + point) / (radius + sqrt(dot(start, start)));
+    let tilt = real_atan2(outwards * start.z - way.z * start.x, arm * start.x + point.z * start.z);
+    return Bearing(array(point / radius, (point.z * out - arm * up) / radius, around), Vec3(rise, tilt, turn));
+}
+
+fn along_axes(at: Bearing, vector: Vec3) -> Vec3 {
+    return Vec3(dot(at.axes[0], vector), dot(at.axes[1], vector), dot(at.axes[2], vector));
+}
+
+fn from_axes(at: Bearing, parts: Vec3) -> Vec3 {
+    return parts.x * at.axes[0] + parts.y * at.axes[1] + parts.z * at.axes[2];
+}
+
+/// The acceleration, and the steps per unit time that it calls for.
+fn flight_pull(x: Vec3, start: Vec3, way: Vec3, velocity: Vec3, ago: Real) -> Vec4 {
+    let at = bearing(start, way);
+    let pull = formula_flight(x + select(Vec3(0.0), at.change, ACTIVE), along_axes(at, velocity), ago);
+    let orbit = sqrt(sqrt(dot(pull.xyz, pull.xyz) / max(dot(start + way, start + way), 1e-30)));
+    return Vec4(from_axes(at, pull.xyz), max(pull.w, orbit / FLIGHT_ANGLE));
+}
+
+/// Flies for a time from `ago` before this kernel's moment, by Nyström's method of fourth order.
+fn flown(first: Grain, ago: Real, time: Real) -> Grain {
+    let x = position_of(first.place);
+    let arms = arms_of(first.place);
+    var start = x;
+    var moves = select(Vec3(0.0), Vec3(1.0), ACTIVE);
+    if IS_CURVED {
+        start = Vec3(arms[AZIMUTH], 0.0, select(x.z, x.x * real_cos(x.y), IS_SPHERICAL));
+        moves = Vec3(1.0, 1.0, moves[3 - AZIMUTH]);
+    }
+    var way = Vec3(0.0);
+    var velocity = from_axes(bearing(start, way), velocity_of(first));
+    var left = time;
+    while left > 0.0 {
+        let now = ago - (time - left);
+        let early = flight_pull(x, start, way, velocity, now);
+        let wanted = max(left / max(ceil(left * early.w), 1.0), time / Real(MOST_FLIGHT_STEPS));
+        let h = select(left, wanted, is_finite(early.w) && wanted < left);
+        let middle = flight_pull(x, start, way + moves * h * (0.5 * velocity + 0.125 * h * early.xyz), velocity, now - 0.5 * h);
+        let late = flight_pull(x, start, way + moves * h * (velocity + 0.5 * h * middle.xyz), velocity, now - h);
+        way += moves * h * (velocity + h / 6.0 * (early.xyz + 2.0 * middle.xyz));
+        velocity += h / 6.0 * (early.xyz + 4.0 * middle.xyz + late.xyz);
+        left -= h;
+    }
+
+    let at = bearing(start, way);
+    var grain = first;
+    var change = at.change;
+    var end_arms = Vec3(1.0);
+    if IS_CURVED {
+        end_arms.y = x.x + change.x;
+        end_arms[AZIMUTH] = sqrt(dot((start + way).xy, (start + way).xy));
+    }
+    grain.momentum = along_axes(at, velocity) * end_arms - reference_of(first);
+    if IS_LOG {
+        change.x = real_log1p(change.x / x.x);
+    }
+    #unroll axis in AXES
+    grain = travelled(grain, axis, change[axis] * INVERSE_STEP[axis]);
+    #end
+    return grain;
+}
+
+/// Whether one kick at this midpoint would not do.
+fn must_fly(middle: Grain, drag_rate: Real) -> bool {
+    let urgency = formula_urgency(position_of(middle.place), velocity_of(middle));
+    return urgency * clock.span > 1.0 && drag_rate * clock.span < MOST_FLIGHT_DRAG;
+}
+
+/// Near the axis the azimuth sets no limit on the step, and any part of the velocity may soon lie along the other axes.
+fn flight_rates(grain: Grain) -> Vec3 {
+    if !MEETS_AXIS {
+        return cell_rates(grain);
+    }
+    let velocity = velocity_of(grain);
+    var rates = sqrt(dot(velocity, velocity)) * density_of_cells(grain.place) / arms_of(grain.place);
+    rates[AZIMUTH] = 0.0;
+    return select(Vec3(0.0), rates, ACTIVE);
+}

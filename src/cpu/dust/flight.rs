@@ -1,0 +1,214 @@
+//! Half a cycle under gravity alone, in short steps, for a particle near a planet or the axis; see
+//! src/solver/flight.rs. These are few, so each flies on its own.
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::Batch;
+use super::formulas::BatchProgram;
+use super::grains::Grains;
+use super::push::Pushing;
+use super::rows::{Members, Row, members};
+use crate::cpu::lanes::Simd;
+use crate::cpu::patch::Context;
+use crate::mesh::Geometry;
+use crate::solver::{Flights, INPUTS, Input};
+
+type Vector = Vector3<f64>;
+
+/// What a drift changes.
+pub(super) struct Opening {
+    batch: Batch,
+    reference: [Row; 3],
+    lost: Members,
+}
+
+/// A flight has Cartesian axes of its own, turned so that it starts at the azimuth 0.
+struct Flight<'a> {
+    context: &'a Context<'a>,
+    flights: &'a Flights,
+    /// The start, in the grid's coordinates and in the flight's.
+    x: Vector,
+    start: Vector,
+}
+
+impl Flight<'_> {
+    /// The unit vectors of the grid's axes at a point, as columns, and its coordinates less those of the start.
+    fn bearing(&self, way: Vector) -> (Matrix3<f64>, Vector) {
+        let (start, point, up) = (self.start, self.start + way, Vector::z());
+        let arm = point.xy().norm().max(f64::MIN_POSITIVE);
+        let out = Vector::new(point.x, point.y, 0.0) / arm;
+        let (around, turn) = (up.cross(&out), point.y.atan2(point.x));
+        match self.context.geometry() {
+            Geometry::Cartesian => (Matrix3::identity(), way),
+            Geometry::Cylindrical => {
+                (Matrix3::from_columns(&[out, around, up]), Vector::new(arm - start.x, turn, way.z))
+            }
+            Geometry::Spherical => {
+                let radius = point.norm();
+                let axes = Matrix3::from_columns(&[point / radius, (point.z * out - arm * up) / radius, around]);
+                (axes, Vector::new(radius - start.norm(), arm.atan2(point.z) - start.x.atan2(start.z), turn))
+            }
+        }
+    }
+
+    /// The acceleration, and the steps per unit time that it calls for.
+    fn pull(&self, way: Vector, velocity: Vector, before_end: f64) -> (Vector, f64) {
+        let (axes, change) = self.bearing(way);
+        let x = Vector::from_fn(|a, _| self.x[a] + if self.context.is_active(a) { change[a] } else { 0.0 });
+        let mut outputs = [0.0; 4];
+        self.flights.pull.evaluate(&inputs(self.context, x, axes.transpose() * velocity, before_end), &mut outputs);
+        let pull = Vector::from_column_slice(&outputs[..3]);
+        let orbit = (pull.norm() / (self.start + way).norm().max(f64::MIN_POSITIVE)).sqrt();
+        (axes * pull, outputs[3].max(orbit / Flights::ORBIT_ANGLE))
+    }
+
+    /// By Nyström's method of fourth order. Returns the change of the coordinates, and the momentum at the end.
+    fn fly(&self, velocity: Vector, before_end: f64, time: f64) -> (Vector, Vector) {
+        let geometry = self.context.geometry();
+        let is_free = |a: usize| match geometry {
+            Geometry::Cartesian => self.context.is_active(a),
+            _ => a < 2 || self.context.is_active(3 - geometry.azimuth()),
+        };
+        let free = |vector: Vector| Vector::from_fn(|a, _| if is_free(a) { vector[a] } else { 0.0 });
+        let (mut way, mut left) = (Vector::zeros(), time);
+        let mut velocity = self.bearing(way).0 * velocity;
+        while left > 0.0 {
+            let now = before_end - (time - left);
+            let (early, pace) = self.pull(way, velocity, now);
+            let wanted = (left / (left * pace).ceil().max(1.0)).max(time / f64::from(Flights::MOST_STEPS));
+            let h = if pace.is_finite() { wanted.min(left) } else { left };
+            let (middle, _) = self.pull(way + h * free(0.5 * velocity + 0.125 * h * early), velocity, now - 0.5 * h);
+            let (late, _) = self.pull(way + h * free(velocity + 0.5 * h * middle), velocity, now - h);
+            way += h * free(velocity + h / 6.0 * (early + 2.0 * middle));
+            velocity += h / 6.0 * (early + 4.0 * middle + late);
+            left -= h;
+        }
+        let (axes, change) = self.bearing(way);
+        let mut arms = Vector::repeat(1.0);
+        if geometry.is_curved() {
+            arms.y = self.x.x + change.x;
+            arms[geometry.azimuth()] = (self.start + way).xy().norm();
+        }
+        (change, (axes.transpose() * velocity).component_mul(&arms))
+    }
+}
+
+fn inputs(context: &Context, x: Vector, velocity: Vector, before_end: f64) -> [f64; INPUTS.len()] {
+    let mut inputs = context.timed_inputs(before_end);
+    inputs[Input::Position as usize..][..3].copy_from_slice(x.as_slice());
+    inputs[Input::Velocity as usize..][..3].copy_from_slice(velocity.as_slice());
+    inputs
+}
+
+fn lane(rows: &[Row; 3], k: usize) -> Vector {
+    Vector::from_fn(|a, _| rows[a][k])
+}
+
+fn copy_lanes(to: &mut [Row], from: &[Row], lanes: Members) {
+    to.iter_mut().zip(from).for_each(|(to, from)| members(lanes).for_each(|k| to[k] = from[k]));
+}
+
+impl<S: Simd> Grains<'_, S> {
+    pub(super) fn opening(&self, batch: &Batch) -> Opening {
+        Opening { batch: *batch, reference: self.traits.reference, lost: self.lost }
+    }
+
+    fn positions(&self, batch: &Batch) -> [Row; 3] {
+        let mut rows = [Row::all(0.0); 3];
+        rows.iter_mut().enumerate().for_each(|(a, row)| batch.places.coordinates(&self.pass, a, row));
+        rows
+    }
+
+    /// Those that a cycle might bring to where particles fly. None of them moves more than two cells.
+    pub(super) fn may_fly(&self, batch: &Batch) -> bool {
+        let model = self.pass.context.model;
+        model.flights.as_ref().is_some_and(|flights| {
+            let axis = &model.setup.grid.axes[0];
+            let [first, last] = flights.range.map(|x| axis.index(x.clamp(axis.range[0], axis.range[1])));
+            !axis.active
+                || members(self.pass.everyone()).any(|k| (first - 4.0..last + 4.0).contains(&batch.places.cell[0][k]))
+        })
+    }
+
+    /// Those for which one kick at this midpoint would not do, if their drag is weak.
+    pub(super) fn hurried(&mut self, batch: &Batch, urgency: &mut BatchProgram) -> Members {
+        let [velocities, _] = self.velocities(batch);
+        for (a, row) in velocities.into_iter().enumerate() {
+            urgency.input_at(Input::Velocity as usize + a).into_iter().for_each(|input| *input = row);
+        }
+        urgency.run(&self.pass, &batch.places);
+        let (rates, span) = (urgency.output(0), self.pass.context.clock.span);
+        members(self.pass.everyone()).filter(|&k| rates[k] * span > 1.0).fold(0, |all, k| all | 1 << k)
+    }
+
+    /// Takes the `fliers` back to their opening, and flies them for a time from a while before the cycle's end.
+    pub(super) fn fly(&mut self, batch: &mut Batch, opening: &Opening, fliers: Members, before_end: f64, time: f64) {
+        let context = self.pass.context;
+        let Some(flights) = &context.model.flights else { return };
+        copy_lanes(&mut batch.places.cell, &opening.batch.places.cell, fliers);
+        copy_lanes(&mut batch.places.offset, &opening.batch.places.offset, fliers);
+        copy_lanes(&mut batch.momentum, &opening.batch.momentum, fliers);
+        copy_lanes(&mut self.traits.reference, &opening.reference, fliers);
+        self.lost = (self.lost & !fliers) | (opening.lost & fliers);
+
+        let (positions, [velocities, _]) = (self.positions(batch), self.velocities(batch));
+        self.cell_rates = [Row::all(0.0); 3];
+        for k in members(fliers) {
+            let (x, arms) = (lane(&positions, k), lane(&self.metric.arms, k));
+            let start = match context.geometry() {
+                Geometry::Cartesian => x,
+                Geometry::Cylindrical => Vector::new(arms.y, 0.0, x.z),
+                Geometry::Spherical => Vector::new(arms.z, 0.0, x.x * x.y.cos()),
+            };
+            let (change, momentum) =
+                Flight { context: &context, flights, x, start }.fly(lane(&velocities, k), before_end, time);
+            for a in 0..3 {
+                let distance = if context.is_log(a) { (change[a] / x[a]).ln_1p() } else { change[a] };
+                self.cell_rates[a][k] = distance * context.model.inverse_steps[a];
+                batch.momentum[a][k] = momentum[a] - self.traits.reference[a][k];
+            }
+        }
+        context.active_axes().for_each(|axis| self.travel(batch, axis, 1.0));
+    }
+
+    /// Near the axis the azimuth sets no limit on the step, and any part of the velocity may soon lie along the other
+    /// axes.
+    pub(super) fn find_flight_rates(&mut self, batch: &Batch, fliers: Members) {
+        let model = self.pass.context.model;
+        if fliers != 0 && model.flights.as_ref().is_some_and(|flights| flights.meets_axis) {
+            let (positions, [velocities, _]) = (self.positions(batch), self.velocities(batch));
+            for k in members(fliers) {
+                let lengths = model.setup.grid.cell_lengths(lane(&positions, k).into());
+                (0..3).for_each(|a| self.cell_rates[a][k] = lane(&velocities, k).norm() / lengths[a]);
+                self.cell_rates[model.setup.grid.geometry.azimuth()][k] = 0.0;
+            }
+        }
+    }
+}
+
+impl<S: Simd> Pushing<'_, S> {
+    /// Replaces the ordinary drift and kick of the `hurried` by a flight and the drag. Returns those that fly.
+    pub(super) fn take_off(&mut self, batch: &mut Batch, opening: &Opening, hurried: Members) -> Members {
+        let (span, rates) = (self.grains.pass.context.clock.span, self.grains.traits.relaxations.rate);
+        let fliers = members(hurried).filter(|&k| rates[k] * span < Flights::MOST_DRAG).fold(0, |all, k| all | 1 << k);
+        if fliers != 0 {
+            let (ordinary, others) = (*batch, self.grains.pass.everyone() & !fliers);
+            self.grains.fly(batch, opening, fliers, span, span / 2.0);
+            self.kick(batch, &mut Default::default(), true);
+            copy_lanes(&mut batch.momentum, &ordinary.momentum, others);
+            copy_lanes(&mut batch.payload, &ordinary.payload, others);
+            members(others).for_each(|k| {
+                (batch.follow[k], self.grains.traits.relaxations.rate[k]) = (ordinary.follow[k], rates[k])
+            });
+            members(fliers).for_each(|k| batch.follow[k] = -batch.follow[k].max(1e-30));
+        }
+        fliers
+    }
+}
+
+/// Those that flew the first half of the last cycle. A negative `follow` marks them, and is made positive here.
+pub(super) fn in_flight(batch: &mut Batch, everyone: Members) -> Members {
+    let fliers = members(everyone).filter(|&k| batch.follow[k] < 0.0).fold(0, |all, k| all | 1 << k);
+    members(fliers).for_each(|k| batch.follow[k] *= -1.0);
+    fliers
+}
