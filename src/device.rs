@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use crate::config::{Config, Extensions, Setup};
 use crate::error::{Error, Result};
-use crate::solver::{Alone, Backend, BlockLimits, Model, Partition, Precision, Progress, Ranks, Simulation, Source};
+use crate::solver::{
+    Alone, BlockLimits, Model, Partition, Precision, Progress, Ranks, Simulation, Source, check_f32, in_own_units,
+};
 use crate::{cpu, gpu};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -129,6 +131,9 @@ impl Device {
                 .at("grid.blocks")
                 .help("start fewer ranks, or ask for more blocks"));
         }
+        if self.precision() == Precision::F32 {
+            check_f32(&model)?;
+        }
         Ok(Arc::new(model))
     }
 
@@ -153,10 +158,12 @@ impl Device {
             None => model,
         };
         let partition = Arc::new(Partition::even(&model.setup, &model.layout, self.ranks.as_ref()));
-        let backend: Box<dyn Backend> = match &self.engine {
-            Engine::Cpu => Box::new(cpu::Twin::new(model.clone(), partition.clone())),
-            Engine::Gpu(gpu) => Box::new(gpu::Shaders::new(gpu.clone(), model.clone(), partition.clone())?),
-        };
+        let backend = in_own_units(&model, |model| {
+            Ok(match &self.engine {
+                Engine::Cpu => Box::new(cpu::Twin::new(model, partition.clone())),
+                Engine::Gpu(gpu) => Box::new(gpu::Shaders::new(gpu.clone(), model, partition.clone())?),
+            })
+        })?;
         Simulation::new(model, partition, backend, self.ranks.clone(), saved)
     }
 }

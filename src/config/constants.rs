@@ -121,7 +121,9 @@ impl Constants {
     pub fn check_additions(&self, table: &Node) -> Result<()> {
         let in_file = |node: &&Node| node.source.is_in_file(&node.path);
         let unused = || table.items().iter().filter(|node| !self.used.borrow().contains(node.name()));
-        unused().filter(in_file).for_each(|node| table.warn_idle(&[node.name()], "here: no formula uses it"));
+        unused()
+            .filter(in_file)
+            .for_each(|node| node.warn(&format!("`{}` has no effect: no formula uses it", node.key())));
         let Some(node) = unused().find(|node| !in_file(node)) else {
             return Ok(());
         };

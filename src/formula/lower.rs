@@ -31,7 +31,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(self, outputs: Vec<Register>) -> Program {
-        Program { instructions: self.instructions, curves: self.curves, outputs }
+        Program { instructions: self.instructions, curves: self.curves, outputs, sources: Vec::new() }
     }
 
     pub fn emit(&mut self, instruction: Instruction) -> Register {

@@ -9,6 +9,7 @@ mod lattice;
 mod lower;
 mod parse;
 mod program;
+mod rescale;
 mod spelling;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub(crate) use lattice::Lattice;
 pub(crate) use parse::is_function;
 pub use parse::{MAX_DEPTH, MAX_LENGTH, MAX_SIZE, ParseError, Parsed};
 pub use program::Program;
+pub(crate) use rescale::{Scaled, two_to};
 pub use spelling::closest;
 pub use tree::Formula;
 pub use wgsl::{Wgsl, wgsl_number};

@@ -57,6 +57,8 @@ pub struct Program {
     pub(super) instructions: Vec<Instruction>,
     pub(super) curves: Vec<Arc<Curve>>,
     pub(super) outputs: Vec<Register>,
+    /// What it was made from.
+    pub(crate) sources: Vec<Formula>,
 }
 
 const STACK_REGISTERS: usize = 64;
@@ -65,7 +67,7 @@ impl Program {
     /// # Panics
     /// If a formula uses a variable that is not among the inputs.
     pub fn new(outputs: &[Formula], inputs: &[&str]) -> Self {
-        lower(outputs, inputs)
+        Self { sources: outputs.to_vec(), ..lower(outputs, inputs) }
     }
 
     pub fn reads(&self, input: usize) -> bool {

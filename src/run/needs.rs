@@ -1,11 +1,10 @@
 //! What a run will take, predicted without allocating its state.
 
-use crate::config::{DustSource, Setup};
+use crate::config::Setup;
 use crate::device::Device;
-use crate::mesh::{Block, cells_between};
 use crate::output::{Checkpoint, SnapshotWriter};
-use crate::solver::{DUST_COURANT, Migrant, Model};
-use crate::state::{Particle, Peaks};
+use crate::solver::{Migrant, Model};
+use crate::state::Particle;
 
 /// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver and its compiler.
 const PROGRAM_BYTES: [u64; 2] = [16 << 20, 160 << 20];
@@ -42,7 +41,7 @@ impl Needs {
     pub fn after(device: &Device, model: &Model, step: u64, time: f64) -> Self {
         let (setup, ranks) = (&model.setup, device.ranks().size() as u64);
         let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
-        let first_step = first_step(model);
+        let first_step = model.first_step();
         let most_steps = setup.time.max_steps.map_or(f64::INFINITY, |most| most.saturating_sub(step) as f64);
         let span = (setup.time.end - time).min(most_steps * first_step).max(0.0);
         // The factor keeps a whole number whole after rounding.
@@ -103,44 +102,4 @@ fn row_fields(setup: &Setup) -> usize {
         |averaged: [bool; 3]| (0..3).filter(|&a| !averaged[a]).map(|a| setup.grid.axes[a].cells).product::<usize>();
     let profiles = output.profiles.iter().map(|profile| columns(profile.averaged)).sum::<usize>();
     28 + 2 * setup.planets.len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
-}
-
-fn first_step(model: &Model) -> f64 {
-    let peaks = first_peaks(model);
-    let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
-    let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
-    model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span))
-}
-
-/// The rates that set the first step, from up to 17 cells along each axis, both ends included.
-pub(super) fn first_peaks(model: &Model) -> Peaks {
-    let (setup, grid, background) = (&model.setup, &model.setup.grid, &model.background);
-    let shape = grid.shape().map(|n| n as i64);
-    let counts = shape.map(|n| n.min(17));
-    let mut peaks = Peaks::default();
-    let survey = |species: usize, x: [f64; 3], velocity: [f64; 3]| {
-        let mut particle = Particle::at_index(grid, species, std::array::from_fn(|a| grid.axes[a].index(x[a])));
-        particle.set_velocity(grid, background, velocity);
-        model.survey_particle(&particle)
-    };
-    for point in cells_between([0; 3], counts) {
-        let cell = std::array::from_fn(|a| point[a] * (shape[a] - 1) / (counts[a] - 1).max(1));
-        let x = grid.centre(cell);
-        let [v1, v2, v3] = setup.gas.velocity.each_ref().map(|component| component.at(x));
-        let deviation = background.deviation(grid, x, [setup.gas.density.at(x), v1, v2, v3]);
-        peaks.raise(&model.survey_gas(&Block { origin: cell, size: [1; 3] }, &[deviation]));
-        for (number, species) in setup.species.iter().enumerate() {
-            if let DustSource::Field(field) = &species.source
-                && field.density.at(x) > 0.0
-            {
-                peaks.raise(&survey(number, x, field.velocity.each_ref().map(|component| component.at(x))));
-            }
-        }
-    }
-    for (number, species) in setup.species.iter().enumerate() {
-        if let DustSource::List(listed) = &species.source {
-            listed.iter().for_each(|particle| peaks.raise(&survey(number, particle.position, particle.velocity)));
-        }
-    }
-    peaks
 }

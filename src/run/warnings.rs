@@ -1,6 +1,5 @@
 //! What a run says of itself, before it starts and as it goes. Each thing is said once.
 
-use super::needs::first_peaks;
 use super::rounded;
 use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
 use crate::solver::Model;
@@ -20,7 +19,7 @@ const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
 pub fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
-    let step = long_step(&model.setup, first_peaks(model).gas_rate).map(|detail| format!("{LONG_STEP}: {detail}"));
+    let step = long_step(&model.setup, model.first_peaks().gas_rate).map(|detail| format!("{LONG_STEP}: {detail}"));
     config.warnings.iter().chain(&model.origin().warnings).cloned().chain(step).collect()
 }
 

@@ -115,6 +115,11 @@ pub trait Backend: Send {
         Err(super::books::no_account())
     }
 
+    /// Whether it converts to units of its own, so that a tally's terms may have any size.
+    fn has_own_units(&self) -> bool {
+        false
+    }
+
     fn counters(&self) -> Option<Counters>;
     /// Starts or stops timing the kernels. Returns the seconds that each took since timing began.
     fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>>;

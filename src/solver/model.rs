@@ -145,11 +145,34 @@ impl Model {
         let background =
             rotation.map_or_else(|| Background::new(&setup), |rotation| Background::rotating(&setup, rotation));
         let ghosts = Self::ghost_depth(&setup);
+        let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
+        let layout = Layout::new(&setup.grid, blocks::choose(&setup, particles, ghosts, limits)?, ghosts);
+        Ok(Self::assemble([setup, given], extensions, origin, background, layout, limits))
+    }
+
+    /// On the same blocks. The set-ups are [`Model::setup`] and the one given.
+    pub(super) fn with_physics(
+        &self,
+        setups: [Setup; 2],
+        extensions: Extensions,
+        origin: Option<Origin>,
+        background: Background,
+    ) -> Self {
+        Self::assemble(setups, extensions, origin, background, self.layout.clone(), &self.limits)
+    }
+
+    fn assemble(
+        [setup, given]: [Setup; 2],
+        extensions: Extensions,
+        origin: Option<Origin>,
+        background: Background,
+        layout: Layout,
+        limits: &BlockLimits,
+    ) -> Self {
         let start = origin.clone().unwrap_or_else(|| Origin::plain(&given, 0.0));
-        let layout = Layout::new(&setup.grid, blocks::choose(&setup, start.particle_count(), ghosts, limits)?, ghosts);
         // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula.
         let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
-        Ok(Self {
+        Self {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
             flights: Flights::new(&portable, &start),
             formulas: Formulas::from_origin(&portable, &background, &start),
@@ -165,7 +188,7 @@ impl Model {
             given,
             origin,
             limits: *limits,
-        })
+        }
     }
 
     pub(crate) fn origin(&self) -> Cow<'_, Origin> {

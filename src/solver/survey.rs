@@ -1,8 +1,9 @@
 //! The peaks of the first state, which set the first step. Later the kernels measure them as they go.
 
 use super::{DUST_COURANT, INPUTS, Input, Model, Table};
+use crate::config::DustSource;
 use crate::config::Integrator;
-use crate::mesh::Block;
+use crate::mesh::{Block, cells_between};
 use crate::state::{Particle, Peaks, Quad};
 
 impl Model {
@@ -57,5 +58,45 @@ impl Model {
         inputs[Input::Density as usize] = self.setup.gas.density.at(x);
         self.formulas.diffusivity.evaluate(&inputs, &mut outputs);
         outputs[species]
+    }
+
+    pub(crate) fn first_step(&self) -> f64 {
+        let peaks = self.first_peaks();
+        let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
+        let free_step = (self.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
+        self.rule.fixed_step.unwrap_or(free_step.min(self.rule.longest_span))
+    }
+
+    /// The rates that set the first step, from up to 17 cells along each axis, both ends included.
+    pub(crate) fn first_peaks(&self) -> Peaks {
+        let (setup, grid, background) = (&self.setup, &self.setup.grid, &self.background);
+        let shape = grid.shape().map(|n| n as i64);
+        let counts = shape.map(|n| n.min(17));
+        let mut peaks = Peaks::default();
+        let survey = |species: usize, x: [f64; 3], velocity: [f64; 3]| {
+            let mut particle = Particle::at_index(grid, species, std::array::from_fn(|a| grid.axes[a].index(x[a])));
+            particle.set_velocity(grid, background, velocity);
+            self.survey_particle(&particle)
+        };
+        for point in cells_between([0; 3], counts) {
+            let cell = std::array::from_fn(|a| point[a] * (shape[a] - 1) / (counts[a] - 1).max(1));
+            let x = grid.centre(cell);
+            let [v1, v2, v3] = setup.gas.velocity.each_ref().map(|component| component.at(x));
+            let deviation = background.deviation(grid, x, [setup.gas.density.at(x), v1, v2, v3]);
+            peaks.raise(&self.survey_gas(&Block { origin: cell, size: [1; 3] }, &[deviation]));
+            for (number, species) in setup.species.iter().enumerate() {
+                if let DustSource::Field(field) = &species.source
+                    && field.density.at(x) > 0.0
+                {
+                    peaks.raise(&survey(number, x, field.velocity.each_ref().map(|component| component.at(x))));
+                }
+            }
+        }
+        for (number, species) in setup.species.iter().enumerate() {
+            if let DustSource::List(listed) = &species.source {
+                listed.iter().for_each(|particle| peaks.raise(&survey(number, particle.position, particle.velocity)));
+            }
+        }
+        peaks
     }
 }

@@ -11,6 +11,9 @@ use crate::error::Result;
 use crate::formula::{Formula, Program};
 use crate::mesh::Grid;
 
+/// Smaller terms are scaled as if they had this size, so that the factor fits f32.
+pub(super) const LEAST_TERM: f64 = 1e-22;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     Cells,
@@ -59,7 +62,9 @@ impl Simulation {
     /// A term that is anywhere not finite sums to NaN.
     pub(super) fn total(&mut self, tally: &Tally) -> Result<Totals> {
         let extremes = self.ranks.reduce(&self.backend.extremes(tally)?, |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
-        let magnitudes: Vec<f64> = extremes.iter().map(|pair| pair[0].max(pair[1]).max(1e-22)).collect();
+        // A back end in units of its own applies the limit in those.
+        let least = if self.backend.has_own_units() { 1e-250 } else { LEAST_TERM };
+        let magnitudes: Vec<f64> = extremes.iter().map(|pair| pair[0].max(pair[1]).max(least)).collect();
         let exponents: Vec<i32> =
             magnitudes.iter().map(|size| self.model.sum_bits() - size.min(f64::MAX).log2().ceil() as i32).collect();
         let sums = self.ranks.reduce(&self.backend.sums(tally, &exponents)?, i64::wrapping_add);

@@ -25,7 +25,7 @@ pub struct Background {
     /// The same for each species.
     pub dust_drift: Vec<[f64; 3]>,
     /// The angular momentum that particles in each radial cell are measured from, starting `SPIN_MARGIN` cells
-    /// below the grid. Each is an f32, so differences between neighbours are exact at either precision.
+    /// below the grid. Each has the digits of an f32, so differences between neighbours are exact at either precision.
     pub spin: Vec<f64>,
     /// A power of two near one cell's gas mass; masses are stored in this unit.
     pub mass_unit: f64,
@@ -165,7 +165,9 @@ fn spin(grid: &Grid, rotation: &Formula) -> Vec<f64> {
     let at = |i: i64| {
         let mut x = grid.axes.map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
         x[0] = grid.axes[0].centre(i.clamp(0, cells - 1));
-        f64::from((rotation.at(x) * grid.geometry.arms(x)[grid.geometry.azimuth()]) as f32)
+        let spin = rotation.at(x) * grid.geometry.arms(x)[grid.geometry.azimuth()];
+        let size = if spin.is_normal() { spin.abs().log2().round().exp2() } else { 1.0 };
+        f64::from((spin / size) as f32) * size
     };
     (-SPIN_MARGIN..cells + SPIN_MARGIN).map(at).collect()
 }

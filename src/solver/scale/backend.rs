@@ -1,0 +1,229 @@
+//! A back end that works in units of its own, and is spoken to in the config's.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Scale;
+use crate::error::Result;
+use crate::formula::two_to;
+use crate::solver::formulas::compile;
+use crate::solver::tally::LEAST_TERM;
+use crate::solver::{
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass,
+    Tally,
+};
+use crate::state::{Clock, Particle, Quad};
+
+/// The sign of a conversion's powers.
+const INWARDS: i32 = -1;
+const OUTWARDS: i32 = 1;
+
+struct Converting {
+    inner: Box<dyn Backend>,
+    scale: Scale,
+    sum_bits: i32,
+    /// By id: each tally in the inner units, and the power of two of each term's unit.
+    tallies: HashMap<usize, Arc<(Tally, Vec<i32>)>>,
+}
+
+/// The back end that `build` makes, for the model in the units that suit it.
+pub(crate) fn in_own_units(
+    model: &Arc<Model>,
+    build: impl FnOnce(Arc<Model>) -> Result<Box<dyn Backend>>,
+) -> Result<Box<dyn Backend>> {
+    let Some(scale) = Scale::of(model) else { return build(model.clone()) };
+    Ok(Box::new(Converting {
+        inner: build(scale.model(model))?,
+        scale,
+        sum_bits: model.sum_bits(),
+        tallies: HashMap::new(),
+    }))
+}
+
+impl Scale {
+    /// The peaks of the payload stay in the inner units: only a back end reads them.
+    fn clock(self, mut clock: Clock, way: i32) -> Clock {
+        let factor = two_to(way * self.time);
+        for time in [&mut clock.unit, &mut clock.dt, &mut clock.span, &mut clock.previous_span, &mut clock.remaining] {
+            *time *= factor;
+        }
+        let peaks = &mut clock.peaks;
+        for rate in
+            peaks.dust_rate.iter_mut().chain([&mut peaks.gas_rate, &mut peaks.drag_rate, &mut peaks.loading_rate])
+        {
+            if rate.is_finite() {
+                *rate = (f64::from(*rate) / factor).min(1e37) as f32;
+            }
+        }
+        clock
+    }
+
+    fn particle(self, particle: Particle, way: i32) -> Particle {
+        Particle {
+            momentum: std::array::from_fn(|a| particle.momentum[a] * two_to(way * self.momentum(a))),
+            ..particle
+        }
+    }
+
+    /// So does a migrant's payload.
+    fn migrant(self, migrant: Migrant, way: i32) -> Migrant {
+        Migrant { particle: self.particle(migrant.particle, way), ..migrant }
+    }
+
+    fn cells(self, values: &[Quad], density: i32, way: i32) -> Vec<Quad> {
+        let (density, speed) = (two_to(way * density), two_to(way * self.speed()));
+        values.iter().map(|&[first, v1, v2, v3]| [first * density, v1 * speed, v2 * speed, v3 * speed]).collect()
+    }
+}
+
+impl Converting {
+    fn tally(&mut self, outer: &Tally) -> Arc<(Tally, Vec<i32>)> {
+        let convert = || {
+            let split = outer.program.sources.iter().map(|term| self.scale.split(term));
+            let (parts, powers): (Vec<_>, Vec<_>) = split.map(|scaled| (scaled.part, scaled.power)).unzip();
+            Arc::new((Tally { program: compile(&parts), ..*outer }, powers))
+        };
+        self.tallies.entry(outer.id).or_insert_with(convert).clone()
+    }
+
+    fn outwards(&self, particles: Vec<Particle>) -> Vec<Particle> {
+        particles.into_iter().map(|particle| self.scale.particle(particle, OUTWARDS)).collect()
+    }
+}
+
+impl Backend for Converting {
+    fn has_own_units(&self) -> bool {
+        true
+    }
+
+    fn clock(&mut self) -> Result<Clock> {
+        self.inner.clock().map(|clock| self.scale.clock(clock, OUTWARDS))
+    }
+
+    fn set_clock(&mut self, clock: &Clock) {
+        self.inner.set_clock(&self.scale.clock(*clock, INWARDS));
+    }
+
+    fn migrate(&mut self) -> Result<Vec<Migrant>> {
+        Ok(self.inner.migrate()?.into_iter().map(|migrant| self.scale.migrant(migrant, OUTWARDS)).collect())
+    }
+
+    fn set_gas(&mut self, block: usize, gas: &[Quad]) {
+        self.inner.set_gas(block, &self.scale.cells(gas, 0, INWARDS));
+    }
+
+    /// For the gas's deviations, and the census.
+    fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
+        let density = if field == Field::StageA { self.scale.density } else { 0 };
+        self.inner.field(block, field).map(|values| self.scale.cells(&values, density, OUTWARDS))
+    }
+
+    fn add_particles(&mut self, block: usize, particles: &[Migrant]) -> Result<()> {
+        let particles: Vec<_> = particles.iter().map(|&migrant| self.scale.migrant(migrant, INWARDS)).collect();
+        self.inner.add_particles(block, &particles)
+    }
+
+    fn particles(&mut self, block: usize) -> Result<Vec<Particle>> {
+        self.inner.particles(block).map(|particles| self.outwards(particles))
+    }
+
+    fn tracked(&mut self) -> Result<Vec<Particle>> {
+        self.inner.tracked().map(|particles| self.outwards(particles))
+    }
+
+    fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
+        let (tally, powers) = &*self.tally(tally);
+        let extremes = self.inner.extremes(tally)?.into_iter().zip(powers);
+        Ok(extremes.map(|(pair, &power)| pair.map(|value| value * two_to(power))).collect())
+    }
+
+    /// A term too small for its factor to fit f32 is summed more coarsely, and shifted.
+    fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
+        let (tally, powers) = &*self.tally(tally);
+        let most = self.sum_bits - LEAST_TERM.log2().ceil() as i32;
+        let wanted: Vec<i32> = exponents.iter().zip(powers).map(|(exponent, power)| exponent + power).collect();
+        let sums = self.inner.sums(tally, &wanted.iter().map(|&exponent| exponent.min(most)).collect::<Vec<_>>())?;
+        let shifts = wanted.iter().map(|exponent| (exponent - most).clamp(0, 63)).cycle();
+        Ok(sums.into_iter().zip(shifts).map(|(sum, shift)| sum << shift).collect())
+    }
+
+    fn is_stepwise(&self) -> bool {
+        self.inner.is_stepwise()
+    }
+
+    fn sort_distance(&self) -> f64 {
+        self.inner.sort_distance()
+    }
+
+    fn advance_clock(&mut self) {
+        self.inner.advance_clock();
+    }
+
+    fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks) {
+        self.inner.run(gate, kernel, blocks);
+    }
+
+    fn sort(&mut self) {
+        self.inner.sort();
+    }
+
+    fn flush(&mut self) {
+        self.inner.flush();
+    }
+
+    fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks) {
+        self.inner.send(gate, exchange, blocks);
+    }
+
+    fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {
+        self.inner.outgoing(exchange)
+    }
+
+    fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]) {
+        self.inner.incoming(exchange, messages);
+    }
+
+    fn link_bytes(&self, exchange: Exchange) -> usize {
+        self.inner.link_bytes(exchange)
+    }
+
+    fn receive(&mut self, gate: Gate, exchange: Exchange) {
+        self.inner.receive(gate, exchange);
+    }
+
+    fn repartition(&mut self, partition: Arc<Partition>) -> Result<()> {
+        self.inner.repartition(partition)
+    }
+
+    fn reserve(&mut self, block: usize, count: usize) -> Result<()> {
+        self.inner.reserve(block, count)
+    }
+
+    fn occupancy(&self, block: usize) -> usize {
+        self.inner.occupancy(block)
+    }
+
+    fn take_losses(&mut self) -> Result<Losses> {
+        self.inner.take_losses()
+    }
+
+    fn pass(&mut self, gate: Gate, pass: Pass) {
+        self.inner.pass(gate, pass);
+    }
+
+    fn set_account(&mut self, account: &GasAccount) {
+        self.inner.set_account(account);
+    }
+
+    fn account(&mut self) -> Result<GasAccount> {
+        self.inner.account()
+    }
+
+    fn counters(&self) -> Option<Counters> {
+        self.inner.counters()
+    }
+
+    fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
+        self.inner.profile(is_on)
+    }
+}
