@@ -10,11 +10,32 @@ fn minmod(a: Vec4, b: Vec4) -> Vec4 {
     return max(min(a, b), min(max(a, b), Vec4(0.0)));
 }
 
-#if IS_LINEAR
 /// The monotonised central slope.
-fn reconstruct(q: array<Vec4, 5>) -> Faces {
+fn linear(q: array<Vec4, 5>) -> Faces {
     let half_slope = minmod(minmod(q[2] - q[1], q[3] - q[2]), 0.25 * (q[3] - q[1]));
     return Faces(q[2] - half_slope, q[2] + half_slope);
+}
+
+/// The densest of three cells over the thinnest, less 1, or the largest jump of the normal velocity, in sound speeds.
+fn roughness(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
+    let thinnest = min(min(q[1].x, q[2].x), q[3].x);
+    let jump = max(abs(q[2][normal] - q[1][normal]), abs(q[3][normal] - q[2][normal]));
+    return max((max(max(q[1].x, q[2].x), q[3].x) - thinnest) / (1.0 + thinnest), jump / sound);
+}
+
+/// From a roughness of 1 to 2, a high order gives way to the linear one, which makes no new extrema.
+fn calmed(faces: Faces, q: array<Vec4, 5>, rough: Real) -> Faces {
+    if IS_LINEAR || rough <= 1.0 {
+        return faces;
+    }
+    let share = min(rough - 1.0, 1.0);
+    let plain = linear(q);
+    return Faces(faces.lower + share * (plain.lower - faces.lower), faces.upper + share * (plain.upper - faces.upper));
+}
+
+#if IS_LINEAR
+fn reconstruct(q: array<Vec4, 5>) -> Faces {
+    return linear(q);
 }
 #end
 

@@ -39,10 +39,11 @@ fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
 }
 
 fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
+    let faces = calmed(reconstruct(q), q, roughness(q, axis + 1, table_cell(cell).z));
     #if IS_CTU
-    return traced(reconstruct(q), axis, cell, q[2]);
+    return traced(faces, axis, cell, q[2]);
     #else
-    return reconstruct(q);
+    return faces;
     #end
 }
 
@@ -155,8 +156,11 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
 
 fn courant_rate(cell: Cell, gas: Vec4) -> Real {
     let inverse = table_inverse_length(cell).xyz;
-    let speed = abs(table_advection(cell).xyz + gas.yzw) + table_cell(cell).z;
-    let rates = (speed + (8.0 / 3.0) * table_ring(cell).y * inverse) * inverse;
+    let flow = abs(table_advection(cell).xyz + gas.yzw);
+    let speed = max(flow + table_cell(cell).z, EMPTYING * flow);
+    // In a steep atmosphere a face is much denser than its cell, and drains it that much faster.
+    let draining = max(inverse, 0.48 * (table_lower_weight(cell).xyz + table_upper_weight(cell).xyz));
+    let rates = (speed + (8.0 / 3.0) * table_ring(cell).y * inverse) * draining;
     return select((rates.x + rates.y + rates.z) * (1.0 / Real(DIMENSIONS)), largest(rates), IS_CTU);
 }
 

@@ -66,8 +66,9 @@ fn traction(cell: Cell, here: Flow, b: i32, side: i32) -> Vec3 {
     let neighbour = stepped(cell, b, side);
     let there = flow_at(neighbour);
     let half = Real(0.5);
+    // The harmonic mean keeps a thin cell beside a dense one stable.
     var face = Flow(
-        half * (here.strength + there.strength),
+        2.0 * here.strength * (there.strength / max(here.strength + there.strength, 1e-37)),
         half * (here.velocity + there.velocity),
         half * (here.slopes + there.slopes),
         half * (here.bending + there.bending),

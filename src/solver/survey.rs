@@ -11,15 +11,23 @@ impl Model {
         self.tables.value(&self.setup, &self.background, table, k, cell)
     }
 
+    /// The least signal speed, over the speed of the flow. `rk3` is stable past a Courant number of 1, but a supersonic
+    /// flow would then carry off more than a cell holds within one stage.
+    #[inline(always)]
+    pub(crate) fn emptying(&self) -> f64 {
+        if self.setup.scheme.integrator == Integrator::Rk3 { 4.0 / 3.0 } else { 0.0 }
+    }
+
     pub fn survey_gas(&self, block: &Block, gas: &[Quad]) -> Peaks {
         let grid = &self.setup.grid;
         let rate = |(local, deviation): ([i64; 3], &Quad)| {
             let cell = block.global(local);
             let rates = grid.active_axes().map(|a| {
                 let inverse = self.entry(Table::InverseLength, a, cell);
-                let speed =
-                    (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs() + self.entry(Table::Cell, 2, cell);
-                (speed + 8.0 / 3.0 * self.entry(Table::Ring, 1, cell) * inverse) * inverse
+                let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
+                let speed = (flow + self.entry(Table::Cell, 2, cell)).max(flow * self.emptying());
+                let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
+                (speed + 8.0 / 3.0 * self.entry(Table::Ring, 1, cell) * inverse) * inverse.max(0.48 * faces)
             });
             match self.setup.scheme.integrator {
                 Integrator::Ctu => rates.fold(0.0, f64::max),

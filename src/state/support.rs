@@ -2,7 +2,7 @@
 //!
 //! From each face or centre to the next, log rho0 changes as the initial density does, but only between not at all and
 //! hydrostatically. So an equilibrium is kept whole, a jump or a wave is left to the deviation, and the choice depends
-//! continuously on the initial state.
+//! continuously on the initial state. The range also admits the trend from end to end, such as a disk's power law.
 
 use rayon::prelude::*;
 
@@ -12,8 +12,10 @@ use crate::config::Setup;
 use crate::formula::Formula;
 use crate::mesh::{Grid, Points};
 
-/// By how much log rho0 may stray from that range in half a cell.
-const SLACK: f64 = 0.025;
+/// By how much the range is widened: by this share of the hydrostatic change, for equilibria that are approximate, and
+/// by this much in half a cell.
+const MARGIN: f64 = 0.25;
+const SLACK: f64 = 1e-4;
 
 pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
     let (grid, gas) = (&setup.grid, &setup.gas);
@@ -49,7 +51,13 @@ pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
                 let ends = [k, k + 1].map(|k| position(first + k * stride));
                 hydrostatic_rise(grid, &gas.sound_speed, &pull[a], a, ends)
             };
-            corrections_along(&values, hydrostatic, grid.axes[a].is_periodic())
+            // Twice the mean slope, against log R where that is finite.
+            let is_radial = a == 0 && grid.geometry.is_curved() && grid.axes[0].range[0] > 0.0;
+            let along = |k: usize| if is_radial { position(first + k * stride)[0].ln() } else { k as f64 };
+            let (last, span) = (values.len() - 1, along(values.len() - 1) - along(0));
+            let slope = Some(2.0 * (values[last] - values[0]) / span).filter(|slope| slope.is_finite()).unwrap_or(0.0);
+            let limits = |k: usize| [(1.0 + MARGIN) * hydrostatic(k), slope * (along(k + 1) - along(k))];
+            corrections_along(&values, limits, grid.axes[a].is_periodic())
         });
         for (&first, changes) in firsts.iter().zip(changes.collect::<Vec<_>>()) {
             line(first).zip(changes).for_each(|(k, change)| corrections[k] += change);
@@ -62,14 +70,14 @@ pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
 }
 
 /// What to add to log rho along one line. The sum of it is zero.
-fn corrections_along(values: &[f64], hydrostatic: impl Fn(usize) -> f64, is_periodic: bool) -> Vec<f64> {
+fn corrections_along(values: &[f64], limits: impl Fn(usize) -> [f64; 2], is_periodic: bool) -> Vec<f64> {
     let mut corrections = vec![0.0; values.len()];
     for (k, pair) in values.windows(2).enumerate() {
         let rise = pair[1] - pair[0];
         let mut excess = 0.0;
         if rise.is_finite() && rise.abs() > SLACK {
-            let held = hydrostatic(k);
-            excess = rise - rise.clamp(held.min(0.0) - SLACK, held.max(0.0) + SLACK);
+            let [held, trend] = limits(k);
+            excess = rise - rise.clamp(held.min(trend).min(0.0) - SLACK, held.max(trend).max(0.0) + SLACK);
         }
         corrections[k + 1] = corrections[k] - excess;
     }

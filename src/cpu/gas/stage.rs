@@ -196,8 +196,12 @@ fn courant_rate<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>) -> Lanes<S
     for a in 0..3 {
         if context.is_active(a) {
             let inverse = context.table(simd, Table::InverseLength, a, cell);
-            let speed = (context.table(simd, Table::Advection, a, cell) + gas[a + 1]).abs() + sound;
-            let rate = (speed + viscosity * inverse * (8.0 / 3.0)) * inverse;
+            let flow = (context.table(simd, Table::Advection, a, cell) + gas[a + 1]).abs();
+            let speed = (flow + sound).max(flow * context.model.emptying());
+            // In a steep atmosphere a face is much denser than its cell, and drains it that much faster.
+            let faces =
+                context.table(simd, Table::LowerWeight, a, cell) + context.table(simd, Table::UpperWeight, a, cell);
+            let rate = (speed + viscosity * inverse * (8.0 / 3.0)) * inverse.max(faces * 0.48);
             (largest, sum, axes) = (largest.max(rate), sum + rate, axes + 1.0);
         }
     }

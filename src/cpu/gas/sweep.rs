@@ -4,7 +4,7 @@
 use std::mem::swap;
 
 use super::ends::{close_valves, mirror_at_walls};
-use super::reconstruct::{keep_positive, linear, reconstruct};
+use super::reconstruct::{keep_positive, linear, reconstruct, roughness};
 use super::riemann;
 use super::trace::{Across, Tracing, trace};
 use crate::config::Reconstruction;
@@ -74,6 +74,9 @@ impl Sweep {
 impl Inputs<'_> {
     fn faces(&self, formulas: &mut Evaluator, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         vectorised!(simd => self.reconstruct_row(simd, axis, first, length, faces));
+        if self.context.model.setup.scheme.reconstruction != Reconstruction::Linear {
+            vectorised!(simd => self.calm_row(simd, axis, first, length, faces));
+        }
         if matches!(self.kind, StageKind::Predict | StageKind::Correct) {
             vectorised!(simd => self.trace_row(simd, formulas, axis, (first, length), faces));
         }
@@ -108,6 +111,34 @@ impl Inputs<'_> {
                 }
                 pair[0].store_slice(&mut lower[i..i + WIDTH]);
                 pair[1].store_slice(&mut upper[i..i + WIDTH]);
+            }
+        }
+    }
+
+    /// From a roughness of 1 to 2, a high order gives way to the linear one, which makes no new extrema.
+    #[inline(always)]
+    fn calm_row<S: Simd>(&self, simd: S, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
+        let (start, stride) = (self.context.index(first), self.context.model.layout.strides()[axis] as usize);
+        for i in (0..length).step_by(WIDTH) {
+            let near = |k: usize| {
+                let values = self.gas.part(k);
+                [
+                    load(simd, values, start + i - stride),
+                    load(simd, values, start + i),
+                    load(simd, values, start + i + stride),
+                ]
+            };
+            let sound = self.context.table(simd, Table::Cell, 2, stepped(first, 0, i as i64));
+            let rough = roughness(near(0), near(axis + 1), sound);
+            if rough.simd_gt(1.0).any_true() {
+                let share = (rough - 1.0).max(0.0).min(1.0);
+                for k in 0..4 {
+                    let [below, centre, above] = near(k);
+                    for (store, plain) in faces.iter_mut().zip(linear(below, centre, above)) {
+                        let high = load(simd, store.part(k), i);
+                        (high + share * (plain - high)).store_slice(&mut store.part_mut(k)[i..i + WIDTH]);
+                    }
+                }
             }
         }
     }

@@ -97,7 +97,8 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
             let neighbour = stepped(cell, b, side);
             let there = outlined!(simd => flow(simd, context, gas, neighbour));
             let mut face = Flow {
-                strength: (here.strength + there.strength) * 0.5,
+                // The harmonic mean keeps a thin cell beside a dense one stable.
+                strength: here.strength * 2.0 * (there.strength / (here.strength + there.strength).max(1e-37)),
                 velocity: (here.velocity + there.velocity) * 0.5,
                 ..here
             };
