@@ -17,20 +17,24 @@ fn linear(q: array<Vec4, 5>) -> Faces {
 }
 
 /// The densest of three cells over the thinnest, less 1, or the largest jump of the normal velocity, in sound speeds.
-fn roughness(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
+fn unevenness(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
     let thinnest = min(min(q[1].x, q[2].x), q[3].x);
     let jump = max(abs(q[2][normal] - q[1][normal]), abs(q[3][normal] - q[2][normal]));
     return max((max(max(q[1].x, q[2].x), q[3].x) - thinnest) / (1.0 + thinnest), jump / sound);
 }
 
-/// From a roughness of 1 to 2, a high order gives way to the linear one, which makes no new extrema.
+/// From an unevenness of 1 to 2, a high order gives way to the linear one, which makes no new extrema. From 2 to 4 that
+/// gives way to the cell's mean, with which no face carries off more than the cell holds.
 fn calmed(faces: Faces, q: array<Vec4, 5>, rough: Real) -> Faces {
-    if IS_LINEAR || rough <= 1.0 {
+    if !CALMS || rough <= 1.0 {
         return faces;
     }
     let share = min(rough - 1.0, 1.0);
-    let plain = linear(q);
-    return Faces(faces.lower + share * (plain.lower - faces.lower), faces.upper + share * (plain.upper - faces.upper));
+    let half_slope = (linear(q).upper - q[2]) * clamp(2.0 - 0.5 * rough, 0.0, 1.0);
+    return Faces(
+        faces.lower + share * (q[2] - half_slope - faces.lower),
+        faces.upper + share * (q[2] + half_slope - faces.upper),
+    );
 }
 
 #if IS_LINEAR

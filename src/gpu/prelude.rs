@@ -131,6 +131,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .real("MOST_FLIGHT_DRAG", Flights::MOST_DRAG)
         .real("FLIGHT_ANGLE", Flights::ORBIT_ANGLE)
         .real("EMPTYING", model.emptying())
+        .set("CALMS", model.calms())
         .set("DIFFUSES", setup.diffuses())
         .set("SEED", format!("vec2({}u, {}u)", setup.time.seed as u32, setup.time.seed >> 32));
 }

@@ -17,7 +17,7 @@ impl Simulation {
             (
                 peaks.gas_fault,
                 "the gas became non-finite, or its density fell to zero",
-                "lower scheme.cfl or time.step, use scheme.coupling = \"stiff\" for dense dust, or try riemann = \"hll\"",
+                "lower scheme.cfl or time.step, use scheme.coupling = \"stiff\" for dense dust, try riemann = \"hll\", or near a vacuum set gas.density_floor",
             ),
             (
                 peaks.dust_fault,

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::{BlockLimits, Books, Field, Flights, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
-use crate::config::{Cadence, Coupling, Extensions, GasMode, Reconstruction, Setup, Start};
+use crate::config::{Cadence, Coupling, Extensions, GasMode, Integrator, Reconstruction, Setup, Start};
 use crate::error::{Error, Result};
 use crate::formula::Curve;
 use crate::initial::{Origin, stand_in};
@@ -255,6 +255,11 @@ impl Model {
     }
 
     /// Whether particles feel any gravity.
+    /// Whether the order falls at rough cells. The default scheme's short step makes that needless.
+    pub(crate) fn calms(&self) -> bool {
+        self.setup.scheme.reconstruction != Reconstruction::Linear || self.setup.scheme.integrator != Integrator::Rk2
+    }
+
     pub fn has_gravity(&self) -> bool {
         !self.setup.planets.is_empty() || self.setup.gravity.iter().any(|part| part.constant() != Some(0.0))
     }

@@ -79,7 +79,7 @@ fn fifth_order<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
 
 /// The densest of three cells over the thinnest, less 1, or the largest jump of the normal velocity, in sound speeds.
 #[inline(always)]
-pub fn roughness<S: Simd>(density: [Lanes<S>; 3], normal: [Lanes<S>; 3], sound: Lanes<S>) -> Lanes<S> {
+pub fn unevenness<S: Simd>(density: [Lanes<S>; 3], normal: [Lanes<S>; 3], sound: Lanes<S>) -> Lanes<S> {
     let thinnest = density[0].min(density[1]).min(density[2]);
     let jump = (normal[1] - normal[0]).abs().max((normal[2] - normal[1]).abs());
     ((density[0].max(density[1]).max(density[2]) - thinnest) / (thinnest + 1.0)).max(jump / sound)

@@ -4,7 +4,7 @@
 use std::mem::swap;
 
 use super::ends::{close_valves, mirror_at_walls};
-use super::reconstruct::{keep_positive, linear, reconstruct, roughness};
+use super::reconstruct::{keep_positive, linear, reconstruct, unevenness};
 use super::riemann;
 use super::trace::{Across, Tracing, trace};
 use crate::config::Reconstruction;
@@ -74,7 +74,7 @@ impl Sweep {
 impl Inputs<'_> {
     fn faces(&self, formulas: &mut Evaluator, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         vectorised!(simd => self.reconstruct_row(simd, axis, first, length, faces));
-        if self.context.model.setup.scheme.reconstruction != Reconstruction::Linear {
+        if self.context.model.calms() {
             vectorised!(simd => self.calm_row(simd, axis, first, length, faces));
         }
         if matches!(self.kind, StageKind::Predict | StageKind::Correct) {
@@ -115,7 +115,8 @@ impl Inputs<'_> {
         }
     }
 
-    /// From a roughness of 1 to 2, a high order gives way to the linear one, which makes no new extrema.
+    /// From an unevenness of 1 to 2, a high order gives way to the linear one, which makes no new extrema. From 2 to 4
+    /// that gives way to the cell's mean, with which no face carries off more than the cell holds.
     #[inline(always)]
     fn calm_row<S: Simd>(&self, simd: S, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         let (start, stride) = (self.context.index(first), self.context.model.layout.strides()[axis] as usize);
@@ -129,14 +130,16 @@ impl Inputs<'_> {
                 ]
             };
             let sound = self.context.table(simd, Table::Cell, 2, stepped(first, 0, i as i64));
-            let rough = roughness(near(0), near(axis + 1), sound);
+            let rough = unevenness(near(0), near(axis + 1), sound);
             if rough.simd_gt(1.0).any_true() {
                 let share = (rough - 1.0).max(0.0).min(1.0);
+                let steepness = (-rough * 0.5 + 2.0).max(0.0).min(1.0);
                 for k in 0..4 {
                     let [below, centre, above] = near(k);
                     for (store, plain) in faces.iter_mut().zip(linear(below, centre, above)) {
                         let high = load(simd, store.part(k), i);
-                        (high + share * (plain - high)).store_slice(&mut store.part_mut(k)[i..i + WIDTH]);
+                        (high + share * (centre + (plain - centre) * steepness - high))
+                            .store_slice(&mut store.part_mut(k)[i..i + WIDTH]);
                     }
                 }
             }
