@@ -1,14 +1,16 @@
-//! Files of format version 1, which every later release must open. They are never to be written again.
+//! Files of each format, which every later release must open. They are never to be written again.
 
 use std::fs;
 use std::path::Path;
 
 use crate::program::{DEVICES, Desk};
 
-fn desk_with_fixtures() -> Desk {
+fn desk_with(fixture: &str) -> Desk {
     let desk = Desk::new();
     fs::create_dir(desk.path("old")).unwrap();
-    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version_1")).unwrap().flatten() {
+    for entry in
+        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture)).unwrap().flatten()
+    {
         fs::copy(entry.path(), desk.path("old").join(entry.file_name())).unwrap();
     }
     desk
@@ -26,9 +28,9 @@ fn assert_drifted(desk: &Desk, snapshot: &str, time: f64) {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_resumes() {
-    for device in DEVICES {
-        let desk = desk_with_fixtures();
+fn a_checkpoint_of_each_version_resumes() {
+    for (device, fixture) in DEVICES.into_iter().flat_map(|device| [(device, "version_1"), (device, "version_2")]) {
+        let desk = desk_with(fixture);
         let said = desk.ok(&format!("run old/config.toml --out old --resume --device {device} --set time.end=2"));
         said.mentions(&["Resuming at time 1,"]);
         assert_drifted(&desk, "old/snapshot_0002.npz", 2.0);
@@ -37,9 +39,27 @@ fn a_checkpoint_of_version_1_resumes() {
 
 #[test]
 fn a_snapshot_of_version_1_starts_a_run_and_exports() {
-    let desk = desk_with_fixtures();
+    let desk = desk_with("version_1");
     assert_drifted(&desk, "old/snapshot_0001.npz", 1.0);
     desk.ok("run old/config.toml --out new --device cpu --set initial.snapshot=old/snapshot_0001.npz");
     assert_drifted(&desk, "new/snapshot_0001.npz", 2.0);
     desk.ok("export old --format vtk --out vtk").mentions(&["gas_0001.vtk"]);
+}
+
+#[test]
+fn a_disk_of_version_1_goes_on_with_its_planet() {
+    let desk = desk_with("version_1_disk");
+    let run = |out: &str, more: &str| desk.ok(&format!("run old/config.toml --device cpu --out {out} {more}"));
+    let torque = |out: &str| desk.column(out, "planet_0_torque_gas");
+    let left_at = *torque("old").last().unwrap();
+    let start = "--set initial.snapshot=old/snapshot_0001.npz";
+    run("plain", start);
+    run("made_up", &format!("{start} --set planet.0.phase=2*sqrt(1.001)"));
+    fs::copy(desk.path("old/snapshot_0001.npz"), desk.path("alone.npz")).unwrap();
+    run("alone", "--set initial.snapshot=alone.npz --set planet.0.phase=2*sqrt(1.001)").mentions(&["does not say"]);
+    run("old", "--resume --set time.end=4");
+    for out in ["plain", "made_up", "alone"] {
+        assert!((torque(out)[0] / left_at - 1.0).abs() < 1e-9, "{out}");
+        assert!((torque(out).last().unwrap() / torque("old").last().unwrap() - 1.0).abs() < 1e-6, "{out}");
+    }
 }

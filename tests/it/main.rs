@@ -6,15 +6,19 @@ mod faults;
 mod fixtures;
 mod folder;
 mod fuzz;
+mod hard_cases;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod noise;
 mod output;
 mod program;
+mod properties;
 mod ranks;
 mod resume;
 #[cfg(unix)]
 mod slurm;
+mod start;
 mod twin;
 mod verify;
+mod warnings;

@@ -76,9 +76,10 @@ fn neither_damping_nor_a_fixed_boundary_keeps_it_alive() {
 }
 
 #[test]
-fn it_is_refused_on_a_run_that_starts_from_a_snapshot() {
+fn it_is_added_to_a_snapshot() {
     let desk = desk();
     desk.ok("run square.toml --device cpu --out first");
-    desk.exits(2, "run square.toml --device cpu --out second --set initial.snapshot=first/snapshot_0001.npz")
-        .mentions(&["gas.noise", "snapshot"]);
+    desk.ok("run square.toml --device cpu --out second --set initial.snapshot=first/snapshot_0000.npz");
+    let spread = |run: &str| desk.column(run, "gas_dispersion_v1")[0];
+    assert!((spread("second") / spread("first") - 2.0).abs() < 1e-9);
 }

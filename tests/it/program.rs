@@ -52,6 +52,14 @@ impl Desk {
         desk
     }
 
+    /// With one of the configs in configs/hard.
+    pub fn with_case(name: &str) -> Self {
+        let (desk, file) = (Self::new(), format!("{name}.toml"));
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/configs/hard");
+        std::fs::copy(folder.join(&file), desk.path(&file)).unwrap();
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -33,6 +33,10 @@ fn setup(text: &str, overrides: &[&str]) -> Setup {
     try_setup(text, overrides).unwrap_or_else(|error| panic!("{error}"))
 }
 
+pub fn shaders() -> Device {
+    gpu(Options::default())
+}
+
 fn gpu(options: Options) -> Device {
     Device::open_with(&DeviceChoice::Gpu, options, None).unwrap()
 }

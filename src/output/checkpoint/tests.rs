@@ -128,23 +128,24 @@ fn a_later_format_is_refused_and_not_taken_for_damage() {
     let folder = tempfile::tempdir().unwrap();
     let path = saved(folder.path());
     let mut bytes = fs::read(&path).unwrap();
-    bytes[MAGIC.len()] = 2;
+    bytes[MAGIC.len()] = 3;
     bytes.truncate(bytes.len() - 4);
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     fs::write(&path, bytes).unwrap();
     assert_eq!(Checkpoint::first_sound(folder.path(), &[0], |_| ()), Ok(Some(0)));
-    assert!(Checkpoint::open(&path).err().unwrap().cause.contains("format version 2"));
+    assert!(Checkpoint::open(&path).err().unwrap().cause.contains("format version 3"));
 }
 
 #[test]
-fn another_background_is_refused() {
+fn another_background_leaves_the_state_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
-    let checkpoint = Checkpoint::open(&saved(folder.path())).unwrap();
-    let check = |change: &str| {
-        let setup = Config::parse("box.toml", CONFIG, &[change.into()]).unwrap().setup;
-        checkpoint.check_background(&Device::cpu().model(setup).unwrap())
-    };
-    check("gas.density=1.000000000001").unwrap();
-    assert!(check("gas.density=1.001").unwrap_err().cause.contains("density"));
-    assert!(check("dust.0.velocity=[0.1, 0, 0]").unwrap_err().cause.contains("drift"));
+    let mut checkpoint = Checkpoint::open(&saved(folder.path())).unwrap();
+    let changes = ["gas.density=4", "gas.velocity=[0.5, 0, 0]", "dust.0.velocity=[0.1, 0, 0]"].map(String::from);
+    let model = Device::cpu().model(Config::parse("box.toml", CONFIG, &changes).unwrap().setup).unwrap();
+    checkpoint.check_background(&model).unwrap();
+    let mut simulation = Device::cpu().load(model, Some((checkpoint.progress(), &mut checkpoint))).unwrap();
+    let row = simulation.diagnostics().unwrap();
+    for (name, value) in [("gas_mass", 1.0), ("dust_mass", 1.0), ("gas_mean_v1", 0.0), ("dust_mean_v1", 0.0)] {
+        assert!(row.iter().any(|(own, found)| own == name && (found - value).abs() < 1e-12), "{name}: {row:?}");
+    }
 }

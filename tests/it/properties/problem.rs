@@ -1,0 +1,266 @@
+//! Random valid problems. Each is written in terms of constants that a property then varies: the units `L`, `T` and `D`
+//! of length, time and density, the sign `s` of a mirror, the size `a` of its waves, and a faint `bump`.
+
+use graindrift::config::Config;
+use graindrift::initial::{hash, unit_fraction};
+
+pub struct Dice(u32);
+
+impl Dice {
+    fn fraction(&mut self) -> f64 {
+        self.0 = hash(&[self.0, 1]);
+        unit_fraction(self.0)
+    }
+
+    pub fn between(&mut self, lower: f64, upper: f64) -> f64 {
+        lower + (upper - lower) * self.fraction()
+    }
+
+    fn chance(&mut self, share: f64) -> bool {
+        self.fraction() < share
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[(self.fraction() * choices.len() as f64) as usize]
+    }
+}
+
+/// What a property cannot abide.
+#[derive(Clone, Copy, Default)]
+pub struct Variant {
+    /// No random numbers, which neither mirror nor go on across a snapshot.
+    pub is_tame: bool,
+    /// Nothing that would move a hydrostatic gas.
+    pub is_still: bool,
+    pub is_mirrored: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    ShearingBox,
+    Disk,
+    Rotor,
+}
+
+#[derive(Clone)]
+struct Axis {
+    name: &'static str,
+    range: [f64; 2],
+    cells: usize,
+    ends: [&'static str; 2],
+    is_log: bool,
+}
+
+pub struct Problem {
+    pub seed: u32,
+    kind: Kind,
+    geometry: &'static str,
+    axes: [Option<Axis>; 3],
+    /// The one that the mirror reverses.
+    pub mirror_axis: usize,
+    /// Keys of `[gas]`, and tables, each with whether it is random and whether it moves the gas.
+    gas: Vec<(String, bool, bool)>,
+    dust: Vec<Vec<(String, bool, bool)>>,
+    planet: Option<String>,
+    scheme: String,
+    has_gravity: bool,
+    pub dice: Dice,
+}
+
+const WALLS: [&str; 4] = ["outflow", "open", "reflecting", "fixed"];
+
+impl Problem {
+    /// Draws until the config is valid.
+    pub fn new(seed: u32) -> Self {
+        let mut dice = Dice(seed);
+        let mut refusal = None;
+        for _ in 0..200 {
+            let problem = Self::draw(seed, dice);
+            match Config::parse("drawn.toml", &problem.text(Variant::default()), &[]) {
+                Ok(_) => return problem,
+                Err(error) => (dice, refusal) = (problem.dice, Some(error)),
+            }
+        }
+        panic!("no valid problem for seed {seed}: {refusal:?}");
+    }
+
+    fn draw(seed: u32, mut dice: Dice) -> Self {
+        let (kind, geometry) = [
+            (Kind::Plain, "cartesian"),
+            (Kind::ShearingBox, "cartesian"),
+            (Kind::Disk, "cylindrical"),
+            (Kind::Disk, "spherical"),
+            (Kind::Rotor, "cylindrical"),
+            (Kind::Rotor, "spherical"),
+        ][seed as usize % 6];
+        let has_gravity = dice.chance(0.6);
+        let mut axis = |name, range, may_wrap: f64, presence: f64| {
+            let ends = if dice.chance(may_wrap) { ["periodic"; 2] } else { [dice.pick(&WALLS), dice.pick(&WALLS)] };
+            let cells = dice.pick(&[8, 8, 10, 12]);
+            dice.chance(presence).then_some(Axis { name, range, cells, ends, is_log: false })
+        };
+        let (circle, middle) = ([0.0, std::f64::consts::TAU], std::f64::consts::FRAC_PI_2);
+        let wraps_up = if has_gravity { 0.0 } else { 0.5 };
+        let mut axes = match (kind, geometry) {
+            (Kind::Plain, _) => [
+                axis("x", [-0.4, 0.6], 0.4, 0.6),
+                axis("y", [0.0, 1.0], 0.4, 0.5),
+                axis("z", [-0.4, 0.6], wraps_up, 1.0),
+            ],
+            (Kind::ShearingBox, _) => [
+                axis("x", [-0.4, 0.6], 0.8, 0.9),
+                axis("y", [0.0, 1.0], 1.0, 0.5),
+                axis("z", [-0.4, 0.6], wraps_up, 0.7),
+            ],
+            (_, "cylindrical") => {
+                [axis("R", [0.7, 1.4], 0.0, 1.0), axis("phi", circle, 1.0, 0.6), axis("z", [-0.3, 0.4], 0.0, 0.6)]
+            }
+            _ => [
+                axis("r", [0.7, 1.4], 0.0, 1.0),
+                axis("theta", [middle - 0.3, middle + 0.4], 0.0, 0.7),
+                axis("phi", circle, 1.0, 0.6),
+            ],
+        };
+        match (kind, geometry, &mut axes) {
+            (Kind::Rotor, "cylindrical", [Some(radial), ..]) => (radial.range[0], radial.ends[0]) = (0.0, "axis"),
+            (Kind::Rotor, _, [_, Some(polar), _]) => (polar.range[0], polar.ends[0]) = (0.0, "axis"),
+            (Kind::Disk, _, [Some(radial), ..]) => radial.is_log = dice.chance(0.5),
+            _ => {}
+        }
+        let mirror_axis = if geometry == "spherical" { 1 } else { 2 };
+        let is_curved = geometry != "cartesian";
+
+        let mut keys = |options: &[(f64, &str, bool, bool)]| -> Vec<_> {
+            let chosen = options.iter().filter(|option| dice.chance(option.0));
+            chosen.map(|&(_, text, is_random, moves)| (text.to_owned(), is_random, moves)).collect()
+        };
+        let gas = keys(&[
+            (0.25, "viscosity = '2e-3*L^2/T'", false, is_curved),
+            (0.2, "damping_rate = '(1 + wave)/T'", false, false),
+            (0.2, "noise = '0.01*cs0'", true, true),
+            (0.2, "keep_mass = true", false, false),
+            (0.2, "density_floor = '0.95*still'", false, false),
+        ]);
+        let count = [0, 1, 1, 2][seed as usize / 6 % 4];
+        let mut dust: Vec<_> = (0..count)
+            .map(|_| {
+                keys(&[
+                    (0.25, "diffusivity = '1e-3*L^2/T'", true, false),
+                    (0.25, "inflow = true", true, false),
+                    (0.25, "placement = 'random'", true, false),
+                    (0.2, "feedback = false", false, false),
+                ])
+            })
+            .collect();
+        for table in &mut dust {
+            let law = dice.pick(&["T", "T*D/rho", "T/(1 + dv/cs)", "T*(cs0/cs)^3"]);
+            table.push((format!("stopping_time = '{:e}*{law}'", 10f64.powf(dice.between(-2.0, 0.5))), false, false));
+        }
+        let has_planet = kind == Kind::Disk && axes[3 - mirror_axis].is_some() && dice.chance(0.5);
+        let planet = has_planet.then(|| {
+            let (phase, ramp) = (dice.pick(&[0.0, 1.0]), dice.pick(&[0.0, 1.0]));
+            format!("[[planet]]\nmass = '2e-3*GM'\nradius = 'L'\nsoftening = '0.15*L'\nphase = {phase}\nramp_time = '{ramp}*T'")
+        });
+        let mut scheme = String::new();
+        for (key, values, is_dust) in [
+            ("preset", &["'accurate'", "'paper_rk2'", "'paper_ctu'"][..], false),
+            ("integrator", &["'rk2'", "'rk3'", "'ctu'"], false),
+            ("reconstruction", &["'linear'", "'ppm'", "'fifth_order'"], false),
+            ("riemann", &["'hll'", "'hllc'", "'low_mach'"], false),
+            ("orbital_advection", &["false"], false),
+            ("weights", &["'cic'", "'tsc'", "'volume'"], true),
+            ("pusher", &["'semi_implicit'"], true),
+            ("particle_cadence", &["1", "2"], true),
+        ] {
+            if dice.chance(0.3) && (count > 0 || !is_dust) {
+                scheme += &format!("{key} = {}\n", dice.pick(values));
+            }
+        }
+        Self { seed, kind, geometry, axes, mirror_axis, gas, dust, planet, scheme, has_gravity, dice }
+    }
+
+    /// Two along each axis that may be cut.
+    pub fn most_blocks(&self) -> [usize; 3] {
+        let is_whole = |a: usize| self.kind != Kind::Plain && a == 3 - self.mirror_axis;
+        std::array::from_fn(|a| if self.axes[a].is_some() && !is_whole(a) { 2 } else { 1 })
+    }
+
+    fn axis_line(&self, a: usize, is_mirrored: bool) -> Option<String> {
+        let Axis { name, mut range, cells, mut ends, is_log } = self.axes[a].clone()?;
+        if is_mirrored && a == self.mirror_axis {
+            let twice = if name == "theta" { std::f64::consts::PI } else { 0.0 };
+            (range, ends) = ([twice - range[1], twice - range[0]], [ends[1], ends[0]]);
+        }
+        let unit = if ["theta", "phi"].contains(&name) { "1" } else { "L" };
+        let ([from, to], spacing) = (range, if is_log { "log" } else { "uniform" });
+        Some(format!(
+            "{name} = {{ range = ['{from}*{unit}', '{to}*{unit}'], cells = {cells}, boundary = {ends:?}, spacing = '{spacing}' }}"
+        ))
+    }
+
+    pub fn text(&self, variant: Variant) -> String {
+        let allowed = |keys: &[(String, bool, bool)]| {
+            let kept = keys
+                .iter()
+                .filter(|(_, is_random, moves)| !(*is_random && variant.is_tame || *moves && variant.is_still));
+            kept.map(|(text, ..)| format!("{text}\n")).collect::<String>()
+        };
+        let is_layered = self.has_gravity && self.axes[2].is_some();
+        let (forces, still, spin) = match self.kind {
+            Kind::Plain if is_layered => {
+                ("[gravity]\nacceleration = [0, 0, '-s*0.3*L/T^2']".into(), "exp(-0.3*s*z*L/T^2/cs0^2)", "0")
+            }
+            Kind::Plain => (String::new(), "1", "0"),
+            Kind::ShearingBox => (
+                format!(
+                    "[shearing_box]\nomega = '1/T'\neta_vk = 'a*0.3*cs0'\n{}",
+                    if is_layered { "vertical_gravity = true" } else { "" }
+                ),
+                if is_layered { "exp(-(z/T/cs0)^2/2)" } else { "1" },
+                "0",
+            ),
+            Kind::Disk => {
+                ("[gravity]\ncentral_mass = 'GM'".into(), "L/R*exp((GM/r - GM/R)/cs0^2)", "sqrt(GM/R - cs0^2)")
+            }
+            Kind::Rotor => {
+                ("[gravity]\npotential = '0.1*(r/T)^2'".into(), "exp((0.08*R^2 - 0.1*r^2)/(T*cs0)^2)", "0.4*R/T")
+            }
+        };
+        let wave = match self.geometry {
+            "cartesian" => "sin(2*pi*(x + y + s*z)/L + 1)",
+            _ => "R/L*sin(3*R/L + phi + 4*s*z/L + 1)",
+        };
+        let velocity = |size: f64| {
+            let mut parts = [size, -0.5 * size, 0.7 * size].map(|size| format!("a*{size}*cs0*wave"));
+            parts[self.mirror_axis] += "*s";
+            parts[3 - self.mirror_axis] += &format!(" + {spin}");
+            format!("velocity = {parts:?}")
+        };
+        let (sign, size) = (if variant.is_mirrored { -1 } else { 1 }, if variant.is_still { 0.0 } else { 0.1 });
+        let mut lines = vec![
+            format!(
+                "[constants]\nL = 1\nT = 1\nD = 1\nbump = 0\ns = {sign}\na = {size}\nGM = 'L^3/T^2'\ncs0 = '0.25*L/T'"
+            ),
+            format!("wave = '{wave}'\nstill = 'D*{still}'\n[grid]\ngeometry = '{}'", self.geometry),
+        ];
+        lines.extend((0..3).filter_map(|a| self.axis_line(a, variant.is_mirrored)));
+        lines.push(forces);
+        lines.extend(self.planet.clone().filter(|_| !variant.is_still));
+        lines.push(
+            "[gas]\ndensity = 'still*(1 + a*wave)*(1 + bump*exp(-20*(x/L - 0.13)^2))'\nsound_speed = 'cs0'".into(),
+        );
+        lines.extend([velocity(1.0), allowed(&self.gas)]);
+        let dust = if variant.is_still { &[][..] } else { &self.dust[..] };
+        for table in dust {
+            let keys = allowed(table);
+            let jitter = if keys.contains("random") { "" } else { "jitter = 0\n" };
+            lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{}\n{jitter}{keys}", velocity(-2.0)));
+        }
+        let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
+        lines.push("[scheme]".into());
+        lines.extend(self.scheme.lines().filter(|line| !dust.is_empty() || is_for_gas(line)).map(String::from));
+        lines.push("[time]\nend = '0.8*T'\n[output]\ndiagnostics_every = 'T'\n".into());
+        lines.join("\n")
+    }
+}
