@@ -21,7 +21,9 @@ fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
 /// An `open` end. The density goes on hydrostatically from the last cell, and gas that moves inward meets a wall.
 fn at_valve(axis: i32, above: Cell, last: Cell, state: Vec4, outward: Real) -> Faces {
     let sound = table_cell(last).z;
-    let rise = 0.5 * outward * table_imbalance(last)[axis] / (sound * sound * table_inverse_length(last)[axis]);
+    let whole = 0.5 * outward * table_imbalance(last)[axis] / (sound * sound * table_inverse_length(last)[axis]);
+    // A face much denser than its cell would carry off more than that holds.
+    let rise = clamp(whole, -1.0, 0.1);
     var inner = state;
     inner.x += (1.0 + state.x) * (rise + 0.5 * rise * rise);
     var outer = inner;

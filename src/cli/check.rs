@@ -91,6 +91,15 @@ impl Report {
             None if model.start_time() > 0.0 => self.add("start", format!("at time {time}")),
             None => {}
         }
+        if model.setup.start_from.is_some() {
+            let origin = model.origin();
+            let [density, velocity] =
+                [origin.takes_density, origin.takes_velocity].map(|takes| if takes { "snapshot" } else { "config" });
+            self.add(
+                "  kept to",
+                format!("the {density}'s density and the {velocity}'s velocity, by damping and `fixed` ends"),
+            );
+        }
     }
 
     fn physics(&mut self, model: &Model, wave: Option<FastestWave>) {

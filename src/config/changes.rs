@@ -61,8 +61,8 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     same("dust.inflow", &now.inflowing, &then.inflowing)?;
     let (now, then) = (&now.start, &then.start);
     same("initial.time", (now.time, now.continues), (then.time, then.continues))?;
-    same("gas.density", now.takes_density, then.takes_density)?;
-    same("gas.velocity", now.takes_velocity, then.takes_velocity)?;
+    same("gas.density", now.lacks_density, then.lacks_density)?;
+    same("gas.velocity", now.lacks_velocity, then.lacks_velocity)?;
     for species in 0..now.dust.len() {
         let [ours, theirs] = [now, then].map(|start| start.choice(species).unwrap_or(super::FromSnapshot::AsIs));
         same(&format!("{}.from_snapshot", now.table_name(species)), ours, theirs)?;

@@ -24,9 +24,9 @@ pub(crate) struct Start {
     pub dust: Vec<Option<FromSnapshot>>,
     /// The `[[dust]]` table of each species, for messages.
     pub dust_tables: Vec<usize>,
-    /// The loaded gas stands for a formula that the config leaves out.
-    pub takes_density: bool,
-    pub takes_velocity: bool,
+    /// The config leaves the formula out, so the loaded gas may stand for it.
+    pub lacks_density: bool,
+    pub lacks_velocity: bool,
 }
 
 impl Start {

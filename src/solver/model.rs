@@ -140,10 +140,9 @@ impl Model {
         if let Some(origin) = &origin {
             setup.planets.iter_mut().zip(&origin.planets).for_each(|(planet, course)| planet.phase = course.phase);
             setup.time.seed ^= origin.earlier_steps.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            rotation = stand_in(&mut setup, &extensions.start)?;
+            rotation = stand_in(&mut setup, origin)?;
         }
-        let background =
-            rotation.map_or_else(|| Background::new(&setup), |rotation| Background::rotating(&setup, rotation));
+        let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
         let layout = Layout::new(&setup.grid, blocks::choose(&setup, particles, ghosts, limits)?, ghosts);
@@ -211,9 +210,9 @@ impl Model {
         self.curves().iter().for_each(|curve| {
             sum.update(bytemuck::cast_slice(&[f64::from(curve.checksum), curve.range[0], curve.range[1], curve.height]))
         });
-        let start = &self.extensions.start;
+        let origin = self.origin();
         let loaded =
-            gas.velocity.iter().filter(|_| start.takes_velocity).chain(start.takes_density.then_some(&gas.density));
+            gas.velocity.iter().filter(|_| origin.takes_velocity).chain(origin.takes_density.then_some(&gas.density));
         for formula in loaded {
             sample_points(&self.setup.grid).for_each(|x| sum.update(&(formula.at(x) as f32).to_le_bytes()));
         }

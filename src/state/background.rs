@@ -33,11 +33,13 @@ pub struct Background {
 
 impl Background {
     pub fn new(setup: &Setup) -> Self {
-        Self::rotating(setup, rotation(setup))
+        Self::fitted(setup, None, 1.0)
     }
 
-    pub(crate) fn rotating(setup: &Setup, rotation: Formula) -> Self {
-        Self::around(setup, supported_density(setup, &rotation), rotation)
+    /// For loaded gas: with another rotation than the set-up's, and a factor on its density.
+    pub(crate) fn fitted(setup: &Setup, loaded_rotation: Option<Formula>, factor: f64) -> Self {
+        let rotation = loaded_rotation.unwrap_or_else(|| rotation(setup));
+        Self::around(setup, Formula::number(factor) * supported_density(setup, &rotation), rotation)
     }
 
     pub(super) fn around(setup: &Setup, density: Formula, rotation: Formula) -> Self {

@@ -13,7 +13,7 @@ fn largest_gap(desk: &Desk, files: [&str; 2], name: &str) -> f64 {
 #[track_caller]
 fn assert_carried(desk: &Desk, run: &str, column: &str, factor: f64) {
     let (before, after) = (desk.last("first", column), desk.column(run, column)[0]);
-    assert!((after / before / factor - 1.0).abs() < 1e-9, "{column}: {before} became {after}");
+    assert!((after / before / factor - 1.0).abs() < 1e-9, "{run}, {column}: {before} became {after}");
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn what_goes_wrong_on_the_way_is_said_once_even_across_a_restart() {
         false,
     );
     let falling = "--set gravity.acceleration=[100,0,0] --set time.step=0.009 --set time.end=0.05";
-    assert_warns(&desk, &format!("wind.toml {falling}"), "Courant", false);
+    assert_warns(&desk, &format!("wind.toml {falling}"), "Courant limit", false);
     assert_warns(&desk, "wind.toml", "most of the dust has left", false);
     assert_warns(&desk, "wind.toml", "half of the gas has gone", false);
     let before = desk.record("out")["warnings"].clone();

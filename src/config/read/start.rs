@@ -37,10 +37,10 @@ pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usi
     if setup.gas.mode == GasMode::Analytic {
         gas.get("analytic").warn("particles feel the gas's formulas, not the snapshot's gas; `frozen` would use that");
     } else {
-        [start.takes_density, start.takes_velocity] = ["density", "velocity"].map(|name| gas.given(name).is_none());
+        [start.lacks_density, start.lacks_velocity] = ["density", "velocity"].map(|name| gas.given(name).is_none());
     }
     let mut velocities = tables.iter().chain([gas]).map(|table| table.get("velocity"));
-    if let Some(node) = velocities.find(|node| start.takes_density && node.is_word()) {
+    if let Some(node) = velocities.find(|node| start.lacks_density && node.is_word()) {
         node.warn("the drift equilibrium is that of gas with density 1, not the snapshot's; give `gas.density`");
     }
     Ok(start)

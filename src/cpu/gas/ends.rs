@@ -38,6 +38,8 @@ pub fn close_valves<S: Simd>(context: &Context, axis: usize, cell: Cell, states:
         let sound = context.table(simd, Table::Cell, 2, last);
         let rise = context.table(simd, Table::Imbalance, axis, last) * (0.5 * outward)
             / (sound * sound * context.table(simd, Table::InverseLength, axis, last));
+        // A face much denser than its cell would carry off more than that holds.
+        let rise = rise.max(-1.0).min(0.1);
         let mut inner = states[1 - side];
         inner[0] = inner[0] + (inner[0] + 1.0) * (rise + rise * rise * 0.5);
         let mut outer = inner;

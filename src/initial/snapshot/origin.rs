@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::regrid::Mapping;
-use super::timing::angle_between;
+use super::timing::{angle_between, keepers};
 use super::{Snapshot, Timing};
 use crate::config::{DustSource, FromSnapshot, Setup, Start};
 use crate::error::{Error, Result};
 use crate::initial::placement::Placer;
+use crate::state::Quad;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Origin {
@@ -20,6 +21,11 @@ pub(crate) struct Origin {
     pub planets: Vec<Course>,
     /// They shift the seed of the turbulent kicks, which would otherwise repeat those of the earlier run.
     pub earlier_steps: u64,
+    /// The loaded gas stands for the formula that the config leaves out.
+    pub takes_density: bool,
+    pub takes_velocity: bool,
+    /// The factor on the background's density, which brings that of the config's formula near the loaded gas.
+    pub thinning: f64,
     pub species: Vec<Taken>,
     /// Particles of each species at the start.
     pub counts: Vec<usize>,
@@ -54,6 +60,9 @@ impl Origin {
             shear_offset: 0.0,
             planets: setup.planets.iter().map(|planet| Course { phase: planet.phase, birth: 0.0 }).collect(),
             earlier_steps: 0,
+            takes_density: false,
+            takes_velocity: false,
+            thinning: 1.0,
             species: vec![Taken::FromConfig; setup.species.len()],
             counts: setup.species.iter().map(|species| species.particle_count()).collect(),
             warnings: Vec::new(),
@@ -72,6 +81,15 @@ impl Origin {
             }
             let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
             origin.follow(&timing, setup, mapping.shape()[1] > 1);
+            // If the earlier run kept to a default in the same ways, this one goes on doing so.
+            let ways = keepers(setup);
+            let goes_on =
+                |k: usize| ways.contains(&true) && (0..2).all(|way| !ways[way] || timing.kept_defaults[way][k]);
+            origin.takes_density = start.lacks_density && !goes_on(0);
+            origin.takes_velocity = start.lacks_velocity && !goes_on(1);
+            if !origin.takes_density {
+                origin.weigh(&mapping.gas(&snapshot)?, setup);
+            }
             origin.take_dust(&snapshot, timing.species_count, &mapping, setup, start)?;
         }
         if origin.time > 0.0 && origin.time >= setup.time.end {
@@ -111,6 +129,25 @@ impl Origin {
                 }
             }
             *course = Course { phase: (azimuth - planet.omega * self.time).rem_euclid(TAU), birth: self.time - age };
+        }
+    }
+
+    /// Gas much thinner than the background would lose its digits.
+    fn weigh(&mut self, gas: &[Quad], setup: &Setup) {
+        let grid = &setup.grid;
+        let cells = (0..gas.len()).step_by((gas.len() / 4096) | 1);
+        let [loaded, given] = cells.fold([0.0; 2], |[loaded, given], number| {
+            [loaded + gas[number][0], given + setup.gas.density.at(grid.centre(grid.numbered_cell(number)))]
+        });
+        let ratio = loaded / given;
+        if ratio.is_normal() && !(0.25..=4.0).contains(&ratio) {
+            self.thinning = ratio.log2().round().exp2();
+            if keepers(setup).contains(&true) {
+                self.warnings.push(format!(
+                    "the snapshot's gas is {ratio:.2e} times as dense as `gas.density`, to which damping and `fixed` ends \
+                     keep; remove that key to keep to the snapshot"
+                ));
+            }
         }
     }
 

@@ -1,9 +1,9 @@
 //! The loaded gas in place of the formulas that a config leaves out. It then sets the background, the target of damping
 //! and the gas beyond `fixed` ends.
 
-use super::Snapshot;
 use super::regrid::Mapping;
-use crate::config::{Setup, Start};
+use super::{Origin, Snapshot};
+use crate::config::Setup;
 use crate::error::Result;
 use crate::formula::{Curve, Formula};
 use crate::mesh::{Grid, Points};
@@ -14,16 +14,16 @@ const KNOTS: usize = 256;
 
 /// Replaces those formulas in `setup`. Returns the background's rotation, if that comes from the snapshot: unlike the
 /// rest, shaders evaluate it.
-pub(crate) fn stand_in(setup: &mut Setup, start: &Start) -> Result<Option<Formula>> {
-    let Some(path) = setup.start_from.as_ref().filter(|_| start.takes_density || start.takes_velocity) else {
+pub(crate) fn stand_in(setup: &mut Setup, origin: &Origin) -> Result<Option<Formula>> {
+    let Some(path) = setup.start_from.as_ref().filter(|_| origin.takes_density || origin.takes_velocity) else {
         return Ok(None);
     };
     let (snapshot, grid) = (Snapshot::open(path)?, setup.grid);
     let gas = Mapping::new(&snapshot, setup)?.gas(&snapshot)?;
-    if start.takes_density {
+    if origin.takes_density {
         setup.gas.density = sampled(&grid, gas.iter().map(|value| value[0]).collect());
     }
-    if !start.takes_velocity {
+    if !origin.takes_velocity {
         return Ok(None);
     }
     setup.gas.velocity = [1, 2, 3].map(|k| sampled(&grid, gas.iter().map(|value| value[k]).collect()));

@@ -8,6 +8,7 @@ use super::{Origin, Snapshot};
 use crate::config::{Config, Setup};
 use crate::error::Result;
 use crate::files::NpzWriter;
+use crate::mesh::Boundary;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Timing {
@@ -18,6 +19,8 @@ pub(crate) struct Timing {
     pub species_count: Option<usize>,
     /// Of every run that led here.
     pub steps: u64,
+    /// Whether `fixed` ends, and damping, kept to the default density and to the default velocity.
+    pub kept_defaults: [[bool; 2]; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +42,13 @@ impl Timing {
             age: time - course.birth,
             phase: planet.phase,
         });
+        let gas = &setup.gas;
+        let defaults = [
+            gas.density.constant() == Some(1.0) && !origin.takes_density,
+            gas.velocity.iter().all(|part| part.constant() == Some(0.0)) && !origin.takes_velocity,
+        ];
         Self {
+            kept_defaults: keepers(setup).map(|keeps| defaults.map(|is_default| keeps && is_default)),
             shear_offset: (origin.shear_offset + setup.shear_frequency() * time).rem_euclid(1.0),
             planets: planets.collect(),
             species_count: Some(setup.species.len()),
@@ -51,6 +60,7 @@ impl Timing {
         archive.scalar("shear_offset", self.shear_offset)?;
         archive.scalar("species_count", self.species_count.unwrap_or(0) as i64)?;
         archive.scalar("total_steps", self.steps as i64)?;
+        archive.array("kept_defaults", &[2, 2], self.kept_defaults.concat().into_iter().map(i64::from))?;
         for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
             let values = self.planets.iter().map(|planet| [planet.azimuth, planet.age, planet.phase][k]);
             archive.array(name, &[self.planets.len()], values)?;
@@ -66,7 +76,13 @@ impl Timing {
             let length = snapshot.file.shape(PLANET_ARRAYS[0])?.iter().product();
             let [azimuths, ages, phases] = PLANET_ARRAYS.map(|name| snapshot.floats(name, length));
             let planets = azimuths?.into_iter().zip(ages?).zip(phases?);
+            let kept = if snapshot.file.contains("kept_defaults") {
+                snapshot.floats("kept_defaults", 4)?
+            } else {
+                vec![0.0; 4]
+            };
             return Ok(Self {
+                kept_defaults: [0, 2].map(|row| [kept[row] != 0.0, kept[row + 1] != 0.0]),
                 shear_offset,
                 planets: planets.map(|((azimuth, age), phase)| PlanetTiming { azimuth, age, phase }).collect(),
                 species_count: Some(count("species_count")? as usize),
@@ -80,7 +96,8 @@ impl Timing {
         if time == 0.0 {
             return Ok(Self { steps, ..Self::default() });
         }
-        let mut timing = Self { species_count: None, ..Self::of(setup, &Origin::plain(setup, 0.0), time, steps) };
+        let mut timing = Self::of(setup, &Origin::plain(setup, 0.0), time, steps);
+        (timing.species_count, timing.kept_defaults) = Default::default();
         for (planet, timing) in setup.planets.iter().zip(&mut timing.planets) {
             // Such a phase was written to put the planet where the snapshot left it.
             if planet.phase != 0.0 && angle_between(planet.phase, planet.omega * time) < 0.02 {
@@ -96,6 +113,11 @@ impl Timing {
         }
         Ok(timing)
     }
+}
+
+/// Whether there are `fixed` ends, and whether there is damping: the two things that keep to the first gas.
+pub(super) fn keepers(setup: &Setup) -> [bool; 2] {
+    [setup.grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Fixed)), setup.gas.damping_rate.is_some()]
 }
 
 pub(super) fn angle_between(first: f64, second: f64) -> f64 {
