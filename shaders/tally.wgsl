@@ -34,7 +34,7 @@ fn item_of(number: u32) -> Item {
     let gas = field[index];
     let background = table_cell(min(cell, block.size - 1));
     var rotation = Vec3(0.0);
-    rotation[AZIMUTH] = table_turning(min(cell, block.size - 1)).x;
+    rotation[AZIMUTH] = table_rotation(min(cell, block.size - 1));
     item.cell = block.origin + cell;
     item.x = centre(cell);
     item.density = background.x * (1.0 + gas.x);

@@ -26,6 +26,8 @@ pub mod cpu;
 
 pub mod gpu;
 
+mod physics;
+
 pub mod device;
 
 pub mod cluster;

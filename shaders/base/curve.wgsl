@@ -3,7 +3,7 @@
 /// The abscissa, the value and the slope.
 fn knot(curve: vec2<i32>, number: i32) -> Vec3 {
     let first = curve.x + 3 * number;
-    return Vec3(tables[first], tables[first + 1], tables[first + 2]);
+    return Vec3(shared_entry(first), shared_entry(first + 1), shared_entry(first + 2));
 }
 
 /// `curve` is where its knots start in the tables, and their number.

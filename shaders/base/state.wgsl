@@ -1,26 +1,6 @@
 // What every kernel knows: the clock, its block, the tables and the peaks.
+// The struct `Clock` and the places in `peaks` come from src/gpu/layout.rs.
 // Buffers are declared without binding numbers; the assembler adds them, and the host binds by name.
-
-/// See `Clock` in src/state/clock.rs.
-struct Clock {
-    dt: Real,
-    span: Real,
-    previous_span: Real,
-    remaining: Real,
-    time_part: Fraction,
-    stop_part: Fraction,
-    pause_part: Fraction,
-    time_whole: i32,
-    stop_whole: i32,
-    pause_whole: i32,
-    step: u32,
-    stop_step: u32,
-    pause_step: u32,
-    steps_left: u32,
-    is_running: u32,
-    starts_cycle: u32,
-    has_collapsed: u32,
-}
 
 struct Block {
     origin: Cell,
@@ -33,24 +13,21 @@ struct Block {
 var<uniform> clock: Clock;
 var<uniform> block: Block;
 var<storage> tables: array<Real>;
-/// `Peaks` in src/state/clock.rs, then the count and the two-word mass of the particles that have left, then
-/// `GasAccount` in src/solver/books.rs.
 var<storage, read_write> peaks: array<atomic<u32>>;
 
-const GAS_RATE = 0u;
-const DUST_RATE = 1u;
-const DRAG_RATE = 4u;
-const LOADING_RATE = 5u;
-const PAYLOAD = 6u;
-const GAS_FAULT = 18u;
-const DUST_FAULT = 19u;
-const REACH_FAULT = 20u;
-const SCATTER_FAULT = 21u;
-const LOST = 22u;
-const GAS_EXPONENT = 25u;
-const GAS_KEPT = 26u;
-const GAS_WEIGHED = 28u;
-const GAS_ADDED = 30u;
+#if READS_VIEWS
+/// All that particles read; see src/gpu/arena.rs.
+var<storage> views: array<Vec4>;
+
+fn shared_entry(index: i32) -> Real {
+    return views[SHARED_VIEW + (index - SHARED_START)].x;
+}
+#else
+/// From the tables that are the same for all blocks.
+fn shared_entry(index: i32) -> Real {
+    return tables[index];
+}
+#end
 
 /// Looking first spares nearly all of the atomic writes.
 fn raise_word(peak: u32, word: u32) {
@@ -142,5 +119,5 @@ fn spin(radial_cell: i32) -> Real {
     if SPIN_COUNT == 1 {
         return 0.0;
     }
-    return tables[SPIN_START + clamp(radial_cell + SPIN_MARGIN, 0, SPIN_COUNT - 1)];
+    return shared_entry(SPIN_START + clamp(radial_cell + SPIN_MARGIN, 0, SPIN_COUNT - 1));
 }

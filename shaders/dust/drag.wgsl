@@ -1,22 +1,16 @@
 // The gas that a particle's drag acts towards.
 
-var<storage> seen: array<Vec4>;
-var<storage> response: array<Vec4>;
-
 /// The code of a particle that this thread found beyond the halo.
 var<private> reach_fault: u32;
 
-fn gather(index: i32, weights: Weights, is_response: bool) -> Vec4 {
+/// Around a quad of `views`.
+fn gather(index: i32, weights: Weights) -> Vec4 {
     var sum = Vec4(0.0);
     #unroll k in CLOUD_3
     #unroll j in CLOUD_2
     #unroll i in CLOUD_1
     let weight = weights[i + 1].x * (weights[j + 1].y * weights[k + 1].z);
-    if is_response {
-        sum += weight * response[index + dot(Cell(i, j, k), STRIDES)];
-    } else {
-        sum += weight * seen[index + dot(Cell(i, j, k), STRIDES)];
-    }
+    sum += weight * views[index + dot(Cell(i, j, k), STRIDES)];
     #end
     #end
     #end
@@ -25,7 +19,7 @@ fn gather(index: i32, weights: Weights, is_response: bool) -> Vec4 {
 
 /// The change of the gas's momentum over the last cycle, with the weights that the particle deposited by.
 fn response_at(place: Place) -> Vec3 {
-    return gather(index_of(within_reach(local_cell(place), 0)), weights_at(place), true).xyz;
+    return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place)).xyz;
 }
 
 /// The gas's density and momentum at a place, measured as the particle's own is but for the drifts.
@@ -40,7 +34,7 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     let cell = within_reach(local, REACH);
     reach_fault = select(reach_fault, fault_code(place.cell), any(cell != local) && !grain.is_lost);
     let weights = weights_at(place);
-    gas = gather(index_of(cell), weights, false).wxyz;
+    gas = gather(SEEN + index_of(cell), weights).wxyz;
     let here = spin(place.cell.x);
     let neighbours = weights[0].x * (spin(place.cell.x - 1) - here) + weights[2].x * (spin(place.cell.x + 1) - here);
     gas[AZIMUTH + 1] += neighbours + (here - spin(grain.place.cell.x));
@@ -62,7 +56,7 @@ fn gas_ahead(grain: Grain) -> Vec4 {
     if IS_GAS_ANALYTIC {
         density = formula_gas(position_of(grain.place)).x;
     } else {
-        density = seen[index_of(within_reach(local_cell(grain.place), REACH))].w;
+        density = views[SEEN + index_of(within_reach(local_cell(grain.place), REACH))].w;
     }
     let relaxation = exponential(drag_rate(grain, density, Vec3(0.0)) * clock.span);
     let lead = (relaxation.lag / relaxation.phi - 0.5) * clock.span;

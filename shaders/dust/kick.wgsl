@@ -23,7 +23,7 @@ fn gravity_on(grain: Grain) -> Vec3 {
         outwards *= anchor.x * exponential(abs(outwards)).phi * real_exp(max(outwards, 0.0));
     }
     let change = net_pull_change(anchor, Vec3(outwards, x.yz - anchor.yz), spin(ring));
-    gravity.x = tables[RING_PULL_START + ring] + change + formula_planets(x).x;
+    gravity.x = shared_entry(RING_PULL_START + ring) + change + formula_planets(x).x;
     #end
     return gravity;
 }

@@ -20,7 +20,7 @@ fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
 
 /// An `open` end. The density goes on hydrostatically from the last cell, and gas that moves inward meets a wall.
 fn at_valve(axis: i32, above: Cell, last: Cell, state: Vec4, outward: Real) -> Faces {
-    let sound = table_cell(last).z;
+    let sound = table_sound(last);
     let whole = 0.5 * outward * table_imbalance(last)[axis] / (sound * sound * table_inverse_length(last)[axis]);
     // A face much denser than its cell would carry off more than that holds.
     let rise = clamp(whole, -1.0, 0.1);

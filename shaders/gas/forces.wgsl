@@ -1,25 +1,31 @@
 // What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
+/// The drag, the viscous force, the flux through the edges, CTU's changes and the modules' pulls; see src/gpu/arena.rs.
+var<storage, read_write> extras: array<Vec4>;
+
 /// The force per unit of background density, less the background's.
 fn gas_force(cell: Cell, gas: Vec4) -> Vec3 {
     let v = gas.yzw;
     var force = table_imbalance(cell).xyz + gas.x * table_pull(cell).xyz;
     var acceleration = Vec3(2.0 * OMEGA * v.y, (SHEAR - 2.0 * OMEGA) * v.x, 0.0);
     if IS_CURVED {
-        let turning = table_turning(cell);
-        let spinning = (2.0 * turning.x + v[AZIMUTH]) * v[AZIMUTH];
-        acceleration.x = spinning * turning.y;
+        let curvature = table_curvature(cell);
+        let spinning = (2.0 * table_rotation(cell) + v[AZIMUTH]) * v[AZIMUTH];
+        acceleration.x = spinning * curvature;
         if IS_SPHERICAL {
-            acceleration.x += v.y * v.y * turning.y;
-            acceleration.y = spinning * turning.z - v.x * v.y * turning.y;
+            acceleration.x += v.y * v.y * curvature;
+            acceleration.y = spinning * table_cotangent(cell) - v.x * v.y * curvature;
         }
         // The pressure on the side walls of a widening cell.
-        let sound = table_cell(cell).z;
+        let sound = table_sound(cell);
         force += sound * sound * gas.x * table_area_growth(cell).xyz;
     }
-    if HAS_PLANETS {
-        acceleration += formula_planets(centre(cell));
+    if HAS_GAS_PULL {
+        acceleration += formula_gas_pull(centre(cell));
     }
+    #unroll start in PULLS
+    acceleration += extras[start + index_of(cell)].yzw;
+    #end
     return force + (1.0 + gas.x) * acceleration;
 }
 
@@ -34,11 +40,11 @@ struct Inertia {
 fn inertia_of(cell: Cell, dust: Real, velocity: Vec3) -> Inertia {
     var turn = Vec4(0.5 * DUST_CORIOLIS, 0.0, 0.0);
     if IS_CURVED {
-        let turning = table_turning(cell);
-        let orbit = turning.x + velocity[AZIMUTH];
-        turn = Vec4(orbit * turning.y, 0.0, 0.0, 0.0);
+        let curvature = table_curvature(cell);
+        let orbit = table_rotation(cell) + velocity[AZIMUTH];
+        turn = Vec4(orbit * curvature, 0.0, 0.0, 0.0);
         if IS_SPHERICAL {
-            turn = Vec4(velocity.y * turning.y, 0.0, orbit * turning.yz);
+            turn = Vec4(velocity.y * curvature, 0.0, orbit * curvature, orbit * table_cotangent(cell));
         }
     }
     return Inertia(dust, dust * clock.span * turn);

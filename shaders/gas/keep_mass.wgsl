@@ -12,7 +12,7 @@ fn weigh(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_inde
         let cell = unravelled(number, PADDED - 2 * GHOSTS);
         if !is_beyond(cell, 0) {
             // Apart, so that f32 keeps a small deviation.
-            let background = table_cell(cell).y;
+            let background = table_mass(cell);
             total = wide_add(total, wide_add(counted(background), counted(background * field[index_of(cell)].x)));
         }
     }

@@ -14,14 +14,8 @@ var<storage> stencil: array<Vec4>;
 /// The step's first state in a later stage, or the half step in CTU's corrector.
 var<storage> other: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
-var<storage> drag: array<Vec4>;
-var<storage, read_write> edge_flux: array<Vec4>;
 #if IS_CTU
 #include gas/trace
-/// `Field::Cross`, one axis after another.
-var<storage, read_write> across: array<Vec4>;
-#else
-var<storage> viscous: array<Vec4>;
 #end
 
 /// By the floor, in this thread's cells.
@@ -29,7 +23,7 @@ var<private> added: Wide;
 
 fn drag_at(cell: Cell) -> Vec4 {
     if HAS_FEEDBACK {
-        return drag[index_of(cell)];
+        return extras[DRAG + index_of(cell)];
     }
     return Vec4(0.0);
 }
@@ -39,7 +33,7 @@ fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
 }
 
 fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
-    let faces = calmed(reconstruct(q), q, unevenness(q, axis + 1, table_cell(cell).z));
+    let faces = calmed(reconstruct(q), q, unevenness(q, axis + 1, table_sound(cell)));
     #if IS_CTU
     return traced(faces, axis, cell, q[2]);
     #else
@@ -92,9 +86,9 @@ fn change_of(inertia: Inertia, start: Vec4, gain: Vec4) -> Vec4 {
 fn record_edge_flux(cell: Cell, fluxes: Faces) {
     let radial = block.origin.x + cell.x;
     if radial == 0 || radial == SHAPE.x - 1 {
-        let so_far = select(0.0, edge_flux[index_of(cell)].x, IS_LATER);
+        let so_far = select(0.0, extras[EDGE_FLUX + index_of(cell)].x, IS_LATER);
         let outer = select(fluxes.upper.x, fluxes.lower.x, radial == 0);
-        edge_flux[index_of(cell)].x = WEIGHT * (so_far + clock.dt * outer);
+        extras[EDGE_FLUX + index_of(cell)].x = WEIGHT * (so_far + clock.dt * outer);
     }
 }
 
@@ -114,7 +108,7 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
 
     var rate = Vec4(0.0, gas_force(cell, state) + drag.yzw * (1.0 / clock.span));
     #if IS_VISCOUS
-    rate += viscous[index];
+    rate += extras[VISCOUS + index];
     #end
     var inflows: array<Vec4, 3>;
     #unroll axis in AXES
@@ -130,7 +124,7 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     #end
     #if IS_PREDICTOR
     #unroll axis in AXES
-    across[axis * CROSS_STRIDE + index] = change_of(inertia, start, 0.5 * clock.dt * (rate - inflows[axis]));
+    extras[ACROSS[axis] + index] = change_of(inertia, start, 0.5 * clock.dt * (rate - inflows[axis]));
     #end
     #end
 
@@ -142,13 +136,13 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     gain *= WEIGHT;
     #if HAS_FLOOR
     // The gas that the floor adds moves as the cell did.
-    let lack = max(table_ring(cell).z - (start.x + gain.x), 0.0);
+    let lack = max(table_floor(cell) - (start.x + gain.x), 0.0);
     gain += lack * Vec4(1.0, start.yzw);
-    added = wide_add(added, counted(LASTING_SHARE * lack * table_cell(cell).y));
+    added = wide_add(added, counted(LASTING_SHARE * lack * table_mass(cell)));
     #end
     var result = start + change_of(inertia, start, gain);
     if IS_LAST && IS_DAMPED {
-        let z = table_cell(cell).w * clock.dt;
+        let z = table_damping(cell) * clock.dt;
         result += z * exponential(z).phi * (table_target(cell) - result);
     }
     return result;
@@ -157,10 +151,10 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
 fn courant_rate(cell: Cell, gas: Vec4) -> Real {
     let inverse = table_inverse_length(cell).xyz;
     let flow = abs(table_advection(cell).xyz + gas.yzw);
-    let speed = max(flow + table_cell(cell).z, EMPTYING * flow);
+    let speed = max(flow + table_sound(cell), EMPTYING * flow);
     // In a steep atmosphere a face is much denser than its cell, and drains it that much faster.
     let draining = max(inverse, 0.48 * (table_lower_weight(cell).xyz + table_upper_weight(cell).xyz));
-    let rates = (speed + (8.0 / 3.0) * table_ring(cell).y * inverse) * draining;
+    let rates = (speed + (8.0 / 3.0) * table_viscosity(cell) * inverse) * draining;
     return select((rates.x + rates.y + rates.z) * (1.0 / Real(DIMENSIONS)), largest(rates), IS_CTU);
 }
 

@@ -18,7 +18,7 @@ fn wave_change(near: Vec4, gas: Vec4, far: Vec4, normal: i32, speeds: vec2<Real>
 fn traced(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
     let half_step = 0.5 * clock.dt;
     let density = 1.0 + gas.x;
-    let speeds = vec2(table_advection(cell)[axis] + gas[axis + 1], table_cell(cell).z);
+    let speeds = vec2(table_advection(cell)[axis] + gas[axis + 1], table_sound(cell));
     let drag = drag_at(cell);
 
     // The background's gradients, which the flux along this axis holds but its waves do not.
@@ -27,7 +27,7 @@ fn traced(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
     both[axis + 1] = -half_step * gas.x * (table_pull(cell)[axis] - table_imbalance(cell)[axis]);
     var outside = Vec4(0.0);
     if IS_CORRECTOR {
-        outside = across[axis * CROSS_STRIDE + index_of(cell)];
+        outside = extras[ACROSS[axis] + index_of(cell)];
     } else {
         both += Vec4(0.0, half_step * (gas_force(cell, gas) + drag.yzw / clock.span));
     }

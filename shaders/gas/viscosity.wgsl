@@ -21,7 +21,7 @@ struct Flow {
 
 fn kappa_at(cell: Cell) -> Matrix {
     var kappa: Matrix;
-    kappa[1].x = table_turning(cell).y;
+    kappa[1].x = table_curvature(cell);
     if IS_SPHERICAL {
         kappa[2] = Vec3(table_turning(cell).yz, 0.0);
     }
@@ -30,13 +30,13 @@ fn kappa_at(cell: Cell) -> Matrix {
 
 fn velocity_at(cell: Cell) -> Vec3 {
     var velocity = field[index_of(cell)].yzw;
-    velocity[AZIMUTH] += table_turning(cell).x;
+    velocity[AZIMUTH] += table_rotation(cell);
     return velocity;
 }
 
 fn flow_at(cell: Cell) -> Flow {
     var flow: Flow;
-    flow.strength = (1.0 + field[index_of(cell)].x) * table_ring(cell).y;
+    flow.strength = (1.0 + field[index_of(cell)].x) * table_viscosity(cell);
     flow.velocity = velocity_at(cell);
     #unroll b in AXES
     let difference = velocity_at(stepped(cell, b, 1)) - velocity_at(stepped(cell, b, -1));

@@ -7,7 +7,7 @@ var<storage> field: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 fn per_gas_mass(cell: Cell, total: Vec4) -> Vec4 {
-    let drag = total / (table_cell(cell).y * Vec4(1.0, table_arm(cell).xyz));
+    let drag = total / (table_mass(cell) * Vec4(1.0, table_arm(cell).xyz));
     // K / rho is half of (dust-to-gas ratio) * span / (stopping time); the paper's estimate deposits all of it.
     raise(LOADING_RATE, select(1.0, 2.0, IS_STIFF) * drag.x / ((1.0 + field[index_of(cell)].x) * clock.span));
     return drag;
@@ -22,8 +22,7 @@ fn resolve(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = index_of(cell);
     var total = wide_value(take_sum(index)) * powers_of_two(-scale_exponents());
     if IS_CENSUS {
-        let background = table_cell(cell);
-        total = Vec4(total.x * background.x / background.y, total.yzw / select(1.0, total.x, total.x > 0.0));
+        total = Vec4(total.x * table_density(cell) / table_mass(cell), total.yzw / select(1.0, total.x, total.x > 0.0));
     } else if !IS_SHARPENED {
         total = per_gas_mass(cell, total);
         if TAKES_BACK_ESTIMATE {

@@ -12,7 +12,7 @@ var<storage, read_write> out: array<Vec4>;
 /// The velocity times the scale factors, less the drift and the particles' reference angular momentum.
 fn momentum_of(cell: Cell, gas: Vec4) -> Vec3 {
     var momentum = gas.yzw * table_arm(cell).xyz;
-    momentum[AZIMUTH] += table_turning(cell).w;
+    momentum[AZIMUTH] += table_spin(cell);
     return momentum;
 }
 
@@ -53,7 +53,7 @@ fn view(@builtin(global_invocation_id) id: vec3<u32>) {
         #end
         #end
     }
-    out[index] = Vec4(filtered, table_cell(cell).x * (1.0 + gas.x));
+    out[index] = Vec4(filtered, table_density(cell) * (1.0 + gas.x));
 }
 
 fn change_at(cell: Cell) -> Vec3 {

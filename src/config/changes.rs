@@ -59,6 +59,13 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);
     same("dust.inflow", &now.inflowing, &then.inflowing)?;
+    same("gravity", &now.changing_gravity, &then.changing_gravity)?;
+    let [ours, theirs] =
+        [now, then].map(|run| run.modules.iter().flat_map(|module| module.settings()).collect::<Vec<_>>());
+    for (key, _) in ours.iter().chain(&theirs) {
+        let [now, then] = [&ours, &theirs].map(|settings| settings.iter().find(|setting| setting.0 == *key));
+        same(key, now, then)?;
+    }
     let (now, then) = (&now.start, &then.start);
     same("initial.time", (now.time, now.continues), (then.time, then.continues))?;
     same("gas.density", now.lacks_density, then.lacks_density)?;

@@ -18,7 +18,7 @@ pub(super) const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta",
 /// Whether some key's formula may use this name for the position, the gas or the dust.
 pub(super) fn is_variable(name: &str) -> bool {
     let component = name.strip_prefix('v').map(|axis| axis.strip_suffix("_dust").unwrap_or(axis));
-    name == "dv"
+    ["dv", "t"].contains(&name)
         || CELL_VARIABLES.contains(&name)
         || POSITION_NAMES.contains(&name)
         || component.is_some_and(|axis| POSITION_NAMES[..7].contains(&axis))
@@ -58,7 +58,7 @@ fn join_quantity(text: &str) -> String {
 }
 
 /// The constants, in terms of the variables that they use, and the unit names.
-pub(super) struct Constants {
+pub(crate) struct Constants {
     values: BTreeMap<String, Formula>,
     pub units: Option<Units>,
     pub tables: Vec<Arc<Curve>>,

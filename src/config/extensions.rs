@@ -1,9 +1,12 @@
 //! The settings that travel beside a [`Setup`], whose released types cannot gain fields.
 
+use std::sync::Arc;
+
 use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
+use crate::solver::Physics;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Extensions {
     /// By axis and side: whether an end that the grid calls `Outflow` is `open`.
     pub open_ends: [[bool; 2]; 3],
@@ -12,6 +15,9 @@ pub(crate) struct Extensions {
     pub start: Start,
     /// The species that enter through `fixed` ends.
     pub inflowing: Vec<usize>,
+    /// What gravity gains over that at time 0, if it depends on the time.
+    pub changing_gravity: Option<[Formula; 3]>,
+    pub modules: Vec<Arc<dyn Physics>>,
 }
 
 /// When a run starts, and what it takes from its snapshot.
@@ -41,7 +47,7 @@ impl Start {
 
 impl Extensions {
     pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
-        self.density_floor.iter_mut()
+        self.density_floor.iter_mut().chain(self.changing_gravity.iter_mut().flatten())
     }
 
     /// Whether the gas's mass must be counted as the run goes.

@@ -3,14 +3,11 @@
 
 use super::shape::Absent::{self, Is, Means, Required};
 use super::shape::Shape::{Definitions, Either, Field, Flag, Integer, List, Number, Table, Text, Tuple, Word};
-use super::shape::{Key, Shape};
+use super::shape::{Key, Shape, key};
 use super::words::{DragLaw, End, FromSnapshot, Layout, Preset, Word as _};
 use super::{Coupling, Integrator, Pusher, Reconstruction, Reduction, Riemann, Weights};
 use crate::mesh::{Geometry, Spacing};
-
-const fn key(name: &'static str, shape: Shape, absent: Absent, about: &'static str) -> Key {
-    Key { name, shape, absent, about }
-}
+use crate::physics;
 
 const NONE: Absent = Means("none");
 const LEFT_OUT: Absent = Means("nothing varies along it");
@@ -20,8 +17,37 @@ const VELOCITY: Shape = Either(&Word(&["drift_equilibrium"]), &Tuple(&Field, 3))
 const GRAINS: Shape = Either(&Field, &Table(DISTRIBUTION));
 const BOUNDARY: Shape = Word(End::NAMES);
 
+pub(super) const ROOT: &[Key] = &joined::<{ CORE.len() + added("").1 }>(CORE, "");
+const GAS: &[Key] = &joined::<{ CORE_GAS.len() + added("gas").1 }>(CORE_GAS, "gas");
+
+/// The keys that physics modules add to a table, and their number.
+const fn added(table: &str) -> ([Key; 16], usize) {
+    let (mut keys, mut count, mut module) = ([key("", Flag, NONE, ""); 16], 0, 0);
+    while module < physics::KEYS.len() {
+        let mut own = physics::KEYS[module];
+        while let [(parent, key), rest @ ..] = own {
+            if parent.eq_ignore_ascii_case(table) {
+                keys[count] = *key;
+                count += 1;
+            }
+            own = rest;
+        }
+        module += 1;
+    }
+    (keys, count)
+}
+
+const fn joined<const N: usize>(core: &[Key], table: &str) -> [Key; N] {
+    let (mut keys, mut k) = ([core[0]; N], 0);
+    while k < N {
+        keys[k] = if k < core.len() { core[k] } else { added(table).0[k - core.len()] };
+        k += 1;
+    }
+    keys
+}
+
 #[rustfmt::skip]
-pub(super) const ROOT: &[Key] = &[
+const CORE: &[Key] = &[
     key("constants", Definitions(&Field), Is("{}"), "Named numbers and formulas, which may use each other in any order."),
     key("tables", Definitions(&Table(TABLE)), Is("{}"), "Data from files. Formulas call `[tables.NAME]` as `NAME(R)`: a smooth curve through its rows that does not overshoot, and keeps its last value beyond them."),
     key("units", Table(UNITS), NONE, "The code's units. With them, formulas may use unit names."),
@@ -96,7 +122,7 @@ const PLANET: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-const GAS: &[Key] = &[
+const CORE_GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
     key("sound_speed", Field, Is("1"), "The isothermal sound speed, fixed in time."),
     key("velocity", VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),

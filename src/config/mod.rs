@@ -32,3 +32,11 @@ pub use scheme::*;
 pub use setup::*;
 pub(crate) use words::FromSnapshot;
 pub use words::Word;
+
+/// What a physics module needs to read its keys.
+pub(crate) mod reading {
+    pub(crate) use super::node::Node;
+    pub(crate) use super::sample::Fields;
+    pub(crate) use super::scope::Bound;
+    pub(crate) use super::shape::{Absent, Key, Shape, key};
+}

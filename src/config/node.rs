@@ -13,7 +13,7 @@ use super::words::Word;
 use crate::error::{Error, Result};
 use crate::formula::closest;
 
-pub(super) enum Value {
+pub(crate) enum Value {
     Integer(i64),
     Float(f64),
     /// A formula, a name or a path.
@@ -24,7 +24,7 @@ pub(super) enum Value {
     Table(&'static [Key], Vec<Node>),
 }
 
-pub(super) struct Node {
+pub(crate) struct Node {
     pub source: Rc<Source>,
     pub path: Vec<String>,
     pub value: Value,

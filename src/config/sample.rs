@@ -6,8 +6,15 @@ use crate::error::Result;
 use crate::formula::{Formula, Program};
 use crate::mesh::{Axis, Boundary, Grid};
 
+/// The variable behind `t`.
+pub(super) const TIME: &str = "time";
+
+pub(super) fn at_time_zero(formula: &Formula) -> Formula {
+    if formula.uses(TIME) { formula.substitute(&[(TIME, Formula::number(0.0))]) } else { formula.clone() }
+}
+
 /// Reads formulas of the position.
-pub(super) struct Fields {
+pub(crate) struct Fields {
     pub grid: Grid,
     pub scope: Scope,
 }
@@ -15,6 +22,11 @@ pub(super) struct Fields {
 impl Fields {
     pub fn new(grid: Grid, scope: &Scope) -> Self {
         Self { grid, scope: scope.with_position(&grid) }
+    }
+
+    /// For formulas that may also use `t`. They are checked at time 0.
+    pub fn timed(&self) -> Self {
+        Self { grid: self.grid, scope: self.scope.with([("t", TIME)]) }
     }
 
     pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
@@ -33,6 +45,7 @@ impl Fields {
 
     /// Blames `node` if the formula leaves its bound.
     pub fn check(&self, node: &Node, formula: &Formula, bound: Bound) -> Result<()> {
+        let formula = &at_time_zero(formula);
         for (table, share) in formula.curves() {
             let is_beyond = |(_, share): ([f64; 3], f64)| !(-1e-9..=1.0 + 1e-9).contains(&share);
             if share.variables().iter().all(|name| AXES.contains(&name.as_str())) && self.values(&share).any(is_beyond)

@@ -13,7 +13,7 @@ pub(super) const AXES: [&str; 3] = ["x1", "x2", "x3"];
 
 /// The values that a number or a field may take.
 #[derive(Clone, Copy)]
-pub(super) enum Bound {
+pub(crate) enum Bound {
     Finite,
     NonNegative,
     Positive,
@@ -41,7 +41,7 @@ impl Bound {
 }
 
 #[derive(Clone)]
-pub(super) struct Scope {
+pub(crate) struct Scope {
     pub constants: Rc<Constants>,
     variables: Vec<(String, Formula)>,
 }
@@ -69,6 +69,7 @@ impl Scope {
         let variable = |name: &str| variables.iter().find(|entry| entry.0 == name).map(|entry| entry.1.clone());
         let misplaced = |what: String, span| {
             let help = match variables.is_empty() {
+                _ if what.starts_with("`t`") => "the time is for gravity, `gas.acceleration` and diagnostics",
                 true => "it is one number for the whole run",
                 false => {
                     "`rho`, `cs` and `dv` are for stopping times; diagnostics use velocities along the grid's axes"
@@ -81,7 +82,7 @@ impl Scope {
             variable(name),
         ) {
             (Some(constant), hidden) => {
-                if hidden.is_some() {
+                if hidden.is_some() && name != "t" {
                     node.warn(&format!("`{name}` here is the constant of that name, not the local value"));
                 }
                 match constant.variables().into_iter().find(|used| variable(used).is_none()) {

@@ -3,7 +3,7 @@
 use crate::formula::closest;
 
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     /// A number, or a formula of constants.
     Number,
     /// The same, with a whole value.
@@ -24,7 +24,7 @@ pub(super) enum Shape {
 
 /// What happens when a key is left out.
 #[derive(Clone, Copy)]
-pub(super) enum Absent {
+pub(crate) enum Absent {
     Required,
     /// It takes this value, written so that it is both TOML and JSON.
     Is(&'static str),
@@ -33,7 +33,7 @@ pub(super) enum Absent {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Key {
+pub(crate) struct Key {
     pub name: &'static str,
     pub shape: Shape,
     pub absent: Absent,
@@ -92,4 +92,8 @@ pub(super) fn suggest(name: &str, names: &[&str]) -> String {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose from {}", quoted(names.iter().copied())),
     }
+}
+
+pub(crate) const fn key(name: &'static str, shape: Shape, absent: Absent, about: &'static str) -> Key {
+    Key { name, shape, absent, about }
 }

@@ -9,14 +9,14 @@ use crate::error::{Error, Result};
 
 /// The part of an entry that an error points at.
 #[derive(Clone, Copy)]
-pub(super) enum Target {
+pub(crate) enum Target {
     Key,
     Value,
     /// A byte of a string.
     Inside(usize),
 }
 
-pub(super) struct Source {
+pub(crate) struct Source {
     name: String,
     original: Document<String>,
     overrides: Vec<Override>,

@@ -33,6 +33,7 @@ struct Crew {
     patches: Vec<Patch>,
     clock: Clock,
     account: GasAccount,
+    lists: Vec<Vec<f64>>,
 }
 
 /// The mail of one kind of exchange.
@@ -69,11 +70,11 @@ struct Parts<'a> {
 
 impl Crew {
     fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {
-        let Self { model, partition, patches, clock, account } = self;
+        let Self { model, partition, patches, clock, account, lists } = self;
         let on_patch = |(place, patch): (usize, &mut Patch)| {
             let Patch { block, tables, fields, sums, dust } = patch;
             let sums = bytemuck::cast_slice_mut(sums);
-            work(Context { model, clock, account, block: *block, tables }, Parts { place, fields, sums, dust })
+            work(Context { model, clock, account, lists, block: *block, tables }, Parts { place, fields, sums, dust })
         };
         let chosen = patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks));
         team::share(chosen.collect(), on_patch)
@@ -105,7 +106,8 @@ impl Twin {
         let routes = &partition.routes;
         let posts = [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Post::new(&partition, routes));
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
-        let crew = Crew { model, partition, patches, clock: Clock::default(), account: GasAccount::default() };
+        let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
+        let crew = Crew { model, partition, patches, lists, clock: Clock::default(), account: GasAccount::default() };
         Self { crew, posts, seconds: None }
     }
 
@@ -311,6 +313,10 @@ impl Backend for Twin {
     fn pass(&mut self, _: Gate, pass: Pass) {
         let started = Instant::now();
         match pass {
+            Pass::Declared(number) => {
+                let kernel = self.crew.model.declared.kernels[number].twin;
+                self.crew.each_block(Blocks::All, |context, parts| kernel(context, parts.fields));
+            }
             Pass::Weigh => {
                 let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
                 self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);
@@ -320,6 +326,10 @@ impl Backend for Twin {
             }
         }
         self.record(pass.name(), started);
+    }
+
+    fn set_list(&mut self, list: usize, values: &[f64]) {
+        self.crew.lists[list][..values.len()].copy_from_slice(values);
     }
 
     fn set_account(&mut self, account: &GasAccount) {

@@ -38,3 +38,5 @@ pub fn memory_needed(model: &Model) -> u64 {
     let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len) * size_of::<f64>();
     (model.layout.block_count() * per_block + model.particle_count() * dust::BYTES_PER_PARTICLE) as u64
 }
+
+pub(crate) use patch::{Context, Fields};

@@ -8,7 +8,7 @@ use super::dust::rows::members;
 use super::lanes::*;
 use crate::formula::Program;
 use crate::mesh::{Block, Geometry, Spacing};
-use crate::solver::{Field, GasAccount, INPUTS, Input, Model, Slot, Table};
+use crate::solver::{Entry, Field, GasAccount, INPUTS, Input, Model, Slot, Table};
 use crate::state::{Clock, Quad};
 
 /// A load of eight lanes may run this far past the last cell.
@@ -155,6 +155,8 @@ pub struct Context<'a> {
     pub model: &'a Model,
     pub clock: &'a Clock,
     pub account: &'a GasAccount,
+    /// Those that physics modules declare.
+    pub lists: &'a [Vec<f64>],
     pub block: Block,
     pub tables: &'a [f64],
 }
@@ -215,6 +217,11 @@ impl Context<'_> {
                 if strides[0] == 0 { splat(simd, self.tables[at]) } else { load(simd, self.tables, at) }
             }
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry<S: Simd>(&self, simd: S, entry: Entry, cell: Cell) -> Lanes<S> {
+        self.table(simd, entry.table, entry.part, cell)
     }
 
     #[inline(always)]

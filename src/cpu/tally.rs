@@ -5,6 +5,7 @@ use super::dust::rows::{Row, each_pack};
 use super::dust::{Dust, Turn};
 use super::lanes::*;
 use super::patch::{Cell, Context, Evaluator, Fields, stepped};
+use crate::solver::Entry;
 use crate::solver::{Field, Input, Subject, Table, Tally};
 
 /// Takes an item's cell in the whole grid, the terms' values, and the item's lane in them.
@@ -39,7 +40,7 @@ fn describe_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, cell: Ce
     let (mut velocity, mut dust_velocity) = (gas.vector(), dust.vector());
     for a in 0..3 {
         let is_orbital = a == model.setup.grid.geometry.azimuth();
-        let rotation = if is_orbital { context.table(simd, Table::Turning, 0, cell) } else { splat(simd, 0.0) };
+        let rotation = if is_orbital { context.entry(simd, Entry::ROTATION, cell) } else { splat(simd, 0.0) };
         velocity[a] += rotation + model.background.gas_drift[a];
         let drift = model.species.first().map_or(0.0, |species| species.drift[a]);
         dust_velocity[a] = only(dust[0].simd_gt(0.0), dust_velocity[a] + rotation + drift);

@@ -8,6 +8,7 @@ mod function;
 mod lattice;
 mod lower;
 mod parse;
+mod phases;
 mod program;
 mod rescale;
 mod spelling;

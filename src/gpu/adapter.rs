@@ -212,7 +212,7 @@ impl Gpu {
     pub fn block_limits(&self) -> BlockLimits {
         let quads = self.largest_binding() as usize / (4 * self.options.precision.bytes());
         BlockLimits {
-            // CTU keeps three fields in one buffer, and a link has 26 bits for its index.
+            // A buffer holds three fields, or the block is cut further; and a link has 26 bits for its index.
             most_cells: (quads / 3).min(1 << 26),
             // The tables of a stratified disk take up to twelve quads a cell.
             preferred_cells: quads / 12,

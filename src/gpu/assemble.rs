@@ -54,12 +54,19 @@ const FILES: &[(&str, &str)] = files![
     "tally",
 ];
 
+/// The name under which a physics module's shader is assembled.
+pub const OWN_FILE: &str = "module";
+
 /// What specialises a shader: constants, lists to unroll, and generated functions.
 #[derive(Clone, Debug, Default)]
 pub struct Prelude {
     constants: BTreeMap<&'static str, String>,
     lists: BTreeMap<&'static str, Vec<i64>>,
     pub code: String,
+    /// The text of [`OWN_FILE`].
+    pub own_file: Option<&'static str>,
+    /// That of the clock.
+    pub time_unit: f64,
 }
 
 pub fn real_vector(values: &[f64]) -> String {
@@ -147,8 +154,9 @@ fn branches<'a, 'b>(lines: &'a [&'b str]) -> [&'a [&'b str]; 3] {
 
 impl Assembly<'_> {
     fn include(&mut self, name: &str) {
+        let own = self.prelude.own_file.map(|text| (OWN_FILE, text));
         let &(name, text) =
-            FILES.iter().find(|(file, _)| *file == name).unwrap_or_else(|| panic!("no shader file {name}"));
+            FILES.iter().chain(&own).find(|(file, _)| *file == name).unwrap_or_else(|| panic!("no shader file {name}"));
         if self.included.insert(name) {
             self.expand(&text.lines().collect::<Vec<_>>());
         }

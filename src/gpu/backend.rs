@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use wgpu::{Buffer, BufferBinding};
 
+use super::arena::{Arena, Arenas};
 use super::assemble::Prelude;
 use super::buffers::{Particles, Patch, SUM_BYTES, Shared};
-use super::codec::{ACCOUNT_START, CLOCK_BYTES, Codec, LOSS_START, PEAK_BYTES, read_account, write_account};
+use super::codec::{Codec, read_account, write_account};
 use super::halo::mail_slots;
+use super::layout::{ACCOUNT_START, CLOCK_BYTES, LOSS_START, PEAK_BYTES};
 use super::operation::Operation;
 use super::prelude::prelude;
 use super::queue::{Dispatch, Pipeline, Queue};
@@ -40,6 +42,7 @@ pub struct Shaders {
     pub(super) migrant_count: usize,
     /// The first failure of a call that could not return it.
     pub(super) failure: Option<Error>,
+    arenas: Arenas,
     compiled: Vec<Compiled>,
     /// It needs the clock's unit, so it is made when the clock is first set.
     prelude: Option<Prelude>,
@@ -71,6 +74,7 @@ impl Shaders {
             patches: patches.collect::<Result<_>>()?,
             shared: Shared::new(&mut queue, codec, &model, &partition)?,
             tallies: HashMap::new(),
+            arenas: Arenas::new(&model),
             compiled: Vec::new(),
             prelude: None,
             failure: None,
@@ -102,23 +106,21 @@ impl Shaders {
     fn buffer<'a>(&'a self, compiled: &Compiled, patch: &'a Patch, name: &str) -> BufferBinding<'a> {
         let (shared, particles) = (&self.shared, &patch.particles);
         let field = compiled.recipe.fields.iter().find(|(known, _)| *known == name).map(|(_, field)| *field);
+        if let Some((arena, start)) = field.and_then(|field| self.arenas.place(field)) {
+            let [offset, size] =
+                [start, self.model.layout.padded_count()].map(|quads| (quads * self.codec.quad_bytes()) as u64);
+            return BufferBinding { buffer: &patch.arenas[&arena], offset, size: NonZeroU64::new(size) };
+        } else if let Some(list) = self.model.declared.lists.iter().position(|list| list.name == name) {
+            return shared.lists[list].as_entire_buffer_binding();
+        }
         let buffer = match (name, field, compiled.operation) {
-            (_, Some(Field::Cross(axis)), _) => {
-                let bytes = (cross_stride(&self.model) * self.codec.quad_bytes()) as u64;
-                return BufferBinding {
-                    buffer: &patch.fields[&Field::Cross(0)],
-                    offset: axis as u64 * bytes,
-                    size: NonZeroU64::new(bytes),
-                };
-            }
-            (_, Some(field), _) => {
-                patch.fields.get(&field).unwrap_or(&shared.unused[usize::from(matches!(name, "start" | "edge_flux"))])
-            }
+            (_, Some(_), _) => &shared.unused[usize::from(name == "start")],
             ("links", _, Operation::Send(exchange)) => &patch.links[exchange.kind()].sent.0,
             ("links", _, Operation::Receive(exchange)) => &patch.links[exchange.kind()].received.0,
             ("exponents", _, Operation::Sums(id)) => &self.tallies[&id][0],
             ("totals", _, Operation::Sums(id) | Operation::Extremes(id)) => &self.tallies[&id][1],
-            ("across", ..) => &patch.fields[&Field::Cross(0)],
+            ("extras", ..) => &patch.arenas[&Arena::Extras],
+            ("views", ..) => &patch.arenas[&Arena::Views],
             ("block", ..) => &patch.uniform,
             ("tables", ..) => &patch.tables,
             ("sums" | "starts", ..) => &patch.sums,
@@ -319,17 +321,23 @@ impl Backend for Shaders {
     }
 
     fn set_gas(&mut self, block: usize, gas: &[Quad]) {
-        let (bytes, fields) = (self.codec.write_reals(gas.as_flattened()), &self.patches[block].fields);
-        self.queue.write(&fields[&Field::Gas], 0, &bytes);
-        for stage in [Field::StageA, Field::StageB].iter().filter_map(|field| fields.get(field)) {
-            self.queue.copy(&fields[&Field::Gas], stage, bytes.len());
+        let (bytes, fields) = (self.codec.write_reals(gas.as_flattened()), &self.patches[block].arenas);
+        self.queue.write(&fields[&Arena::Alone(Field::Gas)], 0, &bytes);
+        for stage in [Field::StageA, Field::StageB].into_iter().filter_map(|field| fields.get(&Arena::Alone(field))) {
+            self.queue.copy(&fields[&Arena::Alone(Field::Gas)], stage, bytes.len());
         }
         self.failure = self.failure.take().or(self.queue.wait().err());
     }
 
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
-        let buffer = &self.patches[block].fields[&field];
-        Ok(self.codec.read_quads(&self.queue.read(&[(buffer, 0, buffer.size() as usize)])?))
+        let (arena, start) =
+            self.arenas.place(field).ok_or_else(|| Error::failure(format!("the run has no {field:?}")))?;
+        let [start, bytes] = [start, self.model.layout.padded_count()].map(|quads| quads * self.codec.quad_bytes());
+        Ok(self.codec.read_quads(&self.queue.read(&[(&self.patches[block].arenas[&arena], start, bytes)])?))
+    }
+
+    fn set_list(&mut self, list: usize, values: &[f64]) {
+        self.queue.write(&self.shared.lists[list], 0, &self.codec.write_reals(values));
     }
 
     fn reserve(&mut self, block: usize, count: usize) -> Result<()> {

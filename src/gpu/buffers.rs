@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use wgpu::Buffer;
 
 use super::Gpu;
-use super::codec::{CLOCK_BYTES, Codec, PEAK_BYTES};
+use super::arena::{Arena, Arenas};
+use super::codec::Codec;
 use super::halo::{Links, mail_slots};
+use super::layout::{CLOCK_BYTES, PEAK_BYTES};
 use super::prelude::shared_tables;
 use super::queue::Queue;
 use super::sizes::{CHUNK, cross_stride, sort_chunks};
@@ -50,8 +52,8 @@ impl Particles {
 
     /// Room for a block's first particles. One that can gain more gets some spare.
     pub fn capacity_for(model: &Model, count: usize) -> usize {
-        let can_gain =
-            model.layout.block_count() > 1 || model.setup.species.iter().any(|species| species.refill.is_some());
+        let is_refilled = model.setup.species.iter().any(|species| species.refill.is_some());
+        let can_gain = model.layout.block_count() > 1 || is_refilled || !model.extensions.inflowing.is_empty();
         if can_gain { count + count / 8 + 256 } else { count }
     }
 }
@@ -61,8 +63,7 @@ pub struct Patch {
     pub block: Block,
     pub uniform: Buffer,
     pub tables: Buffer,
-    /// The three [`Field::Cross`] share one buffer, under the first's name.
-    pub fields: BTreeMap<Field, Buffer>,
+    pub arenas: BTreeMap<Arena, Buffer>,
     /// The scatter's sums. They are zero between scatters, so the sort borrows them for its counts.
     pub sums: Buffer,
     pub particles: Particles,
@@ -70,15 +71,6 @@ pub struct Patch {
     pub count: usize,
     /// By kind of exchange.
     pub links: [Links; 3],
-}
-
-/// Each field's buffer, in quads.
-fn field_sizes(model: &Model) -> BTreeMap<Field, usize> {
-    let size = |field| match field {
-        Field::Cross(_) => (Field::Cross(0), 3 * cross_stride(model)),
-        _ => (field, model.layout.padded_count()),
-    };
-    model.fields().into_iter().map(size).collect()
 }
 
 pub fn sort_bytes(model: &Model) -> usize {
@@ -92,13 +84,21 @@ fn sums_bytes(model: &Model) -> usize {
 impl Patch {
     pub fn new(queue: &mut Queue, codec: Codec, model: &Model, partition: &Partition, number: usize) -> Result<Self> {
         let block = model.layout.block(number);
-        let tables =
-            [model.tables.values(&model.setup, &model.background, &model.layout, &block), shared_tables(model)]
-                .concat();
-        let mut field = |(field, quads): (Field, usize)| {
-            Ok((field, queue.buffer("the cells of one block", quads * codec.quad_bytes())?))
+        let (shared, plan) = (shared_tables(model), Arenas::new(model));
+        let own = model.tables.values(&model.setup, &model.background, &model.layout, &block);
+        let tables = [&own[..], &shared].concat();
+        let arena = |(arena, quads): (Arena, usize)| {
+            Ok((arena, queue.buffer("the cells of one block", quads * codec.quad_bytes())?))
         };
-        let fields = field_sizes(model).into_iter().map(&mut field).collect::<Result<_>>()?;
+        let arenas: BTreeMap<_, _> = plan.sizes().map(arena).collect::<Result<_>>()?;
+        if model.has_dust() {
+            let quads: Vec<f64> = shared.iter().flat_map(|&entry| [entry; 4]).collect();
+            queue.write(
+                &arenas[&Arena::Views],
+                plan.filled(Arena::Views) * codec.quad_bytes(),
+                &codec.write_reals(&quads),
+            );
+        }
         let routes = &partition.routes;
         let [fill, fold, shear_fold] =
             [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Links::new(queue, routes, number));
@@ -107,7 +107,7 @@ impl Patch {
             block,
             uniform: queue.buffer("a block's size", 32)?,
             tables: queue.filled("the tables of one block", &codec.write_reals(&tables))?,
-            fields,
+            arenas,
             sums: queue.buffer("the sums of one block", sums_bytes(model))?,
             particles: Particles::new(queue, codec, 0)?,
             count: 0,
@@ -132,6 +132,8 @@ pub struct Shared {
     pub migrants: Buffer,
     pub arrivals: Buffer,
     pub tracks: Buffer,
+    /// Those that physics modules declare.
+    pub lists: Vec<Buffer>,
     /// Stand in for fields that a shader names but this run never touches: one to read, one to write.
     pub unused: [Buffer; 2],
 }
@@ -151,6 +153,9 @@ impl Shared {
             arrivals: queue.buffer("the counts of migrants", 4 * (1 + model.layout.block_count()))?,
             tracks: queue
                 .filled("the tracked ids", bytemuck::cast_slice(if tracks.is_empty() { &[0] } else { tracks }))?,
+            lists: (model.declared.lists.iter())
+                .map(|list| queue.buffer(list.name, list.length * codec.precision.bytes()))
+                .collect::<Result<_>>()?,
             unused: [queue.buffer("a stand-in", SUM_BYTES)?, queue.buffer("a stand-in", SUM_BYTES)?],
         })
     }
@@ -161,13 +166,14 @@ impl Gpu {
     pub fn memory_needed(&self, model: &Model) -> u64 {
         let codec = Codec { precision: self.options.precision, shape: model.layout.shape };
         let (blocks, cells) = (model.layout.block_count(), model.layout.padded_count());
-        let quads: usize = field_sizes(model).values().sum();
+        let quads: usize = Arenas::new(model).sizes().map(|(_, quads)| quads).sum();
         // A ghost has a link at either end for the fill and for the fold, and a slot in the mail.
         let halo = (cells - model.setup.grid.cell_count() / blocks) * if blocks > 1 { 48 } else { 16 };
         let per_block =
             quads * codec.quad_bytes() + sums_bytes(model) + model.tables.len * codec.precision.bytes() + halo;
         let particles =
             Particles::capacity_for(model, model.particle_count()) * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
-        (blocks * per_block + particles) as u64
+        let lists: usize = model.declared.lists.iter().map(|list| list.length).sum();
+        (blocks * per_block + particles + lists * codec.precision.bytes()) as u64
     }
 }

@@ -1,15 +1,11 @@
 //! The bytes that stand for host values on the device, at either precision. Reading and writing again changes nothing.
 
+use super::layout::{CLOCK_BYTES, DeviceClock};
 use super::prelude::CELL_MARGIN;
 use crate::solver::{GasAccount, Losses, Migrant, Precision};
 use crate::state::{Clock, Particle, Peaks, Quad, SplitTime};
 
 const TWO_32: f64 = 4_294_967_296.0;
-pub const CLOCK_BYTES: u64 = 112;
-/// The peaks' buffer holds them, then the losses, then the gas's account.
-pub const LOSS_START: u64 = 4 * Peaks::WORDS as u64;
-pub const ACCOUNT_START: u64 = LOSS_START + 12;
-pub const PEAK_BYTES: u64 = ACCOUNT_START + 28;
 
 /// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
 fn from_words([low, high]: [i32; 2]) -> i64 {
@@ -41,14 +37,14 @@ impl Writer {
         self
     }
 
-    fn real(&mut self, value: f64) {
+    pub fn real(&mut self, value: f64) {
         match self.precision {
             Precision::F32 => self.bytes.extend((value as f32).to_le_bytes()),
             Precision::F64 => self.bytes.extend(value.to_le_bytes()),
         }
     }
 
-    fn fraction(&mut self, part: f64) {
+    pub fn fraction(&mut self, part: f64) {
         match self.precision {
             Precision::F32 => self.bytes.extend(((part * TWO_32).round() as i32).to_le_bytes()),
             Precision::F64 => self.real(part),
@@ -68,11 +64,15 @@ impl Reader<'_> {
         bytemuck::pod_read_unaligned(head)
     }
 
-    fn real(&mut self) -> f64 {
+    pub fn word(&mut self) -> u32 {
+        self.take()
+    }
+
+    pub fn real(&mut self) -> f64 {
         if self.precision == Precision::F32 { self.take::<f32>().into() } else { self.take() }
     }
 
-    fn fraction(&mut self) -> f64 {
+    pub fn fraction(&mut self) -> f64 {
         if self.precision == Precision::F32 { f64::from(self.take::<i32>()) / TWO_32 } else { self.take() }
     }
 
@@ -168,27 +168,37 @@ impl Codec {
 
     pub fn write_clock(self, clock: &Clock) -> Vec<u8> {
         let (mut writer, schedule) = (self.writer(), &clock.schedule);
-        let times = [clock.time, schedule.stop_time, schedule.pause_time];
-        [clock.dt, clock.span, clock.previous_span, clock.remaining].into_iter().for_each(|value| writer.real(value));
-        times.iter().for_each(|time| writer.fraction(time.part));
-        let flags = [clock.is_running, clock.starts_cycle, clock.has_collapsed].map(u32::from);
-        let counts = [clock.step, schedule.stop_step, schedule.pause_step, clock.steps_left];
-        times
-            .map(|time| time.whole as u32)
-            .into_iter()
-            .chain(counts)
-            .chain(flags)
-            .for_each(|word| _ = writer.word(word));
+        let held = DeviceClock {
+            dt: clock.dt,
+            span: clock.span,
+            previous_span: clock.previous_span,
+            remaining: clock.remaining,
+            time_part: clock.time.part,
+            stop_part: schedule.stop_time.part,
+            pause_part: schedule.pause_time.part,
+            time_whole: clock.time.whole,
+            stop_whole: schedule.stop_time.whole,
+            pause_whole: schedule.pause_time.whole,
+            step: clock.step,
+            stop_step: schedule.stop_step,
+            pause_step: schedule.pause_step,
+            steps_left: clock.steps_left,
+            is_running: clock.is_running.into(),
+            starts_cycle: clock.starts_cycle.into(),
+            has_collapsed: clock.has_collapsed.into(),
+        };
+        held.write(&mut writer);
         writer.bytes
     }
 
     /// The clock and the losses, from the clock's buffer and then the peaks'. The rest comes from `sent`.
     pub fn read_clock(self, bytes: &[u8], sent: &Clock) -> (Clock, Losses) {
         let (mut reader, mut peaks) = (self.reader(bytes), self.reader(&bytes[CLOCK_BYTES as usize..]));
-        let [dt, span, previous_span, remaining] = reader.quad();
-        let parts = [(); 3].map(|()| reader.fraction());
-        let [time, stop_time, pause_time] = parts.map(|part| SplitTime { whole: reader.take(), part });
-        let [step, _, _, steps_left, is_running, starts_cycle, has_collapsed]: [u32; 7] = reader.take();
+        let held = DeviceClock::read(&mut reader);
+        let DeviceClock { dt, span, previous_span, remaining, step, steps_left, .. } = held;
+        let time = SplitTime { whole: held.time_whole, part: held.time_part };
+        let stop_time = SplitTime { whole: held.stop_whole, part: held.stop_part };
+        let pause_time = SplitTime { whole: held.pause_whole, part: held.pause_part };
         let clock = Clock {
             // In f32 the device holds a time to 32 bits. One that it has hit is the one that was asked for.
             time: [(stop_time, sent.schedule.stop_time), (pause_time, sent.schedule.pause_time)]
@@ -196,9 +206,9 @@ impl Codec {
                 .find_map(|(held, asked)| (held == time).then_some(asked))
                 .unwrap_or(time),
             peaks: Peaks::from_words(&peaks.take()),
-            is_running: is_running != 0,
-            starts_cycle: starts_cycle != 0,
-            has_collapsed: has_collapsed != 0,
+            is_running: held.is_running != 0,
+            starts_cycle: held.starts_cycle != 0,
+            has_collapsed: held.has_collapsed != 0,
             step,
             dt,
             span,

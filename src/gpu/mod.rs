@@ -1,11 +1,13 @@
 //! The back end on wgpu: adapters, buffers, shader assembly and dispatch.
 
 mod adapter;
+mod arena;
 mod assemble;
 mod backend;
 mod buffers;
 mod codec;
 mod halo;
+mod layout;
 mod operation;
 mod orbit;
 mod particles;

@@ -1,5 +1,6 @@
 //! The constants, tables and formulas that every shader of a run shares.
 
+use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use super::assemble::{Prelude, real_vector};
@@ -7,7 +8,9 @@ use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
 use crate::mesh::{Boundary, Geometry, Spacing};
-use crate::solver::{DUST_COURANT, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table};
+use crate::solver::{
+    DUST_COURANT, Entry, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table,
+};
 use crate::state::{Clock, SPIN_MARGIN};
 
 /// Launches of more workgroups than this take several rows.
@@ -42,7 +45,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
     tables(&mut prelude, model);
     curves(&mut prelude.code, model);
-    formulas(&mut prelude.code, model, clock);
+    formulas(&mut prelude, model, clock);
     prelude
 }
 
@@ -120,7 +123,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("HAS_FLOOR", model.extensions.density_floor.is_some())
         .set("KEEPS_MASS", model.extensions.keeps_mass)
         .set("IS_VISCOUS", setup.gas.viscosity.is_some())
-        .set("HAS_PLANETS", !setup.planets.is_empty())
+        .set("HAS_GAS_PULL", model.gas_pull.is_some())
         .set("HAS_FEEDBACK", setup.has_feedback())
         .set("SPECIES_COUNT", model.species.len())
         .set("IS_DRAG_CONSTANT", model.is_drag_constant())
@@ -156,20 +159,21 @@ fn scheme(prelude: &mut Prelude, model: &Model) {
         .set("SHIFTS_RINGS", model.setup.shifts_rings());
 }
 
-fn frequency(per_time: f64, clock: &Clock) -> String {
-    let turns = per_time * clock.unit;
+fn frequency(per_time: f64, time_unit: f64) -> String {
+    let turns = per_time * time_unit;
     let bits = (turns.rem_euclid(1.0) * 4_294_967_296.0) as u32;
     let rest = turns.rem_euclid(1.0) - f64::from(bits) / 4_294_967_296.0;
     format!("Frequency({}, {bits}u, {})", wgsl_number(turns), wgsl_number(rest))
 }
 
 fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
+    super::layout::describe(prelude);
     let rule = &model.rule;
     prelude
         .real("TIME_UNIT", clock.unit)
         .real("LOSS_SCALE", f64::from(clock.loss_exponent).exp2())
         .real("SHEAR_OFFSET", model.shear_offset())
-        .set("SHEAR_FREQUENCY", frequency(model.shear_frequency(), clock))
+        .set("SHEAR_FREQUENCY", frequency(model.shear_frequency(), clock.unit))
         .real("CFL", rule.cfl)
         .real("FIXED_STEP", rule.fixed_step.unwrap_or(0.0))
         .unsigned("CADENCE", rule.cadence)
@@ -183,6 +187,7 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
 /// `table_lower_weight(cell)` and the like, and `species_drift(species)` and the like. Constants are compiled in.
 fn tables(prelude: &mut Prelude, model: &Model) {
     let spin_count = model.background.spin.len();
+    prelude.set("SHARED_START", model.tables.len);
     prelude.set("SPIN_START", model.tables.len).set("SPIN_COUNT", spin_count).set("SPIN_MARGIN", SPIN_MARGIN);
     orbit::describe(prelude, model, model.tables.len + spin_count + model.species.len() * SpeciesConstants::COUNT);
     for table in Table::ALL {
@@ -190,18 +195,25 @@ fn tables(prelude: &mut Prelude, model: &Model) {
             Slot::Constant(value) => wgsl_number(value),
             Slot::Stored { origin, strides: [x, y, z] } => format!("tables[{origin} + dot(cell, Cell({x}, {y}, {z}))]"),
         });
-        let name: String = format!("{table:?}")
-            .chars()
-            .map(|c| if c.is_uppercase() { format!("_{}", c.to_lowercase()) } else { c.into() })
-            .collect();
-        let _ = writeln!(prelude.code, "fn table{name}(cell: Cell) -> Vec4 {{ return Vec4({}); }}", entries.join(", "));
+        let named = Entry::NAMED.iter().filter(|(_, entry)| entry.table == table);
+        for (name, entry) in named.clone() {
+            let _ = writeln!(prelude.code, "fn table_{name}(cell: Cell) -> Real {{ return {}; }}", entries[entry.part]);
+        }
+        if named.count() == 0 {
+            let name: String = format!("{table:?}")
+                .chars()
+                .map(|c| if c.is_uppercase() { format!("_{}", c.to_lowercase()) } else { c.into() })
+                .collect();
+            let _ =
+                writeln!(prelude.code, "fn table{name}(cell: Cell) -> Vec4 {{ return Vec4({}); }}", entries.join(", "));
+        }
     }
     let entry = |k: usize| {
         let first = model.species.first().map_or(0.0, |species| species.to_array()[k]);
         if model.species.iter().all(|species| species.to_array()[k] == first) {
             return wgsl_number(first);
         }
-        format!("tables[{} + {} * species]", model.tables.len + spin_count + k, SpeciesConstants::COUNT)
+        format!("shared_entry({} + {} * species)", model.tables.len + spin_count + k, SpeciesConstants::COUNT)
     };
     for (name, first) in [("drift", 0), ("slip", 3), ("force", 6), ("imbalance", 9)] {
         let entries = [0, 1, 2].map(|a| entry(first + a)).join(", ");
@@ -214,7 +226,7 @@ fn tables(prelude: &mut Prelude, model: &Model) {
 
 /// A function that runs a program. `inputs` are WGSL expressions for the first of [`INPUTS`].
 pub fn function(
-    code: &mut String,
+    prelude: &mut Prelude,
     signature: &str,
     (program, inputs): (&Program, &[&str]),
     result: impl Fn(&[String]) -> String,
@@ -224,37 +236,51 @@ pub fn function(
     let mut names = vec![""; INPUTS.len()];
     names[..inputs.len()].copy_from_slice(inputs);
     names[Input::Time as usize..].iter_mut().zip(&timed).for_each(|(name, call)| *name = call);
-    let wgsl = program.wgsl(&names);
-    let _ = writeln!(code, "fn {signature} {{\n{}\n{}\n}}", wgsl.statements, result(&wgsl.outputs));
+    let (time, mut rates) = (INPUTS[Input::Time as usize], Vec::new());
+    let phased: Vec<_> = program.sources.iter().map(|output| output.with_phases(time, &mut rates)).collect();
+    let phases: Vec<_> = (0..rates.len()).map(|k| format!("phase{k}")).collect();
+    let angles: Vec<_> =
+        rates.iter().map(|rate| format!("(2.0 * PI * phase({}))", frequency(rate / TAU, prelude.time_unit))).collect();
+    let variables: Vec<&str> = INPUTS.into_iter().chain(phases.iter().map(String::as_str)).collect();
+    names.extend(angles.iter().map(String::as_str));
+    let wgsl = if rates.is_empty() { program.wgsl(&names) } else { Program::new(&phased, &variables).wgsl(&names) };
+    let _ = writeln!(prelude.code, "fn {signature} {{\n{}\n{}\n}}", wgsl.statements, result(&wgsl.outputs));
 }
 
-fn formulas(code: &mut String, model: &Model, clock: &Clock) {
+fn formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
+    prelude.time_unit = clock.unit;
     for (number, per_time) in model.planet_frequencies().enumerate() {
         let _ = writeln!(
-            code,
+            prelude.code,
             "fn planet_angle_{number}() -> Real {{ return 2.0 * PI * phase({}); }}",
-            frequency(per_time, clock)
+            frequency(per_time, clock.unit)
         );
     }
     let (formulas, inputs) = (&model.formulas, ["x.x", "x.y", "x.z", "density", "", "slip"]);
     for (name, program, kind) in [
         ("gravity", &formulas.gravity, "Vec3"),
         ("planets", &formulas.planets, "Vec3"),
+        ("gas_pull", model.gas_pull.as_ref().unwrap_or(&formulas.planets), "Vec3"),
         ("rotation", &formulas.rotation, "Real"),
         ("gas", &formulas.gas, "Vec4"),
     ] {
         if name == "gas" && model.setup.gas.mode != GasMode::Analytic {
-            let _ = writeln!(code, "fn formula_gas(x: Vec3) -> Vec4 {{ return {}; }}", real_vector(&[0.0; 4]));
+            let _ = writeln!(prelude.code, "fn formula_gas(x: Vec3) -> Vec4 {{ return {}; }}", real_vector(&[0.0; 4]));
             continue;
         }
         let result = |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
-        function(code, &format!("formula_{name}(x: Vec3) -> {kind}"), (program, &inputs), result);
+        function(prelude, &format!("formula_{name}(x: Vec3) -> {kind}"), (program, &inputs), result);
     }
     if let Some(flights) = &model.flights {
         let inputs = ["x.x", "x.y", "x.z", "", "", "ago", "v.x", "v.y", "v.z"];
         let result = |kind| move |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
-        function(code, "formula_urgency(x: Vec3, v: Vec3) -> Real", (&flights.urgency, &inputs), result("Real"));
-        function(code, "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4", (&flights.pull, &inputs), result("Vec4"));
+        function(prelude, "formula_urgency(x: Vec3, v: Vec3) -> Real", (&flights.urgency, &inputs), result("Real"));
+        function(
+            prelude,
+            "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4",
+            (&flights.pull, &inputs),
+            result("Vec4"),
+        );
     }
     for (name, program) in [("drag_rate", &formulas.drag_rate), ("diffusivity", &formulas.diffusivity)] {
         let result = |outputs: &[String]| {
@@ -270,7 +296,7 @@ fn formulas(code: &mut String, model: &Model, clock: &Clock) {
             )
         };
         function(
-            code,
+            prelude,
             &format!("formula_{name}(species: i32, x: Vec3, density: Real, slip: Real) -> Real"),
             (program, &inputs),
             result,

@@ -1,12 +1,13 @@
 //! How each operation is built: its shader, its constants, its fields and its threads.
 
-use super::assemble::Prelude;
+use super::arena::{Arena, Arenas};
+use super::assemble::{OWN_FILE, Prelude};
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::function;
 use super::sizes::{CHUNK, TILE_THREADS, cross_stride, largest_block, sort_chunks, strip_and_tile, tile_particles};
 use crate::config::{Coupling, Integrator, Reconstruction};
 use crate::solver::{
-    Exchange, Field, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Subject, Tally, View,
+    Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject, Tally, View,
 };
 use crate::state::Deposit;
 
@@ -68,7 +69,7 @@ impl Builder<'_> {
 
     fn over_particles(mut self, shader: (&str, &'static str), per_thread: usize) -> Recipe {
         self.per_thread = per_thread;
-        self.finish(shader, &[("seen", Field::Seen), ("response", Field::Response)], Extent::Particles)
+        self.finish(shader, &[], Extent::Particles)
     }
 
     fn kernel(mut self, kernel: Kernel) -> Recipe {
@@ -109,14 +110,14 @@ impl Builder<'_> {
             Kernel::Push(push) => {
                 self.prelude.set("IS_KICK", push == Push::Kick).set("IS_ESTIMATE", push == Push::Estimate);
                 self.prelude.unsigned("DEPOSIT", push.deposit() as u32).reals("MOMENT", &Moment::MIDDLE.0);
-                self.over_particles(("dust/push", "push"), 8)
+                self.push("push")
             }
             Kernel::Census => {
                 self.prelude
                     .set("IS_KICK", false)
                     .set("IS_ESTIMATE", false)
                     .unsigned("DEPOSIT", Deposit::Census as u32);
-                self.over_particles(("dust/push", "census"), 8)
+                self.push("census")
             }
             Kernel::Scatter(deposit) => self.scatter(deposit, Scatter::Direct),
             Kernel::Resolve(deposit) => {
@@ -141,8 +142,31 @@ impl Builder<'_> {
         }
     }
 
+    fn push(mut self, entry: &'static str) -> Recipe {
+        let arenas = Arenas::new(self.model);
+        self.prelude
+            .set("READS_VIEWS", true)
+            .set("SEEN", arenas.start(Field::Seen))
+            .set("RESPONSE", arenas.start(Field::Response))
+            .set("SHARED_VIEW", arenas.filled(Arena::Views));
+        self.over_particles(("dust/push", entry), 8)
+    }
+
+    fn declared(mut self, number: usize) -> Recipe {
+        let declared = &self.model.declared;
+        let kernel = &declared.kernels[number];
+        kernel.constants.iter().for_each(|(name, expression)| _ = self.prelude.set(name, expression));
+        self.prelude.own_file = Some(kernel.source);
+        let fields: Vec<_> =
+            declared.fields().map(|(field, about)| (about.name, field)).chain([("gas", Field::Gas)]).collect();
+        match kernel.extent {
+            Over::Cells { margin } => self.over_cells((OWN_FILE, kernel.name), &fields, margin),
+        }
+    }
+
     fn pass(mut self, pass: Pass) -> Recipe {
         match pass {
+            Pass::Declared(number) => self.declared(number),
             Pass::Weigh => {
                 self.per_thread = 16;
                 self.over_cells(("gas/keep_mass", "weigh"), &[("field", Field::Gas)], 0)
@@ -152,7 +176,7 @@ impl Builder<'_> {
     }
 
     fn stage(mut self, stage: Stage) -> Recipe {
-        let (model, march) = (self.model, self.tuning.march);
+        let (model, march, arenas) = (self.model, self.tuning.march, Arenas::new(self.model));
         let axis = model.setup.grid.active_axes().last().unwrap_or(0);
         let reach = if model.setup.scheme.reconstruction == Reconstruction::Linear { 1 } else { 2 };
         let mut marches = largest_block(model, 0);
@@ -169,21 +193,18 @@ impl Builder<'_> {
             .set("MARCH_AXIS", axis)
             .cell("MARCHES", marches)
             .set("STENCIL_REACH", reach)
-            .set("CROSS_STRIDE", cross_stride(model))
+            .set("DRAG", arenas.start(Field::Drag))
+            .set("VISCOUS", arenas.start(Field::Viscous))
+            .set("EDGE_FLUX", arenas.start(Field::EdgeFlux))
+            .cell("ACROSS", [0, 1, 2].map(|a| arenas.start(Field::Cross(a)) as i64))
+            .list("PULLS", model.declared.with_role(Role::GasAcceleration).map(|field| arenas.start(field) as i64))
             .list("WINDOW_STEPS", 1 - reach..=reach)
             .list("FAR_STEPS", (-1 - reach..=1 + reach).filter(|&steps| steps != 0));
         let (stencil, other) =
             if stage.kind == StageKind::Correct { (Field::Gas, stage.state) } else { (stage.state, Field::Gas) };
         // A buffer that is written cannot be bound for reading too; the last stage reads its first state from `out`.
         let other = if other == stage.out { stencil } else { other };
-        let fields = [
-            ("stencil", stencil),
-            ("other", other),
-            ("out", stage.out),
-            ("drag", Field::Drag),
-            ("viscous", Field::Viscous),
-            ("edge_flux", Field::EdgeFlux),
-        ];
+        let fields = [("stencil", stencil), ("other", other), ("out", stage.out)];
         self.finish(("gas/stage", "main"), &fields, Extent::Items(marches.iter().product::<i64>() as usize))
     }
 
@@ -261,7 +282,7 @@ impl Builder<'_> {
         };
         let inputs: Vec<&str> = inputs.iter().map(String::as_str).collect();
         function(
-            &mut self.prelude.code,
+            &mut self.prelude,
             "formula_terms(item: Item) -> array<Vec4, QUADS>",
             (&tally.program, &inputs),
             result,
@@ -284,7 +305,11 @@ impl Operation {
     pub fn recipe(self, model: &Model, shared: &Prelude, tuning: Tuning, tally: Option<&Tally>) -> Recipe {
         let mut prelude = shared.clone();
         let [strip, tile] = strip_and_tile(model);
-        prelude.reals("MOMENT", &Moment::END.0).unsigned("DEPOSIT", 0).set("IS_REMAP_LINEAR", false);
+        prelude
+            .reals("MOMENT", &Moment::END.0)
+            .unsigned("DEPOSIT", 0)
+            .set("IS_REMAP_LINEAR", false)
+            .set("READS_VIEWS", false);
         prelude.set("HAS_WIDE_ATOMICS", tuning.has_wide_atomics).cell("STRIP", strip).cell("TILE", tile);
         let builder = Builder { model, tuning, prelude, threads: 64, per_thread: 1 };
         let named = || tally.expect("a tally's operation is compiled with it");

@@ -3,7 +3,7 @@
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::prelude;
 use super::recipe::Tuning;
-use crate::solver::{Kernel, Model, Precision, Tallies, Work, census, plan};
+use crate::solver::{Kernel, Model, Pass, Precision, Tallies, Work, census, plan};
 use crate::state::Clock;
 
 /// The WGSL and the entry point of every shader that a run could use on any device.
@@ -20,6 +20,8 @@ pub fn shader_sources(model: &Model, precision: Precision) -> Vec<(String, &'sta
             Work::Migrate | Work::SharePeaks => {}
         }
     }
+    let keeping = [Pass::Weigh, Pass::RestoreMass].into_iter().filter(|_| model.extensions.keeps_mass);
+    operations.extend(keeping.chain((0..model.declared.kernels.len()).map(Pass::Declared)).map(Operation::Pass));
     if model.has_dust() {
         use Operation::{CountKeys, Emigrate, Immigrate, Pick, PlaceChunks, SumChunks};
         operations.extend([CountKeys, SumChunks, PlaceChunks, Emigrate, Immigrate, Pick]);

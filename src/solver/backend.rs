@@ -110,6 +110,9 @@ pub trait Backend: Send {
 
     /// Only runs that have an account ask for a pass.
     fn pass(&mut self, _gate: Gate, _pass: Pass) {}
+    /// Writes a list that a physics module has declared.
+    fn set_list(&mut self, _list: usize, _values: &[f64]) {}
+
     fn set_account(&mut self, _account: &GasAccount) {}
     fn account(&mut self) -> Result<GasAccount> {
         Err(super::books::no_account())

@@ -61,6 +61,7 @@ impl Simulation {
             self.distribute(values_from::<Particle>(bytes).into_iter().map(Migrant::from))?;
         }
         self.backend.set_clock(&self.clock);
+        self.restore_modules()?;
         (self.travel, self.has_census) = (f64::INFINITY, false);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::Ranks;
 use super::workload::even_runs;
-use crate::config::Setup;
+use crate::config::{Integrator, Setup};
 use crate::error::{Error, Result};
 use crate::mesh::{Layout, Routes};
 
@@ -26,20 +26,31 @@ pub struct BlockLimits {
 }
 
 /// Blocks along each axis: the config's, or else the longest side is halved until the limits are met.
-pub fn choose(setup: &Setup, particles: usize, ghosts: usize, limits: &BlockLimits) -> Result<[usize; 3]> {
+pub fn choose(
+    setup: &Setup,
+    [particles, pulls]: [usize; 2],
+    ghosts: usize,
+    limits: &BlockLimits,
+) -> Result<[usize; 3]> {
     let grid = &setup.grid;
     let mut counts = setup.blocks.unwrap_or([1; 3]);
+    // The fields that a stage takes from one buffer, the `pulls` of physics modules among them.
+    let flags = [setup.has_feedback(), setup.is_shear_periodic(), setup.gas.viscosity.is_some()];
+    let crossings = if setup.scheme.integrator == Integrator::Ctu { grid.dimensions() } else { 0 };
+    let sharers = (pulls + crossings + flags.into_iter().filter(|&flag| flag).count()).max(3);
     loop {
         let blocks: usize = counts.iter().product();
-        let is_too_large = Layout::new(grid, counts, ghosts).padded_count() > limits.most_cells;
-        let wants_split = is_too_large
+        let cells = Layout::new(grid, counts, ghosts).padded_count();
+        let (is_too_large, is_crowded) = (cells > limits.most_cells, cells / 3 > limits.most_cells / sharers);
+        let may_split = setup.blocks.is_none() || (is_crowded && !is_too_large);
+        let wants_split = is_crowded
             || grid.cell_count() / blocks > limits.preferred_cells
             || particles / blocks > limits.preferred_particles
             || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
         let side = |a: usize| grid.axes[a].cells / counts[a];
         let is_whole = |a: usize| a == grid.geometry.azimuth() && setup.needs_whole_rings();
         let longest = (grid.active_axes())
-            .filter(|&a| side(a) >= 2 * NARROWEST && !is_whole(a) && setup.blocks.is_none())
+            .filter(|&a| side(a) >= 2 * NARROWEST && !is_whole(a) && may_split)
             .max_by_key(|&a| side(a) * if a == 0 { 1 } else { limits.row_bias });
         match longest {
             Some(a) if wants_split => counts[a] *= 2,

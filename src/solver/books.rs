@@ -2,10 +2,13 @@
 //!
 //! Masses are integers, so that no sum depends on the blocks.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::formulas::built_in;
 use super::inflow::InflowState;
+use super::workshop::ModuleState;
 use super::{Simulation, Subject, Tally};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
@@ -37,6 +40,8 @@ pub struct Books {
     /// All that the floor has added, on the account's scale.
     pub(crate) floor_mass: i128,
     pub(crate) inflow: Option<InflowState>,
+    /// By name.
+    pub(crate) modules: BTreeMap<String, ModuleState>,
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,

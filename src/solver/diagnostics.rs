@@ -141,6 +141,7 @@ impl Simulation {
         if model.extensions.density_floor.is_some() {
             column("gas_mass_added", self.floor_mass());
         }
+        row.extend(self.module_columns()?);
         Ok(row)
     }
 

@@ -3,11 +3,10 @@
 //! Such a particle flies each half of the cycle in short steps under gravity alone, in Cartesian coordinates, and feels
 //! the drag between the halves. See shaders/dust/flight.wgsl and src/cpu/dust/flight.rs.
 
-use super::formulas::{built_in, compile, gravity_and_planets, planet_geometry};
+use super::formulas::{Gravity, built_in, compile, planet_geometry};
 use super::{INPUTS, Input};
 use crate::config::Setup;
 use crate::formula::{Formula, Program};
-use crate::initial::Origin;
 use crate::mesh::{Boundary, Geometry};
 
 /// Hill radii from a planet within which a particle may fly.
@@ -39,7 +38,7 @@ impl Flights {
     pub const ORBIT_ANGLE: f64 = 0.05;
 
     /// None if no particle could need one.
-    pub fn new(setup: &Setup, origin: &Origin) -> Option<Self> {
+    pub(super) fn new(setup: &Setup, gravity: &Gravity) -> Option<Self> {
         let grid = &setup.grid;
         let meets_axis = grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis))
             || (grid.geometry.is_curved() && grid.axes[0].range[0] == 0.0);
@@ -88,7 +87,7 @@ impl Flights {
         let angles =
             (Input::PlanetAngle as usize..).zip(&setup.planets).map(|(input, planet)| earlier(input, planet.omega));
         let times: Vec<_> = angles.chain([earlier(Input::Time as usize, 1.0)]).collect();
-        let [[g1, g2, g3], _] = gravity_and_planets(setup, origin);
+        let [g1, g2, g3] = gravity.whole.clone();
         let pull = [g1, g2, g3, pace].map(|output| output.substitute(&times));
         Some(Self { urgency: compile(&[urgency]), pull: compile(&pull), range, meets_axis })
     }

@@ -37,9 +37,9 @@ pub enum Input {
 }
 
 pub struct Formulas {
-    /// Static gravity and the planets, for particles.
+    /// All of gravity, for particles.
     pub gravity: Program,
-    /// The planets alone: the gas has the rest in its tables.
+    /// The part that changes with the time: the planets, and `t` in the config's gravity.
     pub planets: Program,
     /// One output a species.
     pub drag_rate: Program,
@@ -61,11 +61,11 @@ pub(super) fn compile(outputs: &[Formula]) -> Program {
 
 impl Formulas {
     pub fn new(setup: &Setup, background: &Background) -> Self {
-        Self::from_origin(setup, background, &Origin::plain(setup, 0.0))
+        Self::with_gravity(setup, background, &Gravity::new(setup, &Origin::plain(setup, 0.0), None))
     }
 
-    pub(super) fn from_origin(setup: &Setup, background: &Background, origin: &Origin) -> Self {
-        let [gravity, planets] = gravity_and_planets(setup, origin);
+    pub(super) fn with_gravity(setup: &Setup, background: &Background, gravity: &Gravity) -> Self {
+        let Gravity { whole: gravity, moving: planets } = gravity;
         let at_particle = |formula: &Formula| formula.substitute(&[("cs", setup.gas.sound_speed.clone())]);
         let drag_rates: Vec<Formula> = setup.species.iter().map(|species| at_particle(&species.drag_rate)).collect();
         let omega = match setup.shearing_box {
@@ -83,8 +83,8 @@ impl Formulas {
         });
         let [v1, v2, v3] = [0, 1, 2].map(|a| &setup.gas.velocity[a] - &Formula::number(background.gas_drift[a]));
         Self {
-            gravity: compile(&gravity),
-            planets: compile(&planets),
+            gravity: compile(gravity),
+            planets: compile(planets),
             diffusivity: compile(&diffusivities.collect::<Vec<_>>()),
             drag_rate: compile(&drag_rates),
 
@@ -94,14 +94,21 @@ impl Formulas {
     }
 }
 
-/// The whole of gravity, and the planets' part.
-pub(super) fn gravity_and_planets(setup: &Setup, origin: &Origin) -> [[Formula; 3]; 2] {
-    let mut planets = [0.0; 3].map(Formula::number);
-    for number in 0..setup.planets.len() {
-        let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
-        planets = std::array::from_fn(|a| &planets[a] + &pull[a]);
+pub(super) struct Gravity {
+    pub whole: [Formula; 3],
+    /// The part that changes with the time.
+    pub moving: [Formula; 3],
+}
+
+impl Gravity {
+    pub fn new(setup: &Setup, origin: &Origin, changing: Option<&[Formula; 3]>) -> Self {
+        let mut moving = changing.cloned().unwrap_or([0.0; 3].map(Formula::number));
+        for number in 0..setup.planets.len() {
+            let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
+            moving = std::array::from_fn(|a| &moving[a] + &pull[a]);
+        }
+        Self { whole: std::array::from_fn(|a| &setup.gravity[a] + &moving[a]), moving }
     }
-    [std::array::from_fn(|a| &setup.gravity[a] + &planets[a]), planets]
 }
 
 /// A planet as seen from a point, along the grid's axes there.

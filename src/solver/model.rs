@@ -4,10 +4,14 @@ use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{BlockLimits, Books, Field, Flights, Formulas, Kernel, Moment, Push, Tables, Work, blocks, plan};
+use super::formulas::{Gravity, compile};
+use super::{
+    BlockLimits, Books, Declaration, Field, Flights, Formulas, INPUTS, Input, Kernel, Moment, Push, Role, Tables, Work,
+    blocks, plan,
+};
 use crate::config::{Cadence, Coupling, Extensions, GasMode, Integrator, Reconstruction, Setup, Start};
 use crate::error::{Error, Result};
-use crate::formula::Curve;
+use crate::formula::{Curve, Program};
 use crate::initial::{Origin, stand_in};
 use crate::mesh::{Layout, cells_between};
 use crate::state::{Background, Clock, sample_points};
@@ -31,6 +35,9 @@ pub struct Model {
     pub(crate) given: Setup,
     /// None if the snapshot could not be read, or a checkpoint of format 1 knew nothing of it.
     pub(crate) origin: Option<Origin>,
+    pub(crate) declared: Declaration,
+    /// The gas's acceleration beyond that in its tables.
+    pub(crate) gas_pull: Option<Program>,
     pub(crate) flights: Option<Flights>,
     limits: BlockLimits,
     pub(crate) extensions: Extensions,
@@ -145,7 +152,8 @@ impl Model {
         let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
-        let layout = Layout::new(&setup.grid, blocks::choose(&setup, particles, ghosts, limits)?, ghosts);
+        let pulls = Declaration::of(&extensions.modules, &setup).with_role(Role::GasAcceleration).count();
+        let layout = Layout::new(&setup.grid, blocks::choose(&setup, [particles, pulls], ghosts, limits)?, ghosts);
         Ok(Self::assemble([setup, given], extensions, origin, background, layout, limits))
     }
 
@@ -171,12 +179,28 @@ impl Model {
         let start = origin.clone().unwrap_or_else(|| Origin::plain(&given, 0.0));
         // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula.
         let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
+        let declared = Declaration::of(&extensions.modules, &portable);
+        let gravity = Gravity::new(&portable, &start, extensions.changing_gravity.as_ref());
+        let gas_pull = declared
+            .gas_pulls
+            .iter()
+            .fold(gravity.moving.clone(), |sum, pull| std::array::from_fn(|a| &sum[a] + &pull[a]));
+        let mut rule = StepRule::new(&setup, &background);
+        // A cycle resolves a periodic force as it does an orbit.
+        let timed = extensions.changing_gravity.iter().chain(&declared.gas_pulls).flatten();
+        let fastest = timed
+            .flat_map(|part| part.frequencies(INPUTS[Input::Time as usize]))
+            .fold(0.0, |most: f64, own| most.max(own.abs()));
+        (rule.orbital_frequency, rule.longest_span) =
+            (rule.orbital_frequency.max(fastest), rule.longest_span.min(0.2 / fastest));
         Self {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
-            flights: Flights::new(&portable, &start),
-            formulas: Formulas::from_origin(&portable, &background, &start),
+            gas_pull: gas_pull.iter().any(|part| part.constant() != Some(0.0)).then(|| compile(&gas_pull)),
+            flights: Flights::new(&portable, &gravity),
+            formulas: Formulas::with_gravity(&portable, &background, &gravity),
+            declared,
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
-            rule: StepRule::new(&setup, &background),
+            rule,
             steps: setup.grid.axes.map(|axis| axis.step()),
             inverse_steps: setup.grid.axes.map(|axis| 1.0 / axis.step()),
             wraps: [0, 1, 2].map(|a| setup.wraps(a)),
@@ -223,6 +247,8 @@ impl Model {
     pub(crate) fn curves(&self) -> Vec<Arc<Curve>> {
         let (mut setup, mut extensions) = (self.setup.clone(), self.extensions.clone());
         let formulas = setup.formulas_mut().into_iter().chain(extensions.formulas_mut());
+        let mut pulls = self.declared.gas_pulls.concat();
+        let formulas = formulas.chain(&mut pulls);
         let mut curves: Vec<_> = formulas.flat_map(|formula| formula.curves()).map(|(curve, _)| curve).collect();
         curves.sort_by_key(|curve| curve.checksum);
         curves.dedup_by_key(|curve| curve.checksum);
@@ -322,6 +348,7 @@ impl Model {
     /// The fields that a block needs.
     pub fn fields(&self) -> Vec<Field> {
         let mut fields = vec![Field::Gas, Field::StageA];
+        fields.extend(self.declared.fields().map(|(field, _)| field));
         for task in plan(self) {
             match task.work {
                 Work::Exchange(super::Exchange::Fill { field, .. }) => fields.push(field),

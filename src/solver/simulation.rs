@@ -137,6 +137,8 @@ impl Simulation {
             simulation.backend.account()?;
             simulation.open_account()?;
         }
+        simulation.restore_modules()?;
+        simulation.attend_to_modules()?;
         Ok(simulation)
     }
 

@@ -42,7 +42,7 @@ impl Simulation {
             stop_step: narrow(goal.stop_step),
             pause_time: self.clock.split(goal.pause_time.min(goal.stop_time)),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
-                .min(refill_step.min(inflow_step))
+                .min(refill_step.min(inflow_step).min(self.next_attendance().max(first_step + 1)))
                 .min(first_step.saturating_add(self.batch_steps)),
         };
         self.has_census = false;
@@ -65,6 +65,7 @@ impl Simulation {
         if self.clock.step >= inflow_step || self.clock.time >= self.clock.schedule.stop_time {
             self.let_dust_in(self.clock.cadence())?;
         }
+        self.attend_to_modules()?;
         if self.clock.step >= refill_step {
             self.refill_dust()?;
         }

@@ -1,6 +1,6 @@
 //! The peaks of the first state, which set the first step. Later the kernels measure them as they go.
 
-use super::{DUST_COURANT, INPUTS, Input, Model, Table};
+use super::{DUST_COURANT, Entry, INPUTS, Input, Model, Table};
 use crate::config::DustSource;
 use crate::config::Integrator;
 use crate::mesh::{Block, cells_between};
@@ -9,6 +9,10 @@ use crate::state::{Particle, Peaks, Quad};
 impl Model {
     fn entry(&self, table: Table, k: usize, cell: [i64; 3]) -> f64 {
         self.tables.value(&self.setup, &self.background, table, k, cell)
+    }
+
+    fn named(&self, entry: Entry, cell: [i64; 3]) -> f64 {
+        self.entry(entry.table, entry.part, cell)
     }
 
     /// The least signal speed, over the speed of the flow. `rk3` is stable past a Courant number of 1, but a supersonic
@@ -25,9 +29,9 @@ impl Model {
             let rates = grid.active_axes().map(|a| {
                 let inverse = self.entry(Table::InverseLength, a, cell);
                 let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
-                let speed = (flow + self.entry(Table::Cell, 2, cell)).max(flow * self.emptying());
+                let speed = (flow + self.named(Entry::SOUND, cell)).max(flow * self.emptying());
                 let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
-                (speed + 8.0 / 3.0 * self.entry(Table::Ring, 1, cell) * inverse) * inverse.max(0.48 * faces)
+                (speed + 8.0 / 3.0 * self.named(Entry::VISCOSITY, cell) * inverse) * inverse.max(0.48 * faces)
             });
             match self.setup.scheme.integrator {
                 Integrator::Ctu => rates.fold(0.0, f64::max),
@@ -48,7 +52,7 @@ impl Model {
             let mut rate = velocity[a] / lengths[a];
             if a == grid.geometry.azimuth() {
                 let shear = setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega * x[0]);
-                rate -= shear / lengths[a] + self.entry(Table::Ring, 0, cell);
+                rate -= shear / lengths[a] + self.named(Entry::RING_RATE, cell);
             }
             peaks.dust_rate[a] = (rate.abs() + 24.0 * DUST_COURANT * diffusivity / lengths[a].powi(2)) as f32;
         }

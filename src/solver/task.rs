@@ -216,6 +216,8 @@ pub enum Pass {
     Weigh,
     /// Scales all densities so that this mass becomes the one that is kept.
     RestoreMass,
+    /// A physics module's kernel, by its number.
+    Declared(usize),
 }
 
 impl Pass {
@@ -223,6 +225,7 @@ impl Pass {
     pub fn name(self) -> &'static str {
         match self {
             Self::Weigh | Self::RestoreMass => "keep mass",
+            Self::Declared(_) => "modules",
         }
     }
 }

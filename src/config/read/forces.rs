@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::config::node::Node;
-use crate::config::sample::Fields;
+use crate::config::sample::{Fields, TIME, at_time_zero};
 use crate::config::scope::{AXES, Bound, expand, position};
 use crate::config::{Planet, ShearingBox, Word, limits};
 use crate::error::Result;
@@ -29,9 +29,14 @@ pub(super) fn shearing_box(root: &Node, fields: &Fields) -> Result<Option<Sheari
     }))
 }
 
-pub(super) fn gravity(root: &Node, fields: &Fields, shearing_box: Option<ShearingBox>) -> Result<[Formula; 3]> {
+/// That at time 0, and what it gains with the time.
+pub(super) fn gravity(
+    root: &Node,
+    fields: &Fields,
+    shearing_box: Option<ShearingBox>,
+) -> Result<([Formula; 3], Option<[Formula; 3]>)> {
     let mut gravity = match root.given("gravity") {
-        Some(table) => acceleration(table.one_of(&["acceleration", "central_mass", "potential"])?, fields)?,
+        Some(table) => acceleration(table.one_of(&["acceleration", "central_mass", "potential"])?, &fields.timed())?,
         None => [0.0; 3].map(Formula::number),
     };
     if let (Some(table), Some(ShearingBox { omega, .. })) = (root.given("shearing_box"), shearing_box)
@@ -42,7 +47,8 @@ pub(super) fn gravity(root: &Node, fields: &Fields, shearing_box: Option<Shearin
         }
         gravity[2] = &gravity[2] + Formula::number(-omega * omega) * Formula::variable("x3");
     }
-    Ok(gravity)
+    let changing = gravity.each_ref().map(|part| part.terms_with(TIME)).map(|terms| &terms - &at_time_zero(&terms));
+    Ok((gravity.each_ref().map(at_time_zero), gravity.iter().any(|part| part.uses(TIME)).then_some(changing)))
 }
 
 fn acceleration(node: &Node, fields: &Fields) -> Result<[Formula; 3]> {

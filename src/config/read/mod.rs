@@ -34,7 +34,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let fields = Fields::new(grid, &scope);
 
     let shearing_box = forces::shearing_box(root, &fields)?;
-    let gravity = forces::gravity(root, &fields, shearing_box)?;
+    let (gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let planets = forces::planets(root, &fields, &gravity)?;
     let mut gas = gas::read(root.get("gas"), &fields)?;
     let mut families = dust::read(root, &fields, &gas)?;
@@ -65,6 +65,8 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         open_ends: grid::open_ends(root.get("grid"), &grid)?,
         keeps_mass: root.get("gas").get("keep_mass").flag(),
         density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
+        changing_gravity,
+        modules: crate::physics::read(root, &fields, &setup)?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
         start: start::read(root, &scope, &setup, &dust_tables)?,
     };

@@ -8,6 +8,7 @@ use crate::config::shape::suggest;
 use crate::config::{CELL_VARIABLES, Extensions, Output, Profile, Setup, Species, Time, UserDiagnostic, limits};
 use crate::error::Result;
 use crate::mesh::Grid;
+use crate::solver::Declaration;
 
 /// Columns that diagnostics.csv already has.
 const TAKEN_NAMES: [&str; 16] = [
@@ -84,7 +85,7 @@ pub(super) fn read(table: &Node, fields: &Fields, time: Time, species: &[Species
 
 /// The state of a cell, with velocities also named after their axes.
 fn cell_scope(fields: &Fields) -> Scope {
-    let mut scope = fields.scope.with(CELL_VARIABLES[3..].iter().map(|&name| (name, name)));
+    let mut scope = fields.timed().scope.with(CELL_VARIABLES[3..].iter().map(|&name| (name, name)));
     for (index, axis) in (1..).zip(fields.grid.geometry.axis_names()) {
         for suffix in ["", "_dust"] {
             scope = scope.with([(format!("v{axis}{suffix}"), format!("v{index}{suffix}").as_str())]);
@@ -155,10 +156,10 @@ fn tracks(node: &Node, scope: &Scope, species: &[Species]) -> Result<Vec<u64>> {
 /// Some keys add a column, whose name a diagnostic must then leave free.
 pub(super) fn check_added_columns(table: &Node, setup: &Setup, extensions: &Extensions) -> Result<()> {
     let mut diagnostics = setup.output.diagnostics.iter().zip(table.get("diagnostic").items());
-    match diagnostics.find(|(diagnostic, _)| diagnostic.name == "gas_mass_added") {
-        Some((_, node)) if extensions.density_floor.is_some() => {
-            Err(node.get("name").error("`gas.density_floor` has a column of this name", "choose another"))
-        }
+    let mut added = Declaration::of(&extensions.modules, setup).columns;
+    added.extend(extensions.density_floor.as_ref().map(|_| "gas_mass_added"));
+    match diagnostics.find(|(diagnostic, _)| added.contains(&diagnostic.name.as_str())) {
+        Some((_, node)) => Err(node.get("name").error("this run has a column of this name already", "choose another")),
         _ => Ok(()),
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
+use crate::solver::Entry;
 use crate::solver::{Field, Table};
 
 /// The first `count` of eight masses, on the account's scale.
@@ -19,7 +20,7 @@ pub fn weigh(context: Context, fields: &Fields) -> i64 {
 fn weigh_cells<S: Simd>(simd: S, context: &Context, fields: &Fields) -> i64 {
     let (deviations, mut total) = (fields.get(Field::Gas).part(0), 0_i64);
     for (cell, count) in context.runs(0) {
-        let mass = context.table(simd, Table::Cell, 1, cell) * (load(simd, deviations, context.index(cell)) + 1.0);
+        let mass = context.entry(simd, Entry::MASS, cell) * (load(simd, deviations, context.index(cell)) + 1.0);
         total = total.wrapping_add(counted(context, mass, count));
     }
     total

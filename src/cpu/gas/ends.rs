@@ -2,6 +2,7 @@
 
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, stepped};
+use crate::solver::Entry;
 use crate::solver::Table;
 
 /// Which of eight cells have the grid's end as their lower face.
@@ -35,7 +36,7 @@ pub fn close_valves<S: Simd>(context: &Context, axis: usize, cell: Cell, states:
             continue;
         }
         let (last, outward) = (stepped(cell, axis, -(side as i64)), 2.0 * side as f64 - 1.0);
-        let sound = context.table(simd, Table::Cell, 2, last);
+        let sound = context.entry(simd, Entry::SOUND, last);
         let rise = context.table(simd, Table::Imbalance, axis, last) * (0.5 * outward)
             / (sound * sound * context.table(simd, Table::InverseLength, axis, last));
         // A face much denser than its cell would carry off more than that holds.

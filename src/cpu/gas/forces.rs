@@ -1,12 +1,19 @@
 //! What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Cell, Context, Evaluator};
+use crate::cpu::patch::{Cell, Context, Evaluator, Store};
+use crate::solver::Entry;
 use crate::solver::{Model, Table};
 
 /// The force per unit of background density, less the background's.
 #[inline(always)]
-pub fn force<S: Simd>(context: &Context, formulas: &mut Evaluator, cell: Cell, gas: Vec4<S>) -> Vec3<S> {
+pub fn force<S: Simd>(
+    context: &Context,
+    formulas: &mut Evaluator,
+    pulls: &[&Store],
+    cell: Cell,
+    gas: Vec4<S>,
+) -> Vec3<S> {
     let (simd, setup, v) = (gas[0].simd, &context.model.setup, gas.vector());
     let mut force =
         context.table_by_axis(simd, Table::Imbalance, cell) + context.table_by_axis(simd, Table::Pull, cell) * gas[0];
@@ -25,11 +32,14 @@ pub fn force<S: Simd>(context: &Context, formulas: &mut Evaluator, cell: Cell, g
             acceleration[1] = spin * cotangent - v[0] * v[1] * curvature;
         }
         // The pressure on the side walls of a widening cell.
-        let sound = context.table(simd, Table::Cell, 2, cell);
+        let sound = context.entry(simd, Entry::SOUND, cell);
         force = force + context.table_by_axis(simd, Table::AreaGrowth, cell) * (sound * sound * gas[0]);
     }
-    if !setup.planets.is_empty() {
-        acceleration = acceleration + formulas.at(&context.model.formulas.planets, context.centre(simd, cell));
+    if let Some(pull) = &context.model.gas_pull {
+        acceleration = acceleration + formulas.at(pull, context.centre(simd, cell));
+    }
+    for pull in pulls {
+        acceleration = acceleration + pull.load(simd, context.index(cell)).vector();
     }
     force + acceleration * (1.0 + gas[0])
 }

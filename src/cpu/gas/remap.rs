@@ -4,6 +4,7 @@ use super::reconstruct::{keep_positive, reconstruct, swept};
 use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields, Store};
+use crate::solver::Entry;
 use crate::solver::{Field, Remap, Table};
 
 /// What eight cells, each given by its index and its place on its ring, hold once the rings have moved `distance` cells.
@@ -76,7 +77,7 @@ fn shift_cells<S: Simd>(simd: S, context: &Context, gas: &Store, out: &mut Store
     for (cell, count) in context.runs(0) {
         let index = context.index(cell);
         let cells = std::array::from_fn(|lane| (index + lane.min(count - 1), cell[azimuth]));
-        let distance = context.table(simd, Table::Ring, 0, cell) * (context.clock.span / 2.0);
+        let distance = context.entry(simd, Entry::RING_RATE, cell) * (context.clock.span / 2.0);
         out.store(index, count, shifted(context, gas, cells, only(first(simd, count), distance), Remap::Limited));
     }
 }

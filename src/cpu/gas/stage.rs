@@ -8,7 +8,8 @@ use crate::cpu::dust::drag::Relaxation;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Fields, Store};
 use crate::mesh::cells_between;
-use crate::solver::{Field, Stage, StageKind, Table};
+use crate::solver::Entry;
+use crate::solver::{Field, Role, Stage, StageKind, Table};
 use crate::state::Peaks;
 
 struct Update<'a> {
@@ -45,6 +46,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
             gas: fields.get(if stage.kind == StageKind::Correct { Field::Gas } else { stage.state }),
             drag: setup.has_feedback().then(|| fields.get(Field::Drag)),
             cross: [0, 1, 2].map(|a| fields.get(Field::Cross(a))),
+            pulls: context.model.declared.with_role(Role::GasAcceleration).map(|field| fields.get(field)).collect(),
         },
         stage,
         start: (stage.out != Field::Gas).then(|| fields.get(Field::Gas)),
@@ -86,7 +88,8 @@ impl Update<'_> {
             let drag = self.inputs.drag(simd, index);
             let inertia = Inertia::new(context, cell, drag[0], start.vector());
 
-            let mut forcing = force(context, formulas, cell, state) + drag.vector() * (1.0 / context.clock.span);
+            let mut forcing =
+                force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * (1.0 / context.clock.span);
             if let Some(viscous) = self.viscous {
                 forcing = forcing + viscous.load(simd, index).vector();
             }
@@ -105,9 +108,9 @@ impl Update<'_> {
             gain = gain * stage.weight;
             if let Some(share) = self.lasting_share {
                 // The gas that the floor adds moves as the cell did.
-                let lack = (context.table(simd, Table::Ring, 2, cell) - (start[0] + gain[0])).max(0.0);
+                let lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + gain[0])).max(0.0);
                 gain = gain + Vec4::new(lack, start.vector() * lack);
-                outputs.added += counted(context, lack * context.table(simd, Table::Cell, 1, cell) * share, count);
+                outputs.added += counted(context, lack * context.entry(simd, Entry::MASS, cell) * share, count);
             }
             let mut gas = start + change(&inertia, start, gain);
 
@@ -180,7 +183,7 @@ fn change<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<
 #[inline(always)]
 fn damp<S: Simd>(context: &Context, cell: Cell, mut gas: Vec4<S>) -> Vec4<S> {
     let simd = gas[0].simd;
-    let z = context.table(simd, Table::Cell, 3, cell) * context.clock.dt;
+    let z = context.entry(simd, Entry::DAMPING, cell) * context.clock.dt;
     let share = z * Relaxation::exponential(z).phi;
     for k in 0..4 {
         gas[k] = gas[k] + (context.table(simd, Table::Target, k, cell) - gas[k]) * share;
@@ -191,7 +194,7 @@ fn damp<S: Simd>(context: &Context, cell: Cell, mut gas: Vec4<S>) -> Vec4<S> {
 #[inline(always)]
 fn courant_rate<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>) -> Lanes<S> {
     let (simd, setup) = (gas[0].simd, &context.model.setup);
-    let (sound, viscosity) = (context.table(simd, Table::Cell, 2, cell), context.table(simd, Table::Ring, 1, cell));
+    let (sound, viscosity) = (context.entry(simd, Entry::SOUND, cell), context.entry(simd, Entry::VISCOSITY, cell));
     let (mut largest, mut sum, mut axes) = (splat(simd, 0.0), splat(simd, 0.0), 0.0);
     for a in 0..3 {
         if context.is_active(a) {

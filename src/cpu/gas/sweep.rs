@@ -10,6 +10,7 @@ use super::trace::{Across, Tracing, trace};
 use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store, stepped};
+use crate::solver::Entry;
 use crate::solver::{StageKind, Table};
 
 /// What the fluxes are made from.
@@ -19,6 +20,8 @@ pub struct Inputs<'a> {
     pub gas: &'a Store,
     pub drag: Option<&'a Store>,
     pub cross: [&'a Store; 3],
+    /// The accelerations that physics modules add.
+    pub pulls: Vec<&'a Store>,
 }
 
 pub struct Sweep {
@@ -129,7 +132,7 @@ impl Inputs<'_> {
                     load(simd, values, start + i + stride),
                 ]
             };
-            let sound = self.context.table(simd, Table::Cell, 2, stepped(first, 0, i as i64));
+            let sound = self.context.entry(simd, Entry::SOUND, stepped(first, 0, i as i64));
             let rough = unevenness(near(0), near(axis + 1), sound);
             if rough.simd_gt(1.0).any_true() {
                 let share = (rough - 1.0).max(0.0).min(1.0);
@@ -164,7 +167,8 @@ impl Inputs<'_> {
                 Across::Forces
             };
             let tracing = Tracing { axis, cell, gas: self.gas.load(simd, index), drag: self.drag(simd, index), across };
-            let traced = trace(&self.context, formulas, &tracing, [faces[0].load(simd, i), faces[1].load(simd, i)]);
+            let traced =
+                trace(&self.context, formulas, &self.pulls, &tracing, [faces[0].load(simd, i), faces[1].load(simd, i)]);
             faces[0].store(i, WIDTH, traced[0]);
             faces[1].store(i, WIDTH, traced[1]);
         }

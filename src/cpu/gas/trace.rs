@@ -3,7 +3,8 @@
 use super::forces::{Inertia, force};
 use super::reconstruct::{keep_positive, swept};
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Cell, Context, Evaluator};
+use crate::cpu::patch::{Cell, Context, Evaluator, Store};
+use crate::solver::Entry;
 use crate::solver::Table;
 
 /// What acts on the faces besides the waves along their own axis.
@@ -28,12 +29,13 @@ pub struct Tracing<S: Simd> {
 pub fn trace<S: Simd>(
     context: &Context,
     formulas: &mut Evaluator,
+    pulls: &[&Store],
     at: &Tracing<S>,
     faces: [Vec4<S>; 2],
 ) -> [Vec4<S>; 2] {
     let &Tracing { axis, cell, gas, drag, across } = at;
     let (simd, dt, normal) = (gas[0].simd, context.clock.dt, axis + 1);
-    let (density, sound) = (1.0 + gas[0], context.table(simd, Table::Cell, 2, cell));
+    let (density, sound) = (1.0 + gas[0], context.entry(simd, Entry::SOUND, cell));
     let speed = context.table(simd, Table::Advection, axis, cell) + gas[normal];
     let per_speed = context.table(simd, Table::InverseLength, axis, cell) * dt;
     let inertia = Inertia::new(context, cell, drag[0], gas.vector());
@@ -49,8 +51,8 @@ pub fn trace<S: Simd>(
     match across {
         Across::Change(change) => outside = change,
         Across::Forces => {
-            let impulse =
-                force(context, formulas, cell, gas) * (dt / 2.0) + drag.vector() * (dt / 2.0 / context.clock.span);
+            let impulse = force(context, formulas, pulls, cell, gas) * (dt / 2.0)
+                + drag.vector() * (dt / 2.0 / context.clock.span);
             shared = shared + Vec4::new(splat(simd, 0.0), impulse);
         }
     }

@@ -4,6 +4,7 @@
 
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
+use crate::solver::Entry;
 use crate::solver::{Field, Table};
 
 type Matrix<S> = [Vec3<S>; 3];
@@ -35,16 +36,16 @@ pub fn viscosity(context: Context, fields: &mut Fields, state: Field) {
 #[inline(always)]
 fn velocity<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
     let mut velocity = gas.load(simd, context.index(cell)).vector();
-    velocity[context.model.setup.grid.geometry.azimuth()] += context.table(simd, Table::Turning, 0, cell);
+    velocity[context.model.setup.grid.geometry.azimuth()] += context.entry(simd, Entry::ROTATION, cell);
     velocity
 }
 
 #[inline(always)]
 fn kappa<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
     let mut kappa = [Vec3::zero(simd); 3];
-    kappa[1][0] = context.table(simd, Table::Turning, 1, cell);
+    kappa[1][0] = context.entry(simd, Entry::CURVATURE, cell);
     if context.model.setup.grid.geometry.azimuth() == 2 {
-        (kappa[2][0], kappa[2][1]) = (kappa[1][0], context.table(simd, Table::Turning, 2, cell));
+        (kappa[2][0], kappa[2][1]) = (kappa[1][0], context.entry(simd, Entry::COTANGENT, cell));
     }
     kappa
 }
@@ -63,7 +64,7 @@ fn flow<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S>
         let stretch = kappa[b].times(velocity);
         bending[b][b] += stretch[0] + stretch[1];
     }
-    let strength = (1.0 + load(simd, gas.part(0), context.index(cell))) * context.table(simd, Table::Ring, 1, cell);
+    let strength = (1.0 + load(simd, gas.part(0), context.index(cell))) * context.entry(simd, Entry::VISCOSITY, cell);
     Flow { strength, velocity, slopes, bending }
 }
 

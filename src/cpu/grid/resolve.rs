@@ -5,6 +5,7 @@ use crate::config::{Coupling, Integrator};
 use crate::cpu::dust::scatter::scales;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
+use crate::solver::Entry;
 use crate::solver::{Field, Table};
 use crate::state::{Deposit, Peaks};
 
@@ -40,8 +41,7 @@ fn resolve_cells<S: Simd>(
         }
         let mut total = Vec4::load(simd, &parts);
         if deposit == Deposit::Census {
-            let density =
-                total[0] * context.table(simd, Table::Cell, 0, cell) / context.table(simd, Table::Cell, 1, cell);
+            let density = total[0] * context.entry(simd, Entry::DENSITY, cell) / context.entry(simd, Entry::MASS, cell);
             total = Vec4::new(density, total.vector() * only(total[0].simd_gt(0.0), 1.0 / total[0]));
         } else if !scheme.sharpen {
             total = per_gas_mass(context, cell, total);
@@ -62,7 +62,7 @@ fn resolve_cells<S: Simd>(
 #[inline(always)]
 fn per_gas_mass<S: Simd>(context: &Context, cell: Cell, total: Vec4<S>) -> Vec4<S> {
     let simd = total[0].simd;
-    let mut drag = total * (1.0 / context.table(simd, Table::Cell, 1, cell));
+    let mut drag = total * (1.0 / context.entry(simd, Entry::MASS, cell));
     if context.model.setup.grid.geometry.is_curved() {
         for a in 1..3 {
             drag[a + 1] /= context.table(simd, Table::Arm, a, cell);

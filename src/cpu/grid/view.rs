@@ -3,6 +3,7 @@
 use super::sharpen::{faces, load_strength, strength};
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
+use crate::solver::Entry;
 use crate::solver::{Field, Table, View};
 
 /// The ghosts in which a filtered field is known.
@@ -40,7 +41,7 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
             let difference = momentum(context, &spins, neighbour, other) - here;
             filtered = filtered - difference * strength(1.0 + state[0], 1.0 + other[0]);
         }
-        seen.store(index, count, Vec4::new(context.table(simd, Table::Cell, 0, cell) * (1.0 + state[0]), filtered));
+        seen.store(index, count, Vec4::new(context.entry(simd, Entry::DENSITY, cell) * (1.0 + state[0]), filtered));
     }
 }
 
@@ -53,7 +54,7 @@ fn momentum<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>)
         return gas.vector();
     }
     let mut momentum = gas.vector().times(context.table_by_axis(simd, Table::Arm, cell));
-    momentum[geometry.azimuth()] += context.table(simd, Table::Turning, 3, cell);
+    momentum[geometry.azimuth()] += context.entry(simd, Entry::SPIN, cell);
     momentum[geometry.azimuth()] += load(simd, spins, (cell[0] + context.model.layout.ghosts[0]) as usize);
     momentum
 }

@@ -22,6 +22,8 @@ struct Converting {
     inner: Box<dyn Backend>,
     scale: Scale,
     sum_bits: i32,
+    /// The power of two of each declared list's unit.
+    list_units: Vec<i32>,
     /// By id: each tally in the inner units, and the power of two of each term's unit.
     tallies: HashMap<usize, Arc<(Tally, Vec<i32>)>>,
 }
@@ -36,6 +38,7 @@ pub(crate) fn in_own_units(
         inner: build(scale.model(model))?,
         scale,
         sum_bits: model.sum_bits(),
+        list_units: model.declared.lists.iter().map(|list| scale.unit(list.dimension)).collect(),
         tallies: HashMap::new(),
     }))
 }
@@ -106,6 +109,11 @@ impl Backend for Converting {
 
     fn migrate(&mut self) -> Result<Vec<Migrant>> {
         Ok(self.inner.migrate()?.into_iter().map(|migrant| self.scale.migrant(migrant, OUTWARDS)).collect())
+    }
+
+    fn set_list(&mut self, list: usize, values: &[f64]) {
+        let factor = two_to(-self.list_units[list]);
+        self.inner.set_list(list, &values.iter().map(|value| value * factor).collect::<Vec<_>>());
     }
 
     fn set_gas(&mut self, block: usize, gas: &[Quad]) {

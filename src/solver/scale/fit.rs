@@ -29,6 +29,7 @@ pub(crate) fn check_f32(model: &Model) -> Result<()> {
     let inputs_at = |x: [f64; 3]| {
         let mut inputs = [setup.gas.sound_speed.at(x); INPUTS.len()];
         inputs[..3].copy_from_slice(&x);
+        inputs[Input::Time as usize] = model.start_time();
         [Input::Density, Input::DustDensity]
             .into_iter()
             .for_each(|input| inputs[input as usize] = setup.gas.density.at(x));

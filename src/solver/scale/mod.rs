@@ -21,6 +21,15 @@ use crate::state::Background;
 /// Powers of two within which the config's own units serve: for lengths and speeds, and for times and densities.
 const NEAR: [i32; 2] = [12, 20];
 
+/// The powers of length, time and density in a quantity.
+#[derive(Clone, Copy)]
+pub(crate) struct Dimension(pub [i32; 3]);
+
+impl Dimension {
+    pub const NONE: Self = Self([0; 3]);
+    pub const ACCELERATION: Self = Self([1, -2, 0]);
+}
+
 /// The power of two of each unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Scale {
@@ -47,6 +56,14 @@ impl Scale {
         let (length, time, density) = (power(length), power(time), power(model.background.density.at(middle)));
         let is_near = length.abs().max((length - time).abs()) <= NEAR[0] && time.abs().max(density.abs()) <= NEAR[1];
         (!is_near).then_some(Self { geometry: grid.geometry, length, time, density })
+    }
+
+    pub fn unit(self, Dimension([length, time, density]): Dimension) -> i32 {
+        length * self.length + time * self.time + density * self.density
+    }
+
+    pub fn formula(self, formula: &Formula, dimension: Dimension) -> Formula {
+        self.split(formula).in_unit(self.unit(dimension))
     }
 
     fn speed(self) -> i32 {
@@ -129,6 +146,8 @@ impl Scale {
     fn extensions(self, outer: &Extensions) -> Extensions {
         let mut extensions = outer.clone();
         self.convert(&mut extensions.density_floor, self.density);
+        self.convert(extensions.changing_gravity.iter_mut().flatten(), self.unit(Dimension::ACCELERATION));
+        extensions.modules.iter_mut().for_each(|module| *module = module.rescaled(self));
         extensions
     }
 

@@ -1,0 +1,86 @@
+//! The device's clock and peaks, laid out once for the host and the shaders.
+
+use std::fmt::Write;
+
+use super::assemble::Prelude;
+use super::codec::{Reader, Writer};
+use crate::state::Peaks;
+
+macro_rules! device_clock {
+    ($($name:ident: $host:ty as $wgsl:literal by $way:ident,)*) => {
+        /// See [`Clock`](crate::state::Clock). A time is a whole number of units and a part of one.
+        pub struct DeviceClock {
+            $(pub $name: $host,)*
+        }
+
+        impl DeviceClock {
+            const MEMBERS: &str = concat!($(stringify!($name), ": ", $wgsl, ", ",)*);
+
+            pub fn write(&self, writer: &mut Writer) {
+                $(writer.$way(self.$name as _);)*
+            }
+
+            pub fn read(reader: &mut Reader) -> Self {
+                Self { $($name: reader.$way() as _,)* }
+            }
+        }
+    };
+}
+
+// The widest members come first, so that neither precision needs padding.
+device_clock! {
+    dt: f64 as "Real" by real,
+    span: f64 as "Real" by real,
+    previous_span: f64 as "Real" by real,
+    remaining: f64 as "Real" by real,
+    time_part: f64 as "Fraction" by fraction,
+    stop_part: f64 as "Fraction" by fraction,
+    pause_part: f64 as "Fraction" by fraction,
+    time_whole: i32 as "i32" by word,
+    stop_whole: i32 as "i32" by word,
+    pause_whole: i32 as "i32" by word,
+    step: u32 as "u32" by word,
+    stop_step: u32 as "u32" by word,
+    pause_step: u32 as "u32" by word,
+    steps_left: u32 as "u32" by word,
+    is_running: u32 as "u32" by word,
+    starts_cycle: u32 as "u32" by word,
+    has_collapsed: u32 as "u32" by word,
+}
+
+/// After the peaks in their buffer, each with its words: the count and the mass of the particles that have left, then
+/// the gas's account.
+const BOOKS: [(&str, usize); 5] =
+    [("LOST", 3), ("GAS_EXPONENT", 1), ("GAS_KEPT", 2), ("GAS_WEIGHED", 2), ("GAS_ADDED", 2)];
+
+/// The bytes before an entry of [`BOOKS`].
+const fn bytes_before(entry: usize) -> u64 {
+    if entry == 0 { 4 * Peaks::WORDS as u64 } else { bytes_before(entry - 1) + 4 * BOOKS[entry - 1].1 as u64 }
+}
+
+pub const CLOCK_BYTES: u64 = 112;
+pub const LOSS_START: u64 = bytes_before(0);
+pub const ACCOUNT_START: u64 = bytes_before(1);
+pub const PEAK_BYTES: u64 = bytes_before(BOOKS.len());
+
+/// The place of each peak is found by planting it, so that it follows [`Peaks::to_words`].
+pub fn describe(prelude: &mut Prelude) {
+    let _ = writeln!(prelude.code, "struct Clock {{ {} }}", DeviceClock::MEMBERS);
+    let none = Peaks::default();
+    for (name, planted) in [
+        ("GAS_RATE", Peaks { gas_rate: 1.0, ..none }),
+        ("DUST_RATE", Peaks { dust_rate: [1.0; 3], ..none }),
+        ("DRAG_RATE", Peaks { drag_rate: 1.0, ..none }),
+        ("LOADING_RATE", Peaks { loading_rate: 1.0, ..none }),
+        ("PAYLOAD", Peaks { payload: [[1.0; 4]; 3], ..none }),
+        ("GAS_FAULT", Peaks { gas_fault: 1, ..none }),
+        ("DUST_FAULT", Peaks { dust_fault: 1, ..none }),
+        ("REACH_FAULT", Peaks { reach_fault: 1, ..none }),
+        ("SCATTER_FAULT", Peaks { scatter_fault: 1, ..none }),
+    ] {
+        prelude.unsigned(name, planted.to_words().iter().take_while(|&&word| word == 0).count());
+    }
+    for (entry, (name, _)) in BOOKS.into_iter().enumerate() {
+        prelude.unsigned(name, bytes_before(entry) / 4);
+    }
+}
