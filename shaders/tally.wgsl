@@ -32,21 +32,21 @@ fn item_of(number: u32) -> Item {
     item.is_present = !is_beyond(cell, 0);
     let index = index_of(min(cell, block.size - 1));
     let gas = field[index];
-    let background = table_cell(min(cell, block.size - 1));
+    let inside = min(cell, block.size - 1);
     var rotation = Vec3(0.0);
     rotation[AZIMUTH] = table_rotation(min(cell, block.size - 1));
     item.cell = block.origin + cell;
     item.x = centre(cell);
-    item.density = background.x * (1.0 + gas.x);
-    item.sound = background.z;
+    item.density = table_density(inside) * (1.0 + gas.x);
+    item.sound = table_sound(inside);
     item.velocity = gas.yzw + (rotation + GAS_DRIFT);
     item.deviation = gas.yzw;
     if SPECIES_COUNT > 0 {
         let dust = other[index];
         item.dust = select(Vec4(0.0), dust + Vec4(0.0, rotation + species_drift(0)), dust.x > 0.0);
     }
-    item.mass = background.y * (1.0 + gas.x);
-    item.volume = background.y / background.x;
+    item.mass = table_mass(inside) * (1.0 + gas.x);
+    item.volume = table_mass(inside) / table_density(inside);
     return item;
 }
 #else

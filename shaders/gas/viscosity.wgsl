@@ -23,7 +23,7 @@ fn kappa_at(cell: Cell) -> Matrix {
     var kappa: Matrix;
     kappa[1].x = table_curvature(cell);
     if IS_SPHERICAL {
-        kappa[2] = Vec3(table_turning(cell).yz, 0.0);
+        kappa[2] = Vec3(table_curvature(cell), table_cotangent(cell), 0.0);
     }
     return kappa;
 }

@@ -9,6 +9,7 @@ use super::print;
 use crate::config::{Cadence, GasMode, Setup, Word};
 use crate::error::Result;
 use crate::initial::Taken;
+use crate::mesh::Boundary;
 use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded};
 use crate::solver::Model;
 
@@ -91,7 +92,8 @@ impl Report {
             None if model.start_time() > 0.0 => self.add("start", format!("at time {time}")),
             None => {}
         }
-        if model.setup.start_from.is_some() {
+        let is_fixed = model.setup.grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Fixed));
+        if model.setup.start_from.is_some() && (is_fixed || model.setup.gas.damping_rate.is_some()) {
             let origin = model.origin();
             let [density, velocity] =
                 [origin.takes_density, origin.takes_velocity].map(|takes| if takes { "snapshot" } else { "config" });

@@ -33,6 +33,9 @@ pub(crate) struct Start {
     /// The config leaves the formula out, so the loaded gas may stand for it.
     pub lacks_density: bool,
     pub lacks_velocity: bool,
+    pub has_drift_equilibrium: bool,
+    /// `output.diagnostics_every` is left out, and so follows the length of the run.
+    pub has_usual_rows: bool,
 }
 
 impl Start {

@@ -187,7 +187,7 @@ const PERTURBATION: &[Key] = &[
 
 #[rustfmt::skip]
 const TABLE: &[Key] = &[
-    key("file", Text, Required, "A CSV or npz file of two columns, the abscissa and the value, in code units."),
+    key("file", Text, Required, "A CSV or npz file of two columns, the abscissa and the value, in code units. An npz holds one array of shape (N, 2), or the arrays `x` and `y`."),
 ];
 
 #[rustfmt::skip]
@@ -225,7 +225,7 @@ const TIME: &[Key] = &[
 
 #[rustfmt::skip]
 const OUTPUT: &[Key] = &[
-    key("diagnostics_every", Number, Means("`time.end`/100"), "The time between rows of diagnostics.csv."),
+    key("diagnostics_every", Number, Means("a hundredth of the run"), "The time between rows of diagnostics.csv."),
     key("snapshot_every", Number, Is("\"inf\""), "The time between snapshots, besides the first and the last."),
     key("checkpoint_every", Number, Is("\"inf\""), "The simulated time between checkpoints."),
     key("checkpoint_wall_time", Number, Is("900"), "Seconds of wall time between checkpoints."),

@@ -3,14 +3,13 @@
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::keys::ROOT;
-use super::shape::{Absent, Key, Shape, find_key};
-use super::source::spelling_in;
+use super::shape::{Absent, Key, Shape, find_key, spelling_in};
 use crate::error::{Error, Result};
 
 /// More than any key has.
 const MAX_SEGMENTS: usize = 8;
 
-pub(super) struct Override {
+pub(crate) struct Override {
     option: String,
     pub path: Vec<String>,
     value: Value,

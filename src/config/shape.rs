@@ -1,5 +1,7 @@
 //! What a key may hold.
 
+use toml_edit::TableLike;
+
 use crate::formula::closest;
 
 #[derive(Clone, Copy)]
@@ -96,4 +98,17 @@ pub(super) fn suggest(name: &str, names: &[&str]) -> String {
 
 pub(crate) const fn key(name: &'static str, shape: Shape, absent: Absent, about: &'static str) -> Key {
     Key { name, shape, absent, about }
+}
+
+/// How the table at the path `parent` spells a key.
+pub(super) fn spelling_in<'a>(table: &'a dyn TableLike, name: &str, parent: &[String]) -> Option<&'a str> {
+    let keys = || table.iter().map(|(key, _)| key);
+    keys()
+        .find(|key| *key == name)
+        .or_else(|| keys().find(|key| !case_matters(parent) && key.eq_ignore_ascii_case(name)))
+}
+
+/// Letter case matters only in the names of constants.
+pub(super) fn case_matters(parent: &[String]) -> bool {
+    matches!(parent, [table] if table.eq_ignore_ascii_case("constants"))
 }

@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
-use toml_edit::{Document, DocumentMut, Item, TableLike};
+use toml_edit::{Document, DocumentMut, Item};
 
 use super::overrides::Override;
+use super::shape::{case_matters, spelling_in};
 use crate::error::{Error, Result};
 
 /// The part of an entry that an error points at.
@@ -92,19 +93,6 @@ impl Source {
         };
         path.iter().enumerate().map_while(step).collect()
     }
-}
-
-/// Letter case matters only in the names of constants.
-fn case_matters(parent: &[String]) -> bool {
-    matches!(parent, [table] if table.eq_ignore_ascii_case("constants"))
-}
-
-/// How the table at the path `parent` spells a key.
-pub(super) fn spelling_in<'a>(table: &'a dyn TableLike, name: &str, parent: &[String]) -> Option<&'a str> {
-    let keys = || table.iter().map(|(key, _)| key);
-    keys()
-        .find(|key| *key == name)
-        .or_else(|| keys().find(|key| !case_matters(parent) && key.eq_ignore_ascii_case(name)))
 }
 
 fn starts_with(path: &[String], prefix: &[String]) -> bool {

@@ -1,13 +1,6 @@
 //! Physical units, as numbers in code units.
 
-use std::sync::Arc;
-
 use super::Units;
-use super::constants::Constants;
-use super::node::Node;
-use super::scope::{Bound, Scope};
-use crate::error::Result;
-use crate::formula::Curve;
 
 /// CODATA 2018.
 const G: f64 = 6.6743e-8;
@@ -45,25 +38,4 @@ impl Units {
         let &(_, cgs, [length, time, mass]) = NAMED.iter().find(|unit| unit.0 == name)?;
         Some(cgs / (self.length.powi(length) * self.time.powi(time) * self.mass.powi(mass)))
     }
-}
-
-/// Reads `[units]` in cgs. Reading it again in other units shows each entry's dimension.
-pub(super) fn read(table: &Node, constants: &Node, tables: &[Arc<Curve>]) -> Result<Units> {
-    let in_units =
-        |length, time, mass| Constants::read(constants, Some(Units { length, time, mass }), tables).map(Scope::new);
-    let (cgs, trial) = (in_units(1.0, 1.0, 1.0)?, in_units(2.0, 3.0, 5.0)?);
-    let entry = |name: &str, trial_unit: f64, example: &str| {
-        let node = table.get(name);
-        let value = cgs.number(node, Bound::Positive)?;
-        let ratio = value / trial.number(node, Bound::Positive)?;
-        if ratio != 1.0 && (ratio - trial_unit).abs() > 1e-9 {
-            return Err(node.error(format!("`units.{name}` is not a {name}"), format!("write it like \"{example}\"")));
-        }
-        Ok(value)
-    };
-    Ok(Units {
-        length: entry("length", 2.0, "1 au")?,
-        time: entry("time", 3.0, "yr")?,
-        mass: entry("mass", 5.0, "Msun")?,
-    })
 }

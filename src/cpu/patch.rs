@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::dust::Dust;
-use super::dust::rows::members;
 use super::lanes::*;
 use crate::formula::Program;
 use crate::mesh::{Block, Geometry, Spacing};
@@ -185,7 +184,8 @@ impl Context<'_> {
 
     #[inline(always)]
     pub fn active_axes(&self) -> impl Iterator<Item = usize> + use<> {
-        members((0..3).map(|a| u64::from(self.is_active(a)) << a).sum())
+        let active = [0, 1, 2].map(|a| self.is_active(a));
+        (0..3).filter(move |&a| active[a])
     }
 
     #[inline(always)]

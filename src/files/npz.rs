@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Seek, Write};
 
 use npyz::{AutoSerialize, NpyWriter, WriteOptions, WriterBuilder};
-use zip::write::FileOptions;
+use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
 /// An uncompressed zip64 archive whose bytes depend on its arrays alone.
@@ -39,7 +39,7 @@ impl<W: Write + Seek> NpzWriter<W> {
 
     /// Starts an array whose values come piece by piece.
     pub fn begin<T: AutoSerialize>(&mut self, name: &str, shape: &[usize]) -> io::Result<ArrayWriter<'_, T, W>> {
-        let options = FileOptions::default()
+        let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())
             .large_file(true);
@@ -52,7 +52,7 @@ impl<W: Write + Seek> NpzWriter<W> {
     }
 
     /// Writes the archive's directory and gives the writer back.
-    pub fn finish(mut self) -> io::Result<W> {
+    pub fn finish(self) -> io::Result<W> {
         Ok(self.archive.finish()?)
     }
 }
@@ -81,7 +81,7 @@ mod tests {
     fn read<T: npyz::Deserialize>(bytes: &[u8], name: &str) -> (Vec<u64>, Vec<T>) {
         let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
         let entry = archive.by_name(name).unwrap();
-        assert_eq!(entry.last_modified().year(), 1980);
+        assert_eq!(entry.last_modified().unwrap().year(), 1980);
         let file = npyz::NpyFile::new(entry).unwrap();
         (file.shape().to_vec(), file.into_vec().unwrap())
     }

@@ -2,9 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Formula;
-use super::tree::Node;
-
 /// Its argument runs from 0 to 1 and its values are at most 1, so it fits f32 in any units.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Curve {
@@ -42,12 +39,6 @@ impl Curve {
         Arc::new(Self { name: name.to_owned(), range, height, checksum, knots })
     }
 
-    /// The table's value at an abscissa in the table's own units. Beyond its ends it keeps the last value.
-    pub fn of(self: &Arc<Self>, abscissa: &Formula) -> Formula {
-        let [first, last] = self.range.map(Formula::number);
-        Formula::number(self.height) * Formula::curve(self, 0, (abscissa - &first) / (last - first))
-    }
-
     /// The derivative of some order at a share of the way along. shaders/base/curve.wgsl is its twin.
     pub(super) fn at(&self, order: u8, share: f64) -> f64 {
         let inside = share.clamp(0.0, 1.0);
@@ -78,27 +69,10 @@ fn end_slope((h0, d0): (f64, f64), (h1, d1): (f64, f64)) -> f64 {
     (((2.0 * h0 + h1) * d0 - h0 * d1) / (h0 + h1)).clamp((3.0 * d0).min(0.0), (3.0 * d0).max(0.0))
 }
 
-impl Formula {
-    pub(super) fn curve(curve: &Arc<Curve>, order: u8, share: Self) -> Self {
-        match share.constant() {
-            Some(share) if (0.0..=1.0).contains(&share) => Self::number(curve.at(order, share)),
-            _ => Self::branch(Node::Curve(curve.clone(), order, [share])),
-        }
-    }
-
-    /// Each call of a table, with the share of the way along it that is asked for.
-    pub(crate) fn curves(&self) -> Vec<(Arc<Curve>, Self)> {
-        let mut found: Vec<_> = self.node().arguments().iter().flat_map(Self::curves).collect();
-        if let Node::Curve(curve, _, [share]) = self.node() {
-            found.push((curve.clone(), share.clone()));
-        }
-        found
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formula::Formula;
 
     fn curve(rows: &[[f64; 2]]) -> Formula {
         Curve::new("f", rows).of(&Formula::variable("x1"))

@@ -1,10 +1,5 @@
 //! Values at the points of a lattice, as a function of three indices. Only the host evaluates one.
 
-use std::sync::Arc;
-
-use super::Formula;
-use super::tree::Node;
-
 /// An index this close to a point is that point, so that the value there comes back to the last bit.
 const SNAP: f64 = 1e-7;
 
@@ -33,24 +28,5 @@ impl Lattice {
             if weight > 0.0 { weight * self.values[place] } else { 0.0 }
         };
         (0..8).map(corner).sum()
-    }
-
-    /// The slope along one index, by a centred difference.
-    pub(super) fn slope(self: &Arc<Self>, index: &[Formula], a: usize) -> Formula {
-        let [below, above] = [-0.5, 0.5].map(|step| {
-            let mut index = index.to_vec();
-            index[a] = &index[a] + Formula::number(step);
-            Formula::lattice(self, index)
-        });
-        above - below
-    }
-}
-
-impl Formula {
-    pub(crate) fn lattice(lattice: &Arc<Lattice>, index: Vec<Self>) -> Self {
-        match [0, 1, 2].map(|a| index[a].constant()) {
-            [Some(i), Some(j), Some(k)] => Self::number(lattice.at([i, j, k])),
-            _ => Self::branch(Node::Lattice(lattice.clone(), index)),
-        }
     }
 }

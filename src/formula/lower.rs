@@ -10,10 +10,14 @@ use super::program::{Instruction, Program, Register};
 use super::tree::Node;
 use super::{Curve, Formula};
 
-pub(super) fn lower(outputs: &[Formula], inputs: &[&str]) -> Program {
-    let mut builder = Builder::new(inputs);
-    let outputs = outputs.iter().map(|formula| builder.formula(formula)).collect();
-    builder.finish(outputs)
+impl Program {
+    /// # Panics
+    /// If a formula uses a variable that is not among the inputs.
+    pub fn new(outputs: &[Formula], inputs: &[&str]) -> Self {
+        let mut builder = Builder::new(inputs);
+        let registers = outputs.iter().map(|formula| builder.formula(formula)).collect();
+        Self { sources: outputs.to_vec(), ..builder.finish(registers) }
+    }
 }
 
 pub(super) struct Builder<'a> {

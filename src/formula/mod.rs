@@ -2,11 +2,13 @@
 
 mod change;
 mod curve;
+mod data;
 mod derivative;
 mod display;
 mod function;
 mod lattice;
 mod lower;
+mod mistake;
 mod parse;
 mod phases;
 mod program;
@@ -20,8 +22,9 @@ mod wgsl;
 
 pub(crate) use curve::Curve;
 pub(crate) use lattice::Lattice;
+pub use mistake::ParseError;
 pub(crate) use parse::is_function;
-pub use parse::{MAX_DEPTH, MAX_LENGTH, MAX_SIZE, ParseError, Parsed};
+pub use parse::{MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Parsed};
 pub use program::Program;
 pub(crate) use rescale::{Scaled, two_to};
 pub use spelling::closest;

@@ -1,12 +1,11 @@
 //! Text to tree, by precedence climbing.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::function::{Function, NAMED, binding};
 use super::token::{Token, tokenize};
-use super::{Curve, Formula, closest};
+use super::{Curve, Formula, ParseError, closest};
 
 /// Bytes of text in a formula.
 pub const MAX_LENGTH: usize = 10_000;
@@ -14,28 +13,6 @@ pub const MAX_LENGTH: usize = 10_000;
 pub const MAX_DEPTH: usize = 200;
 /// Nodes of a tree, once its names are replaced by their definitions.
 pub const MAX_SIZE: usize = 20_000;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ParseError {
-    /// Bytes of the text.
-    pub span: Range<usize>,
-    pub cause: String,
-    pub help: String,
-}
-
-impl ParseError {
-    pub fn new(span: Range<usize>, cause: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { span, cause: cause.into(), help: help.into() }
-    }
-}
-
-impl fmt::Display for ParseError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}; {}", self.cause, self.help)
-    }
-}
-
-impl std::error::Error for ParseError {}
 
 pub type Parsed = Result<Formula, ParseError>;
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::function::{sign, truth};
-use super::lower::lower;
 use super::{Curve, Formula};
 
 pub(super) type Register = usize;
@@ -64,12 +63,6 @@ pub struct Program {
 const STACK_REGISTERS: usize = 64;
 
 impl Program {
-    /// # Panics
-    /// If a formula uses a variable that is not among the inputs.
-    pub fn new(outputs: &[Formula], inputs: &[&str]) -> Self {
-        Self { sources: outputs.to_vec(), ..lower(outputs, inputs) }
-    }
-
     pub fn reads(&self, input: usize) -> bool {
         self.instructions.contains(&Instruction::Input(input))
     }

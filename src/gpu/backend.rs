@@ -16,7 +16,6 @@ use super::operation::Operation;
 use super::prelude::prelude;
 use super::queue::{Dispatch, Pipeline, Queue};
 use super::recipe::{Extent, Recipe, Tuning};
-use super::sizes::cross_stride;
 use super::{Gpu, Scatter};
 use crate::error::{Error, Result};
 use crate::solver::{

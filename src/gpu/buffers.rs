@@ -11,10 +11,10 @@ use super::halo::{Links, mail_slots};
 use super::layout::{CLOCK_BYTES, PEAK_BYTES};
 use super::prelude::shared_tables;
 use super::queue::Queue;
-use super::sizes::{CHUNK, cross_stride, sort_chunks};
+use super::sizes::{CHUNK, sort_chunks};
 use crate::error::Result;
 use crate::mesh::Block;
-use crate::solver::{Field, Model, Partition};
+use crate::solver::{Model, Partition};
 
 /// Four 64-bit integers.
 pub const SUM_BYTES: usize = 32;

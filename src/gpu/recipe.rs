@@ -4,7 +4,7 @@ use super::arena::{Arena, Arenas};
 use super::assemble::{OWN_FILE, Prelude};
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::function;
-use super::sizes::{CHUNK, TILE_THREADS, cross_stride, largest_block, sort_chunks, strip_and_tile, tile_particles};
+use super::sizes::{CHUNK, TILE_THREADS, largest_block, sort_chunks, strip_and_tile, tile_particles};
 use crate::config::{Coupling, Integrator, Reconstruction};
 use crate::solver::{
     Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject, Tally, View,

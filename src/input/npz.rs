@@ -1,12 +1,13 @@
 //! NumPy's npz files: zip archives of named arrays.
 
 use std::fs::File;
-use std::io::{BufReader, Read, Seek};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use zip::ZipArchive;
 use zip::read::ZipFile;
+use zip::result::ZipError;
 
 use super::file::{self, quoted};
 use super::npy::{Array, Npy, Number, damaged};
@@ -29,19 +30,20 @@ impl Npz {
 }
 
 impl<R: Read + Seek> Npz<R> {
-    pub fn new(reader: R) -> Result<Self> {
+    pub fn new(mut reader: R) -> Result<Self> {
+        let hidden = has_twins(&mut reader);
         let archive = ZipArchive::new(reader).map_err(|error| {
             Error::input(format!("this is not a whole npz file: {error}"))
                 .help("write it with numpy.savez, or copy it again if it was cut short")
         })?;
-        let arrays = archive.file_names().filter(|name| !name.starts_with("__MACOSX/"));
-        let mut names: Vec<_> = arrays.filter_map(|name| name.strip_suffix(".npy")).map(str::to_owned).collect();
+        let arrays = archive.file_names().flatten().filter(|name| !name.starts_with("__MACOSX/"));
+        let mut names: Vec<_> = arrays.filter_map(|name| name.strip_suffix(".npy").map(str::to_owned)).collect();
         names.sort();
         if names.is_empty() {
             return Err(Error::input("this zip archive holds no NumPy arrays")
                 .help("write it with numpy.savez; save a spreadsheet as CSV"));
         }
-        if archive.file_names().count() < archive.len() {
+        if hidden {
             return Err(Error::input("two arrays of the archive have the same name").help("write it with numpy.savez"));
         }
         Ok(Self { archive: Mutex::new(archive), names, path: None })
@@ -83,7 +85,7 @@ impl<R: Read + Seek> Npz<R> {
         self.with_array(name, |array| array.values(integer))
     }
 
-    fn with_array<T>(&self, name: &str, read: impl FnOnce(Npy<ZipFile<'_>>) -> Result<T>) -> Result<T> {
+    fn with_array<T>(&self, name: &str, read: impl FnOnce(Npy<ZipFile<'_, R>>) -> Result<T>) -> Result<T> {
         let result = if self.contains(name) {
             let mut archive = self.archive.lock().unwrap_or_else(PoisonError::into_inner);
             open_array(&mut archive, name).and_then(read).map_err(|error| error.at(format!("array {}", quoted(name))))
@@ -99,11 +101,31 @@ impl<R: Read + Seek> Npz<R> {
     }
 }
 
-fn open_array<'a>(archive: &'a mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Npy<ZipFile<'a>>> {
-    // `by_name` panics on some encrypted entries; with an empty password they are an error.
-    let entry = match archive.by_name_decrypt(&format!("{name}.npy"), b"") {
-        Ok(Ok(entry)) => entry,
-        Ok(Err(_)) | Err(zip::result::ZipError::UnsupportedArchive(_)) => {
+/// The zip crate keeps one entry of each name, so this counts those in the directory at the archive's end.
+fn has_twins(reader: &mut (impl Read + Seek)) -> bool {
+    let Ok((start, kept)) =
+        ZipArchive::new(&mut *reader).map(|archive| (archive.central_directory_start(), archive.len()))
+    else {
+        return false;
+    };
+    let mut next = start;
+    let skip_entry = |_| {
+        let mut header = [0; 46];
+        let is_read = reader.seek(SeekFrom::Start(next)).and_then(|_| reader.read_exact(&mut header)).is_ok();
+        // The lengths of the name, the extra field and the comment.
+        next += 46
+            + [28, 30, 32].iter().map(|&at| u64::from(u16::from_le_bytes([header[at], header[at + 1]]))).sum::<u64>();
+        is_read && header.starts_with(b"PK\x01\x02")
+    };
+    (0..=kept).all(skip_entry)
+}
+
+fn open_array<'a, R: Read + Seek>(archive: &'a mut ZipArchive<R>, name: &str) -> Result<Npy<ZipFile<'a, R>>> {
+    let entry = match archive.by_name(&format!("{name}.npy")) {
+        Ok(entry) => entry,
+        Err(
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) | ZipError::InvalidPassword,
+        ) => {
             return Err(Error::input("the array is encrypted, or compressed by a method other than deflate")
                 .help("write the file with numpy.savez or numpy.savez_compressed"));
         }

@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 
 /// Each row becomes constants in the shaders.
 const MOST_ROWS: usize = 4096;
-/// What the abscissa may be called in an npz file of two arrays; the earliest here wins.
-const ABSCISSAS: [&str; 12] = ["arr_0", "x", "x1", "R", "r", "t", "z", "theta", "phi", "x2", "x3", "y"];
+/// What the abscissa may be called in an npz file of two arrays.
+const ABSCISSAS: [&str; 8] = ["arr_0", "x", "R", "r", "radius", "t", "time", "theta"];
 
 /// The rows in rising order of the abscissa. The file's content, not its name, says whether it is CSV or npz.
 pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[f64; 2]>> {
@@ -45,7 +45,8 @@ fn from_csv(text: &str) -> Result<Vec<[f64; 2]>> {
 
 fn from_npz<R: Read + Seek>(npz: &Npz<R>) -> Result<Vec<[f64; 2]>> {
     let names = npz.names();
-    let abscissa = ABSCISSAS.iter().find_map(|known| names.iter().position(|name| name == known));
+    let known: Vec<usize> = (0..names.len()).filter(|&k| ABSCISSAS.contains(&names[k].as_str())).collect();
+    let abscissa = (known.len() == 1).then(|| known[0]);
     match (&names[..], abscissa) {
         ([name], _) if matches!(npz.shape(name)?[..], [_, 2]) => {
             return Ok(npz.floats(name)?.values.chunks(2).map(|row| [row[0], row[1]]).collect());
@@ -58,8 +59,8 @@ fn from_npz<R: Read + Seek>(npz: &Npz<R>) -> Result<Vec<[f64; 2]>> {
         }
         _ => {}
     }
-    Err(Error::input("the archive is not a table of two columns")
-        .help("save one array of shape (N, 2), or two of one length, as in numpy.savez(path, x=radius, y=value)"))
+    Err(Error::input("the archive does not show which array is the abscissa and which the value")
+        .help("save one array of shape (N, 2), or two of one length named x and y"))
 }
 
 fn ordered(mut rows: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>> {

@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use zip::write::FileOptions;
+use zip::write::SimpleFileOptions;
 
 pub fn npy(dtype: &str, fortran_order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '{dtype}', 'fortran_order': {fortran_order}, 'shape': ({shape}), }}\n");
@@ -15,10 +15,10 @@ pub fn doubles(shape: &str, values: &[f64]) -> Vec<u8> {
 
 /// Deflated, with zip64 entries, like numpy.savez_compressed.
 pub fn archive(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
-    archive_with(arrays, FileOptions::default().large_file(true))
+    archive_with(arrays, SimpleFileOptions::default().large_file(true))
 }
 
-pub fn archive_with(arrays: &[(&str, Vec<u8>)], options: FileOptions) -> Vec<u8> {
+pub fn archive_with(arrays: &[(&str, Vec<u8>)], options: SimpleFileOptions) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in arrays {
         writer.start_file(format!("{name}.npy"), options).unwrap();

@@ -15,6 +15,7 @@ const LONG_STEP: &str = "the fixed step is past the Courant limit";
 const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
 const GAS_GAINED: &str = "the gas's mass has more than doubled";
 const GAS_LOST: &str = "more than half of the gas has gone";
+const FLOORED: &str = "gas.density_floor has added much gas";
 const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
@@ -74,7 +75,11 @@ impl Watch {
     pub fn check_row(&mut self, time: f64, row: &[(String, f64)]) {
         let column = |name: &str| row.iter().find(|(own, _)| own == name).map_or(0.0, |(_, value)| *value);
         let growth = column("gas_mass") / *self.first_gas_mass.get_or_insert(column("gas_mass"));
-        if !(0.5..=2.0).contains(&growth) {
+        let added = column("gas_mass_added") / column("gas_mass") * growth;
+        if added > 0.1 {
+            self.say(time, FLOORED, &format!("{} of the first mass; if that is not meant, lower it", rounded(added)));
+        }
+        if growth < 0.5 || growth - added > 2.0 {
             let detail = format!(
                 "it is {} times the first; if that is not meant, look at the boundaries \
                  (`open` lets no gas in, and gas.keep_mass makes up for what leaves)",

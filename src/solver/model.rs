@@ -147,6 +147,9 @@ impl Model {
         if let Some(origin) = &origin {
             setup.planets.iter_mut().zip(&origin.planets).for_each(|(planet, course)| planet.phase = course.phase);
             setup.time.seed ^= origin.earlier_steps.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            if extensions.start.has_usual_rows && origin.time > 0.0 && setup.time.end.is_finite() {
+                setup.output.diagnostics_every *= 1.0 - origin.time / setup.time.end;
+            }
             rotation = stand_in(&mut setup, origin)?;
         }
         let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));

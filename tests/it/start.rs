@@ -106,6 +106,9 @@ fn another_grid_keeps_the_mass_and_the_angular_momentum() {
     }
     assert_carried(&desk, "around", "particles", 6.0);
     assert!((desk.column("layered", "dust_scale_height")[0] - 0.01).abs() < 1e-3);
+    let sphere = desk.text("next.toml").replace("cylindrical", "spherical").replace("\nR = ", "\nr = ");
+    desk.write("sphere.toml", &sphere);
+    desk.exits(2, "check sphere.toml").mentions(&["cylindrical"]);
     desk.exits(2, "check next.toml --set grid.R.range=[1,3]").mentions(&["span 1 to 2"]);
 }
 

@@ -201,7 +201,9 @@ fn naga_translates_every_shader_for_vulkan_metal_and_dx12() {
             let info = validate(&module).unwrap();
             let storage =
                 module.global_variables.iter().filter(|(_, it)| matches!(it.space, naga::AddressSpace::Storage { .. }));
-            assert!(storage.count() <= 8, "{entry} binds more buffers than WebGPU's default limit");
+            // WebGPU's default limit is 8. The two hot kernels leave room for new physics.
+            let most = if entry == "push" || source.contains("fn courant_rate") { 6 } else { 8 };
+            assert!(storage.count() <= most, "{entry} binds more than {most} buffers");
             assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
             // Only Vulkan offers f64, and Metal has no 64-bit atomic add.
             if precision == Precision::F32 {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::config::node::Node;
+use crate::config::node::{Node, Value};
 use crate::config::sample::Fields;
 use crate::config::scope::Bound;
 use crate::config::{DustSource, Extensions, GasMode, Setup};
@@ -17,6 +17,9 @@ pub(super) fn raise(
     dust_tables: &[usize],
 ) -> Result<()> {
     idle_gas_keys(root, fields, setup, extensions)?;
+    for table in root.get("tables").items().iter().filter(|table| !calls(root, table.name())) {
+        table.warn(&format!("`{}` has no effect: no formula calls it", table.key()));
+    }
     let tables = root.get("dust").items();
     for (species, &table) in setup.species.iter().zip(dust_tables) {
         let table = &tables[table];
@@ -85,4 +88,13 @@ fn is_half_a_disk(setup: &Setup) -> bool {
     let midplane = if setup.grid.geometry == Geometry::Spherical { FRAC_PI_2 } else { 0.0 };
     let [lower, upper] = axis.range;
     axis.active && (midplane - lower).min(upper - midplane) < 0.01 * (upper - lower) / axis.cells as f64
+}
+
+fn calls(node: &Node, table: &str) -> bool {
+    match &node.value {
+        Value::Text(text) => {
+            text.match_indices(table).any(|(at, _)| text[at + table.len()..].trim_start().starts_with('('))
+        }
+        _ => node.items().iter().any(|item| calls(item, table)),
+    }
 }

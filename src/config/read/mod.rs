@@ -13,6 +13,7 @@ mod perturbation;
 mod scheme;
 mod start;
 mod tables;
+mod units;
 
 pub(crate) use scheme::courant_numbers;
 pub(super) use scheme::preset_choices;
@@ -21,7 +22,7 @@ use super::constants::Constants;
 use super::node::Node;
 use super::sample::Fields;
 use super::scope::Scope;
-use super::{Extensions, Setup, units};
+use super::{Extensions, Setup};
 use crate::error::Result;
 
 /// The set-up, and the `[[dust]]` table that each species came from.

@@ -8,6 +8,7 @@ use crate::error::Result;
 pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usize]) -> Result<Start> {
     let (gas, tables) = (root.get("gas"), root.get("dust").items());
     let mut start = Start { dust_tables: dust_tables.to_vec(), ..Start::default() };
+    start.has_usual_rows = root.get("output").given("diagnostics_every").is_none();
     if let Some(table) = root.given("initial") {
         table.given("snapshot").or(table.given("time")).ok_or_else(|| {
             table.error("[initial] needs `snapshot` or `time`", "give one of them, or remove the table")
@@ -39,9 +40,6 @@ pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usi
     } else {
         [start.lacks_density, start.lacks_velocity] = ["density", "velocity"].map(|name| gas.given(name).is_none());
     }
-    let mut velocities = tables.iter().chain([gas]).map(|table| table.get("velocity"));
-    if let Some(node) = velocities.find(|node| start.lacks_density && node.is_word()) {
-        node.warn("the drift equilibrium is that of gas with density 1, not the snapshot's; give `gas.density`");
-    }
+    start.has_drift_equilibrium = tables.iter().any(|table| table.get("velocity").is_word());
     Ok(start)
 }

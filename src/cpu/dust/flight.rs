@@ -6,7 +6,6 @@ use nalgebra::{Matrix3, Vector3};
 use super::Batch;
 use super::formulas::BatchProgram;
 use super::grains::Grains;
-use super::push::Pushing;
 use super::rows::{Members, Row, members};
 use crate::cpu::lanes::Simd;
 use crate::cpu::patch::Context;
@@ -104,7 +103,7 @@ fn lane(rows: &[Row; 3], k: usize) -> Vector {
     Vector::from_fn(|a, _| rows[a][k])
 }
 
-fn copy_lanes(to: &mut [Row], from: &[Row], lanes: Members) {
+pub(super) fn copy_lanes(to: &mut [Row], from: &[Row], lanes: Members) {
     to.iter_mut().zip(from).for_each(|(to, from)| members(lanes).for_each(|k| to[k] = from[k]));
 }
 
@@ -183,26 +182,6 @@ impl<S: Simd> Grains<'_, S> {
                 self.cell_rates[model.setup.grid.geometry.azimuth()][k] = 0.0;
             }
         }
-    }
-}
-
-impl<S: Simd> Pushing<'_, S> {
-    /// Replaces the ordinary drift and kick of the `hurried` by a flight and the drag. Returns those that fly.
-    pub(super) fn take_off(&mut self, batch: &mut Batch, opening: &Opening, hurried: Members) -> Members {
-        let (span, rates) = (self.grains.pass.context.clock.span, self.grains.traits.relaxations.rate);
-        let fliers = members(hurried).filter(|&k| rates[k] * span < Flights::MOST_DRAG).fold(0, |all, k| all | 1 << k);
-        if fliers != 0 {
-            let (ordinary, others) = (*batch, self.grains.pass.everyone() & !fliers);
-            self.grains.fly(batch, opening, fliers, span, span / 2.0);
-            self.kick(batch, &mut Default::default(), true);
-            copy_lanes(&mut batch.momentum, &ordinary.momentum, others);
-            copy_lanes(&mut batch.payload, &ordinary.payload, others);
-            members(others).for_each(|k| {
-                (batch.follow[k], self.grains.traits.relaxations.rate[k]) = (ordinary.follow[k], rates[k])
-            });
-            members(fliers).for_each(|k| batch.follow[k] = -batch.follow[k].max(1e-30));
-        }
-        fliers
     }
 }
 

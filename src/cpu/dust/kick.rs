@@ -4,9 +4,9 @@
 //! momentum. The gas is owed the drag's part of that: mass span (beta a - phi drag).
 
 use super::Batch;
-use super::drag::Relaxation;
 use super::grains::Grains;
 use super::push::Pushing;
+use super::relaxation::Relaxation;
 use super::rows::{Pack, Row, each_pack};
 use super::store::Lookahead;
 use crate::config::Coupling;

@@ -13,6 +13,7 @@ pub mod grains;
 mod kick;
 mod place;
 pub mod push;
+pub mod relaxation;
 pub mod rows;
 pub mod scatter;
 mod species;

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::drag::{DragLaw, Surroundings};
-use super::flight::in_flight;
+use super::flight::{Opening, copy_lanes, in_flight};
 use super::formulas::BatchProgram;
 use super::grains::Grains;
 use super::place::Places;
@@ -14,6 +14,7 @@ use super::{Batch, Dust};
 use crate::cpu::grid::halo::slide;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
+use crate::solver::Flights;
 use crate::solver::{Moment, Push};
 use crate::state::{Deposit, Peaks};
 
@@ -176,6 +177,24 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let hurried = self.grains.hurried(batch, urgency);
         self.kick(batch, ahead, false);
         self.take_off(batch, &opening, hurried)
+    }
+
+    /// Replaces the ordinary drift and kick of the `hurried` by a flight and the drag. Returns those that fly.
+    fn take_off(&mut self, batch: &mut Batch, opening: &Opening, hurried: Members) -> Members {
+        let (span, rates) = (self.grains.pass.context.clock.span, self.grains.traits.relaxations.rate);
+        let fliers = members(hurried).filter(|&k| rates[k] * span < Flights::MOST_DRAG).fold(0, |all, k| all | 1 << k);
+        if fliers != 0 {
+            let (ordinary, others) = (*batch, self.grains.pass.everyone() & !fliers);
+            self.grains.fly(batch, opening, fliers, span, span / 2.0);
+            self.kick(batch, &mut Default::default(), true);
+            copy_lanes(&mut batch.momentum, &ordinary.momentum, others);
+            copy_lanes(&mut batch.payload, &ordinary.payload, others);
+            members(others).for_each(|k| {
+                (batch.follow[k], self.grains.traits.relaxations.rate[k]) = (ordinary.follow[k], rates[k])
+            });
+            members(fliers).for_each(|k| batch.follow[k] = -batch.follow[k].max(1e-30));
+        }
+        fliers
     }
 
     /// Raises the payload's peaks, or a fault if it is too large for one.

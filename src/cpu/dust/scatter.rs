@@ -21,22 +21,6 @@ pub fn scales(context: &Context, deposit: Deposit) -> [f64; 4] {
 /// Cells beyond its block from which a particle can still deposit.
 pub const DEPOSIT_REACH: i64 = 1;
 
-/// The scales are known only once every block has been pushed, but they seldom change. So the push deposits at the
-/// last ones while its particles are in cache, and the scatter starts again if they were wrong.
-#[derive(Default)]
-pub struct EarlyDeposit {
-    /// By kind of deposit.
-    last_scales: [Option<[f64; 4]>; 3],
-    /// How many of the block's first particles the push deposited. Those that arrive later come after them.
-    pub count: usize,
-}
-
-impl EarlyDeposit {
-    pub fn scales(&self, deposit: Deposit) -> Option<[f64; 4]> {
-        self.last_scales[deposit as usize]
-    }
-}
-
 pub fn scatter(context: Context, dust: &mut Dust, sums: &mut [[i64; 4]], deposit: Deposit) {
     let (scales, mut done) = (scales(&context, deposit), std::mem::take(&mut dust.early.count));
     if dust.early.last_scales[deposit as usize].replace(scales) != Some(scales) && done > 0 {

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Batch;
-use super::drag::Relaxations;
+use super::relaxation::Relaxations;
 use super::rows::{Pass, Row};
 use crate::cpu::lanes::*;
 use crate::solver::SpeciesConstants;

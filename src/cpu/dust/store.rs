@@ -6,12 +6,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::place::Places;
 use super::rows::{BATCH, Row};
-use super::scatter::EarlyDeposit;
 use crate::cpu::lanes::WIDTH;
 use crate::cpu::patch::Context;
 use crate::mesh::{Block, Layout};
 use crate::solver::{Losses, Migrant};
-use crate::state::Particle;
+use crate::state::{Deposit, Particle};
 
 pub const BYTES_PER_PARTICLE: usize = size_of::<Batch>() / BATCH;
 
@@ -182,5 +181,21 @@ impl Dust {
             *place += 1;
         }
         self.batches = sorted;
+    }
+}
+
+/// The scales are known only once every block has been pushed, but they seldom change. So the push deposits at the
+/// last ones while its particles are in cache, and the scatter starts again if they were wrong.
+#[derive(Default)]
+pub struct EarlyDeposit {
+    /// By kind of deposit.
+    pub last_scales: [Option<[f64; 4]>; 3],
+    /// How many of the block's first particles the push deposited. Those that arrive later come after them.
+    pub count: usize,
+}
+
+impl EarlyDeposit {
+    pub fn scales(&self, deposit: Deposit) -> Option<[f64; 4]> {
+        self.last_scales[deposit as usize]
     }
 }

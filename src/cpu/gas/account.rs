@@ -3,7 +3,7 @@
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
 use crate::solver::Entry;
-use crate::solver::{Field, Table};
+use crate::solver::Field;
 
 /// The first `count` of eight masses, on the account's scale.
 #[inline(always)]

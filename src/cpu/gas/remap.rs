@@ -5,7 +5,7 @@ use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields, Store};
 use crate::solver::Entry;
-use crate::solver::{Field, Remap, Table};
+use crate::solver::{Field, Remap};
 
 /// What eight cells, each given by its index and its place on its ring, hold once the rings have moved `distance` cells.
 #[inline(always)]

@@ -4,7 +4,7 @@ use super::account::counted;
 use super::forces::{Inertia, force};
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
-use crate::cpu::dust::drag::Relaxation;
+use crate::cpu::dust::relaxation::Relaxation;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Fields, Store};
 use crate::mesh::cells_between;

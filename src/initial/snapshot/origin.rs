@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::regrid::Mapping;
 use super::timing::{angle_between, keepers};
 use super::{Snapshot, Timing};
-use crate::config::{DustSource, FromSnapshot, Setup, Start};
+use crate::config::{DustSource, FromSnapshot, Setup, Start, Word};
 use crate::error::{Error, Result};
 use crate::initial::placement::Placer;
 use crate::state::Quad;
@@ -73,13 +73,23 @@ impl Origin {
         let mut origin = Self::plain(setup, start.time);
         if let Some(path) = &setup.start_from {
             let snapshot = Snapshot::open(path)?;
+            let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
+            if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry) {
+                let cause = format!(
+                    "the snapshot's grid is {}, and the config's is {}",
+                    geometry.word(),
+                    setup.grid.geometry.word()
+                );
+                return Err(
+                    snapshot.refusal(cause, "keep the geometry; a thin cylindrical disk becomes 3-D by a z axis")
+                );
+            }
             let mapping = Mapping::new(&snapshot, setup)?;
             if start.continues {
                 let time = snapshot.scalar("time")?.filter(|&time| time >= 0.0);
                 origin.time =
                     time.ok_or_else(|| snapshot.refusal("the snapshot has no `time`", "give `initial.time` a number"))?;
             }
-            let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
             origin.follow(&timing, setup, mapping.shape()[1] > 1);
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
             let ways = keepers(setup);
@@ -91,6 +101,10 @@ impl Origin {
                 origin.weigh(&mapping.gas(&snapshot)?, setup);
             }
             origin.take_dust(&snapshot, timing.species_count, &mapping, setup, start)?;
+            if start.has_drift_equilibrium && origin.takes_density && origin.species.contains(&Taken::FromConfig) {
+                let doubt = "the new dust's drift equilibrium is that in gas of density 1; if the snapshot's differs, give `gas.density`";
+                origin.warnings.push(doubt.into());
+            }
         }
         if origin.time > 0.0 && origin.time >= setup.time.end {
             return Err(Error::input(format!(

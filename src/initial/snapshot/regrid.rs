@@ -93,6 +93,15 @@ impl Mapping {
     /// Density and velocity in each cell of the grid.
     pub fn gas(&self, snapshot: &Snapshot) -> Result<Vec<Quad>> {
         let count = self.shape().iter().fold(1, |count: usize, &n| count.saturating_mul(n));
+        let [n1, n2, n3] = self.shape();
+        for (name, shape) in [("gas_density", &[n3, n2, n1][..]), ("gas_velocity", &[3, n3, n2, n1])] {
+            let squeezed = |shape: &[usize]| shape.iter().copied().filter(|&n| n != 1).collect::<Vec<_>>();
+            let found = snapshot.file.shape(name)?;
+            if squeezed(&found) != squeezed(shape) && squeezed(&found) != squeezed(&[shape.iter().product()]) {
+                let cause = format!("`{name}` has the shape {found:?}, and its edges call for {shape:?}");
+                return Err(snapshot.refusal(cause, "put the components first, and the first axis of the grid last"));
+            }
+        }
         let density = snapshot.floats("gas_density", count)?;
         let velocity = snapshot.floats("gas_velocity", 3 * count)?;
         if density.iter().any(|&density| density <= 0.0) {

@@ -5,10 +5,10 @@ use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use super::{Origin, Snapshot};
-use crate::config::{Config, Setup};
+use crate::config::{Config, Setup, Word};
 use crate::error::Result;
 use crate::files::NpzWriter;
-use crate::mesh::Boundary;
+use crate::mesh::{Boundary, Geometry};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Timing {
@@ -17,6 +17,7 @@ pub(crate) struct Timing {
     pub planets: Vec<PlanetTiming>,
     /// None if the snapshot does not say.
     pub species_count: Option<usize>,
+    pub geometry: Option<Geometry>,
     /// Of every run that led here.
     pub steps: u64,
     /// Whether `fixed` ends, and damping, kept to the default density and to the default velocity.
@@ -52,6 +53,7 @@ impl Timing {
             shear_offset: (origin.shear_offset + setup.shear_frequency() * time).rem_euclid(1.0),
             planets: planets.collect(),
             species_count: Some(setup.species.len()),
+            geometry: Some(setup.grid.geometry),
             steps: origin.earlier_steps + steps,
         }
     }
@@ -59,6 +61,10 @@ impl Timing {
     pub fn write<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
         archive.scalar("shear_offset", self.shear_offset)?;
         archive.scalar("species_count", self.species_count.unwrap_or(0) as i64)?;
+        archive.scalar(
+            "geometry",
+            Geometry::VALUES.iter().take_while(|&&own| Some(own) != self.geometry).count() as i64,
+        )?;
         archive.scalar("total_steps", self.steps as i64)?;
         archive.array("kept_defaults", &[2, 2], self.kept_defaults.concat().into_iter().map(i64::from))?;
         for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
@@ -86,6 +92,9 @@ impl Timing {
                 shear_offset,
                 planets: planets.map(|((azimuth, age), phase)| PlanetTiming { azimuth, age, phase }).collect(),
                 species_count: Some(count("species_count")? as usize),
+                geometry: snapshot
+                    .scalar("geometry")?
+                    .and_then(|number| Geometry::VALUES.get(number as usize).copied()),
                 steps: count("total_steps")?,
             });
         }

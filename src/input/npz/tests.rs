@@ -1,7 +1,7 @@
 use std::io::Cursor;
 
 use zip::CompressionMethod;
-use zip::write::FileOptions;
+use zip::write::SimpleFileOptions;
 
 use super::*;
 use crate::input::test_archives::{archive, archive_with, doubles, npy};
@@ -64,7 +64,7 @@ fn a_lying_or_foreign_header_is_refused_before_any_value_is_read() {
 fn a_flipped_bit_a_cut_file_and_a_missing_array_are_named() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("snapshot.npz");
-    let stored = FileOptions::default().compression_method(CompressionMethod::Stored);
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     let mut bytes = archive_with(&[("time", doubles("", &[0.1])), ("step", doubles("", &[7.0]))], stored);
     let at = bytes.windows(8).position(|window| window == 0.1f64.to_le_bytes()).unwrap();
     bytes[at] ^= 1;
