@@ -20,7 +20,9 @@ macro_rules! register {
     };
 }
 
-register!();
+mod forcing;
+
+register!(forcing);
 
 pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Result<Vec<Arc<dyn Physics>>> {
     READERS.iter().filter_map(|read| read(root, fields, setup).transpose()).collect()

@@ -5,6 +5,7 @@ mod extremes;
 mod faults;
 mod fixtures;
 mod folder;
+mod forcing;
 mod fuzz;
 mod hard_cases;
 mod kills;

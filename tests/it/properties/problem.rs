@@ -65,6 +65,7 @@ pub struct Problem {
     planet: Option<String>,
     scheme: String,
     has_gravity: bool,
+    is_stirred: bool,
     pub dice: Dice,
 }
 
@@ -140,6 +141,7 @@ impl Problem {
             (0.2, "damping_rate = '(1 + wave)/T'", false, false),
             (0.2, "noise = '0.01*cs0'", true, true),
             (0.2, "keep_mass = true", false, false),
+            (0.2, "acceleration = ['a*wave*cos(2*pi*t/(0.4*T))*L/T^2', 0, 0]", false, false),
             (0.2, "density_floor = '0.95*still'", false, false),
         ]);
         let count = [0, 1, 1, 2][seed as usize / 6 % 4];
@@ -177,7 +179,8 @@ impl Problem {
                 scheme += &format!("{key} = {}\n", dice.pick(values));
             }
         }
-        Self { seed, kind, geometry, axes, mirror_axis, gas, dust, planet, scheme, has_gravity, dice }
+        let is_stirred = !is_curved && dice.chance(0.3);
+        Self { seed, is_stirred, kind, geometry, axes, mirror_axis, gas, dust, planet, scheme, has_gravity, dice }
     }
 
     /// Two along each axis that may be cut.
@@ -258,6 +261,9 @@ impl Problem {
             lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{}\n{jitter}{keys}", velocity(-2.0)));
         }
         let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
+        if self.is_stirred && !variant.is_tame {
+            lines.push("[turbulence]\nalpha = 0.01\nwavenumbers = [1, 2]".into());
+        }
         lines.push("[scheme]".into());
         lines.extend(self.scheme.lines().filter(|line| !dust.is_empty() || is_for_gas(line)).map(String::from));
         lines.push("[time]\nend = '0.8*T'\n[output]\ndiagnostics_every = 'T'\n".into());

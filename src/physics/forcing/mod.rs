@@ -1,0 +1,92 @@
+//! Forces on the gas alone: `gas.acceleration`, and the stirring of `[turbulence]`.
+
+mod keys;
+mod regulator;
+mod stir;
+mod waves;
+
+use std::sync::Arc;
+
+pub use keys::{KEYS, read};
+use serde_json::Value;
+
+use crate::config::Setup;
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::solver::{Declaration, Dimension, Physics, Scale, Workshop};
+use regulator::Regulator;
+
+#[derive(Clone, Debug)]
+struct Forcing {
+    acceleration: Option<[Formula; 3]>,
+    turbulence: Option<Turbulence>,
+}
+
+/// Only the host reads these, so they stay in the config's units.
+#[derive(Clone, Copy, Debug)]
+struct Turbulence {
+    alpha: f64,
+    /// The least and the most waves across `width`.
+    wavenumbers: [f64; 2],
+    /// The shortest side of the box.
+    width: f64,
+    correlation_time: f64,
+    /// The time in which the stirred eddies turn over.
+    eddy_time: f64,
+    speed: f64,
+    seed: u64,
+}
+
+impl Physics for Forcing {
+    fn name(&self) -> &'static str {
+        "forcing"
+    }
+
+    fn settings(&self) -> Vec<(&'static str, String)> {
+        let acceleration = self.acceleration.iter().map(|parts| ("gas.acceleration", format!("{parts:?}")));
+        acceleration.chain(self.turbulence.map(|turbulence| ("turbulence", format!("{turbulence:?}")))).collect()
+    }
+
+    fn rescaled(&self, scale: Scale) -> Arc<dyn Physics> {
+        let convert = |parts: &[Formula; 3]| parts.each_ref().map(|part| scale.formula(part, Dimension::ACCELERATION));
+        Arc::new(Self { acceleration: self.acceleration.as_ref().map(convert), ..*self })
+    }
+
+    fn declare(&self, setup: &Setup) -> Declaration {
+        let mut declaration = if self.turbulence.is_some() { stir::declare(setup) } else { Declaration::default() };
+        declaration.gas_pulls.extend(self.acceleration.clone());
+        declaration
+    }
+
+    fn attend(&self, workshop: &mut Workshop, state: &mut Value) -> Result<u32> {
+        let Some(turbulence) = &self.turbulence else { return Ok(u32::MAX) };
+        let (alpha, clock) = (stir::alpha(workshop)?, *workshop.clock());
+        let steps = (turbulence.longest_hold(&workshop.model().setup) / clock.dt).clamp(1.0, 1e6) as u32;
+        let mut regulator = Regulator::from(&*state);
+        regulator.adjust(turbulence, alpha, clock.now(), f64::from(steps) * clock.dt);
+        *state = regulator.into();
+        self.restore(workshop, state).map(|()| steps)
+    }
+
+    fn restore(&self, workshop: &mut Workshop, state: &Value) -> Result<()> {
+        if let Some(turbulence) = &self.turbulence {
+            let regulator = Regulator::from(state);
+            let waves = waves::at(turbulence, workshop.model(), regulator.middle);
+            stir::apply(workshop, &waves, regulator.strength);
+        }
+        Ok(())
+    }
+
+    fn measure(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
+        self.turbulence.iter().map(|_| stir::alpha(workshop)).collect()
+    }
+}
+
+impl Turbulence {
+    /// The force is held for at most this long: a small part of its own time, and of that in which the shear tilts it.
+    fn longest_hold(&self, setup: &Setup) -> f64 {
+        let tilting =
+            setup.shearing_box.filter(|_| setup.grid.axes[1].active).map_or(0.0, |frame| frame.q * frame.omega);
+        (self.correlation_time / 10.0).min(0.05 / tilting.abs())
+    }
+}
