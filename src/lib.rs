@@ -1,6 +1,6 @@
-//! Gas and dust particles coupled by drag, on any GPU.
-//!
-//! Data flows one way: each module uses only those listed before it.
+#![doc = include_str!("../docs/library.md")]
+
+// Data flows one way: each module uses those listed before it. Only `physics`, which plugs into several, is an exception.
 
 pub mod error;
 

@@ -12,6 +12,8 @@ jobs:
     container: rust:1-bookworm
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - run: .ci/run
 
   # The whole suite needs Mesa's drivers and Unix signals, so these run the unit tests and the benchmarks.

@@ -20,4 +20,4 @@ pub use needs::Needs;
 pub use resolution::{FastestWave, Grains};
 pub use room::Room;
 pub use signals::Signals;
-pub use warnings::opening_warnings;
+pub(crate) use warnings::opening_warnings;

@@ -19,7 +19,7 @@ const FLOORED: &str = "gas.density_floor has added much gas";
 const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
-pub fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
+pub(crate) fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
     let step = long_step(&model.setup, model.first_peaks().gas_rate).map(|detail| format!("{LONG_STEP}: {detail}"));
     config.warnings.iter().chain(&model.origin().warnings).cloned().chain(step).collect()
 }

@@ -19,6 +19,7 @@ const TOTAL_BITS: i32 = 52;
 
 /// What a back end counts of the gas, in the mass unit times two to the `exponent`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct GasAccount {
     pub exponent: i32,
@@ -35,6 +36,8 @@ pub struct GasAccount {
 /// The part of a run's state that [`Progress`](super::Progress) has no field for.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[doc(hidden)]
+#[non_exhaustive]
 pub struct Books {
     pub(crate) gas: Option<GasAccount>,
     /// All that the floor has added, on the account's scale.
@@ -49,7 +52,7 @@ pub struct Books {
 
 impl Simulation {
     /// A checkpoint keeps these beside [`Simulation::progress`].
-    pub fn books(&self) -> &Books {
+    pub(crate) fn books(&self) -> &Books {
         &self.books
     }
 

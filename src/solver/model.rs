@@ -222,12 +222,12 @@ impl Model {
     }
 
     /// The time at the first step.
-    pub fn start_time(&self) -> f64 {
+    pub(crate) fn start_time(&self) -> f64 {
         self.origin.as_ref().map_or(0.0, |origin| origin.time)
     }
 
     /// At the first step.
-    pub fn particle_count(&self) -> usize {
+    pub(crate) fn particle_count(&self) -> usize {
         self.origin.as_ref().map_or_else(|| self.setup.particle_count(), Origin::particle_count)
     }
 

@@ -210,6 +210,7 @@ pub struct Task {
 
 /// A kernel over all blocks that [`Kernel`] has no variant for.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
 #[non_exhaustive]
 pub enum Pass {
     /// Adds up the gas's mass.

@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::regression::is_bound;
 
 /// It passes when `measured` lies within `tolerance` of `expected`, which a NaN never does.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Check {
     pub name: String,
     pub measured: f64,
@@ -18,6 +21,19 @@ impl Check {
     pub fn new(name: impl Into<String>, measured: f64, expected: f64, tolerance: f64) -> Self {
         let passed = measured.is_finite() && (measured - expected).abs() <= tolerance;
         Self { name: name.into(), measured, expected, tolerance, passed }
+    }
+}
+
+impl Serialize for Check {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut check = serializer.serialize_struct("Check", 6)?;
+        check.serialize_field("name", &self.name)?;
+        check.serialize_field("measured", &self.measured)?;
+        check.serialize_field("expected", &self.expected)?;
+        check.serialize_field("tolerance", &self.tolerance)?;
+        check.serialize_field("passed", &self.passed)?;
+        check.serialize_field("is_regression_bound", &is_bound(&self.name))?;
+        check.end()
     }
 }
 
@@ -50,7 +66,11 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.checks.iter().map(|check| check.name.chars().count()).fold(5, usize::max);
         writeln!(f, "{:width$}  {:>10}  {:>10}  {:>10}", "check", "measured", "expected", "tolerance")?;
-        for check in &self.checks {
+        let (bounds, answers): (Vec<_>, Vec<_>) = self.checks.iter().partition(|check| is_bound(&check.name));
+        for (row, check) in answers.iter().chain(&bounds).enumerate() {
+            if row == answers.len() {
+                writeln!(f, "Regression bounds, which come from the solver's own results:")?;
+            }
             let [measured, expected, tolerance] = [check.measured, check.expected, check.tolerance].map(rounded);
             let verdict = if check.passed { "ok" } else { "FAILED" };
             writeln!(f, "{:width$}  {measured:>10}  {expected:>10}  {tolerance:>10}  {verdict}", check.name)?;
@@ -76,6 +96,14 @@ mod tests {
         assert!(!Check::new("expected", 0.0, f64::NAN, 1.0).passed);
         assert!(!Check::new("tolerance", 0.0, 0.0, f64::NAN).passed);
         assert!(!Check::new("infinite", f64::INFINITY, 0.0, f64::INFINITY).passed);
+    }
+
+    #[test]
+    fn regression_bounds_stand_apart() {
+        let names = ["streaming: linA, vx", "streaming: linA, density"];
+        let table = Report::new(names.map(|name| Check::new(name, 0.0, 0.0, 1.0)).into()).to_string();
+        let places = ["density", "Regression bounds", "vx"].map(|words| table.find(words).unwrap());
+        assert!(places.is_sorted(), "{table}");
     }
 
     #[test]

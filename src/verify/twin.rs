@@ -36,9 +36,17 @@ fn compare(setup: &Setup, extensions: &Extensions, device: &Device, steps: u64) 
             values.iter().fold(f64::MIN, |a, &b| a.max(b)) - values.iter().fold(f64::MAX, |a, &b| a.min(b))
         };
         let widest = peak(fields.iter().map(|(_, twin)| spread(twin)));
+        // A lone particle has no spread, and is judged against the size of its vector.
+        let lone = peak(
+            fields
+                .iter()
+                .filter(|(_, twin)| twin.len() == 1 && name.starts_with("particle"))
+                .map(|(_, twin)| twin[0])
+                .chain([0.0]),
+        );
         for (k, (ours, twin)) in fields.iter().enumerate() {
             let size = peak(twin.iter().copied().chain(field(&first, k)));
-            let scale = spread(twin).max(0.01 * widest).max(rounding / tolerance * size);
+            let scale = spread(twin).max(0.01 * widest).max(lone).max(rounding / tolerance * size);
             let difference = peak(ours.iter().zip(twin).map(|(a, b)| a - b));
             let name = if parts == 1 { name.to_owned() } else { format!("{name} {}", names[k]) };
             checks.push(Check::new(name, if difference == 0.0 { 0.0 } else { difference / scale }, 0.0, tolerance));

@@ -181,3 +181,12 @@ fn diffusing_dust_does_not_depend_on_blocks() {
 fn validate_passes_dust_that_has_come_to_rest() {
     Desk::with_case("relaxed_dust").ok("validate relaxed_dust.toml --steps 30 --device gpu");
 }
+
+#[test]
+fn the_shaders_agree_with_the_twin_on_flights_inflow_and_open_ends() {
+    let open =
+        "--set grid.z.boundary=open --set gas.keep_mass=true --set gas.density_floor=1e-3 --set gas.velocity=[0,0,0.1]";
+    for (name, more) in [("polar_orbit", "--steps 100"), ("steady_drift", "--steps 100"), ("tall_box", open)] {
+        Desk::with_case(name).ok(&format!("validate {name}.toml --device gpu {more}"));
+    }
+}

@@ -16,6 +16,7 @@ mod output;
 mod program;
 mod properties;
 mod ranks;
+mod released;
 mod resume;
 #[cfg(unix)]
 mod slurm;

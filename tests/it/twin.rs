@@ -83,13 +83,9 @@ variants! {
 }
 
 #[test]
-fn f64_shaders_agree_with_the_twin_or_are_refused() {
-    match Device::open(&DeviceChoice::Gpu, Some(Precision::F64)) {
-        Ok(device) => {
-            [(SHEAR_3D, &[][..]), (PLANET_DISK, &[]), (SLAB, &[])].into_iter().for_each(|it| assert_agrees(it, &device))
-        }
-        Err(error) => assert!(error.cause.contains("no f64") && error.exit_status() == 2, "{error}"),
-    }
+fn f64_shaders_agree_with_the_twin() {
+    let device = Device::open(&DeviceChoice::Gpu, Some(Precision::F64)).expect("an adapter with f64, such as lavapipe");
+    [(SHEAR_3D, &[][..]), (PLANET_DISK, &[]), (SLAB, &[])].into_iter().for_each(|it| assert_agrees(it, &device));
 }
 
 #[test]

@@ -86,12 +86,32 @@ fn slightly_wrong_physics_fails_its_case() {
         ("terminal_slip", "dust.0.stopping_time=1.0002*stokes"),
         ("viscous_wave", "gas.viscosity=0.051"),
         ("drag_laws", "gas.density=1.01"),
+        ("streaming", "dust.0.stopping_time=0.2"),
+        ("vertical_oscillation", "gravity.central_mass=1.1"),
+        ("global_drift", "gas.sound_speed=0.05"),
+        ("oblique_wave", "gas.sound_speed=1.02"),
+        ("spherical_disk", "gravity.central_mass=1.02"),
+        ("axis_deposit", "dust.0.density=1.02"),
+        ("stiffness", "gas.damping_rate=1"),
+        ("dusty_shock", "dust.0.stopping_time=1.5"),
+        ("falling_clump", "scheme.coupling=paper"),
+        ("stiff_tracer", "dust.0.stopping_time=0.1"),
+        ("streaming_coarse", "shearing_box.q=1.2"),
+        ("noise_growth", "dust.0.feedback=false"),
+        ("orbital_advection", "gas.damping_rate=0.1"),
+        ("viscous_ring", "gas.viscosity=1.1*nu"),
+        ("dust_layer", "shearing_box.omega=1.2"),
     ];
+    assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
+    let mut unnoticed = Vec::new();
     for (name, mistake) in mistakes {
         let outcome = Trial::new(&Device::cpu(), Size::Quick).overriding(mistake).run(Case::named(name).unwrap());
-        assert_eq!(outcome.error, None, "{name}");
-        assert!(!Report::new(outcome.checks).passed, "{name} passes with {mistake}");
+        // A mistake that the config refuses shows nothing of the checks.
+        if outcome.error.as_ref().is_some_and(|error| error.exit_status() == 2) || Report::new(outcome.checks).passed {
+            unnoticed.push((name, outcome.error));
+        }
     }
+    assert_eq!(unnoticed, []);
 }
 
 #[test]

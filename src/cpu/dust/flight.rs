@@ -125,7 +125,7 @@ impl<S: Simd> Grains<'_, S> {
             let axis = &model.setup.grid.axes[0];
             let [first, last] = flights.range.map(|x| axis.index(x.clamp(axis.range[0], axis.range[1])));
             !axis.active
-                || members(self.pass.everyone()).any(|k| (first - 4.0..last + 4.0).contains(&batch.places.cell[0][k]))
+                || members(self.pass.all_lanes()).any(|k| (first - 4.0..last + 4.0).contains(&batch.places.cell[0][k]))
         })
     }
 
@@ -137,7 +137,7 @@ impl<S: Simd> Grains<'_, S> {
         }
         urgency.run(&self.pass, &batch.places);
         let (rates, span) = (urgency.output(0), self.pass.context.clock.span);
-        members(self.pass.everyone()).filter(|&k| rates[k] * span > 1.0).fold(0, |all, k| all | 1 << k)
+        members(self.pass.all_lanes()).filter(|&k| rates[k] * span > 1.0).fold(0, |all, k| all | 1 << k)
     }
 
     /// Takes the `fliers` back to their opening, and flies them for a time from a while before the cycle's end.

@@ -106,7 +106,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
         dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, first, count, mut ahead }| {
             self.grains.take_up(batch, count);
             if push != Push::Kick && clock.previous_span > 0.0 {
-                let fliers = if urgency.is_some() { in_flight(batch, self.grains.pass.everyone()) } else { 0 };
+                let fliers = if urgency.is_some() { in_flight(batch, self.grains.pass.all_lanes()) } else { 0 };
                 if follows {
                     self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
                 }
@@ -184,7 +184,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let (span, rates) = (self.grains.pass.context.clock.span, self.grains.traits.relaxations.rate);
         let fliers = members(hurried).filter(|&k| rates[k] * span < Flights::MOST_DRAG).fold(0, |all, k| all | 1 << k);
         if fliers != 0 {
-            let (ordinary, others) = (*batch, self.grains.pass.everyone() & !fliers);
+            let (ordinary, others) = (*batch, self.grains.pass.all_lanes() & !fliers);
             self.grains.fly(batch, opening, fliers, span, span / 2.0);
             self.kick(batch, &mut Default::default(), true);
             copy_lanes(&mut batch.momentum, &ordinary.momentum, others);

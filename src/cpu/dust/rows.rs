@@ -126,6 +126,12 @@ impl<S: Simd> Pass<'_, S> {
         0..self.count.next_multiple_of(WIDTH).min(BATCH)
     }
 
+    pub fn all_lanes(&self) -> Members {
+        self.lanes().fold(0, |all, k| all | 1 << k)
+    }
+
+    /// The particles, without the spare lanes.
+    #[inline(always)]
     pub fn everyone(&self) -> Members {
         Members::MAX >> (BATCH - self.count)
     }

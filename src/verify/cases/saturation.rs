@@ -19,10 +19,11 @@ const PUBLISHED: [(&str, f64); 4] = [
 ];
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    for scheme in [DEFAULT, ACCURATE] {
+    // The dearer preset is followed for less long, and averaged from when it has saturated.
+    for (scheme, from, end) in [(DEFAULT, 50.0, 100), (ACCURATE, 40.0, 60)] {
         let mut simulation = trial.start(BA, scheme, &[])?;
         let mut histories = PUBLISHED.map(|_| Vec::new());
-        for orbits in (1..=400).map(|quarter| f64::from(quarter) / 4.0) {
+        for orbits in (1..=4 * end).map(|quarter| f64::from(quarter) / 4.0) {
             simulation.run_to(&Goal { pause_time: TAU * orbits, ..Goal::NEVER })?;
             for (name, value) in simulation.diagnostics()? {
                 if let Some(k) = PUBLISHED.iter().position(|(column, _)| *column == name) {
@@ -32,7 +33,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         }
         let mut series = Vec::new();
         for ((name, published), history) in PUBLISHED.into_iter().zip(histories) {
-            let saturated = mean(history.iter().filter(|point| point.0 >= 50.0).map(|point| point.1));
+            let saturated = mean(history.iter().filter(|point| point.0 >= from).map(|point| point.1));
             trial.near(format!("{scheme}, {name}"), saturated, published, 0.25 * published.abs());
             series.push(Series::new(name, Mark::Line, history));
         }
