@@ -38,7 +38,8 @@ fn item_of(number: u32) -> Item {
     item.cell = block.origin + cell;
     item.x = centre(cell);
     item.density = table_density(inside) * (1.0 + gas.x);
-    item.sound = table_sound(inside);
+    item.sound = SLOWING * table_sound(inside);
+    item.species = gas.x;
     item.velocity = gas.yzw + (rotation + GAS_DRIFT);
     item.deviation = gas.yzw;
     if SPECIES_COUNT > 0 {

@@ -10,7 +10,7 @@ use crate::config::{Cadence, GasMode, Setup, Word};
 use crate::error::Result;
 use crate::initial::Taken;
 use crate::mesh::Boundary;
-use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded};
+use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded, safe_slowing};
 use crate::solver::Model;
 
 #[derive(Args)]
@@ -42,6 +42,12 @@ impl Arguments {
         report.start(&model);
         report.physics(&model, wave);
         report.scheme(&model.setup);
+        match (model.extensions.slow_sound, safe_slowing(&model)) {
+            (Some(factor), _) => report.add("slow sound", format!("by a factor of {}", rounded(factor))),
+            (None, Some(factor)) => report
+                .add("slow sound", format!("off; scheme.slow_sound = {factor} looks safe, and would take fewer steps")),
+            (None, None) => {}
+        }
         report.add("device", device.summary());
         report.costs(&model.setup, &needs, memory, disk);
         print::rows(&report.0)?;

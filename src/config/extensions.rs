@@ -12,6 +12,7 @@ pub(crate) struct Extensions {
     pub open_ends: [[bool; 2]; 3],
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
+    pub slow_sound: Option<f64>,
     pub start: Start,
     /// The species that enter through `fixed` ends.
     pub inflowing: Vec<usize>,
@@ -51,6 +52,17 @@ impl Start {
 impl Extensions {
     pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
         self.density_floor.iter_mut().chain(self.changing_gravity.iter_mut().flatten())
+    }
+
+    /// The factor by which sound is slowed.
+    pub fn slowing(&self) -> f64 {
+        self.slow_sound.unwrap_or(1.0)
+    }
+
+    /// The columns that core keys add to diagnostics.csv.
+    pub fn columns(&self) -> impl Iterator<Item = &'static str> {
+        let strains = self.slow_sound.iter().flat_map(|_| ["max_gas_density_change", "max_mach"]);
+        self.density_floor.iter().map(|_| "gas_mass_added").chain(strains)
     }
 
     /// Whether the gas's mass must be counted as the run goes.

@@ -212,6 +212,7 @@ const SCHEME: &[Key] = &[
         Means("on in a shearing box, and for evolving gas in a disk with a periodic phi that stays off the axis"),
         "Takes the orbital motion out of the time step. The paper's presets leave it off in curved grids."),
     key("cfl", Number, Means("set by the integrator"), "The Courant number."),
+    key("slow_sound", Number, Is("1"), "Slows sound by this factor, and so lengthens the step, in flows far slower than sound. It is an [approximation](method.md#slow-sound)."),
     key("particle_cadence", Either(&Word(&["auto"]), &Integer), Means("set by the preset; 1 with `paper` coupling"),
         "Gas steps per particle step. More than 1 needs `stiff` coupling and evolving gas."),
 ];

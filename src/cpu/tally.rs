@@ -47,7 +47,8 @@ fn describe_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, cell: Ce
     }
     formulas.set_vector(Input::Position, context.centre(simd, cell));
     formulas.set(Input::Density, density * (1.0 + gas[0]));
-    formulas.set(Input::SoundSpeed, sound);
+    formulas.set(Input::SoundSpeed, sound * model.extensions.slowing());
+    formulas.set(Input::Species, gas[0]);
     formulas.set_vector(Input::Velocity, velocity);
     formulas.set_vector(Input::Deviation, gas.vector());
     formulas.set(Input::DustDensity, dust[0]);

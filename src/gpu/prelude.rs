@@ -135,6 +135,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .real("FLIGHT_ANGLE", Flights::ORBIT_ANGLE)
         .real("EMPTYING", model.emptying())
         .set("CALMS", model.calms())
+        .real("SLOWING", model.extensions.slowing())
         .set("DIFFUSES", setup.diffuses())
         .set("SEED", format!("vec2({}u, {}u)", setup.time.seed as u32, setup.time.seed >> 32));
 }

@@ -65,6 +65,12 @@ impl<'a> Driver<'a> {
         });
         self.console.end_progress();
         let ending = ending.map_err(|error| self.fail(error))?;
+        if self.job.config.extensions.slow_sound.is_some() {
+            let [change, mach] = self.watch.strain.map(rounded);
+            self.console.note(&format!(
+                "With slow sound, the gas's density changed by up to {change}, at Mach numbers up to {mach}"
+            ));
+        }
         let place = format!("time {}, step {}", rounded(self.bookmark.time), self.simulation.steps());
         self.console.note(&match ending {
             Ending::Finished => {
@@ -177,6 +183,9 @@ impl<'a> Driver<'a> {
             let row = self.series.write_row(&mut self.simulation, self.bookmark.time)?;
             self.record.particles = Series::particle_count(&row);
             self.watch.check_row(self.bookmark.time, &row);
+            if let Some(slowing) = self.job.config.extensions.slow_sound {
+                self.watch.check_strain(self.bookmark.time, &row, slowing);
+            }
             self.speak_up();
             self.bookmark.row_step = step;
         }

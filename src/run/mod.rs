@@ -17,6 +17,7 @@ pub use amounts::{bytes, duration, rounded};
 pub use console::Console;
 pub use job::{Ending, Job};
 pub use needs::Needs;
+pub(crate) use resolution::safe_slowing;
 pub use resolution::{FastestWave, Grains};
 pub use room::Room;
 pub use signals::Signals;

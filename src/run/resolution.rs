@@ -6,6 +6,8 @@ use super::Needs;
 use crate::config::{DustSource, Reconstruction, Setup, Species};
 use crate::formula::Formula;
 use crate::mesh::Geometry;
+use crate::solver::Model;
+use crate::state::sample_points;
 use crate::theory::{DustSpecies, ModeScan};
 
 /// The scan's cost grows as the cube of the species, so more than this many are merged with their neighbours.
@@ -145,4 +147,24 @@ fn merged(species: &[DustSpecies]) -> DustSpecies {
         epsilon,
         stokes: (species.iter().map(|one| one.epsilon * one.stokes.ln()).sum::<f64>() / epsilon).exp(),
     }
+}
+
+/// A factor by which sound may be slowed, where a pressure gradient drives a slow flow through a narrow domain.
+///
+/// The flow, which has about the speed eta vK, must stay below a fifth of the slowed speed. Slowed sound must also cross
+/// half the radial width within a radian of orbit, or pressure structures of that width would come out wrong.
+pub(crate) fn safe_slowing(model: &Model) -> Option<f64> {
+    let (setup, x) = (&model.setup, midplane(&model.setup, 0.5));
+    let is_quiet = setup.has_feedback() && setup.planets.is_empty() && model.extensions.modules.is_empty();
+    let (omega, sound) = (orbital_frequency(setup, x).filter(|_| is_quiet)?, setup.gas.sound_speed.at(x));
+    let eta_vk = setup.shearing_box.map_or_else(|| local_frame(setup, x, omega).0, |frame| frame.eta_vk);
+    let (mut speed, mut change) = (eta_vk.abs(), 0.0_f64);
+    for x in sample_points(&setup.grid) {
+        let [v1, v2, v3] = setup.gas.velocity.each_ref().map(|part| part.at(x));
+        let [excess, w1, w2, w3] = model.background.deviation(&setup.grid, x, [setup.gas.density.at(x), v1, v2, v3]);
+        (speed, change) = (speed.max(w1.hypot(w2).hypot(w3)), change.max(excess.abs()));
+    }
+    let width = if setup.grid.axes[0].active { setup.grid.axes[0].length() } else { 0.0 };
+    let factor = ((0.2 * sound / speed).min(2.0 * sound / (omega * width)) + 1e-6).floor().min(8.0);
+    (factor >= 2.0 && change < 1e-3 && eta_vk != 0.0).then_some(factor)
 }

@@ -7,6 +7,9 @@ use crate::state::Clock;
 
 /// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
 const STABLE_LOADING: f64 = 2.0;
+/// With slow sound: the change of the gas's density, and the Mach number against the slowed speed, past which the gas no
+/// longer acts as if it could not be squeezed.
+const MOST_STRAIN: [f64; 2] = [0.1, 0.7];
 /// How every warning of the [`Watch`] begins.
 const DATED: &str = "at time ";
 
@@ -16,6 +19,7 @@ const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
 const GAS_GAINED: &str = "the gas's mass has more than doubled";
 const GAS_LOST: &str = "more than half of the gas has gone";
 const FLOORED: &str = "gas.density_floor has added much gas";
+const STRAINED: &str = "slow sound is strained";
 const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
@@ -42,13 +46,15 @@ pub(super) struct Watch {
     /// All so far, as run.json lists them.
     pub said: Vec<String>,
     first_gas_mass: Option<f64>,
+    /// With slow sound, the largest change of density and Mach number in the rows since the run began or resumed.
+    pub strain: [f64; 2],
 }
 
 impl Watch {
     /// Keeps what the earlier part of a resumed run noticed.
     pub fn new(opening: Vec<String>, earlier: &[String], first_gas_mass: Option<f64>) -> Self {
         let noticed = earlier.iter().filter(|warning| warning.starts_with(DATED)).cloned();
-        Self { said: opening.into_iter().chain(noticed).collect(), first_gas_mass }
+        Self { said: opening.into_iter().chain(noticed).collect(), first_gas_mass, strain: [0.0; 2] }
     }
 
     fn say(&mut self, time: f64, subject: &str, detail: &str) {
@@ -72,8 +78,21 @@ impl Watch {
         }
     }
 
+    pub fn check_strain(&mut self, time: f64, row: &[(String, f64)], slowing: f64) {
+        let [change, mach] = ["max_gas_density_change", "max_mach"].map(|name| value_in(row, name));
+        self.strain = [self.strain[0].max(change), self.strain[1].max(mach)];
+        if change > MOST_STRAIN[0] || mach * slowing > MOST_STRAIN[1] {
+            let [change, mach, slowed] = [change, mach, mach * slowing].map(rounded);
+            let detail = format!(
+                "the gas's density is off its background by up to {change} of it, and its Mach number reaches {mach}, or \
+                 {slowed} of the slowed speed; lower scheme.slow_sound"
+            );
+            self.say(time, STRAINED, &detail);
+        }
+    }
+
     pub fn check_row(&mut self, time: f64, row: &[(String, f64)]) {
-        let column = |name: &str| row.iter().find(|(own, _)| own == name).map_or(0.0, |(_, value)| *value);
+        let column = |name: &str| value_in(row, name);
         let growth = column("gas_mass") / *self.first_gas_mass.get_or_insert(column("gas_mass"));
         let added = column("gas_mass_added") / column("gas_mass") * growth;
         if added > 0.1 {
@@ -100,4 +119,8 @@ impl Watch {
             }
         }
     }
+}
+
+fn value_in(row: &[(String, f64)], column: &str) -> f64 {
+    row.iter().find(|(name, _)| name == column).map_or(0.0, |(_, value)| *value)
 }

@@ -65,6 +65,8 @@ impl Tallies {
             Reduction::Sum | Reduction::Mean => &diagnostic.formula * &volume,
             Reduction::Min | Reduction::Max => diagnostic.formula.clone(),
         }));
+        let strains = model.extensions.slow_sound.iter().flat_map(|_| ["abs(species)", "sqrt(w1^2 + w2^2 + w3^2)/cs"]);
+        cell_terms.extend(strains.map(|text| built_in(text, &[])));
         let profiles = output.profiles.iter().map(|profile| {
             Tally::new(
                 grid,
@@ -138,9 +140,9 @@ impl Simulation {
             };
             column(&diagnostic.name, value);
         }
-        if model.extensions.density_floor.is_some() {
-            column("gas_mass_added", self.floor_mass());
-        }
+        let strains = &cells.largest[TORQUE + model.setup.planets.len() + model.setup.output.diagnostics.len()..];
+        let added = model.extensions.density_floor.as_ref().map(|_| self.floor_mass());
+        model.extensions.columns().zip(added.iter().chain(strains)).for_each(|(name, &value)| column(name, value));
         row.extend(self.module_columns()?);
         Ok(row)
     }

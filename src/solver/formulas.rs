@@ -30,6 +30,7 @@ pub enum Input {
     Mass = 16,
     /// Of a cell, over the mass unit.
     Volume = 17,
+    /// Of a particle. For a cell it holds the density over the background's, less 1.
     Species = 18,
     Time = 19,
     /// How far each planet has moved along its orbit.

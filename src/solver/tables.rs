@@ -87,6 +87,8 @@ pub struct Tables {
     pull: [Formula; 3],
     imbalance: [Formula; 3],
     floor: Option<Formula>,
+    /// The sound speeds here are those of the deviation: the true ones over this.
+    slowing: f64,
 }
 
 /// Entries that vary over no more cells than this are searched for axes along which they happen not to.
@@ -99,7 +101,14 @@ impl Tables {
 
     pub(crate) fn extended(setup: &Setup, extensions: &Extensions, background: &Background, layout: &Layout) -> Self {
         let (pull, imbalance) = (background.gas_acceleration(setup), background.imbalance(setup));
-        let mut tables = Self { slots: Vec::new(), len: 0, pull, imbalance, floor: extensions.density_floor.clone() };
+        let mut tables = Self {
+            slots: Vec::new(),
+            len: 0,
+            pull,
+            imbalance,
+            floor: extensions.density_floor.clone(),
+            slowing: extensions.slowing(),
+        };
         for table in Table::ALL {
             let slots = [0, 1, 2, 3].map(|k| {
                 let entries = Entries { setup, background, tables: &tables };
@@ -237,7 +246,7 @@ impl Entries<'_> {
         match (table, k) {
             (Table::Cell, 0) => background.density.at(x),
             (Table::Cell, 1) => background.density.at(x) * grid.volume(cell) / background.mass_unit,
-            (Table::Cell, 2) => gas.sound_speed.at(x),
+            (Table::Cell, 2) => gas.sound_speed.at(x) / self.tables.slowing,
             (Table::Cell, _) => optional(&gas.damping_rate),
             (Table::Turning, 0) => background.rotation.at(x),
             (Table::Turning, 1) => inverse_radius(grid, cell),
@@ -257,10 +266,10 @@ impl Entries<'_> {
                 let push = |side| sound(side).powi(2) * weight(side) - centre.powi(2) * area(grid, cell, k, side);
                 let is_closed = |side| area(grid, cell, k, side).abs() <= 1e-14 * area(grid, cell, k, 1 - side).abs();
                 let [lower, upper] = [0, 1].map(|side| if is_closed(side) { 0.0 } else { push(side) });
-                self.imbalance(k, x, [face(0), face(1)]) + (upper - lower)
+                self.imbalance(k, x, [face(0), face(1)]) + (upper - lower) / self.tables.slowing.powi(2)
             }
             _ if !grid.axes[k].active => 0.0,
-            (Table::FaceSound, _) => gas.sound_speed.at(face(0)),
+            (Table::FaceSound, _) => gas.sound_speed.at(face(0)) / self.tables.slowing,
             (Table::LowerWeight, _) => weight(0),
             (Table::UpperWeight, _) => weight(1),
             (Table::LowerArm, _) => arm(face(0)) / arm(x),

@@ -18,6 +18,7 @@ mod properties;
 mod ranks;
 mod released;
 mod resume;
+mod slow_sound;
 #[cfg(unix)]
 mod slurm;
 mod start;

@@ -67,6 +67,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         keeps_mass: root.get("gas").get("keep_mass").flag(),
         density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
         changing_gravity,
+        slow_sound: scheme::slow_sound(root.get("scheme"), &fields, &setup)?,
         modules: crate::physics::read(root, &fields, &setup)?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
         start: start::read(root, &scope, &setup, &dust_tables)?,

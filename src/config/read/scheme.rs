@@ -1,6 +1,7 @@
 //! `[scheme]`: the defaults, the presets, and the combinations that cannot run.
 
 use super::grid::touches_axis;
+use crate::config::Setup;
 use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::{Bound, Scope};
@@ -156,4 +157,20 @@ fn check_combination(table: &Node, scheme: &Scheme, grid: &Grid, gas: &Gas) -> R
     } else {
         Ok(())
     }
+}
+
+/// None if sound keeps its speed.
+pub(super) fn slow_sound(table: &Node, fields: &Fields, setup: &Setup) -> Result<Option<f64>> {
+    let node = table.get("slow_sound");
+    let factor = fields.scope.number(node, Bound::Positive)?;
+    if factor < 1.0 {
+        return Err(node.error("sound can be slowed, but not hastened", "give a factor of 1 or more"));
+    } else if factor == 1.0 {
+        return Ok(None);
+    } else if setup.gas.mode != GasMode::Evolving {
+        table.refuse_idle(&["slow_sound"], "on frozen gas")?;
+    } else if !setup.planets.is_empty() {
+        node.warn("a planet's wake is a sound wave, so its shape and its torque are wrong with slow sound");
+    }
+    Ok(Some(factor))
 }

@@ -170,6 +170,7 @@ impl Problem {
             ("integrator", &["'rk2'", "'rk3'", "'ctu'"], false),
             ("reconstruction", &["'linear'", "'ppm'", "'fifth_order'"], false),
             ("riemann", &["'hll'", "'hllc'", "'low_mach'"], false),
+            ("slow_sound", &["1.5"], false),
             ("orbital_advection", &["false"], false),
             ("weights", &["'cic'", "'tsc'", "'volume'"], true),
             ("pusher", &["'semi_implicit'"], true),
