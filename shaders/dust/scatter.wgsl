@@ -38,17 +38,56 @@ fn point_step(point: i32) -> Cell {
     return Cell(point % 3, point / 3 % 3, point / 9) - 1;
 }
 
+fn deposit_cell(place: Place) -> Cell {
+    return within_reach(local_cell(place), 1);
+}
+
+#if IS_IN_RUNS
 fn add_shares(cell: Cell, shares: Shares) {
     #unroll point in POINTS
     add_share(index_of(cell + point_step(point)), shares[point]);
     #end
 }
-
-fn deposit_cell(place: Place) -> Cell {
-    return within_reach(local_cell(place), 1);
+#else
+/// The same shares, each put down as soon as it is known. In 3-D a loop takes one plane at a time: all 27 at once would
+/// need three times the registers.
+fn deposit(place: Place, payload: Vec4, way: Way) {
+    let cell = deposit_cell(place);
+    #if IS_3D
+    let weights = weights_at(place);
+    var rest = share_of(payload);
+    for (var turn = 0; turn < 3; turn++) {
+        let plane = select(2 * turn, 1, turn == 2);
+        let height = select(select(weights[2].z, weights[1].z, plane == 1), weights[0].z, plane == 0);
+        #unroll point in PLANE_POINTS
+        let part = share_of(payload * (weights[point % 3].x * (weights[point / 3].y * height)));
+        put(way, cell + point_step(point + 9 * plane), select_share(part, rest, point == 4 && plane == 1));
+        rest = share_less(rest, part);
+        #end
+    }
+    #else
+    let shares = shares_of(place, payload);
+    #unroll point in POINTS
+    put(way, cell + point_step(point), shares[point]);
+    #end
+    #end
 }
 
+fn select_share(usual: Share, other: Share, is_other: bool) -> Share {
+    if is_other {
+        return other;
+    }
+    return usual;
+}
+#end
+
 #if IS_DIRECT
+alias Way = bool;
+
+fn put(way: Way, cell: Cell, share: Share) {
+    add_share(index_of(cell), share);
+}
+
 /// Every share goes straight to the grid.
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -57,7 +96,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     for (var number = first; number < particles_end(first); number += THREADS) {
         let stored = places[number];
         if !is_vacant(stored) {
-            add_shares(deposit_cell(unpacked(stored)), shares_of(unpacked(stored), payloads[number] * scales));
+            deposit(unpacked(stored), payloads[number] * scales, true);
         }
     }
 }
@@ -95,8 +134,17 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 /// The sort keeps them together; any that stray go straight to the grid.
 var<workgroup> tile: array<atomic<i32>, 4 * TILE.x * TILE.y * TILE.z>;
 
-fn add_to_tile(corner: Cell, cell: Cell, share: Share) {
-    let slot = 4 * dot(cell - corner, Cell(1, TILE.x, TILE.x * TILE.y));
+struct Way {
+    corner: Cell,
+    is_inside: bool,
+}
+
+fn put(way: Way, cell: Cell, share: Share) {
+    if !way.is_inside {
+        add_share(index_of(cell), share);
+        return;
+    }
+    let slot = 4 * dot(cell - way.corner, Cell(1, TILE.x, TILE.x * TILE.y));
     var before: vec4<i32>;
     #unroll k in 0..4
     before[k] = atomicAdd(&tile[slot + k], share[k]);
@@ -120,14 +168,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_
             continue;
         }
         let cell = deposit_cell(unpacked(stored));
-        let shares = shares_of(unpacked(stored), payloads[number] * scales);
-        if all(cell - border >= corner) && all(cell + border < corner + TILE) {
-            #unroll point in POINTS
-            add_to_tile(corner, cell + point_step(point), shares[point]);
-            #end
-        } else {
-            add_shares(cell, shares);
-        }
+        let is_inside = all(cell - border >= corner) && all(cell + border < corner + TILE);
+        deposit(unpacked(stored), payloads[number] * scales, Way(corner, is_inside));
     }
     workgroupBarrier();
     for (var slot = thread; slot < u32(TILE.x * TILE.y * TILE.z); slot += THREADS) {

@@ -8,11 +8,13 @@ use rayon::prelude::*;
 
 use super::dust::{Dust, push, scatter};
 use super::gas::{account, edges, remap, stage, viscosity};
+use super::grid::fill::Fill;
 use super::grid::halo::{self, Letter};
 use super::grid::{resolve, view};
 use super::patch::{Context, Fields, Patch};
 use super::{clock, tally, team};
 use crate::error::{Error, Result};
+use crate::mesh::{Layout, Route};
 use crate::solver::{
     Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass,
     Tally,
@@ -42,17 +44,29 @@ struct Post {
     boxes: Vec<Mutex<Vec<Letter>>>,
     /// For each of this rank's blocks, the routes that start there and those that end there.
     routes: Vec<[Vec<usize>; 2]>,
+    /// By route; empty unless it is a fill that touches this rank.
+    fills: Vec<Fill>,
 }
 
 impl Post {
-    fn new(partition: &Partition, routes: &[crate::mesh::Route]) -> Self {
+    fn new(partition: &Partition, routes: &[Route], filled: Option<&Layout>) -> Self {
         let mut by_block = vec![[Vec::new(), Vec::new()]; partition.local.len()];
         for (number, route) in routes.iter().enumerate() {
             for (end, block) in [route.from, route.to].into_iter().enumerate() {
                 partition.place_of(block).into_iter().for_each(|place| by_block[place][end].push(number));
             }
         }
-        Self { boxes: routes.iter().map(|_| Mutex::default()).collect(), routes: by_block }
+        let fill = |route: &Route| {
+            let is_ours = [route.from, route.to].iter().any(|&block| partition.place_of(block).is_some());
+            filled
+                .filter(|_| is_ours)
+                .map_or_else(Fill::default, |layout| Fill::new(layout, &route.links, &layout.block(route.from)))
+        };
+        Self {
+            fills: routes.iter().map(fill).collect(),
+            boxes: routes.iter().map(|_| Mutex::default()).collect(),
+            routes: by_block,
+        }
     }
 
     fn open(&self, route: usize) -> MutexGuard<'_, Vec<Letter>> {
@@ -104,7 +118,8 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
 impl Twin {
     pub fn new(model: Arc<Model>, partition: Arc<Partition>) -> Self {
         let routes = &partition.routes;
-        let posts = [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Post::new(&partition, routes));
+        let posts = [(&routes.fill, Some(&model.layout)), (&routes.fold, None), (&routes.shear_fold, None)]
+            .map(|(routes, filled)| Post::new(&partition, routes, filled));
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
         let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
         let crew = Crew { model, partition, patches, lists, clock: Clock::default(), account: GasAccount::default() };
@@ -161,7 +176,13 @@ impl Backend for Twin {
         let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
         self.crew.each_block(blocks, |context, parts| {
             for &route in &post.routes[parts.place][0] {
-                halo::send(context, (parts.fields, parts.sums), exchange, &routes[route].links, &mut post.open(route));
+                halo::send(
+                    context,
+                    (parts.fields, parts.sums),
+                    exchange,
+                    (&routes[route].links, &post.fills[route]),
+                    &mut post.open(route),
+                );
             }
         });
         self.record("halo", started);
@@ -194,7 +215,13 @@ impl Backend for Twin {
         let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
         self.crew.each_block(Blocks::All, |context, parts| {
             for &route in &post.routes[parts.place][1] {
-                halo::receive(context, (parts.fields, parts.sums), exchange, &routes[route].links, &post.open(route));
+                halo::receive(
+                    context,
+                    (parts.fields, parts.sums),
+                    exchange,
+                    (&routes[route].links, &post.fills[route]),
+                    &post.open(route),
+                );
             }
         });
         self.record("halo", started);

@@ -49,6 +49,25 @@ impl Store {
         }
     }
 
+    /// A quarter as many cells as `out` holds numbers, in the store's own order.
+    pub fn read_run(&self, first: usize, out: &mut [f64]) {
+        if self.cell_stride == 4 {
+            return out.copy_from_slice(&self.values[4 * first..][..out.len()]);
+        }
+        for (k, plane) in out.chunks_exact_mut(out.len() / 4).enumerate() {
+            plane.copy_from_slice(&self.part(k)[first..][..plane.len()]);
+        }
+    }
+
+    pub fn write_run(&mut self, first: usize, values: &[f64]) {
+        if self.cell_stride == 4 {
+            return self.values[4 * first..][..values.len()].copy_from_slice(values);
+        }
+        for (k, plane) in values.chunks_exact(values.len() / 4).enumerate() {
+            self.part_mut(k)[first..][..plane.len()].copy_from_slice(plane);
+        }
+    }
+
     /// One component of a store in planes.
     #[inline(always)]
     pub fn part(&self, k: usize) -> &[f64] {
@@ -184,8 +203,12 @@ impl Context<'_> {
 
     #[inline(always)]
     pub fn active_axes(&self) -> impl Iterator<Item = usize> + use<> {
-        let active = [0, 1, 2].map(|a| self.is_active(a));
-        (0..3).filter(move |&a| active[a])
+        let mut left: u32 = (0..3).map(|a| u32::from(self.is_active(a)) << a).sum();
+        std::iter::from_fn(move || {
+            let axis = (left != 0).then(|| (left.trailing_zeros() as usize).min(2));
+            left &= left.wrapping_sub(1);
+            axis
+        })
     }
 
     #[inline(always)]

@@ -211,6 +211,9 @@ impl Builder<'_> {
     fn scatter(mut self, deposit: Deposit, strategy: Scatter) -> Recipe {
         self.prelude
             .unsigned("DEPOSIT", deposit as u32)
+            .set("IS_3D", self.model.setup.grid.dimensions() == 3)
+            // The middle of a plane comes last, to take what rounding has left.
+            .list("PLANE_POINTS", [0, 1, 2, 3, 5, 6, 7, 8, 4])
             .set("IS_DIRECT", strategy == Scatter::Direct)
             .set("IS_IN_RUNS", strategy == Scatter::Runs)
             .set("IS_IN_TILES", strategy == Scatter::Tiles);

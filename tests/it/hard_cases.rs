@@ -184,8 +184,7 @@ fn validate_passes_dust_that_has_come_to_rest() {
 
 #[test]
 fn the_shaders_agree_with_the_twin_on_flights_inflow_and_open_ends() {
-    let open =
-        "--set grid.z.boundary=open --set gas.keep_mass=true --set gas.density_floor=0.98*exp(-z^2/2) --set gas.velocity=[0,0,0.1]";
+    let open = "--set grid.z.boundary=open --set gas.keep_mass=true --set gas.density_floor=0.98*exp(-z^2/2) --set gas.velocity=[0,0,0.1]";
     for (name, more) in [("polar_orbit", "--steps 100"), ("steady_drift", "--steps 100"), ("tall_box", open)] {
         Desk::with_case(name).ok(&format!("validate {name}.toml --device gpu {more}"));
     }

@@ -36,6 +36,13 @@ pub fn shifted<S: Simd>(
     for m in 0..6 {
         q[m] = Vec4::load(simd, &window[m]);
     }
+    remapped(context, q, share, remap)
+}
+
+/// What the fourth of six cells holds once they have all moved up by a share of a cell.
+#[inline(always)]
+pub fn remapped<S: Simd>(context: &Context, mut q: [Vec4<S>; 6], share: Lanes<S>, remap: Remap) -> Vec4<S> {
+    let (simd, model) = (share.simd, context.model);
     if remap == Remap::Linear {
         return q[3] + (q[2] - q[3]) * share;
     }

@@ -1,10 +1,9 @@
 //! Carries values along links: gas into ghosts, and deposits out of them.
 
-use crate::cpu::gas::remap::shifted;
-use crate::cpu::lanes::*;
+use super::fill::{Fill, Slide, flipped};
 use crate::cpu::patch::{Context, Fields};
 use crate::mesh::Link;
-use crate::solver::{Exchange, Moment};
+use crate::solver::{Exchange, Field, Moment};
 
 /// What a link carries: four integers, or the bits of four floats.
 pub type Letter = [i64; 4];
@@ -15,40 +14,29 @@ pub fn slide(context: &Context, moment: Moment) -> f64 {
     turns * context.model.layout.shape[1] as f64
 }
 
-#[inline(always)]
-fn flipped<T: Copy + std::ops::Neg<Output = T>>(mut values: [T; 4], link: &Link) -> [T; 4] {
-    if link.flips != 0 {
-        (0..3).filter(|a| link.flips >> a & 1 != 0).for_each(|a| values[a + 1] = -values[a + 1]);
-    }
-    values
-}
-
 pub fn send(
     context: Context,
     (fields, sums): (&Fields, &mut [[i64; 4]]),
     exchange: Exchange,
-    links: &[Link],
+    (links, fill): (&[Link], &Fill),
     mail: &mut Vec<Letter>,
 ) {
-    mail.clear();
     let Exchange::Fill { field, remap, moment } = exchange else {
+        mail.clear();
         return mail.extend(links.iter().map(|link| flipped(std::mem::take(&mut sums[link.from as usize]), link)));
     };
-    let store = fields.get(field);
-    mail.extend(links.iter().map(|link| -> Letter { bytemuck::cast(flipped(store.get(link.from as usize), link)) }));
-    if !context.model.setup.is_shear_periodic() {
-        return;
+    mail.resize(links.len(), [0; 4]);
+    let (store, mail, only_nearest) = (fields.get(field), bytemuck::cast_slice_mut(mail), field == Field::EdgeFlux);
+    if !only_nearest {
+        fill.send(store, links, mail);
     }
-    let slide = slide(&context, moment);
-    let sheared: Vec<usize> = (0..links.len()).filter(|&k| links[k].shear != 0).collect();
-    for group in sheared.chunks(WIDTH) {
-        let lanes: [&Link; WIDTH] = std::array::from_fn(|lane| &links[group[lane.min(group.len() - 1)]]);
-        let cells = lanes.map(|link| (link.from as usize, context.model.layout.cell(link.from as usize)[1]));
-        let (distances, mut parts) = (lanes.map(|link| -f64::from(link.shear) * slide), [[0.0; WIDTH]; 4]);
-        vectorised!(simd => shifted(&context, store, cells, Lanes::load_array(simd, distances), remap).store(&mut parts));
-        for (lane, &k) in group.iter().enumerate() {
-            mail[k] = bytemuck::cast(flipped(parts.map(|part| part[lane]), &links[k]));
-        }
+    if context.model.setup.is_shear_periodic() {
+        fill.send_sheared(
+            &context,
+            store,
+            (links, mail),
+            Slide { cells: slide(&context, moment), remap, only_nearest },
+        );
     }
 }
 
@@ -56,15 +44,19 @@ pub fn receive(
     context: Context,
     (fields, sums): (&mut Fields, &mut [[i64; 4]]),
     exchange: Exchange,
-    links: &[Link],
+    (links, fill): (&[Link], &Fill),
     mail: &[Letter],
 ) {
     let mut add =
         |index: usize, letter: Letter| (0..4).for_each(|k| sums[index][k] = sums[index][k].wrapping_add(letter[k]));
     match exchange {
         Exchange::Fill { field, .. } => {
-            let store = fields.get_mut(field);
-            links.iter().zip(mail).for_each(|(link, &letter)| store.set(link.to as usize, bytemuck::cast(letter)));
+            let (store, mail, only_nearest) =
+                (fields.get_mut(field), bytemuck::cast_slice(mail), field == Field::EdgeFlux);
+            if !only_nearest {
+                fill.receive(store, links, mail);
+            }
+            fill.receive_sheared(store, links, mail, only_nearest);
         }
         Exchange::Fold => links.iter().zip(mail).for_each(|(link, &letter)| add(link.to as usize, letter)),
         Exchange::ShearFold(moment) => {

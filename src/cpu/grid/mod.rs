@@ -1,5 +1,6 @@
 //! Work on the grid between the gas and the particles.
 
+pub mod fill;
 pub mod halo;
 pub mod resolve;
 mod sharpen;
