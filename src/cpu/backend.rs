@@ -88,7 +88,10 @@ impl Crew {
         let on_patch = |(place, patch): (usize, &mut Patch)| {
             let Patch { block, tables, fields, sums, dust } = patch;
             let sums = bytemuck::cast_slice_mut(sums);
-            work(Context { model, clock, account, lists, block: *block, tables }, Parts { place, fields, sums, dust })
+            work(
+                Context { model, clock, account, lists, block: *block, tables, level: None },
+                Parts { place, fields, sums, dust },
+            )
         };
         let chosen = patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks));
         team::share(chosen.collect(), on_patch)

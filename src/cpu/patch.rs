@@ -177,7 +177,11 @@ pub struct Context<'a> {
     pub lists: &'a [Vec<f64>],
     pub block: Block,
     pub tables: &'a [f64],
+    /// In a row of a plain stage: its entries, which are the same all along it.
+    pub level: Option<&'a Level>,
 }
+
+pub type Level = [[f64; 4]; Table::ALL.len()];
 
 /// A cell, counted from its block's origin. In a kernel it stands for eight cells along the first axis.
 pub type Cell = [i64; 3];
@@ -194,6 +198,12 @@ impl Context<'_> {
     #[inline(always)]
     pub fn geometry(&self) -> Geometry {
         self.model.setup.grid.geometry
+    }
+
+    /// False in a plain stage, which the compiler knows: there it drops all that such a stage lacks.
+    #[inline(always)]
+    pub fn is_general(&self) -> bool {
+        self.level.is_none()
     }
 
     #[inline(always)]
@@ -233,6 +243,9 @@ impl Context<'_> {
 
     #[inline(always)]
     pub fn table<S: Simd>(&self, simd: S, table: Table, k: usize, cell: Cell) -> Lanes<S> {
+        if let Some(level) = self.level {
+            return splat(simd, level[table as usize][k]);
+        }
         match self.model.tables.slot(table, k) {
             Slot::Constant(value) => splat(simd, value),
             Slot::Stored { origin, strides } => {

@@ -22,7 +22,7 @@ pub fn force<S: Simd>(
         acceleration[0] = v[1] * (2.0 * frame.omega);
         acceleration[1] = v[0] * ((frame.q - 2.0) * frame.omega);
     }
-    if setup.grid.geometry.is_curved() {
+    if context.is_general() && setup.grid.geometry.is_curved() {
         let [rotation, curvature, cotangent] = context.table_by_axis(simd, Table::Turning, cell).0;
         if setup.grid.geometry.azimuth() == 1 {
             acceleration[0] = (rotation * 2.0 + v[1]) * v[1] * curvature;
@@ -35,10 +35,10 @@ pub fn force<S: Simd>(
         let sound = context.entry(simd, Entry::SOUND, cell);
         force = force + context.table_by_axis(simd, Table::AreaGrowth, cell) * (sound * sound * gas[0]);
     }
-    if let Some(pull) = &context.model.gas_pull {
+    if let Some(pull) = context.model.gas_pull.as_ref().filter(|_| context.is_general()) {
         acceleration = acceleration + formulas.at(pull, context.centre(simd, cell));
     }
-    for pull in pulls {
+    for pull in pulls.iter().filter(|_| context.is_general()) {
         acceleration = acceleration + pull.load(simd, context.index(cell)).vector();
     }
     force + acceleration * (1.0 + gas[0])
@@ -60,7 +60,7 @@ impl<S: Simd> Inertia<S> {
         let weight = dust * context.clock.span;
         let [from_y, from_x] = Model::dust_coriolis(setup);
         let mut turn = [weight * (from_y / 2.0), weight * (from_x / 2.0), splat(simd, 0.0), splat(simd, 0.0)];
-        if setup.grid.geometry.is_curved() {
+        if context.is_general() && setup.grid.geometry.is_curved() {
             let [rotation, curvature, cotangent] = context.table_by_axis(simd, Table::Turning, cell).0;
             if setup.grid.geometry.azimuth() == 1 {
                 turn[0] = weight * (rotation + velocity[1]) * curvature;

@@ -4,6 +4,7 @@ pub mod account;
 pub mod edges;
 mod ends;
 mod forces;
+mod plain;
 mod reconstruct;
 pub mod remap;
 mod riemann;

@@ -2,6 +2,7 @@
 
 use super::account::counted;
 use super::forces::{Inertia, force};
+use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
 use crate::cpu::dust::relaxation::Relaxation;
@@ -56,9 +57,17 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
     };
     let mut formulas = Evaluator::new(&context, stage.moment.before_end(context.clock));
     let mut sweeps = [0, 1, 2].map(|a| context.is_active(a).then(|| Sweep::new(&context, a)));
+    let mut plain = Plain::new(&context, &stage);
     for row in cells_between([0; 3], [1, context.block.size[1], context.block.size[2]]) {
         sweeps.iter_mut().flatten().for_each(|sweep| sweep.run(&update.inputs, &mut formulas, row));
-        vectorised!(simd => update.row(simd, &sweeps, &mut formulas, row, &mut outputs));
+        match plain.as_mut().map(|plain| plain.level(&context, row)) {
+            Some(level) => vectorised!(simd => {
+                update.row(simd, &Context { level: Some(level), ..context }, &sweeps, &mut formulas, row, &mut outputs)
+            }),
+            None => vectorised!(simd => {
+                update.row(simd, &Context { level: None, ..context }, &sweeps, &mut formulas, row, &mut outputs)
+            }),
+        }
     }
     let Outputs { gas, cross: [x, y, z], edge_flux, peaks, added } = outputs;
     for (field, store) in lent.into_iter().zip([gas, x, y, z, edge_flux]).filter(|(field, _)| written(*field)) {
@@ -72,12 +81,13 @@ impl Update<'_> {
     fn row<S: Simd>(
         &self,
         simd: S,
+        context: &Context,
         sweeps: &[Option<Sweep>; 3],
         formulas: &mut Evaluator,
         row: Cell,
         outputs: &mut Outputs,
     ) {
-        let (context, stage) = (&self.inputs.context, &self.stage);
+        let (stage, is_general, per_span) = (self.stage, context.is_general(), 1.0 / context.clock.span);
         let (setup, dt, length) = (&context.model.setup, context.clock.dt, context.block.size[0] as usize);
         let is_shear_periodic = setup.is_shear_periodic();
         let mut fastest = splat(simd, 0.0);
@@ -88,9 +98,8 @@ impl Update<'_> {
             let drag = self.inputs.drag(simd, index);
             let inertia = Inertia::new(context, cell, drag[0], start.vector());
 
-            let mut forcing =
-                force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * (1.0 / context.clock.span);
-            if let Some(viscous) = self.viscous {
+            let mut forcing = force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * per_span;
+            if let Some(viscous) = self.viscous.filter(|_| is_general) {
                 forcing = forcing + viscous.load(simd, index).vector();
             }
             let mut rate = Vec4::new(splat(simd, 0.0), forcing);
@@ -106,7 +115,7 @@ impl Update<'_> {
                     + Vec4::new(ahead[0], inertia.impulse(1.0 + state[0], ahead.vector()) + start.vector() * ahead[0]);
             }
             gain = gain * stage.weight;
-            if let Some(share) = self.lasting_share {
+            if let Some(share) = self.lasting_share.filter(|_| is_general) {
                 // The gas that the floor adds moves as the cell did.
                 let lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + gain[0])).max(0.0);
                 gain = gain + Vec4::new(lack, start.vector() * lack);
@@ -114,7 +123,7 @@ impl Update<'_> {
             }
             let mut gas = start + change(&inertia, start, gain);
 
-            if stage.kind == StageKind::Predict {
+            if is_general && stage.kind == StageKind::Predict {
                 for a in 0..3 {
                     if let Some(sweep) = &sweeps[a] {
                         let others = rate - inflow(context, a, cell, sweep.fluxes(simd, cell));
@@ -122,11 +131,13 @@ impl Update<'_> {
                     }
                 }
             }
-            if let (true, Some(sweep)) = (is_shear_periodic, &sweeps[0]) {
+            let ends =
+                [0, setup.grid.axes[0].cells as i64 - 1].map(|end| (end - context.block.origin[0] - cell[0]) as usize);
+            if let (true, Some(sweep)) = (is_shear_periodic && ends.iter().any(|&lane| lane < WIDTH), &sweeps[0]) {
                 self.record_edge_flux(cell, count, sweep.fluxes(simd, cell), &mut outputs.edge_flux);
             }
             if stage.is_last {
-                if setup.gas.damping_rate.is_some() {
+                if is_general && setup.gas.damping_rate.is_some() {
                     gas = damp(context, cell, gas);
                 }
                 let is_real = first(simd, count);
@@ -159,7 +170,7 @@ impl Update<'_> {
 #[inline(always)]
 fn inflow<S: Simd>(context: &Context, axis: usize, cell: Cell, [mut lower, mut upper]: [Vec4<S>; 2]) -> Vec4<S> {
     let (simd, geometry) = (lower[0].simd, context.model.setup.grid.geometry);
-    if geometry.is_curved() && axis != geometry.azimuth() {
+    if context.is_general() && geometry.is_curved() && axis != geometry.azimuth() {
         // Angular momentum is what is conserved, the background's included.
         for k in [2, 3] {
             if k == geometry.azimuth() + 1 {

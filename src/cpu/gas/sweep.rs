@@ -184,11 +184,16 @@ impl Inputs<'_> {
 
     /// The fluxes through the lower faces of `length` cells. Each side's states start at an offset in their store.
     fn fluxes(&self, axis: usize, first: Cell, length: usize, sides: [(&Store, usize); 2], out: &mut Store) {
-        vectorised!(simd => self.flux_row(simd, axis, (first, length), sides, out));
+        let is_traced = matches!(self.kind, StageKind::Predict | StageKind::Correct);
+        if is_traced || self.context.model.extensions.open_ends[axis].contains(&true) {
+            vectorised!(simd => self.flux_row::<_, true>(simd, axis, (first, length), sides, out));
+        } else {
+            vectorised!(simd => self.flux_row::<_, false>(simd, axis, (first, length), sides, out));
+        }
     }
 
     #[inline(always)]
-    fn flux_row<S: Simd>(
+    fn flux_row<S: Simd, const MINDS_ENDS: bool>(
         &self,
         simd: S,
         axis: usize,
@@ -209,10 +214,10 @@ impl Inputs<'_> {
             for k in 0..4 {
                 (states[0][k], states[1][k]) = (load(simd, left[k], i), load(simd, right[k], i));
             }
-            if matches!(self.kind, StageKind::Predict | StageKind::Correct) {
+            if MINDS_ENDS && matches!(self.kind, StageKind::Predict | StageKind::Correct) {
                 mirror_at_walls(context, axis, cell, &mut states);
             }
-            if has_valves {
+            if MINDS_ENDS && has_valves {
                 close_valves(context, axis, cell, &mut states);
             }
             let (advection, sound) =
