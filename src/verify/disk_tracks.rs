@@ -53,7 +53,19 @@ impl Swarm {
     }
 
     pub fn follow(&self, trial: &Trial, problem: Problem, scheme: Variant, step: f64) -> Result<Tracks> {
-        let mut simulation = trial.start(problem, scheme, settings!["time.step={step}"])?;
+        self.follow_on(trial, problem, scheme, step, &[])
+    }
+
+    /// With further settings.
+    pub fn follow_on(
+        &self,
+        trial: &Trial,
+        problem: Problem,
+        scheme: Variant,
+        step: f64,
+        more: &[String],
+    ) -> Result<Tracks> {
+        let mut simulation = trial.start(problem, scheme, &[&[format!("time.step={step}")], more].concat())?;
         let (times, geometry) = (times(trial), simulation.model().setup.grid.geometry);
         let mut values = vec![Vec::new(); self.stokes.len()];
         for time in &times {

@@ -20,7 +20,7 @@ const FASTEST_LINEAR_MODE: f64 = 0.17;
 pub fn run(trial: &mut Trial) -> Result<()> {
     let mean = |rates: &[f64]| rates.iter().sum::<f64>() / rates.len() as f64;
     for (scheme, published, margin, orbits) in
-        [(PAPER_RK2, PAPER_AT_1536, 0.25, 18.0), (ACCURATE, PAPER_AT_3072, 0.15, 14.0)]
+        [(PAPER_RK2, PAPER_AT_1536, 0.25, 22.0), (ACCURATE, PAPER_AT_3072, 0.15, 14.0)]
     {
         let (mut rates, mut series) = (Vec::new(), Vec::new());
         for radius in RINGS {
@@ -38,7 +38,8 @@ pub fn run(trial: &mut Trial) -> Result<()> {
 
 /// Each year with the largest change of the dust's density in the ring, for a number of local orbits.
 fn history(trial: &Trial, scheme: Variant, radius: f64, orbits: f64) -> Result<Vec<(f64, f64)>> {
-    let mut simulation = trial.start(problem!("annulus"), scheme, settings!["constants.ring={radius}"])?;
+    let mut simulation =
+        trial.start(problem!("annulus"), scheme, settings!["constants.ring={radius}", "constants.orbits={orbits}"])?;
     let mut history = Vec::new();
     for year in (1..=(orbits * radius.powf(1.5)) as u32).map(f64::from) {
         simulation.run_to(&Goal { pause_time: TAU * year, ..Goal::NEVER })?;

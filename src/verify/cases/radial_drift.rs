@@ -31,9 +31,11 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     for ((geometry, problem), scheme) in pairs {
         convergence(trial, &format!("{geometry}, {scheme}"), problem, scheme)?;
     }
-    for (geometry, problem) in trial.list(&[cylindrical], &[spherical]) {
-        weights(trial, geometry, problem)?;
+    if !trial.is_full() {
+        return weights(trial, cylindrical.0, cylindrical.1);
     }
+    refinement(trial, cylindrical, ["R", "z"])?;
+    refinement(trial, spherical, ["r", "theta"])?;
     Ok(())
 }
 
@@ -73,5 +75,25 @@ fn weights(trial: &mut Trial, geometry: &str, problem: Problem) -> Result<()> {
     }
     trial.below(format!("{geometry}, error of tsc over volume weights"), sizes[0] / sizes[2], 0.2);
     trial.chart(format!("{geometry}, St = 1"), [PlotAxis::linear("time"), PlotAxis::log("error of v_{R}")], curves);
+    Ok(())
+}
+
+/// In the long run the grains reach radii where a cell is a tenth of R, and the error of reading the gas is several
+/// percent. It must fall as the square of the cells' size: to a quarter, or to 0.35 at an order of 1.5.
+fn refinement(trial: &mut Trial, (geometry, problem): (&str, Problem), [radial, vertical]: [&str; 2]) -> Result<()> {
+    let exact = SWARM.reference(trial)?;
+    for weights in WEIGHTS {
+        let error = |factor: u32| {
+            let cells =
+                [(radial, 64), (vertical, 16)].map(|(axis, cells)| format!("grid.{axis}.cells={}", cells * factor));
+            SWARM.follow_on(trial, problem, weights, 0.01, &cells).map(|tracks| tracks.less(&exact).peaks()[MARGINAL])
+        };
+        let ratio = error(2)? / error(1)?;
+        trial.below(
+            format!("{geometry}, {weights} weights: half the cell's size leaves this share of the error"),
+            ratio,
+            0.35,
+        );
+    }
     Ok(())
 }
