@@ -1,6 +1,7 @@
 //! What a physics module adds to a run. docs/architecture.md walks through one.
 
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -12,7 +13,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 
 /// A module's settings, as a config gives them.
-pub(crate) trait Physics: Debug + Send + Sync {
+pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     /// Its key in a checkpoint.
     fn name(&self) -> &'static str;
     /// Each key with its value in words, to tell whether a resumed run is the same.

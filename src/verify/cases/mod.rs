@@ -63,7 +63,7 @@ pub const CASES: &[Case] = &[
     case!(radial_drift, Quick, "Radial drift"),
     case!(vertical_oscillation, Quick, "Vertical oscillation"),
     case!(rigid_disk, Quick, "A rigidly rotating disk with feedback"),
-    case!(global_drift, Quick, "Drift, loss and refill in the global disk"),
+    case!(global_drift, Quick, "Drift, loss and inflow in the global disk"),
     case!(global_growth, Full, "Growth rates in the paper's global disk"),
     case!(shearing_wave, Quick, "A wave across the shear-periodic boundary"),
     case!(oblique_wave, Quick, "An oblique dusty sound wave in 3-D"),
