@@ -88,6 +88,14 @@ fn flown(first: Grain, ago: Real, time: Real) -> Grain {
     return grain;
 }
 
+fn with_rings(start: Grain, time: Real) -> Grain {
+    var grain = start;
+    if SHIFTS_RINGS {
+        grain.place = moved(grain.place, AZIMUTH, time * ring_rate(grain.place));
+    }
+    return grain;
+}
+
 /// Whether one kick at this midpoint would not do.
 fn must_fly(middle: Grain, drag_rate: Real) -> bool {
     let urgency = formula_urgency(position_of(middle.place), velocity_of(middle));

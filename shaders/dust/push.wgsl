@@ -58,7 +58,7 @@ fn finished(number: u32, start: Grain) -> Grain {
     }
     #if HAS_FLIGHTS
     if tags[number].follow < 0.0 {
-        return flown(grain, clock.span + 0.5 * clock.previous_span - before_end(), 0.5 * clock.previous_span);
+        return with_rings(grain, 0.5 * clock.previous_span);
     }
     #end
     return drifted_to_end(grain, 0.5 * clock.previous_span);
@@ -96,6 +96,11 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     }
     #end
     grain.momentum += kick.change;
+    #if HAS_FLIGHTS
+    if flies {
+        grain = with_rings(flown(grain, 0.5 * clock.span - before_end(), 0.5 * clock.span), -0.5 * clock.span);
+    }
+    #end
     tags[number].follow = follow;
     load_payload(number, grain, weight * kick.payload, found);
     var crossing = cell_rates(grain);

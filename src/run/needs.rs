@@ -49,7 +49,7 @@ impl Needs {
         let steps = count(first_step).max(count(setup.output.snapshot_every)).min(most_steps);
         let outputs = |every: f64| count(every).min(steps) + f64::from(u8::from(step == 0));
 
-        let axes_bytes = 4096 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
+        let axes_bytes = 6656 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
         let snapshot_bytes =
             SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 }) + axes_bytes;
         let checkpoint_bytes = Checkpoint::bytes(cells, particles);

@@ -1,7 +1,9 @@
 //! Which particles a cycle is too long for: those that pass close to a planet or to the axis.
 //!
 //! Such a particle flies each half of the cycle in short steps under gravity alone, in Cartesian coordinates, and feels
-//! the drag between the halves. See shaders/dust/flight.wgsl and src/cpu/dust/flight.rs.
+//! the drag between the halves. Both halves are flown at once, so that no bit depends on when a cycle is finished; it
+//! deposits where it lands, less the half cycle by which the rings have yet to move.
+//! See shaders/dust/flight.wgsl and src/cpu/dust/flight.rs.
 
 use super::formulas::{Gravity, built_in, compile, planet_geometry};
 use super::{INPUTS, Input};

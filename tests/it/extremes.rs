@@ -66,6 +66,8 @@ fn a_lattice_in_a_disk_is_seeded_unless_the_jitter_is_off() {
     let desk = Desk::new();
     desk.write("global.toml", include_str!("../../configs/global_disk.toml"));
     let run = "run global.toml --device cpu --set grid.R.cells=96 --set grid.z.cells=8 --set time.max_steps=40";
+    // Dust that enters is not on the lattice.
+    let run = format!("{run} --set dust.0.inflow=false");
     desk.ok(&format!("{run} --out seeded"));
     desk.ok(&format!("{run} --out exact --set dust.0.jitter=0"));
     let (seeded, exact) = (desk.last("seeded", "gas_dispersion_v3"), desk.last("exact", "gas_dispersion_v3"));

@@ -140,16 +140,27 @@ impl<S: Simd> Grains<'_, S> {
         members(self.pass.all_lanes()).filter(|&k| rates[k] * span > 1.0).fold(0, |all, k| all | 1 << k)
     }
 
-    /// Takes the `fliers` back to their opening, and flies them for a time from a while before the cycle's end.
-    pub(super) fn fly(&mut self, batch: &mut Batch, opening: &Opening, fliers: Members, before_end: f64, time: f64) {
-        let context = self.pass.context;
-        let Some(flights) = &context.model.flights else { return };
+    /// Takes the `fliers` back to their opening.
+    pub(super) fn take_back(&mut self, batch: &mut Batch, opening: &Opening, fliers: Members) {
         copy_lanes(&mut batch.places.cell, &opening.batch.places.cell, fliers);
         copy_lanes(&mut batch.places.offset, &opening.batch.places.offset, fliers);
         copy_lanes(&mut batch.momentum, &opening.batch.momentum, fliers);
         copy_lanes(&mut self.traits.reference, &opening.reference, fliers);
         self.lost = (self.lost & !fliers) | (opening.lost & fliers);
+    }
 
+    pub(super) fn move_with_rings(&mut self, batch: &mut Batch, fliers: Members, time: f64) {
+        if self.pass.context.model.setup.shifts_rings() {
+            let (all, mut rates) = (self.ring_rates(batch), Row::all(0.0));
+            members(fliers).for_each(|k| rates[k] = all[k]);
+            batch.places.shift(&self.pass, self.pass.context.geometry().azimuth(), &rates, time);
+        }
+    }
+
+    /// Flies for a time from a while before the cycle's end.
+    pub(super) fn fly(&mut self, batch: &mut Batch, fliers: Members, before_end: f64, time: f64) {
+        let context = self.pass.context;
+        let Some(flights) = &context.model.flights else { return };
         let (positions, [velocities, _]) = (self.positions(batch), self.velocities(batch));
         self.cell_rates = [Row::all(0.0); 3];
         for k in members(fliers) {
@@ -185,7 +196,7 @@ impl<S: Simd> Grains<'_, S> {
     }
 }
 
-/// Those that flew the first half of the last cycle. A negative `follow` marks them, and is made positive here.
+/// Those that flew the last cycle. A negative `follow` marks them, and is made positive here.
 pub(super) fn in_flight(batch: &mut Batch, everyone: Members) -> Members {
     let fliers = members(everyone).filter(|&k| batch.follow[k] < 0.0).fold(0, |all, k| all | 1 << k);
     members(fliers).for_each(|k| batch.follow[k] *= -1.0);

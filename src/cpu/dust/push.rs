@@ -116,7 +116,8 @@ impl<'a, S: Simd> Pushing<'a, S> {
                 } else {
                     let opening = self.grains.opening(batch);
                     self.grains.drift_to_end(batch, half);
-                    self.grains.fly(batch, &opening, fliers, clock.span + half, half);
+                    self.grains.take_back(batch, &opening, fliers);
+                    self.grains.move_with_rings(batch, fliers, half);
                 }
             }
             let mut leaving = 0;
@@ -185,7 +186,8 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let fliers = members(hurried).filter(|&k| rates[k] * span < Flights::MOST_DRAG).fold(0, |all, k| all | 1 << k);
         if fliers != 0 {
             let (ordinary, others) = (*batch, self.grains.pass.all_lanes() & !fliers);
-            self.grains.fly(batch, opening, fliers, span, span / 2.0);
+            self.grains.take_back(batch, opening, fliers);
+            self.grains.fly(batch, fliers, span, span / 2.0);
             self.kick(batch, &mut Default::default(), true);
             copy_lanes(&mut batch.momentum, &ordinary.momentum, others);
             copy_lanes(&mut batch.payload, &ordinary.payload, others);
@@ -193,6 +195,9 @@ impl<'a, S: Simd> Pushing<'a, S> {
                 (batch.follow[k], self.grains.traits.relaxations.rate[k]) = (ordinary.follow[k], rates[k])
             });
             members(fliers).for_each(|k| batch.follow[k] = -batch.follow[k].max(1e-30));
+            self.grains.fly(batch, fliers, span / 2.0, span / 2.0);
+            self.grains.move_with_rings(batch, fliers, -span / 2.0);
+            self.around.are_clouds_near = false;
         }
         fliers
     }

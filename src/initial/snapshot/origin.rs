@@ -22,9 +22,12 @@ pub(crate) struct Origin {
     /// They shift the seed of the turbulent kicks, which would otherwise repeat those of the earlier run.
     pub earlier_steps: u64,
     /// The loaded gas stands for the formula that the config leaves out.
+    #[serde(default)]
     pub takes_density: bool,
+    #[serde(default)]
     pub takes_velocity: bool,
     /// The factor on the background's density, which brings that of the config's formula near the loaded gas.
+    #[serde(default = "no_thinning")]
     pub thinning: f64,
     pub species: Vec<Taken>,
     /// Particles of each species at the start.
@@ -50,6 +53,10 @@ pub(crate) enum Taken {
     Copied {
         mass: f64,
     },
+}
+
+fn no_thinning() -> f64 {
+    1.0
 }
 
 impl Origin {
