@@ -9,7 +9,6 @@ use super::print;
 use crate::config::{Cadence, GasMode, Setup, Word};
 use crate::error::Result;
 use crate::initial::Taken;
-use crate::mesh::Boundary;
 use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded, safe_slowing};
 use crate::solver::Model;
 
@@ -98,7 +97,7 @@ impl Report {
             None if model.start_time() > 0.0 => self.add("start", format!("at time {time}")),
             None => {}
         }
-        let is_fixed = model.setup.grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Fixed));
+        let is_fixed = !model.setup.grid.fixed_ends().is_empty();
         if model.setup.start_from.is_some() && (is_fixed || model.setup.gas.damping_rate.is_some()) {
             let origin = model.origin();
             let [density, velocity] =

@@ -250,8 +250,7 @@ impl Setup {
 
     /// Whether a block must hold whole rings: shifts along y or phi stay inside a block.
     pub fn needs_whole_rings(&self) -> bool {
-        let touches_axis = self.grid.axes.iter().any(|axis| axis.boundary.contains(&crate::mesh::Boundary::Axis));
-        self.is_shear_periodic() || self.shifts_rings() || touches_axis
+        self.is_shear_periodic() || self.shifts_rings() || self.grid.touches_axis()
     }
 
     /// Whether any dust pushes back on the gas.

@@ -9,7 +9,7 @@ use super::particles::is_zip;
 use super::{MAX_CSV_BYTES, Npz, decode, file};
 use crate::error::{Error, Result};
 
-/// Each row becomes constants in the shaders.
+/// The rows lie among the tables that every block holds.
 const MOST_ROWS: usize = 4096;
 /// What the abscissa may be called in an npz file of two arrays.
 const ABSCISSAS: [&str; 8] = ["arr_0", "x", "R", "r", "radius", "t", "time", "theta"];

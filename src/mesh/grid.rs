@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Axis;
+use super::{Axis, Boundary};
 use crate::formula::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,6 +62,16 @@ impl Grid {
 
     pub fn dimensions(&self) -> usize {
         self.active_axes().count()
+    }
+
+    pub(crate) fn touches_axis(&self) -> bool {
+        self.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis))
+    }
+
+    /// Each as its axis and its side.
+    pub(crate) fn fixed_ends(&self) -> Vec<(usize, usize)> {
+        let ends = self.active_axes().flat_map(|a| [(a, 0), (a, 1)]);
+        ends.filter(|&(a, side)| self.axes[a].boundary[side] == Boundary::Fixed).collect()
     }
 
     /// The width of phi, if it is periodic and spans less than the circle.

@@ -24,7 +24,8 @@ const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
 pub(crate) fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
-    let step = long_step(&model.setup, model.first_peaks().gas_rate).map(|detail| format!("{LONG_STEP}: {detail}"));
+    let step = model.setup.time.step.and_then(|_| long_step(&model.setup, model.first_peaks().gas_rate));
+    let step = step.map(|detail| format!("{LONG_STEP}: {detail}"));
     config.warnings.iter().chain(&model.origin().warnings).cloned().chain(step).collect()
 }
 

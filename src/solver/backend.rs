@@ -108,7 +108,7 @@ pub trait Backend: Send {
     /// For each bin, the sum of each term after scaling it by a power of two and rounding it.
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>>;
 
-    /// Only runs that have an account ask for a pass.
+    /// Runs a kernel of the account or of a physics module.
     fn pass(&mut self, _gate: Gate, _pass: Pass) {}
     /// Writes a list that a physics module has declared.
     fn set_list(&mut self, _list: usize, _values: &[f64]) {}

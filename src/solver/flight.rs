@@ -9,7 +9,7 @@ use super::formulas::{Gravity, built_in, compile, planet_geometry};
 use super::{INPUTS, Input};
 use crate::config::Setup;
 use crate::formula::{Formula, Program};
-use crate::mesh::{Boundary, Geometry};
+use crate::mesh::Geometry;
 
 /// Hill radii from a planet within which a particle may fly.
 const HILL_RADII: f64 = 4.0;
@@ -42,8 +42,7 @@ impl Flights {
     /// None if no particle could need one.
     pub(super) fn new(setup: &Setup, gravity: &Gravity) -> Option<Self> {
         let grid = &setup.grid;
-        let meets_axis = grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis))
-            || (grid.geometry.is_curved() && grid.axes[0].range[0] == 0.0);
+        let meets_axis = grid.touches_axis() || (grid.geometry.is_curved() && grid.axes[0].range[0] == 0.0);
         if setup.species.is_empty() || setup.shearing_box.is_some() || (setup.planets.is_empty() && !meets_axis) {
             return None;
         }

@@ -11,7 +11,7 @@ use super::{Model, Simulation};
 use crate::config::{DustField, DustSource};
 use crate::error::Result;
 use crate::initial::{Initial, fine_fraction, hash, unit_fraction};
-use crate::mesh::{Boundary, cells_between};
+use crate::mesh::cells_between;
 use crate::state::Particle;
 
 /// Cells that dust may drift, and diffuse, between injections: the depth of the gap that opens meanwhile.
@@ -64,21 +64,19 @@ impl Inflow {
         let mut faces = Vec::new();
         for &species in &model.extensions.inflowing {
             let DustSource::Field(field) = &model.setup.species[species].source else { continue };
-            for (axis, side) in grid.active_axes().flat_map(|a| [(a, 0), (a, 1)]) {
-                if grid.axes[axis].boundary[side] == Boundary::Fixed {
-                    let particle_mass = initial.particle_mass(species) / model.background.mass_unit;
-                    let mut face = Face {
-                        species,
-                        field: field.clone(),
-                        particle_mass,
-                        axis,
-                        is_upper: side == 1,
-                        patches: Vec::new(),
-                    };
-                    let counts = std::array::from_fn(|a| if a == axis { 1 } else { grid.axes[a].cells as i64 });
-                    face.patches = cells_between([0; 3], counts).filter_map(|cell| face.patch(model, cell)).collect();
-                    faces.push(face);
-                }
+            for (axis, side) in grid.fixed_ends() {
+                let particle_mass = initial.particle_mass(species) / model.background.mass_unit;
+                let mut face = Face {
+                    species,
+                    field: field.clone(),
+                    particle_mass,
+                    axis,
+                    is_upper: side == 1,
+                    patches: Vec::new(),
+                };
+                let counts = std::array::from_fn(|a| if a == axis { 1 } else { grid.axes[a].cells as i64 });
+                face.patches = cells_between([0; 3], counts).filter_map(|cell| face.patch(model, cell)).collect();
+                faces.push(face);
             }
         }
         (!faces.is_empty()).then_some(Self { faces })

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::inflow::Inflow;
 use super::refill::Refill;
 use super::workload::Workload;
-use super::{DUST_COURANT, Migrant, Simulation, Source};
+use super::{Migrant, Simulation, Source};
 use crate::error::{Error, Result};
 use crate::initial::Initial;
 use crate::mesh::Block;
@@ -31,9 +31,7 @@ impl Simulation {
         self.load_particles(&mut &*initial)?;
 
         let peaks = self.shared(peaks);
-        let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
-        let free_step = (model.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
-        let dt = model.rule.fixed_step.unwrap_or(free_step.min(model.rule.longest_span));
+        let dt = model.first_step_for(&peaks);
         let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
         self.clock = Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
         let start = model.start_time();

@@ -282,12 +282,12 @@ impl Model {
         self.setup.species.iter().all(|species| species.drag_rate.constant().is_some())
     }
 
-    /// Whether particles feel any gravity.
     /// Whether the order falls at rough cells. The default scheme's short step makes that needless.
     pub(crate) fn calms(&self) -> bool {
         self.setup.scheme.reconstruction != Reconstruction::Linear || self.setup.scheme.integrator != Integrator::Rk2
     }
 
+    /// Whether particles feel any gravity.
     pub fn has_gravity(&self) -> bool {
         !self.setup.planets.is_empty() || self.setup.gravity.iter().any(|part| part.constant() != Some(0.0))
     }

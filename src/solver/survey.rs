@@ -73,7 +73,10 @@ impl Model {
     }
 
     pub(crate) fn first_step(&self) -> f64 {
-        let peaks = self.first_peaks();
+        self.first_step_for(&self.first_peaks())
+    }
+
+    pub(super) fn first_step_for(&self, peaks: &Peaks) -> f64 {
         let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
         let free_step = (self.rule.cfl / f64::from(peaks.gas_rate)).min(DUST_COURANT / f64::from(dust_rate));
         self.rule.fixed_step.unwrap_or(free_step.min(self.rule.longest_span))

@@ -6,7 +6,7 @@ use super::Quad;
 use super::support::supported_density;
 use crate::config::{DustSource, Setup};
 use crate::formula::Formula;
-use crate::mesh::{Boundary, Grid, cells_between};
+use crate::mesh::{Grid, cells_between};
 
 /// The names of the coordinates in formulas.
 pub const POSITION: [&str; 3] = ["x1", "x2", "x3"];
@@ -159,8 +159,7 @@ pub(super) fn imbalance(setup: &Setup, density: &Formula, pull: &[Formula; 3]) -
 }
 
 fn spin(grid: &Grid, rotation: &Formula) -> Vec<f64> {
-    let touches_axis = grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis));
-    if rotation.constant() == Some(0.0) || touches_axis {
+    if rotation.constant() == Some(0.0) || grid.touches_axis() {
         return vec![0.0];
     }
     let cells = grid.axes[0].cells as i64;

@@ -24,7 +24,7 @@ pub(super) fn raise(
     for (species, &table) in setup.species.iter().zip(dust_tables) {
         let table = &tables[table];
         idle_coefficients(table, &["diffusivity", "refill"], fields)?;
-        if setup.grid.active_axes().next().is_none() {
+        if setup.grid.dimensions() == 0 {
             table.warn_idle(&["diffusivity"], "on a grid with no axis");
         }
         if let DustSource::List(listed) = &species.source
@@ -59,7 +59,7 @@ pub(super) fn raise(
 fn idle_gas_keys(root: &Node, fields: &Fields, setup: &Setup, extensions: &Extensions) -> Result<()> {
     let (table, grid) = (root.get("gas"), &setup.grid);
     idle_coefficients(table, &["noise", "damping_rate", "viscosity", "density_floor"], fields)?;
-    if grid.active_axes().next().is_none() {
+    if grid.dimensions() == 0 {
         table.warn_idle(&["viscosity"], "on a grid with no axis");
     }
     let is_shut = |end: &Boundary| !matches!(end, Boundary::Outflow | Boundary::Fixed);

@@ -9,7 +9,6 @@ use crate::config::words::DragLaw;
 use crate::config::{DustField, DustSource, Gas, GasMode, Species, limits};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::Boundary;
 use crate::state::POSITION;
 
 /// The species of one table.
@@ -106,8 +105,7 @@ pub(super) fn inflowing(
     dust_tables: &[usize],
 ) -> Result<Vec<usize>> {
     let (grid, mut inflowing) = (&fields.grid, Vec::new());
-    let ends = grid.active_axes().flat_map(|a| [(a, 0), (a, 1)]);
-    let ends: Vec<_> = ends.filter(|&(a, side)| grid.axes[a].boundary[side] == Boundary::Fixed).collect();
+    let ends = grid.fixed_ends();
     for (number, (species, &table)) in species.iter().zip(dust_tables).enumerate() {
         let table = &root.get("dust").items()[table];
         let (node, DustSource::Field(field)) = (table.get("inflow"), &species.source) else { continue };

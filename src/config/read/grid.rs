@@ -64,10 +64,6 @@ pub(super) fn open_ends(table: &Node, grid: &Grid) -> Result<[[bool; 2]; 3]> {
     Ok(open)
 }
 
-pub(super) fn touches_axis(grid: &Grid) -> bool {
-    grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Axis))
-}
-
 /// The table of each axis. The geometry settles whether the radius is `R` or `r`.
 fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
     let names = geometry.axis_names();
@@ -164,7 +160,7 @@ fn check_across_the_axis(grid: &Grid, nodes: [Option<&Node>; 3]) -> Result<()> {
         return Err(radius.get("range").error(cause, "start r above 0, or use a cylindrical grid"));
     }
     let azimuth = grid.geometry.azimuth();
-    let (Some(table), phi) = (nodes[azimuth].filter(|_| touches_axis(grid)), &grid.axes[azimuth]) else {
+    let (Some(table), phi) = (nodes[azimuth].filter(|_| grid.touches_axis()), &grid.axes[azimuth]) else {
         return Ok(());
     };
     if !phi.is_periodic() {

@@ -1,6 +1,5 @@
 //! `[scheme]`: the defaults, the presets, and the combinations that cannot run.
 
-use super::grid::touches_axis;
 use crate::config::Setup;
 use crate::config::node::Node;
 use crate::config::sample::Fields;
@@ -97,7 +96,7 @@ fn advection_obstacle(grid: &Grid, in_box: bool) -> Option<&'static str> {
         false if !in_box => Some("in a cartesian grid without a `shearing_box`"),
         false if !azimuth.is_periodic() => Some("unless y is periodic"),
         true if !(azimuth.active && azimuth.is_periodic()) => Some("without a periodic `phi` axis"),
-        true if touches_axis(grid) => Some("in a grid that touches the axis"),
+        true if grid.touches_axis() => Some("in a grid that touches the axis"),
         _ => None,
     }
 }

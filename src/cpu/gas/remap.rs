@@ -9,13 +9,7 @@ use crate::solver::{Field, Remap};
 
 /// What eight cells, each given by its index and its place on its ring, hold once the rings have moved `distance` cells.
 #[inline(always)]
-pub fn shifted<S: Simd>(
-    context: &Context,
-    store: &Store,
-    cells: [(usize, i64); WIDTH],
-    distance: Lanes<S>,
-    remap: Remap,
-) -> Vec4<S> {
+fn shifted<S: Simd>(context: &Context, store: &Store, cells: [(usize, i64); WIDTH], distance: Lanes<S>) -> Vec4<S> {
     let (simd, model) = (distance.simd, context.model);
     let azimuth = model.setup.grid.geometry.azimuth();
     let (length, stride) = (model.layout.shape[azimuth], model.layout.strides()[azimuth]);
@@ -36,7 +30,7 @@ pub fn shifted<S: Simd>(
     for m in 0..6 {
         q[m] = Vec4::load(simd, &window[m]);
     }
-    remapped(context, q, share, remap)
+    remapped(context, q, share, Remap::Limited)
 }
 
 /// What the fourth of six cells holds once they have all moved up by a share of a cell.
@@ -85,6 +79,6 @@ fn shift_cells<S: Simd>(simd: S, context: &Context, gas: &Store, out: &mut Store
         let index = context.index(cell);
         let cells = std::array::from_fn(|lane| (index + lane.min(count - 1), cell[azimuth]));
         let distance = context.entry(simd, Entry::RING_RATE, cell) * (context.clock.span / 2.0);
-        out.store(index, count, shifted(context, gas, cells, only(first(simd, count), distance), Remap::Limited));
+        out.store(index, count, shifted(context, gas, cells, only(first(simd, count), distance)));
     }
 }

@@ -136,7 +136,7 @@ impl Grains {
                 particle.position[a] = quantile(grid, a, particle.position, density, share);
             } else if parent.child > 0 && self.mapping.new_axes.is_empty() {
                 let (index, end) = (axis.index(before[a]) + draw(rank) - 0.5, axis.cells as f64);
-                let wraps = axis.is_periodic() && !(a == 0 && setup.shearing_box.is_some() && grid.axes[1].active);
+                let wraps = setup.wraps(a);
                 particle.position[a] =
                     axis.coordinate(if wraps { index.rem_euclid(end) } else { end - (end - index.abs()).abs() });
             }

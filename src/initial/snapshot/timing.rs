@@ -8,7 +8,7 @@ use super::{Origin, Snapshot};
 use crate::config::{Config, Setup, Word};
 use crate::error::Result;
 use crate::files::NpzWriter;
-use crate::mesh::{Boundary, Geometry};
+use crate::mesh::Geometry;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Timing {
@@ -126,7 +126,7 @@ impl Timing {
 
 /// Whether there are `fixed` ends, and whether there is damping: the two things that keep to the first gas.
 pub(super) fn keepers(setup: &Setup) -> [bool; 2] {
-    [setup.grid.axes.iter().any(|axis| axis.boundary.contains(&Boundary::Fixed)), setup.gas.damping_rate.is_some()]
+    [!setup.grid.fixed_ends().is_empty(), setup.gas.damping_rate.is_some()]
 }
 
 pub(super) fn angle_between(first: f64, second: f64) -> f64 {

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::plot::{Mark, PlotAxis, Series};
 use crate::solver::Goal;
 use crate::verify::Trial;
+use crate::verify::measure::mean;
 use crate::verify::problem::{ACCURATE, PAPER_RK2, Variant};
 use crate::verify::ring_growth::ring_growth_rate;
 
@@ -18,7 +19,6 @@ const FASTEST_LINEAR_MODE: f64 = 0.17;
 /// A single ring's rate moves by 14% with the window of the fit, so the means of the rings are compared. The paper's
 /// method must repeat its own, and `accurate` must reach that of twice the resolution.
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let mean = |rates: &[f64]| rates.iter().sum::<f64>() / rates.len() as f64;
     for (scheme, published, margin, orbits) in
         [(PAPER_RK2, PAPER_AT_1536, 0.25, 22.0), (ACCURATE, PAPER_AT_3072, 0.15, 14.0)]
     {
@@ -30,7 +30,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
             rates.push(rate);
             series.push(Series::new(format!("R = {radius}"), Mark::Line, history));
         }
-        trial.near(format!("{scheme}, mean of the rings"), mean(&rates), mean(&published), margin * mean(&published));
+        trial.near(format!("{scheme}, mean of the rings"), mean(rates), mean(published), margin * mean(published));
         trial.chart(scheme.name, [PlotAxis::linear("years"), PlotAxis::log("change of the dust's density")], series);
     }
     Ok(())
