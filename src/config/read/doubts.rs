@@ -36,7 +36,7 @@ pub(super) fn raise(
         }
         if species.refill.is_some() && species.diffusivity.is_some() {
             table.get("refill").warn(
-                "`refill` also replaces the dust that diffuses out of its region, and so supplies too much; \
+                "with diffusion, `refill` does not supply the flux that its density and drift imply; \
                  for a steady supply use inflow = true",
             );
         }
