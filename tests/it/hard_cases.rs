@@ -188,4 +188,7 @@ fn the_shaders_agree_with_the_twin_on_flights_inflow_and_open_ends() {
     for (name, more) in [("polar_orbit", "--steps 100"), ("steady_drift", "--steps 100"), ("tall_box", open)] {
         Desk::with_case(name).ok(&format!("validate {name}.toml --device gpu {more}"));
     }
+    // This floor is 1e5 times the background at the ends, where f32 differs by 2e-4.
+    Desk::with_case("tall_box")
+        .ok(&format!("validate tall_box.toml --device gpu {open} --set gas.density_floor=1e-3 --precision f64"));
 }

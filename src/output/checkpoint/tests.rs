@@ -149,3 +149,14 @@ fn another_background_leaves_the_state_as_it_was() {
         assert!(row.iter().any(|(own, found)| own == name && (found - value).abs() < 1e-12), "{name}: {row:?}");
     }
 }
+
+#[test]
+fn another_background_is_refused_in_format_1() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version_1_disk");
+    let check = |changes: &[String]| {
+        let model = Device::cpu().model(Config::load(&folder.join("config.toml"), changes).unwrap().setup).unwrap();
+        Checkpoint::open(&folder.join("checkpoint_0000000040.bin")).unwrap().check_background(&model)
+    };
+    check(&[]).unwrap();
+    assert!(check(&["gas.density=4".into()]).unwrap_err().cause.contains("a background with another"));
+}

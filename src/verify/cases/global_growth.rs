@@ -16,17 +16,20 @@ const PAPER_AT_1536: [f64; 3] = [0.081, 0.100, 0.116];
 const PAPER_AT_3072: [f64; 3] = [0.115, 0.152, 0.144];
 const FASTEST_LINEAR_MODE: f64 = 0.17;
 
-/// A single ring's rate moves by 14% with the window of the fit, so the means of the rings are compared. The paper's
-/// method must repeat its own, and `accurate` must reach that of twice the resolution.
+/// The paper's method must repeat the rate of each ring. `accurate` must reach those of twice the resolution, in the
+/// mean: a single ring's rate moves by 14% with the window of the fit.
 pub fn run(trial: &mut Trial) -> Result<()> {
     for (scheme, published, margin, orbits) in
         [(PAPER_RK2, PAPER_AT_1536, 0.25, 22.0), (ACCURATE, PAPER_AT_3072, 0.15, 14.0)]
     {
         let (mut rates, mut series) = (Vec::new(), Vec::new());
-        for radius in RINGS {
+        for (radius, theirs) in RINGS.into_iter().zip(published) {
             let history = history(trial, scheme, radius, orbits)?;
             let rate = ring_growth_rate(radius, &history);
             trial.below(format!("{scheme}, R = {radius}"), rate, 1.1 * FASTEST_LINEAR_MODE);
+            if scheme == PAPER_RK2 {
+                trial.near(format!("{scheme}, R = {radius}, against the paper"), rate, theirs, margin * theirs);
+            }
             rates.push(rate);
             series.push(Series::new(format!("R = {radius}"), Mark::Line, history));
         }

@@ -31,11 +31,13 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     for ((geometry, problem), scheme) in pairs {
         convergence(trial, &format!("{geometry}, {scheme}"), problem, scheme)?;
     }
-    if !trial.is_full() {
-        return weights(trial, cylindrical.0, cylindrical.1);
+    for (geometry, problem) in trial.list(&[cylindrical], &[spherical]) {
+        weights(trial, geometry, problem)?;
     }
-    refinement(trial, cylindrical, ["R", "z"])?;
-    refinement(trial, spherical, ["r", "theta"])?;
+    if trial.is_full() {
+        refinement(trial, cylindrical, ["R", "z"])?;
+        refinement(trial, spherical, ["r", "theta"])?;
+    }
     Ok(())
 }
 

@@ -14,9 +14,6 @@ use tempfile::TempDir;
 /// Of the problems' own; the sound speed is a quarter of the unit.
 const SOUND_SPEED: f64 = 0.25;
 
-/// The paper's coupling cannot take dense, stiff dust. A run may fail of that, if it has said so.
-const UNSTABLE: &str = "unstable range";
-
 struct Lab<'a> {
     device: &'a Device,
     problem: Problem,
@@ -66,10 +63,7 @@ impl Lab<'_> {
     fn run(&self, variant: Variant, settings: &[String], [speed, density]: [f64; 2]) -> Result<Outcome, String> {
         let folder = tempfile::tempdir().unwrap();
         let job = Job::new(self.config(variant, settings), folder.path());
-        job.run(self.device, Console::silent()).map_err(|error| {
-            let record = std::fs::read_to_string(folder.path().join("run.json")).unwrap_or_default();
-            if record.contains(UNSTABLE) { UNSTABLE.into() } else { format!("{settings:?}: {}", error.cause) }
-        })?;
+        job.run(self.device, Console::silent()).map_err(|error| format!("{settings:?}: {}", error.cause))?;
         let names = (0..4).map(|number| folder.path().join(format!("snapshot_{number:04}.npz")));
         let last = Npz::open(names.rev().find(|path| Path::exists(path)).unwrap()).unwrap();
         let read = |name: &str, unit: f64| last.floats(name).unwrap().values.iter().map(|value| value / unit).collect();
@@ -135,13 +129,11 @@ fn check(device: &Device, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
         let (first, end) = text.split_once("..").expect("a range, such as 100..600");
         first.parse().unwrap()..end.parse().unwrap()
     });
-    let (mut failures, mut excuses) = (Vec::new(), seeds.len() / 100);
+    let mut failures = Vec::new();
     for seed in seeds {
         let mut lab = Lab { device, problem: Problem::new(seed), tolerance };
         let faults = lab.faults().unwrap_or_else(|failure| vec![failure]);
-        if faults == [UNSTABLE] && excuses > 0 {
-            excuses -= 1;
-        } else if !faults.is_empty() {
+        if !faults.is_empty() {
             let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("seed_{seed}.toml"));
             std::fs::write(&path, lab.problem.text(Variant::default())).unwrap();
             failures.push(format!("{}: {}", path.display(), faults.join(", ")));
