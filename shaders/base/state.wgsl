@@ -74,15 +74,6 @@ fn stepped(cell: Cell, axis: i32, steps: i32) -> Cell {
     return cell + select(Cell(0), Cell(steps), Cell(0, 1, 2) == Cell(axis));
 }
 
-/// The coordinates at index coordinates of the whole grid.
-fn coordinates(index: Vec3) -> Vec3 {
-    var x = START + index * STEP;
-    if IS_LOG {
-        x.x = START.x * real_exp(index.x * STEP.x);
-    }
-    return x;
-}
-
 fn centre(cell: Cell) -> Vec3 {
     return coordinates(Vec3(block.origin + cell) + 0.5);
 }

@@ -12,16 +12,16 @@ fn hashed(state: u32, key: u32) -> u32 {
 
 /// Half a cell to one side: the gas's density, the diffusivity in cells², and the disk's angular momentum.
 fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
-    let place = moved(grain.place, axis, 0.5 * side);
+    let place = shift(grain.place, axis, 0.5 * side);
     let density = gas_at(grain, place).x;
-    let cells = density_of_cells(place)[axis] / arms_of(place)[axis];
+    let cells = cell_density(position_of(place))[axis] / arms_of(place)[axis];
     let x = position_of(place);
     let diffusivity = formula_diffusivity(grain.species, x, density, 0.0) * cells * cells;
     return Vec3(density, diffusivity, formula_rotation(x) * arms_of(place)[AZIMUTH]);
 }
 
 /// Raises `rates` so that the next cycle is short enough for a step of at most half a cell.
-fn diffused(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
+fn diffuse(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     let of_step = hashed(hashed(hashed(0u, SEED.x), SEED.y), clock.step);
     let state = hashed(hashed(of_step, tag.id_low), tag.id_high & 0xffffffu);
     var grain = start;
@@ -30,7 +30,7 @@ fn diffused(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     let lower = mixing(start, axis, -1.0);
     let upper = mixing(start, axis, 1.0);
     let diffusivity = max(0.5 * (lower.y + upper.y), 0.0);
-    let spreading = diffusivity * clamp(widening_at(start.place).a[axis], -2.0, 2.0);
+    let spreading = diffusivity * clamp(widening(start.place).a[axis], -2.0, 2.0);
     let drift = 2.0 * (upper.x * upper.y - lower.x * lower.y) / (lower.x + upper.x) + spreading;
     let draw = (Real(hashed(state, u32(axis)) >> 9u) + 0.5) * (2.0 / 8388608.0) - 1.0;
     moves[axis] = drift * clock.span + sqrt(6.0 * diffusivity * clock.span) * draw;
@@ -39,7 +39,7 @@ fn diffused(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     (*rates)[axis] = max((*rates)[axis], select(24.0 * DUST_COURANT * diffusivity, 0.0, start.is_lost));
     #end
     #unroll axis in AXES
-    grain = travelled(grain, axis, moves[axis]);
+    grain = travel(grain, axis, moves[axis]);
     #end
     return grain;
 }

@@ -51,7 +51,7 @@ fn drag_rate(grain: Grain, density: Real, slip: Vec3) -> Real {
 
 /// The gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end point when
 /// it is stiff. This keeps the positions of tightly coupled particles second order.
-fn gas_ahead(grain: Grain) -> Vec4 {
+fn read_leading_gas(grain: Grain) -> Vec4 {
     var density: Real;
     if IS_GAS_ANALYTIC {
         density = formula_gas(position_of(grain.place)).x;
@@ -63,7 +63,7 @@ fn gas_ahead(grain: Grain) -> Vec4 {
     let cells = lead * cell_rates(grain);
     var ahead = grain.place;
     #unroll axis in AXES
-    ahead = moved(ahead, axis, cells[axis]);
+    ahead = shift(ahead, axis, cells[axis]);
     #end
     var gas = gas_at(grain, ahead);
     if !HAS_ORBITAL_ADVECTION {

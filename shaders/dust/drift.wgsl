@@ -13,14 +13,14 @@ fn own_rates(grain: Grain) -> Vec3 {
 
 /// Cells crossed per unit time, relative to the rings of gas.
 fn cell_rates(grain: Grain) -> Vec3 {
-    var rates = (steady_rates(grain) + own_rates(grain)) * density_of_cells(grain.place);
+    var rates = (steady_rates(grain) + own_rates(grain)) * cell_density(position_of(grain.place));
     if SHIFTS_RINGS {
         rates[AZIMUTH] -= ring_rate(grain.place);
     }
     return select(Vec3(0.0), rates, ACTIVE);
 }
 
-fn met_end(start: Grain, axis: i32, is_beyond: bool, boundary: i32, mirror: i32) -> Grain {
+fn meet_end(start: Grain, axis: i32, is_beyond: bool, boundary: i32, mirror: i32) -> Grain {
     var grain = start;
     if boundary == OPEN_END {
         grain.is_lost |= is_beyond;
@@ -36,12 +36,12 @@ fn met_end(start: Grain, axis: i32, is_beyond: bool, boundary: i32, mirror: i32)
 }
 
 /// Moves along an axis by a number of cells.
-fn travelled(start: Grain, axis: i32, cells: Real) -> Grain {
+fn travel(start: Grain, axis: i32, cells: Real) -> Grain {
     var grain = start;
-    grain.place = moved(grain.place, axis, cells);
+    grain.place = shift(grain.place, axis, cells);
     if LOWER_ENDS[axis] != PERIODIC_END {
-        grain = met_end(grain, axis, grain.place.cell[axis] < 0, LOWER_ENDS[axis], -1);
-        grain = met_end(grain, axis, grain.place.cell[axis] >= SHAPE[axis], UPPER_ENDS[axis], 2 * SHAPE[axis] - 1);
+        grain = meet_end(grain, axis, grain.place.cell[axis] < 0, LOWER_ENDS[axis], -1);
+        grain = meet_end(grain, axis, grain.place.cell[axis] >= SHAPE[axis], UPPER_ENDS[axis], 2 * SHAPE[axis] - 1);
     }
     if axis == 0 {
         grain.momentum[AZIMUTH] += spin(start.place.cell.x) - spin(grain.place.cell.x);
@@ -49,7 +49,7 @@ fn travelled(start: Grain, axis: i32, cells: Real) -> Grain {
     return grain;
 }
 
-fn drifted(start: Grain, axis: i32, time: Real) -> Grain {
+fn drift_along(start: Grain, axis: i32, time: Real) -> Grain {
     var grain = start;
     if axis == 0 && !HAS_ORBITAL_ADVECTION {
         // The standard box keeps the whole velocity, so that relative to the shear changes.
@@ -62,29 +62,26 @@ fn drifted(start: Grain, axis: i32, time: Real) -> Grain {
     var distance = own_rates(grain)[axis] * time;
     if DRIFTS[axis] {
         // Added apart, since in f32 the sum would round a small deviation away.
-        grain.place = moved(grain.place, axis, steady * INVERSE_STEP[axis]);
+        grain.place = shift(grain.place, axis, steady * INVERSE_STEP[axis]);
     } else {
         distance += steady;
     }
-    if axis == 0 && IS_LOG {
-        distance = real_log1p(max(distance / position_of(grain.place).x, -0.999));
-    }
-    return travelled(grain, axis, distance * INVERSE_STEP[axis]);
+    return travel(grain, axis, cells_spanned(axis, position_of(grain.place)[axis], distance));
 }
 
 /// Störmer-Verlet's drifts take the angles at the radius of the midpoint. So the first goes through the axes in order,
 /// and the second in reverse.
-fn drifted_to_middle(grain: Grain, time: Real) -> Grain {
-    return drifted(drifted(drifted(grain, 0, time), 1, time), 2, time);
+fn drift_to_middle(grain: Grain, time: Real) -> Grain {
+    return drift_along(drift_along(drift_along(grain, 0, time), 1, time), 2, time);
 }
 
-fn drifted_to_end(grain: Grain, time: Real) -> Grain {
-    return drifted(drifted(drifted(grain, 2, time), 1, time), 0, time);
+fn drift_to_end(grain: Grain, time: Real) -> Grain {
+    return drift_along(drift_along(drift_along(grain, 2, time), 1, time), 0, time);
 }
 
 /// Takes a particle beyond a shear-periodic end to the other.
-fn across_shear(start: Place) -> Place {
+fn cross_shear(start: Place) -> Place {
     var place = start;
     place.cell.x = wrapped(start.cell.x, SHAPE.x);
-    return moved(place, 1, Real((start.cell.x - place.cell.x) / SHAPE.x) * slide());
+    return shift(place, 1, Real((start.cell.x - place.cell.x) / SHAPE.x) * slide());
 }

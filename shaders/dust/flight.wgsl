@@ -46,7 +46,7 @@ fn flight_pull(x: Vec3, start: Vec3, way: Vec3, velocity: Vec3, ago: Real) -> Ve
 }
 
 /// Flies for a time from `ago` before this kernel's moment, by Nyström's method of fourth order.
-fn flown(first: Grain, ago: Real, time: Real) -> Grain {
+fn fly(first: Grain, ago: Real, time: Real) -> Grain {
     let x = position_of(first.place);
     let arms = arms_of(first.place);
     var start = x;
@@ -72,26 +72,23 @@ fn flown(first: Grain, ago: Real, time: Real) -> Grain {
 
     let at = bearing(start, way);
     var grain = first;
-    var change = at.change;
+    let change = at.change;
     var end_arms = Vec3(1.0);
     if IS_CURVED {
         end_arms.y = x.x + change.x;
         end_arms[AZIMUTH] = sqrt(dot((start + way).xy, (start + way).xy));
     }
     grain.momentum = along_axes(at, velocity) * end_arms - reference_of(first);
-    if IS_LOG {
-        change.x = real_log1p(change.x / x.x);
-    }
     #unroll axis in AXES
-    grain = travelled(grain, axis, change[axis] * INVERSE_STEP[axis]);
+    grain = travel(grain, axis, cells_spanned(axis, x[axis], change[axis]));
     #end
     return grain;
 }
 
-fn with_rings(start: Grain, time: Real) -> Grain {
+fn move_with_rings(start: Grain, time: Real) -> Grain {
     var grain = start;
     if SHIFTS_RINGS {
-        grain.place = moved(grain.place, AZIMUTH, time * ring_rate(grain.place));
+        grain.place = shift(grain.place, AZIMUTH, time * ring_rate(grain.place));
     }
     return grain;
 }
@@ -108,7 +105,7 @@ fn flight_rates(grain: Grain) -> Vec3 {
         return cell_rates(grain);
     }
     let velocity = velocity_of(grain);
-    var rates = sqrt(dot(velocity, velocity)) * density_of_cells(grain.place) / arms_of(grain.place);
+    var rates = sqrt(dot(velocity, velocity)) * cell_density(position_of(grain.place)) / arms_of(grain.place);
     rates[AZIMUTH] = 0.0;
     return select(Vec3(0.0), rates, ACTIVE);
 }

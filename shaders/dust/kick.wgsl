@@ -18,10 +18,7 @@ fn gravity_on(grain: Grain) -> Vec3 {
     #if IS_ORBITING
     let ring = clamp(grain.place.cell.x, 0, SHAPE.x - 1);
     let anchor = Vec3(coordinates(Vec3(Real(ring) + 0.5)).x, ANCHOR.yz);
-    var outwards = (Real(grain.place.cell.x - ring) + offset_of(grain.place).x) * STEP.x;
-    if IS_LOG {
-        outwards *= anchor.x * exponential(abs(outwards)).phi * real_exp(max(outwards, 0.0));
-    }
+    let outwards = distance_spanned(0, anchor.x, Real(grain.place.cell.x - ring) + offset_of(grain.place).x);
     let change = net_pull_change(anchor, Vec3(outwards, x.yz - anchor.yz), spin(ring));
     gravity.x = shared_entry(RING_PULL_START + ring) + change + formula_planets(x).x;
     #end
@@ -50,7 +47,7 @@ fn inertial(grain: Grain, change: Vec3) -> Vec3 {
 }
 
 /// Solves change = time (force + inertial(change)).
-fn solved(grain: Grain, force: Vec3, time: Real) -> Vec3 {
+fn solve(grain: Grain, force: Vec3, time: Real) -> Vec3 {
     if !IS_CURVED {
         let plain = time * (force + inertial(grain, Vec3(0.0)));
         let turn = 0.5 * time * DUST_CORIOLIS;
@@ -68,7 +65,7 @@ fn solved(grain: Grain, force: Vec3, time: Real) -> Vec3 {
 fn kick_of(grain: Grain, flies: bool) -> Kick {
     var gas: Vec4;
     if IS_STIFF {
-        gas = gas_ahead(grain);
+        gas = read_leading_gas(grain);
     } else {
         gas = gas_at(grain, grain.place);
     }
@@ -97,14 +94,14 @@ fn kick_of(grain: Grain, flies: bool) -> Kick {
         let change = relaxation.phi * span * pull;
         return Kick(change, Vec4(select(0.0, relaxation.beta, IS_STIFF), -change), rate);
     }
-    let change = solved(grain, pull + gravity, relaxation.phi * span);
+    let change = solve(grain, pull + gravity, relaxation.phi * span);
     let drag = pull - species_force(grain.species);
     let owed = relaxation.beta * (outside + inertial(grain, change)) - relaxation.phi * drag;
     return Kick(change, Vec4(select(0.0, relaxation.beta, IS_STIFF), span * owed), rate);
 }
 
 /// The paper's explicit drag over the cycle, with the stopping time held above the step.
-fn estimate_of(grain: Grain) -> Vec4 {
+fn estimate(grain: Grain) -> Vec4 {
     let gas = gas_at(grain, grain.place);
     let slip = gas.yzw - grain.momentum + species_slip(grain.species);
     return min(drag_rate(grain, gas.x, slip) * clock.span, 1.0) * Vec4(1.0, -slip);

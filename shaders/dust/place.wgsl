@@ -23,7 +23,7 @@ fn grain_of(number: u32, stored: StoredPlace) -> Grain {
 }
 
 /// Moves along an axis by a number of cells, wrapping if it simply wraps.
-fn moved(start: Place, axis: i32, cells: Real) -> Place {
+fn shift(start: Place, axis: i32, cells: Real) -> Place {
     let end = mixed_add(Mixed(start.cell[axis], start.offset[axis]), cells);
     var place = start;
     place.cell[axis] = select(end.whole, wrapped(end.whole, SHAPE[axis]), WRAPS[axis]);
@@ -44,11 +44,6 @@ fn arms_of(place: Place) -> Vec3 {
     let x = position_of(place);
     let radius = select(1.0, max(x.x, 1e-12), IS_CURVED);
     return Vec3(1.0, radius, select(1.0, max(radius * real_sin(x.y), 1e-12), IS_SPHERICAL));
-}
-
-/// Cells per unit of each coordinate.
-fn density_of_cells(place: Place) -> Vec3 {
-    return INVERSE_STEP / Vec3(select(1.0, position_of(place).x, IS_LOG), 1.0, 1.0);
 }
 
 /// Cells per unit time that orbital advection moves the gas here.

@@ -58,10 +58,10 @@ fn finished(number: u32, start: Grain) -> Grain {
     }
     #if HAS_FLIGHTS
     if tags[number].follow < 0.0 {
-        return with_rings(grain, 0.5 * clock.previous_span);
+        return move_with_rings(grain, 0.5 * clock.previous_span);
     }
     #end
-    return drifted_to_end(grain, 0.5 * clock.previous_span);
+    return drift_to_end(grain, 0.5 * clock.previous_span);
 }
 
 fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
@@ -69,28 +69,28 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     #if DIFFUSES
     if !IS_KICK {
         var rates = (*found).cell_rates;
-        grain = diffused(grain, tags[number], &rates);
+        grain = diffuse(grain, tags[number], &rates);
         (*found).cell_rates = rates;
     }
     #end
     if SHIFTS_RINGS && !IS_STIFF {
         // The estimate meets rings that are already shifted; the kick's drift then covers the whole way.
-        grain.place = moved(grain.place, AZIMUTH, select(0.5, -0.5, IS_KICK) * clock.span * ring_rate(grain.place));
+        grain.place = shift(grain.place, AZIMUTH, select(0.5, -0.5, IS_KICK) * clock.span * ring_rate(grain.place));
     }
     let weight = grain.mass * species_feedback(grain.species);
     #if IS_ESTIMATE
     if HAS_FEEDBACK {
-        load_payload(number, grain, weight * estimate_of(grain), found);
+        load_payload(number, grain, weight * estimate(grain), found);
     }
     #else
     let opening = grain;
-    grain = drifted_to_middle(grain, 0.5 * clock.span);
+    grain = drift_to_middle(grain, 0.5 * clock.span);
     var kick = kick_of(grain, false);
     var follow = kick.payload.x;
     #if HAS_FLIGHTS
     let flies = must_fly(grain, kick.drag_rate);
     if flies {
-        grain = flown(opening, clock.span - before_end(), 0.5 * clock.span);
+        grain = fly(opening, clock.span - before_end(), 0.5 * clock.span);
         kick = kick_of(grain, true);
         follow = -max(kick.payload.x, 1e-30);
     }
@@ -98,7 +98,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     grain.momentum += kick.change;
     #if HAS_FLIGHTS
     if flies {
-        grain = with_rings(flown(grain, 0.5 * clock.span - before_end(), 0.5 * clock.span), -0.5 * clock.span);
+        grain = move_with_rings(fly(grain, 0.5 * clock.span - before_end(), 0.5 * clock.span), -0.5 * clock.span);
     }
     #end
     tags[number].follow = follow;
@@ -112,7 +112,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     (*found).cell_rates = max((*found).cell_rates, select(abs(crossing), Vec3(0.0), grain.is_lost));
     (*found).drag_rate = max((*found).drag_rate, select(kick.drag_rate, 0.0, grain.is_lost));
     if IS_SHEAR_PERIODIC {
-        grain.place = across_shear(grain.place);
+        grain.place = cross_shear(grain.place);
     }
     #end
     return grain;

@@ -12,19 +12,12 @@ struct Widening {
     c: Vec3,
 }
 
-fn widening_at(place: Place) -> Widening {
+fn widening(place: Place) -> Widening {
     var volume: Widening;
     let x = position_of(place);
-    const POWER = select(Real(1.0), Real(2.0), IS_SPHERICAL);
-    if IS_LOG {
-        let a = (POWER + 1.0) * STEP.x;
-        volume.a.x = a;
-        volume.b.x = a * a / 2.0;
-        volume.c.x = a * a * a / 6.0;
-    } else if IS_CURVED {
-        let ratio = STEP.x / max(x.x, 1e-6 * STEP.x);
-        volume.a.x = POWER * ratio;
-        volume.b.x = (POWER - 1.0) * ratio * ratio;
+    if IS_CURVED {
+        let radial = radial_widening(x.x, select(Real(1.0), Real(2.0), IS_SPHERICAL));
+        volume = Widening(Vec3(radial.x, 0.0, 0.0), Vec3(radial.y, 0.0, 0.0), Vec3(radial.z, 0.0, 0.0));
     }
     if IS_SPHERICAL {
         volume.a.y = STEP.y * real_cos(x.y) / max(real_sin(x.y), 1e-6 * STEP.y);
@@ -35,7 +28,7 @@ fn widening_at(place: Place) -> Widening {
 }
 
 /// The weights of the neighbours towards which the particle is offset by `d`; the volume grows that way by a, b and c.
-fn neighbour_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
+fn curved_weight(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
     #if IS_TSC
     // The brackets are the means of s, s² and s³ over the part of the cloud that lies in the neighbour.
     let t = d + 0.5;
@@ -62,24 +55,24 @@ fn neighbour_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
 
 /// The paper's weights carry mass outwards through every face, which leaves the cell on the axis a sixth short or more.
 /// Taking the volume at the face makes the two flows through it equal, so that uniform dust deposits uniformly.
-fn balanced_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
+fn balanced_weight(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
     let s = 0.5 - d;
-    return neighbour_weights(d, Vec3(0.0), Vec3(0.0), Vec3(0.0)) * (1.0 + s * (a + s * (b + s * c)));
+    return curved_weight(d, Vec3(0.0), Vec3(0.0), Vec3(0.0)) * (1.0 + s * (a + s * (b + s * c)));
 }
 
 fn side_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
     let meets_axis = (LOWER_ENDS == Cell(AXIS_END)) | (UPPER_ENDS == Cell(AXIS_END));
     if IS_STIFF && !IS_VOLUME_WEIGHTED && any(meets_axis) {
-        return select(neighbour_weights(d, a, b, c), balanced_weights(d, a, b, c), meets_axis);
+        return select(curved_weight(d, a, b, c), balanced_weight(d, a, b, c), meets_axis);
     }
-    return neighbour_weights(d, a, b, c);
+    return curved_weight(d, a, b, c);
 }
 
 /// Along each axis, the weights of the cell below, the particle's own and the cell above.
 alias Weights = array<Vec3, 3>;
 
 fn weights_at(place: Place) -> Weights {
-    let volume = widening_at(place);
+    let volume = widening(place);
     let offset = offset_of(place);
     // The weight across the axis is negative and grows without bound towards it. The particle's own cell takes it.
     let has_below = ACTIVE & ((LOWER_ENDS != Cell(AXIS_END)) | (place.cell > Cell(0)));

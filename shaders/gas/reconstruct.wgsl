@@ -65,7 +65,7 @@ fn reconstruct(q: array<Vec4, 5>) -> Faces {
     let curvature = 6.0 * (lower + upper);
     let allowed = minmod(curvature, 1.25 * minmod(bend[1], minmod(bend[0], bend[2])));
     let scale = allowed / select(curvature, Vec4(1.0), abs(curvature) < Vec4(1e-30));
-    return positive(
+    return keep_positive(
         q[2] + farther_from_zero(minmod(lower, -2.0 * upper), lower * scale),
         q[2] + farther_from_zero(minmod(upper, -2.0 * lower), upper * scale),
         q[2],
@@ -97,12 +97,12 @@ fn reconstruct(q: array<Vec4, 5>) -> Faces {
     let lower_total = above + middle + 3.0 * below;
     let upper_total = below + middle + 3.0 * above;
     // In a flat field each total is near 1e-20, so their product would underflow in f32.
-    return positive(q[2] - fall / (6.0 * lower_total), q[2] + rise / (6.0 * upper_total), q[2]);
+    return keep_positive(q[2] - fall / (6.0 * lower_total), q[2] + rise / (6.0 * upper_total), q[2]);
 }
 #end
 
 /// Keeps each face's density above a tenth of the cell's.
-fn positive(lower: Vec4, upper: Vec4, cell: Vec4) -> Faces {
+fn keep_positive(lower: Vec4, upper: Vec4, cell: Vec4) -> Faces {
     let least = 0.1 * cell.x - 0.9;
     return Faces(Vec4(max(lower.x, least), lower.yzw), Vec4(max(upper.x, least), upper.yzw));
 }

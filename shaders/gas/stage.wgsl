@@ -35,7 +35,7 @@ fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
 fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
     let faces = calmed(reconstruct(q), q, unevenness(q, axis + 1, table_sound(cell)));
     #if IS_CTU
-    return traced(faces, axis, cell, q[2]);
+    return trace(faces, axis, cell, q[2]);
     #else
     return faces;
     #end

@@ -15,7 +15,17 @@ fn wave_change(near: Vec4, gas: Vec4, far: Vec4, normal: i32, speeds: vec2<Real>
     return change;
 }
 
-fn traced(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
+/// A ghost beyond a shear-periodic end holds the other end's change, made as that end moves along y. This is the
+/// change from its own speed less that one.
+fn sliding_change(cell: Cell) -> Vec4 {
+    let radial = block.origin.x + cell.x;
+    let laps = Real(i32(radial >= SHAPE.x) - i32(radial < 0));
+    let here = gas_at(cell, 1, 0);
+    let half_slope = linear(array(here, gas_at(cell, 1, -1), here, gas_at(cell, 1, 1), here)).upper - here;
+    return half_slope * (laps * clock.dt * (SHEAR * Real(SHAPE.x) * STEP.x * INVERSE_STEP.y));
+}
+
+fn trace(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
     let half_step = 0.5 * clock.dt;
     let density = 1.0 + gas.x;
     let speeds = vec2(table_advection(cell)[axis] + gas[axis + 1], table_sound(cell));
@@ -28,6 +38,9 @@ fn traced(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
     var outside = Vec4(0.0);
     if IS_CORRECTOR {
         outside = extras[ACROSS[axis] + index_of(cell)];
+        if axis == 0 && IS_SHEAR_PERIODIC && !SHIFTS_RINGS {
+            outside += sliding_change(cell);
+        }
     } else {
         both += Vec4(0.0, half_step * (gas_force(cell, gas) + drag.yzw / clock.span));
     }
@@ -36,7 +49,7 @@ fn traced(faces: Faces, axis: i32, cell: Cell, gas: Vec4) -> Faces {
     let lower = both + wave_change(faces.lower, gas, faces.upper, axis + 1, speeds, -reach);
     let upper = both + wave_change(faces.upper, gas, faces.lower, axis + 1, speeds, reach);
     let inertia = inertia_of(cell, drag.x, gas.yzw);
-    return positive(
+    return keep_positive(
         faces.lower + outside + Vec4(lower.x, change_from(inertia, density, lower.yzw)),
         faces.upper + outside + Vec4(upper.x, change_from(inertia, density, upper.yzw)),
         gas,

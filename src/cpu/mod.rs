@@ -6,6 +6,7 @@
 // Loops over lanes and axes index several arrays alike, and must unroll without the help of iterator adaptors.
 #![expect(clippy::needless_range_loop)]
 
+mod axes;
 mod backend;
 mod clock;
 mod dust;

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
+use super::axes::AxisMap;
 use super::dust::Dust;
 use super::lanes::*;
 use crate::formula::Program;
-use crate::mesh::{Block, Geometry, Spacing};
+use crate::mesh::{Block, Geometry};
 use crate::solver::{Entry, Field, GasAccount, INPUTS, Input, Model, Slot, Table};
 use crate::state::{Clock, Quad};
 
@@ -222,8 +223,8 @@ impl Context<'_> {
     }
 
     #[inline(always)]
-    pub fn is_log(&self, axis: usize) -> bool {
-        axis == 0 && self.model.setup.grid.axes[0].spacing == Spacing::Log
+    pub fn map(&self, axis: usize) -> AxisMap {
+        AxisMap::new(self.model, axis)
     }
 
     /// The formulas' inputs at a time this long before the end of the cycle. Those that do not follow from it are zero.
@@ -274,19 +275,12 @@ impl Context<'_> {
         })
     }
 
-    /// The coordinates at index coordinates of the whole grid.
-    #[inline(always)]
-    pub fn coordinate<S: Simd>(&self, axis: usize, index: Lanes<S>) -> Lanes<S> {
-        let (start, step) = (self.model.setup.grid.axes[axis].range[0], self.model.steps[axis]);
-        if self.is_log(axis) { each(index * step, f64::exp) * start } else { index * step + start }
-    }
-
     #[inline(always)]
     pub fn centre<S: Simd>(&self, simd: S, cell: Cell) -> Vec3<S> {
         let mut x = Vec3::zero(simd);
         for a in 0..3 {
             let index = splat(simd, (self.block.origin[a] + cell[a]) as f64 + 0.5);
-            x[a] = self.coordinate(a, if a == 0 { index + ramp(simd) } else { index });
+            x[a] = self.map(a).coordinates(if a == 0 { index + ramp(simd) } else { index });
         }
         x
     }

@@ -16,6 +16,7 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files![
+    "base/axes",
     "base/curve",
     "base/functions",
     "base/numbers",
@@ -115,7 +116,7 @@ impl Prelude {
         for (name, expression) in &self.constants {
             let _ = writeln!(assembly.text, "const {name} = {expression};");
         }
-        let base = ["base/numbers", "base/functions", "base/state", "base/curve"];
+        let base = ["base/numbers", "base/functions", "base/axes", "base/state", "base/curve"];
         base.into_iter().chain([file]).for_each(|name| assembly.include(name));
         assembly.text
     }

@@ -1,11 +1,12 @@
 //! The bytes that stand for host values on the device, at either precision. Reading and writing again changes nothing.
 
 use super::layout::{CLOCK_BYTES, DeviceClock};
-use super::prelude::CELL_MARGIN;
+use super::words::{Reader, Writer};
 use crate::solver::{GasAccount, Losses, Migrant, Precision};
 use crate::state::{Clock, Particle, Peaks, Quad, SplitTime};
 
-const TWO_32: f64 = 4_294_967_296.0;
+/// Cells beyond either radial end that a particle's cell number can name.
+pub const CELL_MARGIN: i64 = 4;
 
 /// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
 fn from_words([low, high]: [i32; 2]) -> i64 {
@@ -24,61 +25,6 @@ pub fn write_account(account: &GasAccount) -> Vec<u8> {
 pub fn read_account(bytes: &[u8]) -> GasAccount {
     let [kept, weighed, added] = bytemuck::pod_read_unaligned::<[[i32; 2]; 3]>(&bytes[4..]).map(from_words);
     GasAccount { exponent: bytemuck::pod_read_unaligned(&bytes[..4]), kept, weighed, added }
-}
-
-pub struct Writer {
-    precision: Precision,
-    pub bytes: Vec<u8>,
-}
-
-impl Writer {
-    pub fn word(&mut self, word: u32) -> &mut Self {
-        self.bytes.extend(word.to_le_bytes());
-        self
-    }
-
-    pub fn real(&mut self, value: f64) {
-        match self.precision {
-            Precision::F32 => self.bytes.extend((value as f32).to_le_bytes()),
-            Precision::F64 => self.bytes.extend(value.to_le_bytes()),
-        }
-    }
-
-    pub fn fraction(&mut self, part: f64) {
-        match self.precision {
-            Precision::F32 => self.bytes.extend(((part * TWO_32).round() as i32).to_le_bytes()),
-            Precision::F64 => self.real(part),
-        }
-    }
-}
-
-pub struct Reader<'a> {
-    precision: Precision,
-    bytes: &'a [u8],
-}
-
-impl Reader<'_> {
-    fn take<T: bytemuck::Pod>(&mut self) -> T {
-        let (head, rest) = self.bytes.split_at(size_of::<T>());
-        self.bytes = rest;
-        bytemuck::pod_read_unaligned(head)
-    }
-
-    pub fn word(&mut self) -> u32 {
-        self.take()
-    }
-
-    pub fn real(&mut self) -> f64 {
-        if self.precision == Precision::F32 { self.take::<f32>().into() } else { self.take() }
-    }
-
-    pub fn fraction(&mut self) -> f64 {
-        if self.precision == Precision::F32 { f64::from(self.take::<i32>()) / TWO_32 } else { self.take() }
-    }
-
-    fn quad(&mut self) -> Quad {
-        [(); 4].map(|()| self.real())
-    }
 }
 
 #[derive(Clone, Copy)]

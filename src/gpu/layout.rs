@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::assemble::Prelude;
-use super::codec::{Reader, Writer};
+use super::words::{Reader, Writer};
 use crate::state::Peaks;
 
 macro_rules! device_clock {

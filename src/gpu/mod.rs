@@ -10,13 +10,12 @@ mod halo;
 mod layout;
 mod operation;
 mod orbit;
-mod particles;
 mod prelude;
 mod queue;
 mod recipe;
 mod sizes;
 mod sources;
-mod tally;
+mod words;
 
 pub use adapter::{AdapterSummary, Gpu, Options, adapters, best_adapter, is_hardware};
 pub use backend::Shaders;

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use super::assemble::{Prelude, real_vector};
+use super::codec::CELL_MARGIN;
 use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
@@ -15,8 +16,6 @@ use crate::state::{Clock, SPIN_MARGIN};
 
 /// Launches of more workgroups than this take several rows.
 pub const ROW_GROUPS: u32 = 1 << 15;
-/// Cells beyond either radial end that a particle's cell number can name.
-pub const CELL_MARGIN: i64 = 4;
 
 /// After a block's own values, its table buffer holds the reference angular momenta, the species' constants,
 /// the rings' net pulls and the knots of the formulas' curves.

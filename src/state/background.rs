@@ -3,13 +3,11 @@
 //! It is only a reference: any choice gives a consistent scheme.
 
 use super::Quad;
-use super::support::supported_density;
+use super::sampling::{POSITION, mean_along, sample_points};
+use super::support::{acceleration, supported_density};
 use crate::config::{DustSource, Setup};
 use crate::formula::Formula;
-use crate::mesh::{Grid, cells_between};
-
-/// The names of the coordinates in formulas.
-pub const POSITION: [&str; 3] = ["x1", "x2", "x3"];
+use crate::mesh::Grid;
 
 /// Radial cells beyond either end for which the reference angular momentum is kept.
 pub const SPIN_MARGIN: i64 = 8;
@@ -92,21 +90,6 @@ impl Background {
     }
 }
 
-/// The axes along which a formula varies.
-pub fn axes_of(formula: &Formula) -> [bool; 3] {
-    POSITION.map(|name| formula.uses(name))
-}
-
-/// Up to 16 evenly spread points along each axis.
-pub fn sample_points(grid: &Grid) -> impl Iterator<Item = [f64; 3]> + '_ {
-    let counts = grid.shape().map(|n| n.min(16) as i64);
-    cells_between([0; 3], counts).map(move |point| {
-        std::array::from_fn(|a| {
-            grid.axes[a].coordinate((point[a] as f64 + 0.5) * grid.axes[a].cells as f64 / counts[a] as f64)
-        })
-    })
-}
-
 /// A formula's mean, or zero if that is small beside its variation.
 fn clear_mean(grid: &Grid, formula: &Formula) -> f64 {
     formula.constant().unwrap_or_else(|| {
@@ -116,40 +99,11 @@ fn clear_mean(grid: &Grid, formula: &Formula) -> f64 {
     })
 }
 
-/// The mean of a formula over eight points along an axis.
-pub(super) fn mean_along(grid: &Grid, formula: &Formula, a: usize) -> Formula {
-    const SAMPLES: usize = 8;
-    if !formula.uses(POSITION[a]) {
-        return formula.clone();
-    }
-    let axis = &grid.axes[a];
-    let at = |k: usize| Formula::number(axis.range[0] + (k as f64 + 0.5) * axis.length() / SAMPLES as f64);
-    let sum = (0..SAMPLES).fold(Formula::number(0.0), |sum, k| sum + formula.substitute(&[(POSITION[a], at(k))]));
-    sum / Formula::number(SAMPLES as f64)
-}
-
 pub(super) fn rotation(setup: &Setup) -> Formula {
     let grid = &setup.grid;
     let mean = mean_along(grid, &setup.gas.velocity[grid.geometry.azimuth()], grid.geometry.azimuth());
     let is_free = grid.geometry.is_curved() && grid.axes[grid.geometry.azimuth()].is_periodic();
     if is_free { mean } else { Formula::number(0.0) }
-}
-
-pub(super) fn acceleration(setup: &Setup, rotation: &Formula, drift: [f64; 3]) -> [Formula; 3] {
-    let mut total = setup.gravity.clone();
-    if let Some(frame) = setup.shearing_box {
-        total[0] = &total[0] + &Formula::number(2.0 * frame.omega * (drift[1] + frame.eta_vk));
-        total[1] = &total[1] + &Formula::number((frame.q - 2.0) * frame.omega * drift[0]);
-    }
-    if setup.grid.geometry.is_curved() {
-        // The centrifugal force is v² times the gradient of log h_phi.
-        let arms = setup.grid.arm_formulas();
-        let arm = &arms[setup.grid.geometry.azimuth()];
-        for a in 0..2 {
-            total[a] = &total[a] + &(rotation * rotation * (arm.derivative(POSITION[a]) / (arm * &arms[a])));
-        }
-    }
-    total
 }
 
 pub(super) fn imbalance(setup: &Setup, density: &Formula, pull: &[Formula; 3]) -> [Formula; 3] {

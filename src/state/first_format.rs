@@ -1,6 +1,8 @@
 //! The background of a checkpoint of format 1, which does not hold it. This rule belongs to that format, and is fixed.
 
-use super::background::{acceleration, imbalance, mean_along, rotation};
+use super::background::{imbalance, rotation};
+use super::sampling::mean_along;
+use super::support::acceleration;
 use super::{Background, POSITION, axes_of, sample_points};
 use crate::config::Setup;
 use crate::formula::Formula;

@@ -4,11 +4,13 @@ mod background;
 mod clock;
 mod first_format;
 mod particle;
+mod sampling;
 mod support;
 
-pub use background::{Background, POSITION, SPIN_MARGIN, axes_of, sample_points};
+pub use background::{Background, SPIN_MARGIN};
 pub use clock::{Clock, Deposit, Peaks, Schedule, SplitTime};
 pub use particle::Particle;
+pub use sampling::{POSITION, axes_of, sample_points};
 pub(crate) use support::hydrostatic_rise;
 
 /// A cell's gas: density / background - 1, then the velocity less the background's.

@@ -6,8 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::background::{acceleration, mean_along};
-use super::{POSITION, axes_of, sample_points};
+use super::sampling::{POSITION, axes_of, mean_along, sample_points};
 use crate::config::Setup;
 use crate::formula::Formula;
 use crate::mesh::{Grid, Points};
@@ -114,4 +113,22 @@ pub(crate) fn hydrostatic_rise(
         weight * pull.at(x) * grid.geometry.arms(x)[a] / sound.at(x).powi(2)
     };
     half * NODES.iter().map(term).sum::<f64>() - 2.0 * (sound.at(to) / sound.at(from)).ln()
+}
+
+/// Of gas that moves with this rotation and drift, without pressure.
+pub(super) fn acceleration(setup: &Setup, rotation: &Formula, drift: [f64; 3]) -> [Formula; 3] {
+    let mut total = setup.gravity.clone();
+    if let Some(frame) = setup.shearing_box {
+        total[0] = &total[0] + &Formula::number(2.0 * frame.omega * (drift[1] + frame.eta_vk));
+        total[1] = &total[1] + &Formula::number((frame.q - 2.0) * frame.omega * drift[0]);
+    }
+    if setup.grid.geometry.is_curved() {
+        // The centrifugal force is v² times the gradient of log h_phi.
+        let arms = setup.grid.arm_formulas();
+        let arm = &arms[setup.grid.geometry.azimuth()];
+        for a in 0..2 {
+            total[a] = &total[a] + &(rotation * rotation * (arm.derivative(POSITION[a]) / (arm * &arms[a])));
+        }
+    }
+    total
 }

@@ -23,7 +23,7 @@ struct Side {
 }
 
 impl<S: Simd> Pushing<'_, S> {
-    fn side(&mut self, batch: &Batch, law: &mut BatchProgram, axis: usize, cells: f64) -> Side {
+    fn mixing(&mut self, batch: &Batch, law: &mut BatchProgram, axis: usize, cells: f64) -> Side {
         let (pass, places, mut metric) = (&self.grains.pass, &mut self.nearby, Metric::FLAT);
         let context = &pass.context;
         places.copy_from(context, &batch.places);
@@ -37,13 +37,11 @@ impl<S: Simd> Pushing<'_, S> {
         law.run(pass, places);
         law.own_output(pass, batch, &mut side.diffusivity);
         self.grains.rotation.run(pass, places);
-        let mut stretch = metric.arms[axis];
-        if context.is_log(axis) {
-            places.coordinates(pass, 0, &mut stretch);
-        }
+        let (map, mut x) = (context.map(axis), Row::all(0.0));
+        places.coordinates(pass, axis, &mut x);
         let (rotation, arm) = (self.grains.rotation.output(0), &metric.arms[context.geometry().azimuth()]);
         each_pack!(pass, p => {
-            let cells = context.model.inverse_steps[axis] / stretch.get(p);
+            let cells = context.model.inverse_steps[axis] / (metric.arms[axis].get(p) * map.stretch(x.get(p)));
             side.diffusivity.set(p, side.diffusivity.get(p) * cells * cells);
             side.spin.set(p, rotation.get(p) * arm.get(p));
         });
@@ -66,7 +64,7 @@ impl<S: Simd> Pushing<'_, S> {
         let context = self.grains.pass.context;
         for a in context.active_axes() {
             let ([lower, upper], draws) =
-                ([-0.5, 0.5].map(|cells| self.side(batch, law, a, cells)), self.draws(batch, a));
+                ([-0.5, 0.5].map(|cells| self.mixing(batch, law, a, cells)), self.draws(batch, a));
             let (pass, moves, span) = (&self.grains.pass, &mut self.grains.cell_rates[a], context.clock.span);
             let growth = widening(pass, &batch.places, a).map_or(Row::all(0.0), |[growth, ..]| growth);
             let (momentum, mut means) = (&mut batch.momentum[context.geometry().azimuth()], Row::all(0.0));

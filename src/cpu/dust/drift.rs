@@ -10,14 +10,14 @@ impl<S: Simd> Grains<'_, S> {
     /// Störmer-Verlet's drifts take the angles at the radius of the midpoint. So the first goes through the axes in
     /// order, and the second in reverse.
     pub fn drift_to_middle(&mut self, batch: &mut Batch, time: f64) {
-        (0..3).for_each(|axis| self.drift(batch, axis, time));
+        (0..3).for_each(|axis| self.drift_along(batch, axis, time));
     }
 
     pub fn drift_to_end(&mut self, batch: &mut Batch, time: f64) {
-        (0..3).rev().for_each(|axis| self.drift(batch, axis, time));
+        (0..3).rev().for_each(|axis| self.drift_along(batch, axis, time));
     }
 
-    fn drift(&mut self, batch: &mut Batch, axis: usize, time: f64) {
+    fn drift_along(&mut self, batch: &mut Batch, axis: usize, time: f64) {
         let model = self.pass.context.model;
         if let (0, Some(frame), false) = (axis, model.setup.shearing_box, model.setup.scheme.orbital_advection) {
             // The standard box keeps the whole velocity, so that relative to the shear changes.
@@ -29,9 +29,10 @@ impl<S: Simd> Grains<'_, S> {
             return;
         }
         self.find_rates_along(batch, axis);
-        if self.pass.context.is_log(axis) {
-            let (rates, step) = (&mut self.cell_rates[axis], model.steps[axis]);
-            self.pass.lanes().for_each(|k| rates[k] = (rates[k] * time * step).max(-0.999).ln_1p() / step);
+        let map = self.pass.context.map(axis);
+        if !map.is_even() {
+            let rates = &mut self.cell_rates[axis];
+            self.pass.lanes().for_each(|k| rates[k] = map.cells_covered(rates[k] * time));
             return self.travel(batch, axis, 1.0);
         }
         self.travel(batch, axis, time);

@@ -173,8 +173,7 @@ impl<S: Simd> Grains<'_, S> {
             let (change, momentum) =
                 Flight { context: &context, flights, x, start }.fly(lane(&velocities, k), before_end, time);
             for a in 0..3 {
-                let distance = if context.is_log(a) { (change[a] / x[a]).ln_1p() } else { change[a] };
-                self.cell_rates[a][k] = distance * context.model.inverse_steps[a];
+                self.cell_rates[a][k] = context.map(a).cells_spanned(x[a], change[a]);
                 batch.momentum[a][k] = momentum[a] - self.traits.reference[a][k];
             }
         }

@@ -17,7 +17,7 @@ use crate::solver::Model;
 impl<S: Simd> Pushing<'_, S> {
     /// Also sets the payload, and the share of the gas's change that the particles are yet to take up. Particles in
     /// flight take only the drag.
-    pub fn kick(&mut self, batch: &mut Batch, ahead: &mut Lookahead, flies: bool) {
+    pub fn kick_of(&mut self, batch: &mut Batch, ahead: &mut Lookahead, flies: bool) {
         let is_stiff = self.grains.pass.context.model.setup.scheme.coupling == Coupling::Stiff;
         if is_stiff {
             self.read_leading_gas(batch, ahead);
@@ -116,7 +116,7 @@ impl<S: Simd> Pushing<'_, S> {
         let gravity = [0, 1, 2].map(|a| self.gravity.output(a));
         each_pack!(grains.pass, p => {
             let guess = Relaxation::exponential(grains.traits.relaxations.rate.get(p) * span);
-            let inertial = Frame::new(p, geometry, coriolis, grains, p.get(&batch.momentum)).force(Vec3::zero(p.simd));
+            let inertial = Frame::new(p, geometry, coriolis, grains, p.get(&batch.momentum)).inertial(Vec3::zero(p.simd));
             let pull = along_arms(p, geometry, grains, gravity) + p.get(&grains.traits.force) + inertial;
             speed.set(p, speed_of(p, grains, slip(p, grains, gas, batch) * guess.phi - pull * (guess.lag * span)));
         });
@@ -187,7 +187,7 @@ impl<S: Simd> Frame<S> {
 
     /// That acceleration, as a mean over a change of the momentum.
     #[inline(always)]
-    fn force(&self, change: Vec3<S>) -> Vec3<S> {
+    fn inertial(&self, change: Vec3<S>) -> Vec3<S> {
         let (before, inverse, mut force) = (self.momentum, self.inverse_arms, Vec3::zero(change[0].simd));
         if self.geometry == Geometry::Cartesian {
             let ([from_y, from_x], mean) = (self.coriolis, before + change * 0.5);
@@ -203,21 +203,21 @@ impl<S: Simd> Frame<S> {
         force
     }
 
-    /// Solves change = time (outside + force(change)), and returns the change and that force.
+    /// Solves change = time (outside + inertial(change)), and returns the change and that force.
     #[inline(always)]
     fn solve(&self, outside: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
         let mut change = outside * time;
         if self.geometry == Geometry::Cartesian {
-            let plain = change + self.force(Vec3::zero(time.simd)) * time;
+            let plain = change + self.inertial(Vec3::zero(time.simd)) * time;
             let (up, down) = (time * (self.coriolis[0] / 2.0), time * (self.coriolis[1] / 2.0));
             let scale = 1.0 / (1.0 - up * down);
             change = Vector([(plain[0] + up * plain[1]) * scale, (plain[1] + down * plain[0]) * scale, plain[2]]);
-            return (change, self.force(change));
+            return (change, self.inertial(change));
         }
         // Each component's force depends only on the later ones: phi is known, then theta, then the radius.
         let mut inertial = outside;
         for _ in 0..self.geometry.azimuth() {
-            inertial = self.force(change);
+            inertial = self.inertial(change);
             change = (outside + inertial) * time;
         }
         (change, inertial)

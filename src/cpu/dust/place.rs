@@ -49,13 +49,11 @@ impl Places {
 
     pub fn coordinates<S: Simd>(&self, pass: &Pass<S>, axis: usize, out: &mut Row) {
         let (context, cell, offset) = (&pass.context, &self.cell[axis], &self.offset[axis]);
-        let (start, step) = (context.model.setup.grid.axes[axis].range[0], context.model.steps[axis]);
+        let map = context.map(axis);
         if !context.is_active(axis) {
             *out = Row::all(context.model.setup.grid.axes[axis].centre(0));
-        } else if context.is_log(axis) {
-            pass.lanes().for_each(|k| out[k] = ((cell[k] + 0.5 + offset[k]) * step).exp() * start);
         } else {
-            each_pack!(pass, p => out.set(p, (cell.get(p) + 0.5 + offset.get(p)) * step + start));
+            each_pack!(pass, p => out.set(p, map.coordinates(cell.get(p) + 0.5 + offset.get(p))));
         }
     }
 

@@ -170,13 +170,13 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let half = self.grains.pass.context.clock.span / 2.0;
         let Some(urgency) = urgency.filter(|_| self.grains.may_fly(batch)) else {
             self.grains.drift_to_middle(batch, half);
-            self.kick(batch, ahead, false);
+            self.kick_of(batch, ahead, false);
             return 0;
         };
         let opening = self.grains.opening(batch);
         self.grains.drift_to_middle(batch, half);
         let hurried = self.grains.hurried(batch, urgency);
-        self.kick(batch, ahead, false);
+        self.kick_of(batch, ahead, false);
         self.take_off(batch, &opening, hurried)
     }
 
@@ -188,7 +188,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
             let (ordinary, others) = (*batch, self.grains.pass.all_lanes() & !fliers);
             self.grains.take_back(batch, opening, fliers);
             self.grains.fly(batch, fliers, span, span / 2.0);
-            self.kick(batch, &mut Default::default(), true);
+            self.kick_of(batch, &mut Default::default(), true);
             copy_lanes(&mut batch.momentum, &ordinary.momentum, others);
             copy_lanes(&mut batch.payload, &ordinary.payload, others);
             members(others).for_each(|k| {

@@ -18,25 +18,20 @@ pub fn widening<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize) -> Option
     if is_flat(context.geometry(), axis) {
         return None;
     }
-    if context.is_log(axis) {
-        let a = (power + 1.0) * step;
-        return Some([a, a * a / 2.0, a * a * a / 6.0].map(Row::all));
+    let (mut x, mut volume, map) = (Row::all(0.0), [Row::all(0.0); 3], context.map(axis));
+    if map.is_even() {
+        places.coordinates(pass, axis, &mut x);
     }
-    let [mut x, mut a, mut b, mut c] = [Row::all(0.0); 4];
-    places.coordinates(pass, axis, &mut x);
     if axis == 0 {
-        each_pack!(pass, p => {
-            let ratio = step / x.get(p).max(1e-6 * step);
-            a.set(p, ratio * power);
-            b.set(p, ratio * ratio * (power - 1.0));
-        });
+        each_pack!(pass, p => p.set(&mut volume, map.radial_widening(x.get(p), power)));
     } else {
+        let [a, b, c] = &mut volume;
         for k in pass.lanes() {
             a[k] = x[k].cos() * step / x[k].sin().max(1e-6 * step);
             (b[k], c[k]) = (-step * step / 2.0, a[k] * (-step * step / 6.0));
         }
     }
-    Some([a, b, c])
+    Some(volume)
 }
 
 fn is_flat(geometry: Geometry, axis: usize) -> bool {
@@ -95,7 +90,7 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
     let is_balanced = meets_axis != [false; 2] && setup.scheme.coupling == Coupling::Stiff && shape != Weights::Volume;
     let is_plain_radius = (setup.grid.geometry, axis, shape, meets_axis)
         == (Geometry::Cylindrical, 0, Weights::Tsc, [false; 2])
-        && !pass.context.is_log(0);
+        && pass.context.map(0).is_even();
     if is_plain_radius {
         // Here b and c are zero.
         let first = ends.range[0] / step + 0.5;

@@ -7,7 +7,7 @@ use crate::solver::{Model, Table};
 
 /// The force per unit of background density, less the background's.
 #[inline(always)]
-pub fn force<S: Simd>(
+pub fn gas_force<S: Simd>(
     context: &Context,
     formulas: &mut Evaluator,
     pulls: &[&Store],
@@ -74,16 +74,16 @@ impl<S: Simd> Inertia<S> {
     }
 
     #[inline(always)]
-    pub fn impulse(&self, density: Lanes<S>, change: Vec3<S>) -> Vec3<S> {
+    pub fn impulse_for(&self, density: Lanes<S>, change: Vec3<S>) -> Vec3<S> {
         let mut impulse = change * (density + self.dust);
         impulse[0] -= self.turn[0] * change[1] + self.turn[2] * change[2];
         impulse[1] -= self.turn[1] * change[0] + self.turn[3] * change[2];
         impulse
     }
 
-    /// The inverse of [`Inertia::impulse`].
+    /// The inverse of [`Inertia::impulse_for`].
     #[inline(always)]
-    pub fn change(&self, density: Lanes<S>, impulse: Vec3<S>) -> Vec3<S> {
+    pub fn change_from(&self, density: Lanes<S>, impulse: Vec3<S>) -> Vec3<S> {
         let total = density + self.dust;
         let determinant = total * total - self.turn[0] * self.turn[1];
         let inverse = 1.0 / (total * determinant);

@@ -8,7 +8,7 @@ use crate::cpu::lanes::*;
 /// `advection` is the background's speed through the face, and `rise` the change of the normal velocity between the
 /// cells on its two sides.
 #[inline(always)]
-pub fn flux<S: Simd>(
+pub fn riemann_flux<S: Simd>(
     method: Riemann,
     mut left: Vec4<S>,
     mut right: Vec4<S>,

@@ -1,7 +1,7 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
 use super::account::counted;
-use super::forces::{Inertia, force};
+use super::forces::{Inertia, gas_force};
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
@@ -98,7 +98,7 @@ impl Update<'_> {
             let drag = self.inputs.drag(simd, index);
             let inertia = Inertia::new(context, cell, drag[0], start.vector());
 
-            let mut forcing = force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * per_span;
+            let mut forcing = gas_force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * per_span;
             if let Some(viscous) = self.viscous.filter(|_| is_general) {
                 forcing = forcing + viscous.load(simd, index).vector();
             }
@@ -112,7 +112,10 @@ impl Update<'_> {
             if stage.kind == StageKind::Later {
                 let ahead = state - start;
                 gain = gain
-                    + Vec4::new(ahead[0], inertia.impulse(1.0 + state[0], ahead.vector()) + start.vector() * ahead[0]);
+                    + Vec4::new(
+                        ahead[0],
+                        inertia.impulse_for(1.0 + state[0], ahead.vector()) + start.vector() * ahead[0],
+                    );
             }
             gain = gain * stage.weight;
             if let Some(share) = self.lasting_share.filter(|_| is_general) {
@@ -121,13 +124,13 @@ impl Update<'_> {
                 gain = gain + Vec4::new(lack, start.vector() * lack);
                 outputs.added += counted(context, lack * context.entry(simd, Entry::MASS, cell) * share, count);
             }
-            let mut gas = start + change(&inertia, start, gain);
+            let mut gas = start + change_of(&inertia, start, gain);
 
             if is_general && stage.kind == StageKind::Predict {
                 for a in 0..3 {
                     if let Some(sweep) = &sweeps[a] {
                         let others = rate - inflow(context, a, cell, sweep.fluxes(simd, cell));
-                        outputs.cross[a].store(index, count, change(&inertia, start, others * (dt / 2.0)));
+                        outputs.cross[a].store(index, count, change_of(&inertia, start, others * (dt / 2.0)));
                     }
                 }
             }
@@ -187,8 +190,8 @@ fn inflow<S: Simd>(context: &Context, axis: usize, cell: Cell, [mut lower, mut u
 
 /// The change of density and velocity from a gain of mass and momentum.
 #[inline(always)]
-fn change<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<S> {
-    Vec4::new(gain[0], inertia.change(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
+fn change_of<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<S> {
+    Vec4::new(gain[0], inertia.change_from(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
 }
 
 #[inline(always)]

@@ -5,8 +5,8 @@ use std::mem::swap;
 
 use super::ends::{close_valves, mirror_at_walls};
 use super::reconstruct::{keep_positive, linear, reconstruct, unevenness};
-use super::riemann;
-use super::trace::{Across, Tracing, trace};
+use super::riemann::riemann_flux;
+use super::trace::{Across, Tracing, sliding_change, trace};
 use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store, stepped};
@@ -158,11 +158,18 @@ impl Inputs<'_> {
         (first, length): (Cell, usize),
         faces: &mut [Store; 2],
     ) {
+        let setup = &self.context.model.setup;
+        let slides = axis == 0 && setup.is_shear_periodic() && !setup.shifts_rings();
         for i in (0..length).step_by(WIDTH) {
             let cell = stepped(first, 0, i as i64);
             let index = self.context.index(cell);
             let across = if self.kind == StageKind::Correct {
-                Across::Change(self.cross[axis].load(simd, index))
+                let change = self.cross[axis].load(simd, index);
+                Across::Change(if slides {
+                    change + sliding_change(simd, &self.context, self.gas, cell)
+                } else {
+                    change
+                })
             } else {
                 Across::Forces
             };
@@ -223,7 +230,7 @@ impl Inputs<'_> {
             let (advection, sound) =
                 (context.table(simd, Table::Advection, axis, cell), context.table(simd, Table::FaceSound, axis, cell));
             let rise = load(simd, normal, start + i) - load(simd, normal, start + i - stride);
-            let flux = riemann::flux(method, states[0], states[1], rise, advection, sound);
+            let flux = riemann_flux(method, states[0], states[1], rise, advection, sound);
             for k in 0..4 {
                 flux[k].store_slice(&mut out.part_mut(order[k])[i..i + WIDTH]);
             }

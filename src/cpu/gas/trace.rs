@@ -1,7 +1,7 @@
 //! CTU: carries a cell's face states to the half step.
 
-use super::forces::{Inertia, force};
-use super::reconstruct::{keep_positive, swept};
+use super::forces::{Inertia, gas_force};
+use super::reconstruct::{keep_positive, linear, swept};
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store};
 use crate::solver::Entry;
@@ -23,6 +23,22 @@ pub struct Tracing<S: Simd> {
     /// K and R.
     pub drag: Vec4<S>,
     pub across: Across<S>,
+}
+
+/// A ghost beyond a shear-periodic end holds the other end's change, made as that end moves along y. This is the change
+/// from its own speed less that one.
+#[inline(always)]
+pub fn sliding_change<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec4<S> {
+    let (model, mut change) = (context.model, Vec4::zero(simd));
+    let radial = ramp(simd) + (context.block.origin[0] + cell[0]) as f64;
+    let laps = ((radial + 0.5) / model.layout.shape[0] as f64).floor();
+    let cells = laps * (context.clock.dt * model.shear_frequency() * model.layout.shape[1] as f64);
+    let (index, stride) = (context.index(cell), model.layout.strides()[1] as usize);
+    let (below, here, above) = (gas.load(simd, index - stride), gas.load(simd, index), gas.load(simd, index + stride));
+    for k in 0..4 {
+        change[k] = (linear(below[k], here[k], above[k])[1] - here[k]) * cells;
+    }
+    change
 }
 
 #[inline(always)]
@@ -51,7 +67,7 @@ pub fn trace<S: Simd>(
     match across {
         Across::Change(change) => outside = change,
         Across::Forces => {
-            let impulse = force(context, formulas, pulls, cell, gas) * (dt / 2.0)
+            let impulse = gas_force(context, formulas, pulls, cell, gas) * (dt / 2.0)
                 + drag.vector() * (dt / 2.0 / context.clock.span);
             shared = shared + Vec4::new(splat(simd, 0.0), impulse);
         }
@@ -76,7 +92,7 @@ pub fn trace<S: Simd>(
             wave[normal] += amplitude * sound * sign;
         }
         let change = wave + shared;
-        traced[side] = near + outside + Vec4::new(change[0], inertia.change(density, change.vector()));
+        traced[side] = near + outside + Vec4::new(change[0], inertia.change_from(density, change.vector()));
         traced[side][0] = keep_positive(traced[side][0], gas[0]);
     }
     traced

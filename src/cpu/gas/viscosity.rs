@@ -34,14 +34,14 @@ pub fn viscosity(context: Context, fields: &mut Fields, state: Field) {
 }
 
 #[inline(always)]
-fn velocity<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
+fn velocity_at<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
     let mut velocity = gas.load(simd, context.index(cell)).vector();
     velocity[context.model.setup.grid.geometry.azimuth()] += context.entry(simd, Entry::ROTATION, cell);
     velocity
 }
 
 #[inline(always)]
-fn kappa<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
+fn kappa_at<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
     let mut kappa = [Vec3::zero(simd); 3];
     kappa[1][0] = context.entry(simd, Entry::CURVATURE, cell);
     if context.model.setup.grid.geometry.azimuth() == 2 {
@@ -51,14 +51,14 @@ fn kappa<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
 }
 
 #[inline(always)]
-fn flow<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S> {
+fn flow_at<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S> {
     let (mut slopes, mut bending) = ([Vec3::zero(simd); 3], [Vec3::zero(simd); 3]);
     for b in (0..3).filter(|&b| context.is_active(b)) {
-        let difference =
-            velocity(simd, context, gas, stepped(cell, b, 1)) - velocity(simd, context, gas, stepped(cell, b, -1));
+        let difference = velocity_at(simd, context, gas, stepped(cell, b, 1))
+            - velocity_at(simd, context, gas, stepped(cell, b, -1));
         slopes[b] = difference * (context.table(simd, Table::InverseLength, b, cell) * 0.5);
     }
-    let (velocity, kappa) = (velocity(simd, context, gas, cell), kappa(simd, context, cell));
+    let (velocity, kappa) = (velocity_at(simd, context, gas, cell), kappa_at(simd, context, cell));
     for b in 1..3 {
         bending[b] = kappa[b] * -velocity[b];
         let stretch = kappa[b].times(velocity);
@@ -69,7 +69,7 @@ fn flow<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S>
 }
 
 #[inline(always)]
-fn stress<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
+fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
     let mut gradient = flow.slopes;
     for b in 0..3 {
         gradient[b] = gradient[b] + flow.bending[b];
@@ -90,13 +90,13 @@ fn stress<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
 #[inline(always)]
 fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
     let geometry = context.model.setup.grid.geometry;
-    let here = outlined!(simd => flow(simd, context, gas, cell));
+    let here = outlined!(simd => flow_at(simd, context, gas, cell));
     let mut force = Vec3::zero(simd);
     for b in (0..3).filter(|&b| context.is_active(b)) {
         for (side, weight, arm) in [(-1, Table::LowerWeight, Table::LowerArm), (1, Table::UpperWeight, Table::UpperArm)]
         {
             let neighbour = stepped(cell, b, side);
-            let there = outlined!(simd => flow(simd, context, gas, neighbour));
+            let there = outlined!(simd => flow_at(simd, context, gas, neighbour));
             let mut face = Flow {
                 // The harmonic mean keeps a thin cell beside a dense one stable.
                 strength: here.strength * 2.0 * (there.strength / (here.strength + there.strength).max(1e-37)),
@@ -110,14 +110,14 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
             let inverse = context.table(simd, Table::InverseLength, b, cell)
                 + context.table(simd, Table::InverseLength, b, neighbour);
             face.slopes[b] = (there.velocity - here.velocity) * (inverse * (side as f64 / 2.0));
-            let mut traction = stress(context, &face)[b];
+            let mut traction = stress_of(context, &face)[b];
             traction[geometry.azimuth()] *= context.table(simd, arm, b, cell);
             force = force + traction * (context.table(simd, weight, b, cell) * side as f64);
         }
     }
     if geometry.is_curved() {
         // The hoop stresses. Along phi the lever arms above stand for them.
-        let (stress, kappa) = (stress(context, &here), kappa(simd, context, cell));
+        let (stress, kappa) = (stress_of(context, &here), kappa_at(simd, context, cell));
         force[0] -= stress[1][1] * kappa[1][0] + stress[2][2] * kappa[2][0];
         if geometry.azimuth() == 2 {
             force[1] += stress[0][1] * kappa[1][0] - stress[2][2] * kappa[2][1];

@@ -33,12 +33,12 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
             let share = (1.0 + later[0]) / (2.0 + state[0] + later[0]);
             state = Vec4::new((state[0] + later[0]) * 0.5, state.vector() + (later.vector() - state.vector()) * share);
         }
-        let here = momentum(context, &spins, cell, state);
+        let here = momentum_of(context, &spins, cell, state);
         let mut filtered = here;
         for &(axis, side) in &faces {
             let neighbour = stepped(cell, axis, side);
             let other = gas.load(simd, context.index(neighbour));
-            let difference = momentum(context, &spins, neighbour, other) - here;
+            let difference = momentum_of(context, &spins, neighbour, other) - here;
             filtered = filtered - difference * strength(1.0 + state[0], 1.0 + other[0]);
         }
         seen.store(index, count, Vec4::new(context.entry(simd, Entry::DENSITY, cell) * (1.0 + state[0]), filtered));
@@ -48,7 +48,7 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
 /// The velocity times the scale factors, less the drift. Unlike the shaders', the angular momentum is whole: `spins` has
 /// the particles' reference along a row of the block.
 #[inline(always)]
-fn momentum<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>) -> Vec3<S> {
+fn momentum_of<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>) -> Vec3<S> {
     let (simd, geometry) = (gas[0].simd, context.model.setup.grid.geometry);
     if !geometry.is_curved() {
         return gas.vector();
@@ -71,10 +71,10 @@ fn respond_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, response:
     let (ends, inertia) = ([fields.get(Field::Start), fields.get(Field::Gas)], fields.get(Field::Load));
     let faces = if context.model.setup.scheme.sharpen { faces(context) } else { Vec::new() };
     for (cell, count) in context.runs(margin(context)) {
-        let here = change(simd, context, ends, cell);
+        let here = change_at(simd, context, ends, cell);
         let mut filtered = here;
         for &(axis, side) in &faces {
-            let difference = change(simd, context, ends, stepped(cell, axis, side)) - here;
+            let difference = change_at(simd, context, ends, stepped(cell, axis, side)) - here;
             filtered = filtered - difference * load_strength(simd, context, inertia, cell, (axis, side));
         }
         response.store(context.index(cell), count, Vec4::new(splat(simd, 0.0), filtered));
@@ -82,7 +82,7 @@ fn respond_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, response:
 }
 
 #[inline(always)]
-fn change<S: Simd>(simd: S, context: &Context, [start, end]: [&Store; 2], cell: Cell) -> Vec3<S> {
+fn change_at<S: Simd>(simd: S, context: &Context, [start, end]: [&Store; 2], cell: Cell) -> Vec3<S> {
     let index = context.index(cell);
     (end.load(simd, index) - start.load(simd, index)).vector().times(context.table_by_axis(simd, Table::Arm, cell))
 }

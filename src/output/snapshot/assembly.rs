@@ -1,11 +1,11 @@
 //! From the ranks' scratch files to one archive, whose bytes do not depend on how the grid was cut.
 
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::fuse::Fuse;
+use super::fuse::{Archive, Fuse};
 use super::merge;
 use crate::error::Result;
 use crate::files::{NpzWriter, write_whole};
@@ -15,8 +15,6 @@ use crate::output::piece::Piece;
 use crate::output::{FORMAT_VERSION, RunFile};
 
 const SLAB_CELLS: i64 = 1 << 19;
-
-pub(super) type Archive<'a> = NpzWriter<Fuse<&'a mut BufWriter<File>>>;
 
 pub(super) struct Assembly {
     pub folder: PathBuf,

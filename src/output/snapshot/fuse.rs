@@ -1,7 +1,12 @@
 //! A zip archive that is dropped unfinished tries to finish itself, and prints to stderr if it cannot.
 //! Behind a fuse it always can.
 
-use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
+
+use crate::files::NpzWriter;
+
+pub(super) type Archive<'a> = NpzWriter<Fuse<&'a mut BufWriter<File>>>;
 
 /// Returns its writer's first error, and from then on only pretends to write.
 pub(super) struct Fuse<W> {

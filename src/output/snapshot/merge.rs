@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use npyz::AutoSerialize;
 
 use super::Column;
-use super::assembly::Archive;
+use super::fuse::Archive;
 use crate::output::piece::{Piece, read_values};
 
 /// Shared among the blocks.

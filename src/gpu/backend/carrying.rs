@@ -4,25 +4,32 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::buffers::{Particles, sort_bytes};
-use super::operation::{Column, Operation};
-use super::sizes::{CHUNK, sort_chunks};
-use super::{Scatter, Shaders};
+use super::Shaders;
 use crate::error::Result;
-use crate::solver::{Backend, Gate, Migrant};
+use crate::gpu::buffers::{Particles, sort_bytes};
+use crate::gpu::layout::{ACCOUNT_START, LOSS_START};
+use crate::gpu::operation::{Column, Operation, Scatter};
+use crate::gpu::sizes::{CHUNK, sort_chunks};
+use crate::solver::{Carrying, Gate, Losses, Migrant, Stepping};
 use crate::state::{Deposit, Particle};
 
 /// With fewer particles on the device, compiling the other scatter strategies takes longer than they could save.
 const FEWEST_FOR_TRIAL: usize = 100_000;
 
 impl Shaders {
-    pub(super) fn make_room(&mut self, place: usize, count: usize) -> Result<()> {
-        let needed = self.patches[place].count + count;
-        if needed <= self.patches[place].particles.capacity {
-            return Ok(());
+    /// Moves a block's particles to buffers of another size.
+    fn resize(&mut self, place: usize, capacity: usize) -> Result<()> {
+        let larger = Particles::new(&mut self.queue, self.codec, capacity)?;
+        let patch = &mut self.patches[place];
+        for ((from, bytes), (to, _)) in patch.particles.columns(self.codec).into_iter().zip(larger.columns(self.codec))
+        {
+            self.queue.copy(from, to, patch.count * bytes);
+            self.queue.release(from);
         }
-        let most = self.queue.gpu.largest_binding() as usize / self.codec.quad_bytes();
-        self.resize(place, Particles::capacity_for(&self.model, needed).min(most).max(needed))
+        self.queue.release(&patch.particles.order);
+        patch.particles = larger;
+        self.compiled.iter_mut().for_each(|compiled| compiled.bindings[place] = None);
+        Ok(())
     }
 
     fn set_count(&mut self, place: usize, count: usize) {
@@ -31,42 +38,7 @@ impl Shaders {
         self.queue.forget_launches();
     }
 
-    pub(super) fn append(&mut self, place: usize, particles: &[Migrant]) -> Result<()> {
-        self.make_room(place, particles.len())?;
-        let patch = &self.patches[place];
-        for ((buffer, size), bytes) in
-            patch.particles.columns(self.codec).into_iter().zip(self.codec.write_particles(particles))
-        {
-            self.queue.write(buffer, patch.count * size, &bytes);
-        }
-        self.set_count(place, patch.count + particles.len());
-        // While a run is loaded, the writes would otherwise pile up as a second copy of it.
-        if particles.len() > 4096 { self.queue.wait() } else { Ok(()) }
-    }
-
-    pub(super) fn download(&mut self, place: usize) -> Result<Vec<Particle>> {
-        const PIECE: usize = 1 << 19;
-        let (patch, codec) = (&self.patches[place], self.codec);
-        let [places, motions, _, tags] = patch.particles.columns(codec);
-        let mut particles = Vec::with_capacity(patch.count);
-        for first in (0..patch.count).step_by(PIECE) {
-            let count = PIECE.min(patch.count - first);
-            let bytes =
-                self.queue.read(&[places, motions, tags].map(|(buffer, size)| (buffer, first * size, count * size)))?;
-            let (quad, tag) = (places.1, tags.1);
-            let read = |k: usize| {
-                codec.read_particle(
-                    &bytes[k * quad..],
-                    &bytes[(count + k) * quad..],
-                    &bytes[2 * count * quad + k * tag..],
-                )
-            };
-            particles.par_extend((0..count).into_par_iter().filter_map(read).map(|migrant| migrant.particle));
-        }
-        Ok(particles)
-    }
-
-    pub(super) fn sort_particles(&mut self) -> Result<()> {
+    fn sort_particles(&mut self) -> Result<()> {
         let (bytes, chunks) = (sort_bytes(&self.model) as u64, sort_chunks(&self.model));
         let vacant = std::mem::take(&mut self.vacant);
         for place in 0..self.patches.len() {
@@ -95,7 +67,7 @@ impl Shaders {
     }
 
     /// Times each strategy on the fullest block, just after a sort. What the payloads hold makes no difference.
-    pub(super) fn choose_scatter(&mut self) -> Result<()> {
+    fn choose_scatter(&mut self) -> Result<()> {
         let Some(place) = (0..self.patches.len()).max_by_key(|&place| self.patches[place].count) else { return Ok(()) };
         if self.scatter.is_some() || self.patches.iter().map(|patch| patch.count).sum::<usize>() < FEWEST_FOR_TRIAL {
             return Ok(());
@@ -129,8 +101,25 @@ impl Shaders {
             count * self.codec.migrant_bytes(),
         )])?))
     }
+}
 
-    pub(super) fn migrate_particles(&mut self) -> Result<Vec<Migrant>> {
+impl Carrying for Shaders {
+    fn sort_distance(&self) -> f64 {
+        let count: usize = self.patches.iter().map(|patch| patch.count).sum();
+        match self.scatter {
+            _ if self.vacant > count / 16 => 0.0,
+            Some(Scatter::Direct) => 8.0,
+            _ => 2.0,
+        }
+    }
+
+    fn sort(&mut self) {
+        if let Err(error) = self.sort_particles().and_then(|()| self.choose_scatter()) {
+            self.failure.get_or_insert(error);
+        }
+    }
+
+    fn migrate(&mut self) -> Result<Vec<Migrant>> {
         let (slots, mut remote) = (self.shared.migrants.size() as usize / self.codec.migrant_bytes(), Vec::new());
         loop {
             self.queue.clear(&self.shared.arrivals, 0, None);
@@ -146,7 +135,7 @@ impl Shaders {
                 remote.extend(all.into_iter().filter(is_remote));
             }
             for (place, &gain) in gains.iter().enumerate().filter(|(_, gain)| **gain > 0) {
-                self.make_room(place, gain)?;
+                self.reserve(place, gain)?;
                 self.migrant_count = moved;
                 self.dispatch(place, Gate::Open, Operation::Immigrate);
             }
@@ -160,10 +149,70 @@ impl Shaders {
         }
     }
 
-    pub(super) fn pick_tracked(&mut self) -> Result<Vec<Particle>> {
+    fn reserve(&mut self, place: usize, count: usize) -> Result<()> {
+        let needed = self.patches[place].count + count;
+        if needed <= self.patches[place].particles.capacity {
+            return Ok(());
+        }
+        let most = self.queue.gpu.largest_binding() as usize / self.codec.quad_bytes();
+        self.resize(place, Particles::capacity_for(&self.model, needed).min(most).max(needed))
+    }
+
+    fn add_particles(&mut self, place: usize, particles: &[Migrant]) -> Result<()> {
+        self.reserve(place, particles.len())?;
+        let patch = &self.patches[place];
+        for ((buffer, size), bytes) in
+            patch.particles.columns(self.codec).into_iter().zip(self.codec.write_particles(particles))
+        {
+            self.queue.write(buffer, patch.count * size, &bytes);
+        }
+        self.set_count(place, patch.count + particles.len());
+        // While a run is loaded, the writes would otherwise pile up as a second copy of it.
+        if particles.len() > 4096 { self.queue.wait() } else { Ok(()) }
+    }
+
+    fn particles(&mut self, place: usize) -> Result<Vec<Particle>> {
+        const PIECE: usize = 1 << 19;
+        let (patch, codec) = (&self.patches[place], self.codec);
+        let [places, motions, _, tags] = patch.particles.columns(codec);
+        let mut particles = Vec::with_capacity(patch.count);
+        for first in (0..patch.count).step_by(PIECE) {
+            let count = PIECE.min(patch.count - first);
+            let bytes =
+                self.queue.read(&[places, motions, tags].map(|(buffer, size)| (buffer, first * size, count * size)))?;
+            let (quad, tag) = (places.1, tags.1);
+            let read = |k: usize| {
+                codec.read_particle(
+                    &bytes[k * quad..],
+                    &bytes[(count + k) * quad..],
+                    &bytes[2 * count * quad + k * tag..],
+                )
+            };
+            particles.par_extend((0..count).into_par_iter().filter_map(read).map(|migrant| migrant.particle));
+        }
+        Ok(particles)
+    }
+
+    fn occupancy(&self, place: usize) -> usize {
+        self.patches[place].count
+    }
+
+    fn tracked(&mut self) -> Result<Vec<Particle>> {
         self.queue.clear(&self.shared.arrivals, 0, None);
         self.dispatch_all(Gate::Open, Operation::Pick);
         let count = self.read_arrivals()?[0];
         Ok(self.read_migrants(count)?.into_iter().map(|migrant| migrant.particle).collect())
+    }
+
+    fn take_losses(&mut self) -> Result<Losses> {
+        if self.losses.is_none() {
+            self.clock()?;
+        }
+        let losses = self.losses.replace(Losses::default()).unwrap_or_default();
+        if losses.count > 0 {
+            self.queue.clear(&self.shared.peaks, LOSS_START, Some(ACCOUNT_START - LOSS_START));
+            self.vacant += losses.count as usize;
+        }
+        Ok(losses)
     }
 }

@@ -1,9 +1,11 @@
-//! Runs a tally's two passes.
+//! The device's sums: a tally's two passes, and the gas's account.
 
 use super::Shaders;
-use super::operation::Operation;
 use crate::error::Result;
-use crate::solver::{Gate, Tally};
+use crate::gpu::codec::{read_account, write_account};
+use crate::gpu::layout::{ACCOUNT_START, PEAK_BYTES};
+use crate::gpu::operation::Operation;
+use crate::solver::{GasAccount, Gate, Reductions, Tally};
 
 impl Shaders {
     /// Two words for each term of each of the first `bins`.
@@ -27,8 +29,10 @@ impl Shaders {
             .flat_map(|bin| bin.chunks(8).take(tally.terms).map(bytemuck::pod_read_unaligned))
             .collect())
     }
+}
 
-    pub(super) fn tally_extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
+impl Reductions for Shaders {
+    fn extremes(&mut self, tally: &Tally) -> Result<Vec<[f64; 2]>> {
         let value = |key: u32| match key {
             0 => f64::NEG_INFINITY,
             0x8000_0000.. => f32::from_bits(key & 0x7fff_ffff).into(),
@@ -37,11 +41,20 @@ impl Shaders {
         Ok(self.tally(tally, Operation::Extremes(tally.id), &[], 1)?.into_iter().map(|keys| keys.map(value)).collect())
     }
 
-    pub(super) fn tally_sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
+    fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>> {
         let words = self.tally(tally, Operation::Sums(tally.id), exponents, tally.bins)?;
         Ok(words
             .into_iter()
             .map(|[low, high]| (i64::from(high as i32) << 32).wrapping_add((low as i32).into()))
             .collect())
+    }
+
+    fn set_account(&mut self, account: &GasAccount) {
+        self.queue.write(&self.shared.peaks, ACCOUNT_START as usize, &write_account(account));
+    }
+
+    fn account(&mut self) -> Result<GasAccount> {
+        let range = (&self.shared.peaks, ACCOUNT_START as usize, (PEAK_BYTES - ACCOUNT_START) as usize);
+        Ok(read_account(&self.queue.read(&[range])?))
     }
 }

@@ -1,0 +1,79 @@
+//! Runs the solver's tasks on every block of this rank.
+
+mod carrying;
+mod halos;
+mod post;
+mod reductions;
+mod stepping;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::dust::Dust;
+use super::patch::{Context, Fields, Patch};
+use super::team;
+use crate::solver::{Blocks, GasAccount, Model, Partition};
+use crate::state::Clock;
+use post::Post;
+
+pub struct Twin {
+    crew: Crew,
+    /// For fills, folds and shear folds.
+    posts: [Post; 3],
+    seconds: Option<BTreeMap<String, f64>>,
+}
+
+/// The blocks, and all that a kernel on one of them reads.
+struct Crew {
+    model: Arc<Model>,
+    partition: Arc<Partition>,
+    patches: Vec<Patch>,
+    clock: Clock,
+    account: GasAccount,
+    lists: Vec<Vec<f64>>,
+}
+
+/// The parts of a block that kernels write.
+struct Parts<'a> {
+    place: usize,
+    fields: &'a mut Fields,
+    sums: &'a mut [[i64; 4]],
+    dust: &'a mut Dust,
+}
+
+impl Crew {
+    fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {
+        let Self { model, partition, patches, clock, account, lists } = self;
+        let on_patch = |(place, patch): (usize, &mut Patch)| {
+            let Patch { block, tables, fields, sums, dust } = patch;
+            let sums = bytemuck::cast_slice_mut(sums);
+            work(
+                Context { model, clock, account, lists, block: *block, tables, level: None },
+                Parts { place, fields, sums, dust },
+            )
+        };
+        let chosen = patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks));
+        team::share(chosen.collect(), on_patch)
+    }
+}
+
+impl Twin {
+    pub fn new(model: Arc<Model>, partition: Arc<Partition>) -> Self {
+        let routes = &partition.routes;
+        let posts = [(&routes.fill, Some(&model.layout)), (&routes.fold, None), (&routes.shear_fold, None)]
+            .map(|(routes, filled)| Post::new(&partition, routes, filled));
+        let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
+        let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
+        let crew = Crew { model, partition, patches, lists, clock: Clock::default(), account: GasAccount::default() };
+        Self { crew, posts, seconds: None }
+    }
+
+    fn record(&mut self, name: &str, started: Instant) {
+        if let Some(seconds) = &mut self.seconds {
+            *seconds.entry(name.to_owned()).or_default() += started.elapsed().as_secs_f64();
+        }
+    }
+}

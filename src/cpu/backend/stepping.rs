@@ -1,0 +1,114 @@
+//! The twin's clock, fields and kernels.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Parts, Twin};
+use crate::cpu::clock;
+use crate::cpu::dust::{push, scatter};
+use crate::cpu::gas::{account, edges, remap, stage, viscosity};
+use crate::cpu::grid::{resolve, view};
+use crate::cpu::patch::Context;
+use crate::error::Result;
+use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping};
+use crate::state::{Clock, Peaks, Quad};
+
+/// Returns the peaks that it has met, and the mass that the floor has added.
+fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel: Kernel) -> (Peaks, i64) {
+    let mut peaks = Peaks::default();
+    match kernel {
+        Kernel::Stage(step) => return stage::stage(context, fields, step),
+        Kernel::Push(kind) => peaks = push::push(context, fields, dust, sums, kind),
+        Kernel::Census => peaks = push::census(context, fields, dust),
+        Kernel::Resolve(deposit) => peaks = resolve::resolve(context, fields, sums, deposit),
+        Kernel::Sharpen => peaks = resolve::sharpen(context, fields),
+        Kernel::Copy { from, to } => fields.writing(to, |to, fields| to.copy_from(fields.get(from))),
+        Kernel::Shift => remap::shift(context, fields),
+        Kernel::Viscosity { state } => viscosity::viscosity(context, fields, state),
+        Kernel::MendEdges => edges::mend(context, fields),
+        Kernel::View(which) => view::view(context, fields, which),
+        Kernel::Respond => view::respond(context, fields),
+        Kernel::Scatter(deposit) => scatter::scatter(context, dust, sums, deposit),
+    }
+    (peaks, 0)
+}
+
+impl Stepping for Twin {
+    fn is_stepwise(&self) -> bool {
+        true
+    }
+
+    fn advance_clock(&mut self) {
+        clock::advance(&mut self.crew.clock, &self.crew.model);
+    }
+
+    fn clock(&mut self) -> Result<Clock> {
+        Ok(self.crew.clock)
+    }
+
+    fn set_clock(&mut self, clock: &Clock) {
+        self.crew.clock = *clock;
+    }
+
+    fn run(&mut self, _: Gate, kernel: Kernel, blocks: Blocks) {
+        let started = Instant::now();
+        for (peaks, added) in self.crew.each_block(blocks, |context, parts| run_kernel(context, parts, kernel)) {
+            self.crew.clock.peaks.raise(&peaks);
+            self.crew.account.added += added;
+        }
+        self.record(kernel.name(), started);
+    }
+
+    fn pass(&mut self, _: Gate, pass: Pass) {
+        let started = Instant::now();
+        match pass {
+            Pass::Declared(number) => {
+                let kernel = self.crew.model.declared.kernels[number].twin;
+                self.crew.each_block(Blocks::All, |context, parts| kernel(context, parts.fields));
+            }
+            Pass::Weigh => {
+                let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
+                self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);
+            }
+            Pass::RestoreMass => {
+                _ = self.crew.each_block(Blocks::All, |context, parts| account::restore(context, parts.fields))
+            }
+        }
+        self.record(pass.name(), started);
+    }
+
+    fn flush(&mut self) {}
+
+    fn repartition(&mut self, partition: Arc<Partition>) -> Result<()> {
+        self.crew.patches.clear();
+        *self = Self::new(self.crew.model.clone(), partition);
+        Ok(())
+    }
+
+    fn set_gas(&mut self, block: usize, gas: &[Quad]) {
+        for field in [Field::Gas, Field::StageA, Field::StageB] {
+            let store = self.crew.patches[block].fields.get_mut(field);
+            if !store.values.is_empty() {
+                gas.iter().enumerate().for_each(|(index, &quad)| store.set(index, quad));
+            }
+        }
+    }
+
+    fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
+        let store = self.crew.patches[block].fields.get(field);
+        Ok((0..self.crew.model.layout.padded_count()).map(|index| store.get(index)).collect())
+    }
+
+    fn set_list(&mut self, list: usize, values: &[f64]) {
+        self.crew.lists[list][..values.len()].copy_from_slice(values);
+    }
+
+    fn counters(&self) -> Option<Counters> {
+        None
+    }
+
+    fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
+        Ok(std::mem::replace(&mut self.seconds, is_on.then(BTreeMap::new)).into_iter().flatten().collect())
+    }
+}

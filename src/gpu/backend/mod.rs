@@ -1,0 +1,200 @@
+//! Runs the solver's tasks as dispatches.
+
+mod carrying;
+mod halos;
+mod reductions;
+mod stepping;
+
+use std::collections::HashMap;
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use wgpu::{Buffer, BufferBinding};
+
+use super::arena::{Arena, Arenas};
+use super::assemble::Prelude;
+use super::buffers::{Patch, Shared};
+use super::codec::Codec;
+use super::operation::Operation;
+use super::prelude::prelude;
+use super::queue::{Dispatch, Pipeline, Queue};
+use super::recipe::{Extent, Recipe, Tuning};
+use super::{Gpu, Scatter};
+use crate::error::{Error, Result};
+use crate::solver::{Blocks, Gate, Losses, Model, Partition, Precision, Stepping, Tally};
+use crate::state::Clock;
+
+pub struct Shaders {
+    model: Arc<Model>,
+    partition: Arc<Partition>,
+    queue: Queue,
+    codec: Codec,
+    patches: Vec<Patch>,
+    shared: Shared,
+    /// For each tally, its exponents and its totals.
+    tallies: HashMap<usize, [Buffer; 2]>,
+    /// `None` until the trial has chosen.
+    scatter: Option<Scatter>,
+    /// Places that particles have left since the last sort.
+    vacant: usize,
+    /// Filled slots of the migrants' buffer.
+    migrant_count: usize,
+    /// The first failure of a call that could not return it.
+    failure: Option<Error>,
+    arenas: Arenas,
+    compiled: Vec<Compiled>,
+    /// It needs the clock's unit, so it is made when the clock is first set.
+    prelude: Option<Prelude>,
+    tuning: Tuning,
+    sent: Clock,
+    /// The losses as last read, unless a kernel has run since.
+    losses: Option<Losses>,
+}
+
+struct Compiled {
+    operation: Operation,
+    recipe: Recipe,
+    pipeline: Arc<Pipeline>,
+    /// By block.
+    bindings: Vec<Option<wgpu::BindGroup>>,
+}
+
+impl Shaders {
+    pub fn new(gpu: Arc<Gpu>, model: Arc<Model>, partition: Arc<Partition>) -> Result<Self> {
+        let codec = Codec { precision: gpu.options.precision, shape: model.layout.shape };
+        // A GPU wants some 100,000 threads in flight; a software driver only pays for the start of each march.
+        let march = if gpu.is_hardware() { (model.layout.padded_count() / 100_000).clamp(1, 16) } else { 32 };
+        let tuning = Tuning { has_wide_atomics: gpu.has_wide_atomics(), march: gpu.options.march.unwrap_or(march) };
+        // The other strategies sum in 32 bits.
+        let scatter = if codec.precision == Precision::F64 { Some(Scatter::Direct) } else { gpu.options.scatter };
+        let mut queue = Queue::new(gpu);
+        let patches = partition.local.iter().map(|&number| Patch::new(&mut queue, codec, &model, &partition, number));
+        Ok(Self {
+            patches: patches.collect::<Result<_>>()?,
+            shared: Shared::new(&mut queue, codec, &model, &partition)?,
+            tallies: HashMap::new(),
+            arenas: Arenas::new(&model),
+            compiled: Vec::new(),
+            prelude: None,
+            failure: None,
+            losses: None,
+            vacant: 0,
+            migrant_count: 0,
+            sent: Clock::default(),
+            model,
+            partition,
+            queue,
+            codec,
+            scatter,
+            tuning,
+        })
+    }
+
+    /// The operation's place among those compiled.
+    fn compile(&mut self, operation: Operation, tally: Option<&Tally>) -> usize {
+        self.compiled.iter().position(|compiled| compiled.operation == operation).unwrap_or_else(|| {
+            let shared = self.prelude.get_or_insert_with(|| prelude(&self.model, self.codec.precision, &self.sent));
+            let recipe = operation.recipe(&self.model, shared, self.tuning, tally);
+            let pipeline = self.queue.pipeline(&recipe);
+            self.compiled.push(Compiled { operation, recipe, pipeline, bindings: vec![None; self.patches.len()] });
+            self.compiled.len() - 1
+        })
+    }
+
+    /// The buffer behind a name in a shader.
+    fn buffer<'a>(&'a self, compiled: &Compiled, patch: &'a Patch, name: &str) -> BufferBinding<'a> {
+        let (shared, particles) = (&self.shared, &patch.particles);
+        let field = compiled.recipe.fields.iter().find(|(known, _)| *known == name).map(|(_, field)| *field);
+        if let Some((arena, start)) = field.and_then(|field| self.arenas.place(field)) {
+            let [offset, size] =
+                [start, self.model.layout.padded_count()].map(|quads| (quads * self.codec.quad_bytes()) as u64);
+            return BufferBinding { buffer: &patch.arenas[&arena], offset, size: NonZeroU64::new(size) };
+        } else if let Some(list) = self.model.declared.lists.iter().position(|list| list.name == name) {
+            return shared.lists[list].as_entire_buffer_binding();
+        }
+        let buffer = match (name, field, compiled.operation) {
+            (_, Some(_), _) => &shared.unused[usize::from(name == "start")],
+            ("links", _, Operation::Send(exchange)) => &patch.links[exchange.kind()].sent.0,
+            ("links", _, Operation::Receive(exchange)) => &patch.links[exchange.kind()].received.0,
+            ("exponents", _, Operation::Sums(id)) => &self.tallies[&id][0],
+            ("totals", _, Operation::Sums(id) | Operation::Extremes(id)) => &self.tallies[&id][1],
+            ("extras", ..) => &patch.arenas[&Arena::Extras],
+            ("views", ..) => &patch.arenas[&Arena::Views],
+            ("block", ..) => &patch.uniform,
+            ("tables", ..) => &patch.tables,
+            ("sums" | "starts", ..) => &patch.sums,
+            ("places", ..) => &particles.places,
+            ("motions", ..) => &particles.motions,
+            ("payloads" | "sorted", ..) => &particles.payloads,
+            ("tags", ..) => &particles.tags,
+            ("order", ..) => &particles.order,
+            ("clock" | "next", ..) => &shared.clock,
+            ("peaks", ..) => &shared.peaks,
+            ("mail", ..) => &shared.mail,
+            ("migrants", ..) => &shared.migrants,
+            ("arrivals", ..) => &shared.arrivals,
+            ("tracks", ..) => &shared.tracks,
+            ("launches", ..) => &self.queue.launches,
+            ("groups", ..) => &self.queue.groups,
+            _ => unreachable!("no buffer stands behind the shader's `{name}`"),
+        };
+        buffer.as_entire_buffer_binding()
+    }
+
+    fn dispatch(&mut self, place: usize, gate: Gate, operation: Operation) {
+        let patch = &self.patches[place];
+        let links = match operation {
+            Operation::Send(exchange) => patch.links[exchange.kind()].sent.1,
+            Operation::Receive(exchange) => patch.links[exchange.kind()].received.1,
+            _ => 1,
+        };
+        if links == 0 {
+            return;
+        }
+        let number = self.compile(operation, None);
+        let (compiled, patch) = (&self.compiled[number], &self.patches[place]);
+        let items = match compiled.recipe.extent {
+            Extent::Items(count) => count,
+            Extent::Particles => patch.count,
+            Extent::Links => links,
+            Extent::Migrants => self.migrant_count,
+        };
+        let bindings = compiled.bindings[place].clone().unwrap_or_else(|| {
+            let entry = |(name, binding): &(String, u32)| wgpu::BindGroupEntry {
+                binding: *binding,
+                resource: wgpu::BindingResource::Buffer(self.buffer(compiled, patch, name)),
+            };
+            let entries: Vec<_> = compiled.pipeline.bindings.iter().map(entry).collect();
+            let layout = &compiled.pipeline.pipeline.get_bind_group_layout(0);
+            self.queue.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries: &entries,
+            })
+        });
+        // Step by step, the host has already looked at the gate.
+        let gate = if self.is_stepwise() { Gate::Open } else { gate };
+        let groups = items.div_ceil(compiled.recipe.per_group);
+        self.queue.dispatch(&Dispatch {
+            name: operation.name(),
+            pipeline: &compiled.pipeline.pipeline,
+            bindings: &bindings,
+            groups,
+            gate,
+        });
+        self.compiled[number].bindings[place] = Some(bindings);
+        self.losses = None;
+    }
+
+    fn dispatch_all(&mut self, gate: Gate, operation: Operation) {
+        self.dispatch_on(Blocks::All, gate, operation);
+    }
+
+    fn dispatch_on(&mut self, blocks: Blocks, gate: Gate, operation: Operation) {
+        for place in 0..self.patches.len() {
+            if self.partition.is_among(place, blocks) {
+                self.dispatch(place, gate, operation);
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The device's clock, fields and kernels.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Shaders;
+use crate::error::{Error, Result};
+use crate::gpu::arena::Arena;
+use crate::gpu::layout::{CLOCK_BYTES, PEAK_BYTES};
+use crate::gpu::operation::{Operation, Scatter};
+use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping};
+use crate::state::{Clock, Quad};
+
+impl Stepping for Shaders {
+    /// Migration between blocks needs the host, to keep count and to grow buffers. Timing single dispatches does too.
+    fn is_stepwise(&self) -> bool {
+        self.model.layout.block_count() > 1 || self.queue.seconds.is_some()
+    }
+
+    fn advance_clock(&mut self) {
+        self.dispatch(0, Gate::Open, Operation::Clock);
+    }
+
+    fn clock(&mut self) -> Result<Clock> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        let bytes = self
+            .queue
+            .read(&[(&self.shared.clock, 0, CLOCK_BYTES as usize), (&self.shared.peaks, 0, PEAK_BYTES as usize)])?;
+        let (clock, losses) = self.codec.read_clock(&bytes, &self.sent);
+        self.losses = Some(losses);
+        Ok(clock)
+    }
+
+    fn set_clock(&mut self, clock: &Clock) {
+        self.sent = *clock;
+        self.queue.write(&self.shared.clock, 0, &self.codec.write_clock(clock));
+        self.queue.write(&self.shared.peaks, 0, bytemuck::cast_slice(&clock.peaks.to_words()));
+    }
+
+    fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks) {
+        let operation = match kernel {
+            Kernel::Scatter(deposit) => Operation::Scatter(deposit, self.scatter.unwrap_or(Scatter::Direct)),
+            _ => Operation::Kernel(kernel),
+        };
+        self.dispatch_on(blocks, gate, operation);
+    }
+
+    fn pass(&mut self, gate: Gate, pass: Pass) {
+        self.dispatch_all(gate, Operation::Pass(pass));
+    }
+
+    fn flush(&mut self) {
+        self.queue.flush();
+    }
+
+    fn repartition(&mut self, partition: Arc<Partition>) -> Result<()> {
+        self.queue.wait()?;
+        self.compiled.clear();
+        self.patches.clear();
+        let (counters, scatter) = (self.queue.counters, self.scatter);
+        *self = Self { scatter, ..Self::new(self.queue.gpu.clone(), self.model.clone(), partition)? };
+        self.queue.counters = Counters { device_bytes: self.queue.counters.device_bytes, ..counters };
+        Ok(())
+    }
+
+    fn set_gas(&mut self, block: usize, gas: &[Quad]) {
+        let (bytes, fields) = (self.codec.write_reals(gas.as_flattened()), &self.patches[block].arenas);
+        self.queue.write(&fields[&Arena::Alone(Field::Gas)], 0, &bytes);
+        for stage in [Field::StageA, Field::StageB].into_iter().filter_map(|field| fields.get(&Arena::Alone(field))) {
+            self.queue.copy(&fields[&Arena::Alone(Field::Gas)], stage, bytes.len());
+        }
+        self.failure = self.failure.take().or(self.queue.wait().err());
+    }
+
+    fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
+        let (arena, start) =
+            self.arenas.place(field).ok_or_else(|| Error::failure(format!("the run has no {field:?}")))?;
+        let [start, bytes] = [start, self.model.layout.padded_count()].map(|quads| quads * self.codec.quad_bytes());
+        Ok(self.codec.read_quads(&self.queue.read(&[(&self.patches[block].arenas[&arena], start, bytes)])?))
+    }
+
+    fn set_list(&mut self, list: usize, values: &[f64]) {
+        self.queue.write(&self.shared.lists[list], 0, &self.codec.write_reals(values));
+    }
+
+    fn counters(&self) -> Option<Counters> {
+        Some(self.queue.counters)
+    }
+
+    fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
+        self.queue.wait()?;
+        Ok(std::mem::replace(&mut self.queue.seconds, is_on.then(BTreeMap::new)).into_iter().flatten().collect())
+    }
+}
