@@ -25,7 +25,10 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
     let dust_rate = largest(Vec3(peak(DUST_RATE), peak(DUST_RATE + 1u), peak(DUST_RATE + 2u)));
     var steps = Real(min(CADENCE, next.stop_step - next.step));
     if IS_CADENCE_AUTOMATIC {
-        let pace = largest(Vec3(dust_rate, peak(DRAG_RATE), peak(LOADING_RATE)) / CYCLE_LIMITS);
+        let paces = Vec3(dust_rate, peak(DRAG_RATE), peak(LOADING_RATE)) / CYCLE_LIMITS;
+        let settled = 1.0 / (SETTLED_SHARE * Real(max(next.step, 1u)) * gas_step);
+        let ringing = sqrt(peak(LOADING_RATE) / CYCLE_RINGING) * sqrt(peak(DRAG_RATE));
+        let pace = max(max(paces.x, paces.y), min(paces.z, max(ringing, settled * (1.0 - SNAP))));
         steps = clamp(floor(1.0 / (max(pace, ORBIT_PACE) * gas_step)), 1.0, steps);
     }
     var span = steps * gas_step;
@@ -101,10 +104,11 @@ fn advance() -> bool {
 
 @compute @workgroup_size(1)
 fn main() {
-    let is_running = advance();
-    next.is_running = u32(is_running);
+    if next.is_stalled == 0u {
+        next.is_running = u32(advance());
+    }
     // One bit for each of `Gate::Step`, `Gate::CycleStart` and `Gate::CycleEnd`.
-    let open = next.is_running * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
+    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
     for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
         let launch = launches[k];
         groups[k] = vec4(launch.x * ((open >> launch.z) & 1u), launch.y, 1u, 0u);

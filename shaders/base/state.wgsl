@@ -8,6 +8,10 @@ struct Block {
     particles: u32,
     size: Cell,
     number: u32,
+    /// The places that there are.
+    capacity: u32,
+    /// Stands for `particles` while the device is stalled; see dust/migrate.
+    held: u32,
 }
 
 var<uniform> clock: Clock;

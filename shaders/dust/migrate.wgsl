@@ -1,4 +1,7 @@
 // Takes whole particles out of a block's buffers, and puts them in.
+//
+// In a batch the device keeps the counts. If the migrants overflow their buffer or a block's, it stalls: all gates shut
+// and every block seems empty, until the host has made room.
 
 #include dust/store
 
@@ -10,7 +13,7 @@ struct Migrant {
 }
 
 var<storage, read_write> migrants: array<Migrant>;
-/// How many migrants sought a slot, then how many in the slots are bound for each block.
+/// How many migrants sought a slot, how many of those in the slots are bound for each block, and how many those are.
 var<storage, read_write> arrivals: array<atomic<u32>>;
 /// The ids that the config tracks, sorted, each as its low and high word.
 var<storage> tracks: array<vec2<u32>>;
@@ -52,18 +55,57 @@ fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 }
 
-@compute @workgroup_size(THREADS)
-fn immigrate(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = thread_number(id);
-    if slot >= min(atomicLoad(&arrivals[0]), arrayLength(&migrants)) || block_of(migrants[slot].place) != block.number {
+const BLOCK_COUNT = u32(BLOCKS.x * BLOCKS.y * BLOCKS.z);
+const MOVED = 1u + BLOCK_COUNT;
+
+/// Each block's record, at the spacing that binding one alone needs.
+struct Record {
+    @size(256) block: Block,
+}
+
+var<storage, read_write> blocks: array<Record>;
+var<storage, read_write> next: Clock;
+var<storage, read_write> groups: array<vec4<u32>>;
+
+/// Counts the migrants in, or stalls.
+@compute @workgroup_size(1)
+fn admit() {
+    if next.is_stalled != 0u {
         return;
     }
-    let migrant = migrants[slot];
-    let number = block.particles + atomicSub(&arrivals[1u + block.number], 1u) - 1u;
-    places[number] = migrant.place;
-    motions[number] = migrant.motion;
-    payloads[number] = migrant.payload;
-    tags[number] = migrant.tag;
+    var fits = atomicLoad(&arrivals[0]) <= arrayLength(&migrants);
+    for (var k = 0u; k < BLOCK_COUNT; k++) {
+        blocks[k].block.held = blocks[k].block.particles;
+        blocks[k].block.particles += atomicLoad(&arrivals[1u + k]);
+        fits &= blocks[k].block.particles <= blocks[k].block.capacity;
+    }
+    if fits {
+        atomicStore(&arrivals[MOVED], atomicExchange(&arrivals[0], 0u));
+        return;
+    }
+    next.is_stalled = 1u;
+    for (var k = 0u; k < BLOCK_COUNT; k++) {
+        blocks[k].block.particles = 0u;
+    }
+    for (var k = 0u; k < arrayLength(&groups); k++) {
+        groups[k].x = 0u;
+    }
+}
+
+/// The block's count already includes them. This takes its entry of `arrivals` back to zero.
+@compute @workgroup_size(THREADS)
+fn immigrate(@builtin(global_invocation_id) id: vec3<u32>) {
+    let stride = arrayLength(&migrants) / PER_THREAD;
+    for (var slot = thread_number(id); slot < atomicLoad(&arrivals[MOVED]); slot += stride) {
+        let migrant = migrants[slot];
+        if block_of(migrant.place) == block.number {
+            let number = block.particles - atomicSub(&arrivals[1u + block.number], 1u);
+            places[number] = migrant.place;
+            motions[number] = migrant.motion;
+            payloads[number] = migrant.payload;
+            tags[number] = migrant.tag;
+        }
+    }
 }
 
 /// Copies out the tracked particles.

@@ -81,6 +81,55 @@ fn select_share(usual: Share, other: Share, is_other: bool) -> Share {
 }
 #end
 
+#if POOLS
+/// Lanes of one cell below which their atomics cost less than summing across the subgroup.
+const FEWEST_POOLED = 4u;
+
+/// In a clump, many lanes add to the same cells, and their atomics would queue. So they sum their shares first, for a
+/// few cells in turn. Returns whether this lane's particle is done.
+fn pooled(number: u32, place: Place, payload: Vec4) -> bool {
+    var waiting = index_of(deposit_cell(place));
+    var is_done = false;
+    for (var turn = 0; turn < 3; turn++) {
+        let index = subgroupMax(waiting);
+        let joins = waiting == index && index >= 0;
+        waiting = select(waiting, -1, joins);
+        if subgroupAdd(u32(joins)) >= FEWEST_POOLED {
+            pool(number, index, weights_at(place), select(Vec4(0.0), payload, joins));
+            is_done |= joins;
+        }
+    }
+    return is_done;
+}
+
+fn weight_along(weights: Weights, step: Cell) -> Vec3 {
+    return select(select(weights[1], weights[2], step > Cell(0)), weights[0], step < Cell(0));
+}
+
+/// The sums are taken in halves, as 64 shares may not fit a word.
+fn pool(number: u32, index: i32, weights: Weights, payload: Vec4) {
+    const SIDES = 1 + 2 * Cell(ACTIVE);
+    const POINTS = u32(SIDES.x * SIDES.y * SIDES.z);
+    var rest = share_of(payload);
+    for (var turn = 1u; turn <= POINTS; turn++) {
+        let step = unravelled((turn + POINTS / 2u) % POINTS, SIDES) - Cell(ACTIVE);
+        let weight = weight_along(weights, step);
+        let share = select(share_of(payload * (weight.x * (weight.y * weight.z))), rest, turn == POINTS);
+        rest -= share;
+        let low = subgroupAdd(share & vec4(0xffff));
+        let high = subgroupAdd(share >> vec4(16u));
+        if subgroupBroadcastFirst(number) == number {
+            let sum = wide_add(Wide(high << vec4(16u), (high + 0x8000) >> vec4(16u)), Wide(low, vec4(0)));
+            add_wide(index + dot(step, STRIDES), sum);
+        }
+    }
+}
+#else
+fn pooled(number: u32, place: Place, payload: Vec4) -> bool {
+    return false;
+}
+#end
+
 #if IS_DIRECT
 alias Way = bool;
 
@@ -95,7 +144,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
         let stored = places[number];
-        if !is_vacant(stored) {
+        if !is_vacant(stored) && !pooled(number, unpacked(stored), payloads[number] * scales) {
             deposit(unpacked(stored), payloads[number] * scales, true);
         }
     }
@@ -164,7 +213,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_
     let border = Cell(ACTIVE);
     for (var number = first; number < particles_end(first); number += THREADS) {
         let stored = places[number];
-        if is_vacant(stored) {
+        if is_vacant(stored) || pooled(number, unpacked(stored), payloads[number] * scales) {
             continue;
         }
         let cell = deposit_cell(unpacked(stored));

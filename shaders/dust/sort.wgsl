@@ -98,3 +98,28 @@ fn reorder(@builtin(global_invocation_id) id: vec3<u32>) {
         #end
     }
 }
+
+/// In place of a plain copy, which would go ahead on a stalled device.
+@compute @workgroup_size(THREADS)
+fn copy_back(@builtin(global_invocation_id) id: vec3<u32>) {
+    let first = first_particle(id);
+    for (var number = first; number < particles_end(first); number += THREADS) {
+        #if MOVES_PLACES
+        places[number] = sorted[number];
+        #end
+        #if MOVES_MOTIONS
+        motions[number] = sorted[number];
+        #end
+        #if MOVES_TAGS
+        tags[number] = sorted[number];
+        #end
+    }
+}
+
+var<storage, read_write> own_block: Block;
+
+/// The vacant places start where the particles end.
+@compute @workgroup_size(1)
+fn recount() {
+    own_block.particles = atomicLoad(&starts[FIRST_CHUNK + CHUNKS]);
+}

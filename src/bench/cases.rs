@@ -22,11 +22,29 @@ pub const CASES: [(&str, &str, &[&str]); 6] = [
     ("box_3d", BOX_3D, &["grid.x.cells=48", "grid.y.cells=48", "grid.z.cells=48", "scheme.slow_sound=1"]),
 ];
 
+const CUBE: [&str; 3] = ["grid.x.cells=64", "grid.y.cells=64", "grid.z.cells=64"];
+const TRUE_SOUND: &str = "scheme.slow_sound=1";
+/// Sixteen clumps of ratio 1000, about three cells wide, in a thin layer.
+const CLUMPS: &str = "dust.0.density=metallicity/layer/2*exp(-z^2/(2*layer^2)) + 1500*exp(-((sin(20*pi*x)^2 \
+                      + sin(20*pi*y)^2)/(20*pi)^2 + z^2)/(2*0.004^2))";
+
+/// Those added since [`CASES`] was released.
+const CUBES: [(&str, &str, &[&str]); 4] = [
+    ("cube", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND]),
+    ("cube_every_step", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, EVERY_STEP]),
+    ("cube_slow_sound", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2]]),
+    ("cube_clumped", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, CLUMPS]),
+];
+
+pub(crate) fn names() -> Vec<&'static str> {
+    CASES.iter().chain(&CUBES).map(|case| case.0).collect()
+}
+
 /// A case's config, with further overrides.
 pub fn case(name: &str, overrides: &[String]) -> Result<Config> {
-    let names = CASES.map(|case| case.0);
-    let (_, text, own) = CASES.iter().find(|case| case.0 == name).ok_or_else(|| {
-        let help = closest(name, names)
+    let names = names();
+    let (_, text, own) = CASES.iter().chain(&CUBES).find(|case| case.0 == name).ok_or_else(|| {
+        let help = closest(name, names.iter().copied())
             .map_or_else(|| format!("use one of {}", names.join(", ")), |near| format!("did you mean `{near}`?"));
         Error::input(format!("no benchmark is named `{name}`")).help(help)
     })?;

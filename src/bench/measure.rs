@@ -14,7 +14,7 @@ use crate::gpu::tile_atomics;
 use crate::solver::{Goal, Simulation};
 
 /// Steps before the timing, in which shaders compile and the cadence settles.
-const WARM_UP: u64 = 17;
+const WARM_UP: u64 = 40;
 
 /// Fields that start with `derived` follow from the plan of a step; all others are measured.
 #[derive(Clone, Debug, Serialize)]
@@ -92,7 +92,7 @@ pub fn copy_bandwidth(device: &Device) -> Result<f64> {
     Ok(2.0 * BYTES as f64 / seconds)
 }
 
-fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
+pub(super) fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
     simulation.run_to(&Goal { pause_step: simulation.steps() + steps, ..Goal::NEVER })
 }
 

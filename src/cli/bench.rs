@@ -7,13 +7,13 @@ use serde_json::json;
 
 use super::options::DeviceOptions;
 use super::print;
-use crate::bench::{CASES, Measurement, case, copy_bandwidth, measure};
+use crate::bench::{Measurement, case, copy_bandwidth, measure, names};
 use crate::cluster::Cluster;
 use crate::config::Config;
 use crate::error::Result;
 
 #[derive(Args)]
-#[command(after_help = format!("Cases: {}", CASES.map(|case| case.0).join(", ")))]
+#[command(after_help = format!("Cases: {}", names().join(", ")))]
 pub struct Arguments {
     /// The cases to time, or config files [default: all cases]
     #[arg(value_name = "CASE")]
@@ -43,7 +43,7 @@ impl Arguments {
         let (prints_rows, prints_json) =
             (cluster.ranks.is_first() && !self.json, cluster.ranks.is_first() && self.json);
         let names =
-            if self.cases.is_empty() { CASES.map(|case| case.0.to_owned()).to_vec() } else { self.cases.clone() };
+            if self.cases.is_empty() { names().into_iter().map(String::from).collect() } else { self.cases.clone() };
         let load = |name: &String| {
             if name.ends_with(".toml") { Config::load(Path::new(name), &self.set) } else { case(name, &self.set) }
         };
@@ -82,6 +82,13 @@ fn show(it: &Measurement) -> Result<()> {
             format!("{:.3e} cells, {:.3e} particles", it.cell_updates_per_second, it.particle_updates_per_second),
         ),
     ];
+    if it.particles > 0 {
+        // Other codes step every particle with the gas, and count a cell with its particles as one update.
+        let each = it.particles as f64 / it.cells as f64;
+        let peers =
+            format!("{:.3e} updates a second of a cell with its {each:.3} particles", it.cell_updates_per_second);
+        rows.push(("  as peers count".to_owned(), format!("{peers}, at {:.0} steps an orbit", it.steps_per_orbit)));
+    }
     if per_orbit.is_finite() {
         rows.push(("  an orbit".to_owned(), format!("{:.0} steps, {per_orbit:.1} CPU seconds", it.steps_per_orbit)));
     }

@@ -6,10 +6,12 @@ use clap::{Args, ValueHint};
 
 use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
-use crate::config::{Cadence, GasMode, Setup, Word};
+use crate::bench::seconds_per_step;
+use crate::config::{Cadence, Config, GasMode, Setup, Word};
+use crate::device::Device;
 use crate::error::Result;
 use crate::initial::Taken;
-use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, opening_warnings, rounded, safe_slowing};
+use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, duration, opening_warnings, rounded, safe_slowing};
 use crate::solver::Model;
 
 #[derive(Args)]
@@ -49,6 +51,7 @@ impl Arguments {
         }
         report.add("device", device.summary());
         report.costs(&model.setup, &needs, memory, disk);
+        report.add("wall time", wall_time(&config, &device, &model, &needs));
         print::rows(&report.0)?;
 
         let console = Console::new(false);
@@ -197,6 +200,19 @@ impl Report {
             "  the rest",
             format!("{} of tables, {} of scratch", bytes(needs.table_bytes), bytes(needs.scratch_bytes)),
         );
+    }
+}
+
+fn wall_time(config: &Config, device: &Device, model: &Model, needs: &Needs) -> String {
+    /// Of a cell or a particle. Even a software driver makes this many in a few seconds.
+    const FEW_UPDATES: f64 = 2e7;
+    let items = model.setup.grid.cell_count() + model.particle_count();
+    if needs.steps as f64 * (items as f64).max(1e3) < FEW_UPDATES {
+        return "a few seconds".into();
+    }
+    match seconds_per_step(config, device, items) {
+        Ok(seconds) => format!("roughly {} of stepping, from a short trial", duration(seconds * needs.steps as f64)),
+        Err(error) => format!("not known, as a short trial on part of the grid failed: {}", error.cause),
     }
 }
 

@@ -51,9 +51,12 @@ fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
     let dust_rate = f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max));
     let mut steps = f64::from(rule.cadence.min(clock.schedule.stop_step - clock.step));
     if rule.is_cadence_automatic {
+        let [drag, loading] = [peaks.drag_rate, peaks.loading_rate].map(f64::from);
+        let settled = 1.0 / (StepRule::SETTLED_SHARE * f64::from(clock.step) * gas_step);
+        let ringing = (loading / StepRule::CYCLE_RINGING).sqrt() * drag.sqrt();
         let pace = (dust_rate / StepRule::CYCLE_CELLS)
-            .max(f64::from(peaks.drag_rate) / StepRule::CYCLE_DRAG)
-            .max(f64::from(peaks.loading_rate) / StepRule::CYCLE_LOADING)
+            .max(drag / StepRule::CYCLE_DRAG)
+            .max((loading / StepRule::CYCLE_LOADING).min(ringing.max(settled * (1.0 - SNAP))))
             .max(rule.orbital_frequency / StepRule::CYCLE_ORBIT);
         steps = (1.0 / (pace * gas_step)).floor().clamp(1.0, steps);
     }

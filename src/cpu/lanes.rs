@@ -107,6 +107,19 @@ impl DerefMut for Aligned {
     }
 }
 
+/// Starts to bring numbers into cache.
+#[inline(always)]
+pub fn prefetch(values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in values.chunks(WIDTH) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: it needs only SSE, which every x86-64 processor has.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}
+
 /// 0, 1, ... 7.
 #[inline(always)]
 pub fn ramp<S: Simd>(simd: S) -> Lanes<S> {

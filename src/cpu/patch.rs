@@ -90,6 +90,16 @@ impl Store {
         cells
     }
 
+    /// Starts to bring eight cells of a store in planes into cache, if it has them.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        if let Some(cells) = self.values.get(index..=index + 3 * self.part_stride) {
+            for k in 0..4 {
+                prefetch(&cells[k * self.part_stride..][..1]);
+            }
+        }
+    }
+
     /// Writes the first `count` of eight cells.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, index: usize, count: usize, cells: Vec4<S>) {

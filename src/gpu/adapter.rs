@@ -1,11 +1,13 @@
 //! Finds and opens an adapter.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::Serialize;
 use wgpu::{Adapter, DeviceType, Features};
 
 use super::Scatter;
+use super::memo::{self, Memo};
 use crate::error::{Error, Result};
 use crate::solver::{BlockLimits, Precision};
 
@@ -154,7 +156,7 @@ impl Gpu {
         }
         let mut limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
         if !options.is_portable {
-            features |= offered & Features::TIMESTAMP_QUERY;
+            features |= offered & (Features::TIMESTAMP_QUERY | Features::SUBGROUP | Features::PIPELINE_CACHE);
             features |= if offered.contains(WIDE_ATOMICS) { WIDE_ATOMICS } else { Features::empty() };
             // Indices within a buffer must fit 31 bits.
             limits.max_storage_buffer_binding_size = adapter.limits().max_storage_buffer_binding_size.min(1 << 31);
@@ -197,6 +199,18 @@ impl Gpu {
 
     pub(super) fn has_wide_atomics(&self) -> bool {
         self.device.features().contains(WIDE_ATOMICS)
+    }
+
+    /// It is this adapter's and this driver's alone.
+    pub(super) fn memo(&self, kind: &str, key: impl Hash) -> Option<Memo> {
+        let adapter = (self.name(), &self.info.driver_info, self.options.is_portable);
+        memo::folder()
+            .filter(|_| self.options.sabotage.is_none())
+            .map(|folder| Memo::new(&folder, kind, (adapter, key)))
+    }
+
+    pub(super) fn has_subgroups(&self) -> bool {
+        self.device.features().contains(Features::SUBGROUP)
     }
 
     pub(super) fn largest_binding(&self) -> u64 {

@@ -11,15 +11,15 @@ use super::halo::{Links, mail_slots};
 use super::layout::{CLOCK_BYTES, PEAK_BYTES};
 use super::prelude::shared_tables;
 use super::queue::Queue;
-use super::sizes::{CHUNK, sort_chunks};
+use super::sizes::{CHUNK, migrant_slots, sort_chunks};
 use crate::error::Result;
 use crate::mesh::Block;
 use crate::solver::{Model, Partition};
 
 /// Four 64-bit integers.
 pub const SUM_BYTES: usize = 32;
-/// Particles that can change blocks in one round.
-const MIGRANT_SLOTS: usize = 1 << 16;
+/// From one block's record to the next: any device can bind at a multiple of this.
+pub const RECORD_BYTES: usize = 256;
 
 pub struct Particles {
     pub places: Buffer,
@@ -61,7 +61,6 @@ impl Particles {
 pub struct Patch {
     pub number: usize,
     pub block: Block,
-    pub uniform: Buffer,
     pub tables: Buffer,
     pub arenas: BTreeMap<Arena, Buffer>,
     /// The scatter's sums. They are zero between scatters, so the sort borrows them for its counts.
@@ -100,34 +99,39 @@ impl Patch {
             );
         }
         let routes = &partition.routes;
-        let [fill, fold, shear_fold] =
-            [&routes.fill, &routes.fold, &routes.shear_fold].map(|routes| Links::new(queue, routes, number));
-        let patch = Self {
+        let [fill, fold, shear_fold] = [(&routes.fill, Some(model)), (&routes.fold, None), (&routes.shear_fold, None)]
+            .map(|(routes, filled)| Links::new(queue, filled, routes, number));
+        Ok(Self {
             number,
             block,
-            uniform: queue.buffer("a block's size", 32)?,
             tables: queue.filled("the tables of one block", &codec.write_reals(&tables))?,
             arenas,
             sums: queue.buffer("the sums of one block", sums_bytes(model))?,
             particles: Particles::new(queue, codec, 0)?,
             count: 0,
             links: [fill?, fold?, shear_fold?],
-        };
-        patch.publish(queue);
-        Ok(patch)
+        })
     }
 
-    /// Tells the shaders the block's box and its number of particles.
-    pub fn publish(&self, queue: &mut Queue) {
+    /// `Block` in shaders/base/state.wgsl.
+    pub fn record(&self) -> [u32; 10] {
         let ([x, y, z], [width, depth, height]) = (self.block.origin, self.block.size);
-        let words = [x, y, z, self.count as i64, width, depth, height, self.number as i64].map(|word| word as u32);
-        queue.write(&self.uniform, 0, bytemuck::cast_slice(&words));
+        let [count, number, capacity] = [self.count, self.number, self.particles.capacity].map(|word| word as i64);
+        [x, y, z, count, width, depth, height, number, capacity, count].map(|word| word as u32)
+    }
+
+    /// Takes the count from a record that the device has kept.
+    pub fn read_count(&mut self, record: &[u8], is_stalled: bool) {
+        let [_, _, _, count, .., held]: [u32; 10] = bytemuck::pod_read_unaligned(&record[..40]);
+        self.count = if is_stalled { held } else { count } as usize;
     }
 }
 
 pub struct Shared {
     pub clock: Buffer,
     pub peaks: Buffer,
+    /// The record of each of this rank's blocks.
+    pub blocks: Buffer,
     pub mail: Buffer,
     pub migrants: Buffer,
     pub arrivals: Buffer,
@@ -144,13 +148,13 @@ impl Shared {
         let slots = |routes| mail_slots(routes).last().map_or(0, |range| range.end);
         let mail = (slots(&routes.fill) * codec.quad_bytes())
             .max(slots(&routes.fold).max(slots(&routes.shear_fold)).max(1) * SUM_BYTES);
-        let migrants = if model.layout.block_count() > 1 { MIGRANT_SLOTS } else { 1 }.max(tracks.len());
         Ok(Self {
             clock: queue.buffer("the clock", CLOCK_BYTES as usize)?,
             peaks: queue.buffer("the peaks", PEAK_BYTES as usize)?,
+            blocks: queue.buffer("the blocks' sizes", RECORD_BYTES * partition.local.len())?,
             mail: queue.buffer("the halos between blocks", mail)?,
-            migrants: queue.buffer("the migrating particles", migrants * codec.migrant_bytes())?,
-            arrivals: queue.buffer("the counts of migrants", 4 * (1 + model.layout.block_count()))?,
+            migrants: queue.buffer("the migrating particles", migrant_slots(model) * codec.migrant_bytes())?,
+            arrivals: queue.buffer("the counts of migrants", 4 * (2 + model.layout.block_count()))?,
             tracks: queue
                 .filled("the tracked ids", bytemuck::cast_slice(if tracks.is_empty() { &[0] } else { tracks }))?,
             lists: (model.declared.lists.iter())
@@ -174,6 +178,9 @@ impl Gpu {
         let particles =
             Particles::capacity_for(model, model.particle_count()) * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
         let lists: usize = model.declared.lists.iter().map(|list| list.length).sum();
-        (blocks * per_block + particles + lists * codec.precision.bytes()) as u64
+        (blocks * per_block
+            + particles
+            + migrant_slots(model) * codec.migrant_bytes()
+            + lists * codec.precision.bytes()) as u64
     }
 }

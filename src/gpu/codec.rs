@@ -132,9 +132,14 @@ impl Codec {
             is_running: clock.is_running.into(),
             starts_cycle: clock.starts_cycle.into(),
             has_collapsed: clock.has_collapsed.into(),
+            is_stalled: 0,
         };
         held.write(&mut writer);
         writer.bytes
+    }
+
+    pub fn is_stalled(self, clock: &[u8]) -> bool {
+        DeviceClock::read(&mut self.reader(clock)).is_stalled != 0
     }
 
     /// The clock and the losses, from the clock's buffer and then the peaks'. The rest comes from `sent`.

@@ -46,6 +46,7 @@ device_clock! {
     is_running: u32 as "u32" by word,
     starts_cycle: u32 as "u32" by word,
     has_collapsed: u32 as "u32" by word,
+    is_stalled: u32 as "u32" by word,
 }
 
 /// After the peaks in their buffer, each with its words: the count and the mass of the particles that have left, then

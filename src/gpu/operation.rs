@@ -1,6 +1,6 @@
 //! Every kind of dispatch.
 
-use crate::solver::{Exchange, Kernel, Pass};
+use crate::solver::{Exchange, Kernel, Pass, Task, Work};
 use crate::state::Deposit;
 
 /// How the scatter reaches the grid; see shaders/dust/scatter.wgsl.
@@ -23,6 +23,10 @@ pub enum Column {
     Tags,
 }
 
+impl Column {
+    pub const ALL: [Self; 3] = [Self::Places, Self::Motions, Self::Tags];
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
     Clock,
@@ -35,7 +39,10 @@ pub enum Operation {
     SumChunks,
     PlaceChunks,
     Reorder(Column),
+    CopyBack(Column),
+    Recount,
     Emigrate,
+    Admit,
     Immigrate,
     Pick,
     /// By [`Tally::id`].
@@ -44,6 +51,22 @@ pub enum Operation {
 }
 
 impl Operation {
+    /// The clock, and all that carries out these tasks with any of these strategies.
+    pub fn of_tasks(tasks: Vec<Task>, strategies: &[Scatter]) -> Vec<Self> {
+        let mut operations = vec![Self::Clock];
+        for task in tasks {
+            match task.work {
+                Work::Kernel(Kernel::Scatter(deposit)) => {
+                    operations.extend(strategies.iter().map(|&strategy| Self::Scatter(deposit, strategy)));
+                }
+                Work::Kernel(kernel) => operations.push(Self::Kernel(kernel)),
+                Work::Exchange(exchange) => operations.extend([Self::Send(exchange), Self::Receive(exchange)]),
+                Work::Migrate | Work::SharePeaks => {}
+            }
+        }
+        operations
+    }
+
     /// For profiles.
     pub fn name(self) -> &'static str {
         match self {
@@ -53,7 +76,8 @@ impl Operation {
             Self::Scatter(..) => "scatter",
             Self::Send(_) | Self::Receive(_) => "halo",
             Self::CountKeys | Self::SumChunks | Self::PlaceChunks | Self::Reorder(_) => "sort",
-            Self::Emigrate | Self::Immigrate => "migrate",
+            Self::CopyBack(_) | Self::Recount => "sort",
+            Self::Emigrate | Self::Admit | Self::Immigrate => "migrate",
             Self::Pick | Self::Extremes(_) | Self::Sums(_) => "diagnostics",
         }
     }

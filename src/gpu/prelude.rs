@@ -179,6 +179,8 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .unsigned("CADENCE", rule.cadence)
         .set("IS_CADENCE_AUTOMATIC", rule.is_cadence_automatic)
         .reals("CYCLE_LIMITS", &[StepRule::CYCLE_CELLS, StepRule::CYCLE_DRAG, StepRule::CYCLE_LOADING])
+        .real("SETTLED_SHARE", StepRule::SETTLED_SHARE)
+        .real("CYCLE_RINGING", StepRule::CYCLE_RINGING)
         .real("ORBIT_PACE", rule.orbital_frequency / StepRule::CYCLE_ORBIT)
         .real("LONGEST_SPAN", rule.longest_span)
         .real("DUST_COURANT", DUST_COURANT);

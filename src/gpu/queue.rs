@@ -9,19 +9,12 @@ use wgpu::{Buffer, BufferUsages};
 use super::Gpu;
 use super::adapter::device_lost;
 use super::prelude::ROW_GROUPS;
-use super::recipe::Recipe;
 use crate::error::{Error, Result};
 use crate::solver::{Counters, Gate};
 
-/// Distinct pairs of gate and size among a step's dispatches, at most.
-const LAUNCHES: usize = 64;
+/// Distinct pairs of gate and size among a step's dispatches, at most: those common to all blocks, and a block's own.
+const LAUNCHES: [usize; 2] = [96, 32];
 const LAUNCH_BYTES: u64 = 16;
-
-pub struct Pipeline {
-    pub pipeline: wgpu::ComputePipeline,
-    /// The name and number of each buffer that it uses.
-    pub bindings: Vec<(String, u32)>,
-}
 
 pub struct Dispatch<'a> {
     pub name: &'static str,
@@ -37,11 +30,10 @@ pub struct Queue {
     /// What the clock kernel reads, and the dispatch arguments that it writes.
     pub launches: Buffer,
     pub groups: Buffer,
-    known_launches: Vec<[u32; 4]>,
+    known_launches: HashMap<[u32; 4], u64>,
     // The pass must end before its encoder does.
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
-    pipelines: HashMap<(String, &'static str), Arc<Pipeline>>,
     /// Seconds by kernel, while profiling.
     pub seconds: Option<BTreeMap<String, f64>>,
 }
@@ -51,16 +43,18 @@ fn new_buffer(gpu: &Gpu, size: u64, usage: BufferUsages) -> Buffer {
 }
 
 impl Queue {
-    pub fn new(gpu: Arc<Gpu>) -> Self {
-        let table = |usage| new_buffer(&gpu, LAUNCHES as u64 * LAUNCH_BYTES, BufferUsages::STORAGE | usage);
+    /// For batches of steps on this many blocks.
+    pub fn new(gpu: Arc<Gpu>, blocks: usize) -> Self {
+        let table = |usage| {
+            new_buffer(&gpu, (LAUNCHES[0] + blocks * LAUNCHES[1]) as u64 * LAUNCH_BYTES, BufferUsages::STORAGE | usage)
+        };
         Self {
             launches: table(BufferUsages::COPY_DST),
             groups: table(BufferUsages::INDIRECT),
             counters: Counters::default(),
-            known_launches: Vec::new(),
+            known_launches: HashMap::new(),
             pass: None,
             encoder: None,
-            pipelines: HashMap::new(),
             seconds: None,
             gpu,
         }
@@ -91,36 +85,6 @@ impl Queue {
 
     pub fn release(&mut self, buffer: &Buffer) {
         self.counters.device_bytes -= buffer.size();
-    }
-
-    pub fn pipeline(&mut self, recipe: &Recipe) -> Arc<Pipeline> {
-        let source = match &self.gpu.options.sabotage {
-            Some((from, to)) => recipe.source.replace(from, to),
-            None => recipe.source.clone(),
-        };
-        let device = &self.gpu.device;
-        let compile = |(source, entry): &(String, &'static str)| {
-            let descriptor =
-                wgpu::ShaderModuleDescriptor { label: Some(entry), source: wgpu::ShaderSource::Wgsl(source.into()) };
-            let checks = wgpu::ShaderRuntimeChecks {
-                force_loop_bounding: false,
-                int_div_checks: false,
-                ..wgpu::ShaderRuntimeChecks::checked()
-            };
-            // SAFETY: every loop in shaders/ counts to a bound, and integers are divided only by positive constants.
-            // Users' formulas add neither. Accesses stay checked against their bounds.
-            let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
-            let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry),
-                layout: None,
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: None,
-            });
-            Arc::new(Pipeline { pipeline, bindings: used_bindings(source, entry).unwrap_or_default() })
-        };
-        self.pipelines.entry((source, recipe.entry)).or_insert_with_key(compile).clone()
     }
 
     fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
@@ -190,13 +154,11 @@ impl Queue {
 
     /// A new entry is written ahead of all that is queued, which does not use it.
     fn launch_offset(&mut self, launch: [u32; 4]) -> u64 {
-        let place = self.known_launches.iter().position(|known| *known == launch).unwrap_or_else(|| {
-            let offset = self.known_launches.len() as u64 * LAUNCH_BYTES;
+        let offset = self.known_launches.len() as u64 * LAUNCH_BYTES;
+        *self.known_launches.entry(launch).or_insert_with(|| {
             self.gpu.queue.write_buffer(&self.launches, offset, bytemuck::cast_slice(&[launch, [0; 4]]));
-            self.known_launches.push(launch);
-            self.known_launches.len() - 1
-        });
-        place as u64 * LAUNCH_BYTES
+            offset
+        })
     }
 
     /// Between steps, when the number of particles has changed.
@@ -266,7 +228,7 @@ impl Queue {
 impl Gpu {
     /// The least time that the device takes to copy a buffer.
     pub fn copy_seconds(self: &Arc<Self>, bytes: usize) -> Result<f64> {
-        let mut queue = Queue::new(self.clone());
+        let mut queue = Queue::new(self.clone(), 0);
         let (from, to) = (queue.buffer("a trial copy", bytes)?, queue.buffer("a trial copy", bytes)?);
         let mut least = f64::INFINITY;
         for _ in 0..4 {
@@ -277,15 +239,4 @@ impl Gpu {
         }
         Ok(least)
     }
-}
-
-/// `None` for a shader that does not compile, which wgpu reports.
-fn used_bindings(source: &str, entry: &str) -> Option<Vec<(String, u32)>> {
-    let module = naga::front::wgsl::parse_str(source).ok()?;
-    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::empty(), naga::valid::Capabilities::all())
-        .validate(&module)
-        .ok()?;
-    let uses = info.get_entry_point(module.entry_points.iter().position(|point| point.name == entry)?);
-    let used = module.global_variables.iter().filter(|(handle, _)| !uses[*handle].is_empty());
-    Some(used.filter_map(|(_, variable)| Some((variable.name.clone()?, variable.binding.as_ref()?.binding))).collect())
 }

@@ -4,7 +4,9 @@ use super::arena::{Arena, Arenas};
 use super::assemble::{OWN_FILE, Prelude};
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::function;
-use super::sizes::{CHUNK, TILE_THREADS, largest_block, sort_chunks, strip_and_tile, tile_particles};
+use super::sizes::{
+    CHUNK, THREADS, TILE_THREADS, largest_block, migrant_slots, sort_chunks, strip_and_tile, tile_particles,
+};
 use crate::config::{Coupling, Integrator, Reconstruction};
 use crate::solver::{
     Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject, Tally, View,
@@ -17,13 +19,14 @@ pub enum Extent {
     Items(usize),
     Particles,
     Links,
-    Migrants,
 }
 
 /// Choices that depend on the device.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     pub has_wide_atomics: bool,
+    /// Whether the scatter sums across subgroups.
+    pub pools: bool,
     pub march: usize,
 }
 
@@ -214,6 +217,7 @@ impl Builder<'_> {
             .set("IS_3D", self.model.setup.grid.dimensions() == 3)
             // The middle of a plane comes last, to take what rounding has left.
             .list("PLANE_POINTS", [0, 1, 2, 3, 5, 6, 7, 8, 4])
+            .set("POOLS", self.tuning.pools && strategy != Scatter::Runs)
             .set("IS_DIRECT", strategy == Scatter::Direct)
             .set("IS_IN_RUNS", strategy == Scatter::Runs)
             .set("IS_IN_TILES", strategy == Scatter::Tiles);
@@ -256,6 +260,7 @@ impl Builder<'_> {
         match entry {
             "sum_chunks" => self.finish(("dust/sort", entry), &[], Extent::Items(chunks)),
             "place_chunks" => Self { threads: 256, ..self }.finish(("dust/sort", entry), &[], Extent::Items(1)),
+            "recount" => self.finish(("dust/sort", entry), &[], Extent::Items(1)),
             _ => self.over_particles(("dust/sort", entry), 8),
         }
     }
@@ -314,7 +319,7 @@ impl Operation {
             .set("IS_REMAP_LINEAR", false)
             .set("READS_VIEWS", false);
         prelude.set("HAS_WIDE_ATOMICS", tuning.has_wide_atomics).cell("STRIP", strip).cell("TILE", tile);
-        let builder = Builder { model, tuning, prelude, threads: 64, per_thread: 1 };
+        let builder = Builder { model, tuning, prelude, threads: THREADS, per_thread: 1 };
         let named = || tally.expect("a tally's operation is compiled with it");
         match self {
             Self::Clock => builder.finish(("clock", "main"), &[], Extent::Items(1)),
@@ -328,7 +333,13 @@ impl Operation {
             Self::PlaceChunks => builder.sort("place_chunks", Column::Places),
             Self::Reorder(column) => builder.sort("reorder", column),
             Self::Emigrate => builder.over_particles(("dust/migrate", "emigrate"), 64),
-            Self::Immigrate => builder.finish(("dust/migrate", "immigrate"), &[], Extent::Migrants),
+            Self::CopyBack(column) => builder.sort("copy_back", column),
+            Self::Recount => builder.sort("recount", Column::Places),
+            Self::Admit => builder.finish(("dust/migrate", "admit"), &[], Extent::Items(1)),
+            Self::Immigrate => {
+                let slots = Extent::Items(migrant_slots(model));
+                Builder { per_thread: 16, ..builder }.finish(("dust/migrate", "immigrate"), &[], slots)
+            }
             Self::Pick => builder.over_particles(("dust/migrate", "pick"), 8),
             Self::Extremes(_) => builder.tally(named(), "extremes"),
             Self::Sums(_) => builder.tally(named(), "sums"),

@@ -18,6 +18,8 @@ pub fn strip_and_tile(model: &Model) -> [[i64; 3]; 2] {
     [[1, across(1), across(2)], [if active[0] { length } else { 1 }, window(1), window(2)]]
 }
 
+/// In a workgroup of most kernels.
+pub const THREADS: usize = 64;
 pub const TILE_THREADS: usize = 256;
 
 /// Particles that a workgroup sums in one tile: about as many as fill two thirds of the window's length.
@@ -49,4 +51,13 @@ pub fn largest_block(model: &Model, margin: i64) -> [i64; 3] {
 /// Cells between one axis's part of the CTU buffer and the next: a multiple of any binding alignment.
 pub fn cross_stride(model: &Model) -> usize {
     model.layout.padded_count().next_multiple_of(16)
+}
+
+/// Particles that can change blocks in one round, or be picked as tracks.
+pub fn migrant_slots(model: &Model) -> usize {
+    let tracks = model.setup.output.tracks.len();
+    match model.layout.block_count() {
+        1 => tracks.max(1),
+        _ => (model.particle_count() / 64).clamp(1 << 16, 1 << 19).max(tracks).next_multiple_of(1 << 10),
+    }
 }

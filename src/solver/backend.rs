@@ -113,6 +113,12 @@ pub trait Backend: Send {
     /// Writes a list that a physics module has declared.
     fn set_list(&mut self, _list: usize, _values: &[f64]) {}
 
+    /// Whether, as of the last [`Backend::clock`], a batch has halted at a migration that needs the host. The rest of
+    /// that step is then to be run stepwise, and [`Backend::set_clock`] lets the device go on.
+    fn is_stalled(&self) -> bool {
+        false
+    }
+
     fn set_account(&mut self, _account: &GasAccount) {}
     fn account(&mut self) -> Result<GasAccount> {
         Err(super::books::no_account())

@@ -55,6 +55,7 @@ duties! {
     /// Keeps the particles.
     Carrying {
         tells sort_distance() -> f64;
+        tells is_stalled() -> bool;
         tells occupancy(block: usize) -> usize;
         does sort();
         does migrate() -> Result<Vec<Migrant>>;

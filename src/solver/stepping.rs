@@ -116,12 +116,23 @@ impl Simulation {
                 }
             }
             self.clock = self.backend.clock()?;
+            if self.backend.is_stalled() {
+                self.finish_stalled_step()?;
+            }
             let (clock, schedule) = (&self.clock, &self.clock.schedule);
             let has_arrived = clock.time >= schedule.pause_time || clock.step >= schedule.pause_step;
             if !clock.is_running || (has_arrived && clock.steps_left == 0) {
                 return Ok(());
             }
         }
+    }
+
+    fn finish_stalled_step(&mut self) -> Result<()> {
+        let rest = self.plan.iter().copied().skip_while(|order| order.action != Action::Work(Work::Migrate));
+        self.perform(&rest.filter(|order| order.gate.is_open(&self.clock)).collect::<Vec<_>>())?;
+        self.clock = self.backend.clock()?;
+        self.backend.set_clock(&self.clock);
+        Ok(())
     }
 
     fn sort_when_due(&mut self, peaks: &Peaks) {

@@ -12,6 +12,10 @@ impl Carrying for Twin {
         24.0
     }
 
+    fn is_stalled(&self) -> bool {
+        false
+    }
+
     fn sort(&mut self) {
         let started = Instant::now();
         self.crew.each_block(Blocks::All, |context, parts| parts.dust.sort(&context.model.layout, &context.block));

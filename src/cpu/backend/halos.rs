@@ -5,11 +5,12 @@ use std::time::Instant;
 use super::Twin;
 use crate::cpu::grid::halo::{self, Letter};
 use crate::error::Result;
-use crate::solver::{Blocks, Exchange, Gate, Halos};
+use crate::solver::{Blocks, Depth, Exchange, Gate, Halos};
 
 impl Halos for Twin {
-    fn send(&mut self, _: Gate, exchange: Exchange, blocks: Blocks) {
+    fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks) {
         let (started, partition) = (Instant::now(), self.crew.partition.clone());
+        let depth = Depth::of_exchange(&self.crew.model, gate, exchange);
         let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
         self.crew.each_block(blocks, |context, parts| {
             for &route in &post.routes[parts.place][0] {
@@ -17,7 +18,7 @@ impl Halos for Twin {
                     context,
                     (parts.fields, parts.sums),
                     exchange,
-                    (&routes[route].links, &post.fills[route]),
+                    (&routes[route].links, &post.fills[route][depth as usize]),
                     &mut post.open(route),
                 );
             }
@@ -47,8 +48,9 @@ impl Halos for Twin {
         size_of::<Letter>()
     }
 
-    fn receive(&mut self, _: Gate, exchange: Exchange) {
+    fn receive(&mut self, gate: Gate, exchange: Exchange) {
         let (started, partition) = (Instant::now(), self.crew.partition.clone());
+        let depth = Depth::of_exchange(&self.crew.model, gate, exchange);
         let (post, routes) = (&self.posts[exchange.kind()], partition.routes_of(exchange));
         self.crew.each_block(Blocks::All, |context, parts| {
             for &route in &post.routes[parts.place][1] {
@@ -56,7 +58,7 @@ impl Halos for Twin {
                     context,
                     (parts.fields, parts.sums),
                     exchange,
-                    (&routes[route].links, &post.fills[route]),
+                    (&routes[route].links, &post.fills[route][depth as usize]),
                     &post.open(route),
                 );
             }

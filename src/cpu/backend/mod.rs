@@ -63,7 +63,7 @@ impl Crew {
 impl Twin {
     pub fn new(model: Arc<Model>, partition: Arc<Partition>) -> Self {
         let routes = &partition.routes;
-        let posts = [(&routes.fill, Some(&model.layout)), (&routes.fold, None), (&routes.shear_fold, None)]
+        let posts = [(&routes.fill, Some(&*model)), (&routes.fold, None), (&routes.shear_fold, None)]
             .map(|(routes, filled)| Post::new(&partition, routes, filled));
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
         let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();

@@ -4,8 +4,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::cpu::grid::fill::Fill;
 use crate::cpu::grid::halo::Letter;
-use crate::mesh::{Layout, Route};
-use crate::solver::Partition;
+use crate::mesh::Route;
+use crate::solver::{Depth, Model, Partition};
 
 /// The mail of one kind of exchange.
 pub struct Post {
@@ -13,12 +13,12 @@ pub struct Post {
     boxes: Vec<Mutex<Vec<Letter>>>,
     /// For each of this rank's blocks, the routes that start there and those that end there.
     pub routes: Vec<[Vec<usize>; 2]>,
-    /// By route; empty unless it is a fill that touches this rank.
-    pub fills: Vec<Fill>,
+    /// By route and [`Depth`]; empty unless it is a fill that touches this rank.
+    pub fills: Vec<[Fill; 3]>,
 }
 
 impl Post {
-    pub fn new(partition: &Partition, routes: &[Route], filled: Option<&Layout>) -> Self {
+    pub fn new(partition: &Partition, routes: &[Route], filled: Option<&Model>) -> Self {
         let mut by_block = vec![[Vec::new(), Vec::new()]; partition.local.len()];
         for (number, route) in routes.iter().enumerate() {
             for (end, block) in [route.from, route.to].into_iter().enumerate() {
@@ -29,7 +29,7 @@ impl Post {
             let is_ours = [route.from, route.to].iter().any(|&block| partition.place_of(block).is_some());
             filled
                 .filter(|_| is_ours)
-                .map_or_else(Fill::default, |layout| Fill::new(layout, &route.links, &layout.block(route.from)))
+                .map_or_else(Default::default, |model| Depth::ALL.map(|depth| Fill::new(model, route, depth)))
         };
         Self {
             fills: routes.iter().map(fill).collect(),

@@ -39,17 +39,6 @@ impl Row {
     pub fn set<S: Simd>(&mut self, pack: Pack<S>, value: Lanes<S>) {
         value.store_array(&mut self.0[pack.number % PACKS]);
     }
-
-    /// Starts to bring the row into cache.
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        #[cfg(target_arch = "x86_64")]
-        for line in &self.0 {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            // SAFETY: it needs only SSE, which every x86-64 processor has.
-            unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
-        }
-    }
 }
 
 impl Index<usize> for Row {

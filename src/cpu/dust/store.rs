@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::place::Places;
 use super::rows::{BATCH, Row};
-use crate::cpu::lanes::WIDTH;
+use crate::cpu::lanes::{WIDTH, prefetch};
 use crate::cpu::patch::Context;
 use crate::mesh::{Block, Layout};
 use crate::solver::{Losses, Migrant};
@@ -97,7 +97,7 @@ impl Lookahead<'_> {
     #[inline(always)]
     pub fn fetch_a_row(&mut self) {
         if let Some(row) = self.rows.split_off_first().and_then(|&row| self.batch.get(row)) {
-            row.prefetch();
+            prefetch(row.0.as_flattened());
         }
     }
 }

@@ -7,32 +7,6 @@ use crate::cpu::patch::{Context, Fields, Store};
 use crate::solver::Entry;
 use crate::solver::{Field, Remap};
 
-/// What eight cells, each given by its index and its place on its ring, hold once the rings have moved `distance` cells.
-#[inline(always)]
-fn shifted<S: Simd>(context: &Context, store: &Store, cells: [(usize, i64); WIDTH], distance: Lanes<S>) -> Vec4<S> {
-    let (simd, model) = (distance.simd, context.model);
-    let azimuth = model.setup.grid.geometry.azimuth();
-    let (length, stride) = (model.layout.shape[azimuth], model.layout.strides()[azimuth]);
-    let (whole, share) = (distance.floor().to_array(), distance - distance.floor());
-    // Six cells, of which the fourth overlaps the result from below its upper face.
-    let mut window = [[[0.0; WIDTH]; 4]; 6];
-    for (lane, (index, place)) in cells.into_iter().enumerate() {
-        let mut source = (place - whole[lane] as i64 - 3).rem_euclid(length);
-        for parts in &mut window {
-            let quad = store.get((index as i64 + (source - place) * stride) as usize);
-            for k in 0..4 {
-                parts[k][lane] = quad[k];
-            }
-            source = if source + 1 == length { 0 } else { source + 1 };
-        }
-    }
-    let mut q = [Vec4::zero(simd); 6];
-    for m in 0..6 {
-        q[m] = Vec4::load(simd, &window[m]);
-    }
-    remapped(context, q, share, Remap::Limited)
-}
-
 /// What the fourth of six cells holds once they have all moved up by a share of a cell.
 #[inline(always)]
 pub fn remapped<S: Simd>(context: &Context, mut q: [Vec4<S>; 6], share: Lanes<S>, remap: Remap) -> Vec4<S> {
@@ -41,27 +15,36 @@ pub fn remapped<S: Simd>(context: &Context, mut q: [Vec4<S>; 6], share: Lanes<S>
         return q[3] + (q[2] - q[3]) * share;
     }
     for cell in &mut q {
-        *cell = Vec4::new(cell[0], cell.vector() * (1.0 + cell[0]));
+        *cell = conserved(*cell);
     }
-    let mut result = q[3];
-    for k in 0..4 {
-        let part = [q[0][k], q[1][k], q[2][k], q[3][k], q[4][k], q[5][k]];
-        result[k] += outlined!(simd => net_inflow(model.setup.scheme.reconstruction, part, share, k == 0));
-    }
-    Vec4::new(result[0], result.vector() * (1.0 / (1.0 + result[0])))
+    let entering =
+        outlined!(simd => carried(model.setup.scheme.reconstruction, &[q[0], q[1], q[2], q[3], q[4]], share));
+    let leaving = outlined!(simd => carried(model.setup.scheme.reconstruction, &[q[1], q[2], q[3], q[4], q[5]], share));
+    primitive(q[3] + (entering - leaving) * share)
 }
 
 #[inline(always)]
-fn net_inflow<S: Simd>(method: Reconstruction, q: [Lanes<S>; 6], share: Lanes<S>, is_density: bool) -> Lanes<S> {
-    let mut carried = [share; 2];
-    for m in 0..2 {
-        let [mut lower, mut upper] = reconstruct(method, [q[m], q[m + 1], q[m + 2], q[m + 3], q[m + 4]]);
-        if is_density {
-            (lower, upper) = (keep_positive(lower, q[m + 2]), keep_positive(upper, q[m + 2]));
+fn conserved<S: Simd>(gas: Vec4<S>) -> Vec4<S> {
+    Vec4::new(gas[0], gas.vector() * (1.0 + gas[0]))
+}
+
+#[inline(always)]
+fn primitive<S: Simd>(gas: Vec4<S>) -> Vec4<S> {
+    Vec4::new(gas[0], gas.vector() * (1.0 / (1.0 + gas[0])))
+}
+
+/// The mean over the share of the middle cell that leaves through its upper face.
+#[inline(always)]
+fn carried<S: Simd>(method: Reconstruction, q: &[Vec4<S>; 5], share: Lanes<S>) -> Vec4<S> {
+    let mut carried = q[2];
+    for k in 0..4 {
+        let [mut lower, mut upper] = reconstruct(method, [q[0][k], q[1][k], q[2][k], q[3][k], q[4][k]]);
+        if k == 0 {
+            (lower, upper) = (keep_positive(lower, q[2][k]), keep_positive(upper, q[2][k]));
         }
-        carried[m] = upper + swept(upper, q[m + 2], lower, share);
+        carried[k] = upper + swept(upper, q[2][k], lower, share);
     }
-    (carried[0] - carried[1]) * share
+    carried
 }
 
 /// Orbital advection over half the cycle.
@@ -72,13 +55,39 @@ pub fn shift(context: Context, fields: &mut Fields) {
     );
 }
 
+/// Takes eight rings at a time, and goes round them once for each whole number of cells that some of them move.
 #[inline(always)]
 fn shift_cells<S: Simd>(simd: S, context: &Context, gas: &Store, out: &mut Store) {
-    let azimuth = context.model.setup.grid.geometry.azimuth();
-    for (cell, count) in context.runs(0) {
+    let (model, azimuth) = (context.model, context.geometry().azimuth());
+    let (length, stride) = (model.layout.shape[azimuth] as usize, model.layout.strides()[azimuth] as usize);
+    let (method, mut ring) = (model.setup.scheme.reconstruction, vec![Vec4::zero(simd); length + 5]);
+    for (cell, count) in context.runs(0).filter(|(cell, _)| cell[azimuth] == 0) {
         let index = context.index(cell);
-        let cells = std::array::from_fn(|lane| (index + lane.min(count - 1), cell[azimuth]));
         let distance = context.entry(simd, Entry::RING_RATE, cell) * (context.clock.span / 2.0);
-        out.store(index, count, shifted(context, gas, cells, only(first(simd, count), distance)));
+        let (whole, share, mut waiting) = (distance.floor(), distance - distance.floor(), first(simd, count));
+        for lane in 0..count.min(WIDTH) {
+            let chosen = waiting & whole.simd_eq(whole.to_array()[lane]);
+            if !chosen.any_true() {
+                continue;
+            }
+            waiting &= !chosen;
+            // From three cells before the one that overlaps the first result from below its upper face.
+            let mut source = (-3 - whole.to_array()[lane] as i64).rem_euclid(length as i64) as usize;
+            for laid in &mut ring {
+                let found = conserved(gas.load(simd, index + source * stride));
+                for k in 0..4 {
+                    laid[k] = if lane == 0 { found[k] } else { chosen.select(found[k], laid[k]) };
+                }
+                source = if source + 1 == length { 0 } else { source + 1 };
+            }
+        }
+        let mut entering = Vec4::zero(simd);
+        for (place, window) in ring.array_windows::<5>().enumerate() {
+            let leaving = carried(method, window, share);
+            if place > 0 {
+                out.store(index + (place - 1) * stride, count, primitive(window[2] + (entering - leaving) * share));
+            }
+            entering = leaving;
+        }
     }
 }

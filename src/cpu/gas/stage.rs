@@ -90,6 +90,8 @@ impl Update<'_> {
         let (stage, is_general, per_span) = (self.stage, context.is_general(), 1.0 / context.clock.span);
         let (setup, dt, length) = (&context.model.setup, context.clock.dt, context.block.size[0] as usize);
         let is_shear_periodic = setup.is_shear_periodic();
+        let (is_3d, [_, row_step, plane_step]) =
+            (context.is_active(1) && context.is_active(2), context.model.layout.strides().map(|step| step as usize));
         let mut fastest = splat(simd, 0.0);
         for i in (0..length).step_by(WIDTH) {
             let (cell, count) = ([i as i64, row[1], row[2]], length - i);
@@ -97,6 +99,12 @@ impl Update<'_> {
             let (start, state) = (self.start.unwrap_or(&outputs.gas).load(simd, index), self.state.load(simd, index));
             let drag = self.inputs.drag(simd, index);
             let inertia = Inertia::new(context, cell, drag[0], start.vector());
+            if is_3d {
+                // Sixteen streams of short rows are more than the processor follows by itself.
+                self.inputs.gas.prefetch(index + 2 * row_step + 2 * plane_step);
+                outputs.gas.prefetch(index + 2 * row_step);
+                self.inputs.drag.inspect(|drag| drag.prefetch(index + 2 * row_step));
+            }
 
             let mut forcing = gas_force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * per_span;
             if let Some(viscous) = self.viscous.filter(|_| is_general) {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::cpu::gas::remap::remapped;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Store};
-use crate::mesh::{Block, Layout, Link};
-use crate::solver::Remap;
+use crate::mesh::{Link, Route};
+use crate::solver::{Depth, Model, Remap};
 use crate::state::Quad;
 
 /// Shorter stretches are quicker link by link.
@@ -29,8 +29,6 @@ struct Ring {
     shear: i8,
     /// Each with its place on the ring.
     links: Vec<(usize, usize)>,
-    /// Whether they are the ghosts next to the grid, where the mass through the edges is compared.
-    is_nearest: bool,
 }
 
 #[inline(always)]
@@ -42,18 +40,20 @@ pub fn flipped<T: Copy + std::ops::Neg<Output = T>>(mut values: [T; 4], link: &L
 }
 
 impl Fill {
-    pub fn new(layout: &Layout, links: &[Link], sender: &Block) -> Self {
+    pub fn new(model: &Model, route: &Route, depth: Depth) -> Self {
+        let layout = &model.layout;
+        let links: Vec<_> = route.links.iter().zip(Depth::of_links(model, route).map(|least| least <= depth)).collect();
         let (mut fill, mut rings, mut start) = (Self::default(), BTreeMap::new(), 0);
-        let is_plain = |link: &Link| link.flips == 0 && link.shear == 0;
-        for run in links.chunk_by(|a, b| is_plain(a) && is_plain(b) && b.from == a.from + 1 && b.to == a.to + 1) {
+        let is_plain = |&(link, is_served): &(&Link, bool)| is_served && link.flips == 0 && link.shear == 0;
+        for run in links.chunk_by(|a, b| is_plain(a) && is_plain(b) && b.0.from == a.0.from + 1 && b.0.to == a.0.to + 1)
+        {
             let numbers = start..start + run.len();
             start = numbers.end;
-            let [link, ..] = run else { continue };
+            let [(link, true), ..] = run else { continue };
             if link.shear != 0 {
-                let [i, j, _] = layout.cell(link.from as usize);
+                let [_, j, _] = layout.cell(link.from as usize);
                 let first = link.from as usize - (j * layout.strides()[1]) as usize;
-                let is_nearest = i == if link.shear > 0 { 0 } else { sender.size[0] - 1 };
-                let ring = || Ring { first, shear: link.shear, links: Vec::new(), is_nearest };
+                let ring = || Ring { first, shear: link.shear, links: Vec::new() };
                 rings.entry((first, link.shear)).or_insert_with(ring).links.push((numbers.start, j as usize));
             } else if run.len() >= SHORTEST_RUN {
                 fill.runs.push(numbers);
@@ -75,7 +75,8 @@ impl Fill {
         for run in &self.runs {
             store.write_run(links[run.start].to as usize, mail[run.clone()].as_flattened());
         }
-        self.singles.iter().for_each(|&k| store.set(links[k].to as usize, mail[k]));
+        let sheared = self.rings.iter().flat_map(|ring| &ring.links).map(|(k, _)| k);
+        self.singles.iter().chain(sheared).for_each(|&k| store.set(links[k].to as usize, mail[k]));
     }
 
     /// Moves each ring as a whole, by `slide` cells against its shear.
@@ -83,7 +84,7 @@ impl Fill {
         let (length, stride) = (context.model.layout.shape[1] as usize, context.model.layout.strides()[1] as usize);
         // The ring from three cells before the first result, with room for the last pack's window.
         let (mut laid, mut moved) = (Store::planes(length + WIDTH + 6), Store::planes(length + WIDTH));
-        for ring in self.rings(how.only_nearest) {
+        for ring in &self.rings {
             let distance = -f64::from(ring.shear) * how.cells;
             let sources = (0..length).cycle().skip((-3 - distance.floor() as i64).rem_euclid(length as i64) as usize);
             for (place, source) in sources.take(length.next_multiple_of(WIDTH) + 6).enumerate() {
@@ -99,20 +100,10 @@ impl Fill {
             ring.links.iter().for_each(|&(k, j)| mail[k] = flipped(moved.get(j), &links[k]));
         }
     }
-
-    pub fn receive_sheared(&self, store: &mut Store, links: &[Link], mail: &[Quad], only_nearest: bool) {
-        let numbers = self.rings(only_nearest).flat_map(|ring| &ring.links);
-        numbers.for_each(|&(k, _)| store.set(links[k].to as usize, mail[k]));
-    }
-
-    fn rings(&self, only_nearest: bool) -> impl Iterator<Item = &Ring> {
-        self.rings.iter().filter(move |ring| ring.is_nearest || !only_nearest)
-    }
 }
 
 #[derive(Clone, Copy)]
 pub struct Slide {
     pub cells: f64,
     pub remap: Remap,
-    pub only_nearest: bool,
 }

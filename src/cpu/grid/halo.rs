@@ -3,7 +3,7 @@
 use super::fill::{Fill, Slide, flipped};
 use crate::cpu::patch::{Context, Fields};
 use crate::mesh::Link;
-use crate::solver::{Exchange, Field, Moment};
+use crate::solver::{Exchange, Moment};
 
 /// What a link carries: four integers, or the bits of four floats.
 pub type Letter = [i64; 4];
@@ -26,17 +26,10 @@ pub fn send(
         return mail.extend(links.iter().map(|link| flipped(std::mem::take(&mut sums[link.from as usize]), link)));
     };
     mail.resize(links.len(), [0; 4]);
-    let (store, mail, only_nearest) = (fields.get(field), bytemuck::cast_slice_mut(mail), field == Field::EdgeFlux);
-    if !only_nearest {
-        fill.send(store, links, mail);
-    }
+    let (store, mail) = (fields.get(field), bytemuck::cast_slice_mut(mail));
+    fill.send(store, links, mail);
     if context.model.setup.is_shear_periodic() {
-        fill.send_sheared(
-            &context,
-            store,
-            (links, mail),
-            Slide { cells: slide(&context, moment), remap, only_nearest },
-        );
+        fill.send_sheared(&context, store, (links, mail), Slide { cells: slide(&context, moment), remap });
     }
 }
 
@@ -50,14 +43,7 @@ pub fn receive(
     let mut add =
         |index: usize, letter: Letter| (0..4).for_each(|k| sums[index][k] = sums[index][k].wrapping_add(letter[k]));
     match exchange {
-        Exchange::Fill { field, .. } => {
-            let (store, mail, only_nearest) =
-                (fields.get_mut(field), bytemuck::cast_slice(mail), field == Field::EdgeFlux);
-            if !only_nearest {
-                fill.receive(store, links, mail);
-            }
-            fill.receive_sheared(store, links, mail, only_nearest);
-        }
+        Exchange::Fill { field, .. } => fill.receive(fields.get_mut(field), links, bytemuck::cast_slice(mail)),
         Exchange::Fold => links.iter().zip(mail).for_each(|(link, &letter)| add(link.to as usize, letter)),
         Exchange::ShearFold(moment) => {
             let (layout, slide) = (&context.model.layout, slide(&context, moment));

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::Shaders;
 use crate::error::Result;
-use crate::gpu::buffers::{Particles, sort_bytes};
+use crate::gpu::buffers::{Particles, RECORD_BYTES, sort_bytes};
 use crate::gpu::layout::{ACCOUNT_START, LOSS_START};
 use crate::gpu::operation::{Column, Operation, Scatter};
-use crate::gpu::sizes::{CHUNK, sort_chunks};
-use crate::solver::{Carrying, Gate, Losses, Migrant, Stepping};
+use crate::gpu::sizes::{CHUNK, migrant_slots, sort_chunks};
+use crate::solver::{Carrying, Gate, Losses, Migrant, Push, Stepping};
 use crate::state::{Deposit, Particle};
 
 /// With fewer particles on the device, compiling the other scatter strategies takes longer than they could save.
@@ -29,30 +29,43 @@ impl Shaders {
         self.queue.release(&patch.particles.order);
         patch.particles = larger;
         self.compiled.iter_mut().for_each(|compiled| compiled.bindings[place] = None);
+        self.set_count(place, self.patches[place].count);
         Ok(())
     }
 
-    fn set_count(&mut self, place: usize, count: usize) {
+    pub(super) fn set_count(&mut self, place: usize, count: usize) {
         self.patches[place].count = count;
-        self.patches[place].publish(&mut self.queue);
+        self.queue.write(
+            &self.shared.blocks,
+            place * RECORD_BYTES,
+            bytemuck::cast_slice(&self.patches[place].record()),
+        );
         self.queue.forget_launches();
     }
 
     fn sort_particles(&mut self) -> Result<()> {
         let (bytes, chunks) = (sort_bytes(&self.model) as u64, sort_chunks(&self.model));
         let vacant = std::mem::take(&mut self.vacant);
+        let counting = [Operation::CountKeys, Operation::SumChunks, Operation::PlaceChunks];
+        self.compile_all(&[counting, Column::ALL.map(Operation::Reorder)].concat(), None);
         for place in 0..self.patches.len() {
-            for operation in [Operation::CountKeys, Operation::SumChunks, Operation::PlaceChunks] {
+            for operation in counting {
                 self.dispatch(place, Gate::Open, operation);
             }
             for (column, k) in [(Column::Places, 0), (Column::Motions, 1), (Column::Tags, 3)] {
                 self.dispatch(place, Gate::Open, Operation::Reorder(column));
+                if self.counts_on_device() {
+                    self.dispatch(place, Gate::Open, Operation::CopyBack(column));
+                    continue;
+                }
                 let patch = &self.patches[place];
                 let (buffer, size) = patch.particles.columns(self.codec)[k];
                 self.queue.copy(&patch.particles.payloads, buffer, patch.count * size);
             }
             let sums = self.patches[place].sums.clone();
-            if vacant > 0 {
+            if self.counts_on_device() {
+                self.dispatch(place, Gate::Open, Operation::Recount);
+            } else if vacant > 0 {
                 // The vacant places start where the particles end.
                 let count: u32 = bytemuck::pod_read_unaligned(&self.queue.read(&[(
                     &sums,
@@ -72,6 +85,15 @@ impl Shaders {
         if self.scatter.is_some() || self.patches.iter().map(|patch| patch.count).sum::<usize>() < FEWEST_FOR_TRIAL {
             return Ok(());
         }
+        // The best depends on the device, the dimensions and, roughly, the particles a cell.
+        let grid = &self.model.setup.grid;
+        let crowding = (16 * self.model.particle_count() / grid.cell_count()).max(1).ilog2();
+        let memo = self.queue.gpu.memo("scatter", (grid.dimensions(), crowding));
+        self.scatter = memo.as_ref().and_then(|memo| Scatter::ALL.get(usize::from(memo.read()?[0])).copied());
+        if self.scatter.is_some() {
+            return Ok(());
+        }
+        self.compile_all(&Scatter::ALL.map(|strategy| Operation::Scatter(Deposit::Drag, strategy)), None);
         let mut best = (f64::INFINITY, Scatter::Direct);
         for strategy in Scatter::ALL {
             // The first round also compiles.
@@ -86,6 +108,7 @@ impl Shaders {
         }
         self.queue.clear(&self.patches[place].sums, 0, None);
         self.scatter = Some(best.1);
+        memo.inspect(|memo| memo.write(&[best.1 as u8]));
         Ok(())
     }
 
@@ -101,14 +124,55 @@ impl Shaders {
             count * self.codec.migrant_bytes(),
         )])?))
     }
+
+    /// Returns those bound for other ranks. A stalled device has already filled the slots once.
+    fn migrate_by_host(&mut self) -> Result<Vec<Migrant>> {
+        let (slots, mut remote, mut is_filled) = (migrant_slots(&self.model), Vec::new(), self.is_stalled);
+        loop {
+            if !std::mem::take(&mut is_filled) {
+                self.dispatch_all(Gate::Open, Operation::Emigrate);
+            }
+            let arrivals = self.read_arrivals()?;
+            let moved = arrivals[0].min(slots);
+            let gains: Vec<usize> = self.patches.iter().map(|patch| arrivals[1 + patch.number]).collect();
+            if gains.iter().sum::<usize>() < moved {
+                let all = self.read_migrants(moved)?;
+                let is_remote = |migrant: &Migrant| {
+                    self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())).is_none()
+                };
+                remote.extend(all.into_iter().filter(is_remote));
+            }
+            self.queue.write(&self.shared.arrivals, 4 * (arrivals.len() - 1), &(moved as u32).to_le_bytes());
+            for (place, &gain) in gains.iter().enumerate() {
+                self.reserve(place, gain)?;
+                self.set_count(place, self.occupancy(place) + gain);
+            }
+            for place in (0..gains.len()).filter(|&place| gains[place] > 0) {
+                self.dispatch(place, Gate::Open, Operation::Immigrate);
+            }
+            self.queue.clear(&self.shared.arrivals, 0, None);
+            self.vacant += moved;
+            if arrivals[0] <= slots {
+                return Ok(remote);
+            }
+        }
+    }
 }
 
 impl Carrying for Shaders {
+    fn is_stalled(&self) -> bool {
+        self.is_stalled
+    }
+
     fn sort_distance(&self) -> f64 {
         let count: usize = self.patches.iter().map(|patch| patch.count).sum();
+        let layout = &self.model.layout;
+        // Each particle that changes blocks leaves a place vacant, and a block has only an eighth to spare.
+        let cuts = (0..3).filter(|&a| layout.counts[a] > 1).map(|a| layout.counts[a] as f64 / layout.shape[a] as f64);
+        let most = if self.counts_on_device() { (0.25 / cuts.sum::<f64>()).max(2.0) } else { f64::INFINITY };
         match self.scatter {
             _ if self.vacant > count / 16 => 0.0,
-            Some(Scatter::Direct) => 8.0,
+            Some(Scatter::Direct) => most.min(8.0),
             _ => 2.0,
         }
     }
@@ -120,33 +184,14 @@ impl Carrying for Shaders {
     }
 
     fn migrate(&mut self) -> Result<Vec<Migrant>> {
-        let (slots, mut remote) = (self.shared.migrants.size() as usize / self.codec.migrant_bytes(), Vec::new());
-        loop {
-            self.queue.clear(&self.shared.arrivals, 0, None);
-            self.dispatch_all(Gate::Open, Operation::Emigrate);
-            let arrivals = self.read_arrivals()?;
-            let moved = arrivals[0].min(slots);
-            let gains: Vec<usize> = self.patches.iter().map(|patch| arrivals[1 + patch.number]).collect();
-            if gains.iter().sum::<usize>() < moved {
-                let all = self.read_migrants(moved)?;
-                let is_remote = |migrant: &Migrant| {
-                    self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())).is_none()
-                };
-                remote.extend(all.into_iter().filter(is_remote));
-            }
-            for (place, &gain) in gains.iter().enumerate().filter(|(_, gain)| **gain > 0) {
-                self.reserve(place, gain)?;
-                self.migrant_count = moved;
-                self.dispatch(place, Gate::Open, Operation::Immigrate);
-            }
-            for (place, &gain) in gains.iter().enumerate().filter(|(_, gain)| **gain > 0) {
-                self.set_count(place, self.occupancy(place) + gain);
-            }
-            self.vacant += moved;
-            if arrivals[0] <= slots {
-                return Ok(remote);
-            }
+        if !self.counts_on_device() {
+            return self.migrate_by_host();
         }
+        let gate = if self.model.opening_push() == Push::Stiff { Gate::CycleStart } else { Gate::Step };
+        self.dispatch_all(gate, Operation::Emigrate);
+        self.dispatch(0, Gate::Open, Operation::Admit);
+        self.dispatch_all(gate, Operation::Immigrate);
+        Ok(Vec::new())
     }
 
     fn reserve(&mut self, place: usize, count: usize) -> Result<()> {
@@ -198,9 +243,9 @@ impl Carrying for Shaders {
     }
 
     fn tracked(&mut self) -> Result<Vec<Particle>> {
-        self.queue.clear(&self.shared.arrivals, 0, None);
         self.dispatch_all(Gate::Open, Operation::Pick);
         let count = self.read_arrivals()?[0];
+        self.queue.clear(&self.shared.arrivals, 0, None);
         Ok(self.read_migrants(count)?.into_iter().map(|migrant| migrant.particle).collect())
     }
 

@@ -13,16 +13,20 @@ use wgpu::{Buffer, BufferBinding};
 
 use super::arena::{Arena, Arenas};
 use super::assemble::Prelude;
-use super::buffers::{Patch, Shared};
+use super::buffers::{Patch, RECORD_BYTES, Shared};
 use super::codec::Codec;
 use super::operation::Operation;
+use super::pipelines::{Pipeline, Pipelines};
 use super::prelude::prelude;
-use super::queue::{Dispatch, Pipeline, Queue};
+use super::queue::{Dispatch, Queue};
 use super::recipe::{Extent, Recipe, Tuning};
 use super::{Gpu, Scatter};
 use crate::error::{Error, Result};
-use crate::solver::{Blocks, Gate, Losses, Model, Partition, Precision, Stepping, Tally};
+use crate::solver::{Blocks, Depth, Gate, Losses, Model, Partition, Precision, Stepping, Tally};
 use crate::state::Clock;
+
+/// With more, the clock kernel's one thread would take too long over their launches.
+const MOST_BATCHED_BLOCKS: usize = 256;
 
 pub struct Shaders {
     model: Arc<Model>,
@@ -37,11 +41,12 @@ pub struct Shaders {
     scatter: Option<Scatter>,
     /// Places that particles have left since the last sort.
     vacant: usize,
-    /// Filled slots of the migrants' buffer.
-    migrant_count: usize,
+    /// See [`Backend::is_stalled`](crate::solver::Backend::is_stalled).
+    is_stalled: bool,
     /// The first failure of a call that could not return it.
     failure: Option<Error>,
     arenas: Arenas,
+    pipelines: Pipelines,
     compiled: Vec<Compiled>,
     /// It needs the clock's unit, so it is made when the clock is first set.
     prelude: Option<Prelude>,
@@ -64,22 +69,27 @@ impl Shaders {
         let codec = Codec { precision: gpu.options.precision, shape: model.layout.shape };
         // A GPU wants some 100,000 threads in flight; a software driver only pays for the start of each march.
         let march = if gpu.is_hardware() { (model.layout.padded_count() / 100_000).clamp(1, 16) } else { 32 };
-        let tuning = Tuning { has_wide_atomics: gpu.has_wide_atomics(), march: gpu.options.march.unwrap_or(march) };
+        let tuning = Tuning {
+            has_wide_atomics: gpu.has_wide_atomics(),
+            pools: gpu.has_subgroups() && codec.precision == Precision::F32,
+            march: gpu.options.march.unwrap_or(march),
+        };
         // The other strategies sum in 32 bits.
         let scatter = if codec.precision == Precision::F64 { Some(Scatter::Direct) } else { gpu.options.scatter };
-        let mut queue = Queue::new(gpu);
+        let mut queue = Queue::new(gpu, partition.local.len().min(MOST_BATCHED_BLOCKS));
         let patches = partition.local.iter().map(|&number| Patch::new(&mut queue, codec, &model, &partition, number));
-        Ok(Self {
+        let mut shaders = Self {
             patches: patches.collect::<Result<_>>()?,
             shared: Shared::new(&mut queue, codec, &model, &partition)?,
             tallies: HashMap::new(),
             arenas: Arenas::new(&model),
+            pipelines: Pipelines::new(queue.gpu.clone()),
             compiled: Vec::new(),
             prelude: None,
             failure: None,
             losses: None,
             vacant: 0,
-            migrant_count: 0,
+            is_stalled: false,
             sent: Clock::default(),
             model,
             partition,
@@ -87,22 +97,42 @@ impl Shaders {
             codec,
             scatter,
             tuning,
-        })
+        };
+        (0..shaders.patches.len()).for_each(|place| shaders.set_count(place, 0));
+        Ok(shaders)
+    }
+
+    /// Whether the host learns how many particles each block has only when it reads the clock.
+    fn counts_on_device(&self) -> bool {
+        self.patches.len() > 1 && !self.is_stepwise()
     }
 
     /// The operation's place among those compiled.
-    fn compile(&mut self, operation: Operation, tally: Option<&Tally>) -> usize {
+    fn compile(&mut self, operation: Operation) -> usize {
         self.compiled.iter().position(|compiled| compiled.operation == operation).unwrap_or_else(|| {
-            let shared = self.prelude.get_or_insert_with(|| prelude(&self.model, self.codec.precision, &self.sent));
-            let recipe = operation.recipe(&self.model, shared, self.tuning, tally);
-            let pipeline = self.queue.pipeline(&recipe);
-            self.compiled.push(Compiled { operation, recipe, pipeline, bindings: vec![None; self.patches.len()] });
+            self.compile_all(&[operation], None);
             self.compiled.len() - 1
         })
     }
 
+    /// Several at a time. Those already compiled are left out.
+    fn compile_all(&mut self, operations: &[Operation], tally: Option<&Tally>) {
+        let shared = self.prelude.get_or_insert_with(|| {
+            let shared = prelude(&self.model, self.codec.precision, &self.sent);
+            self.pipelines.open_cache(&format!("{shared:?}"));
+            shared
+        });
+        let is_new = |operation: &&Operation| self.compiled.iter().all(|compiled| compiled.operation != **operation);
+        let operations: Vec<Operation> = operations.iter().filter(is_new).copied().collect();
+        let recipes: Vec<_> = operations.iter().map(|it| it.recipe(&self.model, shared, self.tuning, tally)).collect();
+        for ((pipeline, recipe), operation) in self.pipelines.get(&recipes).into_iter().zip(recipes).zip(operations) {
+            self.compiled.push(Compiled { operation, recipe, pipeline, bindings: vec![None; self.patches.len()] });
+        }
+    }
+
     /// The buffer behind a name in a shader.
-    fn buffer<'a>(&'a self, compiled: &Compiled, patch: &'a Patch, name: &str) -> BufferBinding<'a> {
+    fn buffer<'a>(&'a self, compiled: &Compiled, place: usize, name: &str) -> BufferBinding<'a> {
+        let patch = &self.patches[place];
         let (shared, particles) = (&self.shared, &patch.particles);
         let field = compiled.recipe.fields.iter().find(|(known, _)| *known == name).map(|(_, field)| *field);
         if let Some((arena, start)) = field.and_then(|field| self.arenas.place(field)) {
@@ -111,16 +141,19 @@ impl Shaders {
             return BufferBinding { buffer: &patch.arenas[&arena], offset, size: NonZeroU64::new(size) };
         } else if let Some(list) = self.model.declared.lists.iter().position(|list| list.name == name) {
             return shared.lists[list].as_entire_buffer_binding();
+        } else if matches!(name, "block" | "own_block") {
+            let [offset, size] = [place * RECORD_BYTES, RECORD_BYTES].map(|bytes| bytes as u64);
+            return BufferBinding { buffer: &shared.blocks, offset, size: NonZeroU64::new(size) };
         }
         let buffer = match (name, field, compiled.operation) {
             (_, Some(_), _) => &shared.unused[usize::from(name == "start")],
-            ("links", _, Operation::Send(exchange)) => &patch.links[exchange.kind()].sent.0,
-            ("links", _, Operation::Receive(exchange)) => &patch.links[exchange.kind()].received.0,
+            ("links", _, Operation::Send(exchange)) => &patch.links[exchange.kind()].sent.buffer,
+            ("links", _, Operation::Receive(exchange)) => &patch.links[exchange.kind()].received.buffer,
             ("exponents", _, Operation::Sums(id)) => &self.tallies[&id][0],
             ("totals", _, Operation::Sums(id) | Operation::Extremes(id)) => &self.tallies[&id][1],
             ("extras", ..) => &patch.arenas[&Arena::Extras],
             ("views", ..) => &patch.arenas[&Arena::Views],
-            ("block", ..) => &patch.uniform,
+            ("blocks", ..) => &shared.blocks,
             ("tables", ..) => &patch.tables,
             ("sums" | "starts", ..) => &patch.sums,
             ("places", ..) => &particles.places,
@@ -143,26 +176,27 @@ impl Shaders {
 
     fn dispatch(&mut self, place: usize, gate: Gate, operation: Operation) {
         let patch = &self.patches[place];
+        let depth = |exchange| Depth::of_exchange(&self.model, gate, exchange) as usize;
         let links = match operation {
-            Operation::Send(exchange) => patch.links[exchange.kind()].sent.1,
-            Operation::Receive(exchange) => patch.links[exchange.kind()].received.1,
+            Operation::Send(exchange) => patch.links[exchange.kind()].sent.counts[depth(exchange)],
+            Operation::Receive(exchange) => patch.links[exchange.kind()].received.counts[depth(exchange)],
             _ => 1,
         };
         if links == 0 {
             return;
         }
-        let number = self.compile(operation, None);
+        let number = self.compile(operation);
         let (compiled, patch) = (&self.compiled[number], &self.patches[place]);
         let items = match compiled.recipe.extent {
             Extent::Items(count) => count,
+            Extent::Particles if self.counts_on_device() => patch.particles.capacity,
             Extent::Particles => patch.count,
             Extent::Links => links,
-            Extent::Migrants => self.migrant_count,
         };
         let bindings = compiled.bindings[place].clone().unwrap_or_else(|| {
             let entry = |(name, binding): &(String, u32)| wgpu::BindGroupEntry {
                 binding: *binding,
-                resource: wgpu::BindingResource::Buffer(self.buffer(compiled, patch, name)),
+                resource: wgpu::BindingResource::Buffer(self.buffer(compiled, place, name)),
             };
             let entries: Vec<_> = compiled.pipeline.bindings.iter().map(entry).collect();
             let layout = &compiled.pipeline.pipeline.get_bind_group_layout(0);

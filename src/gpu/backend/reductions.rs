@@ -21,7 +21,7 @@ impl Shaders {
         let [scales, totals] = self.tallies[&tally.id].clone();
         self.queue.write(&scales, 0, bytemuck::cast_slice(exponents));
         self.queue.clear(&totals, 0, None);
-        self.compile(operation, Some(tally));
+        self.compile_all(&[Operation::Extremes(tally.id), Operation::Sums(tally.id)], Some(tally));
         self.dispatch_all(Gate::Open, operation);
         let bytes = self.queue.read(&[(&totals, 0, 8 * width * bins)])?;
         Ok(bytes

@@ -3,36 +3,49 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Shaders;
+use super::{MOST_BATCHED_BLOCKS, Shaders};
 use crate::error::{Error, Result};
 use crate::gpu::arena::Arena;
+use crate::gpu::buffers::RECORD_BYTES;
 use crate::gpu::layout::{CLOCK_BYTES, PEAK_BYTES};
 use crate::gpu::operation::{Operation, Scatter};
-use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping};
+use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping, plan};
 use crate::state::{Clock, Quad};
 
 impl Stepping for Shaders {
-    /// Migration between blocks needs the host, to keep count and to grow buffers. Timing single dispatches does too.
+    /// Other ranks need the host at every step, and so does timing single dispatches.
     fn is_stepwise(&self) -> bool {
-        self.model.layout.block_count() > 1 || self.queue.seconds.is_some()
+        let blocks = self.model.layout.block_count();
+        blocks > self.patches.len().min(MOST_BATCHED_BLOCKS) || self.is_stalled || self.queue.seconds.is_some()
     }
 
     fn advance_clock(&mut self) {
+        if self.compiled.iter().all(|compiled| compiled.operation != Operation::Clock) {
+            let mut operations = Operation::of_tasks(plan(&self.model), &[self.scatter.unwrap_or(Scatter::Direct)]);
+            operations
+                .retain(|operation| self.model.layout.block_count() > 1 || !matches!(operation, Operation::Receive(_)));
+            self.compile_all(&operations, None);
+        }
         self.dispatch(0, Gate::Open, Operation::Clock);
     }
 
     fn clock(&mut self) -> Result<Clock> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let bytes = self
-            .queue
-            .read(&[(&self.shared.clock, 0, CLOCK_BYTES as usize), (&self.shared.peaks, 0, PEAK_BYTES as usize)])?;
+        let records = if self.counts_on_device() { self.patches.len() * RECORD_BYTES } else { 0 };
+        let (shared, lengths) = (&self.shared, [CLOCK_BYTES as usize, PEAK_BYTES as usize]);
+        let ranges = [(&shared.clock, 0, lengths[0]), (&shared.peaks, 0, lengths[1]), (&shared.blocks, 0, records)];
+        let bytes = self.queue.read(&ranges)?;
+        self.is_stalled = self.codec.is_stalled(&bytes);
+        for (patch, record) in self.patches.iter_mut().zip(bytes[lengths[0] + lengths[1]..].chunks(RECORD_BYTES)) {
+            patch.read_count(record, self.is_stalled);
+        }
         let (clock, losses) = self.codec.read_clock(&bytes, &self.sent);
         self.losses = Some(losses);
         Ok(clock)
     }
 
     fn set_clock(&mut self, clock: &Clock) {
-        self.sent = *clock;
+        (self.sent, self.is_stalled) = (*clock, false);
         self.queue.write(&self.shared.clock, 0, &self.codec.write_clock(clock));
         self.queue.write(&self.shared.peaks, 0, bytemuck::cast_slice(&clock.peaks.to_words()));
     }

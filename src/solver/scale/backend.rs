@@ -159,6 +159,10 @@ impl Backend for Converting {
         self.inner.is_stepwise()
     }
 
+    fn is_stalled(&self) -> bool {
+        self.inner.is_stalled()
+    }
+
     fn sort_distance(&self) -> f64 {
         self.inner.sort_distance()
     }

@@ -1,0 +1,106 @@
+//! Compiles shaders, each once and several at a time.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Gpu;
+use super::memo::Memo;
+use super::recipe::Recipe;
+
+pub struct Pipeline {
+    pub pipeline: wgpu::ComputePipeline,
+    /// The name and number of each buffer that it uses.
+    pub bindings: Vec<(String, u32)>,
+}
+
+pub struct Pipelines {
+    gpu: Arc<Gpu>,
+    /// By source and entry point.
+    known: HashMap<(String, &'static str), Arc<Pipeline>>,
+    /// What the driver has compiled for this problem, in this run or an earlier one.
+    cache: Option<(wgpu::PipelineCache, Memo)>,
+}
+
+impl Pipelines {
+    pub fn new(gpu: Arc<Gpu>) -> Self {
+        Self { gpu, known: HashMap::new(), cache: None }
+    }
+
+    /// `problem` is any text that tells one run's shaders from another's.
+    pub fn open_cache(&mut self, problem: &str) {
+        let has_cache = self.gpu.device.features().contains(wgpu::Features::PIPELINE_CACHE);
+        self.cache = self.gpu.memo("pipelines", problem).filter(|_| has_cache).map(|memo| {
+            let data = memo.read();
+            let descriptor = wgpu::PipelineCacheDescriptor { label: None, data: data.as_deref(), fallback: true };
+            // SAFETY: the data came from `get_data` on this adapter and driver, and has passed its checksum.
+            (unsafe { self.gpu.device.create_pipeline_cache(&descriptor) }, memo)
+        });
+    }
+
+    /// One for each recipe.
+    pub fn get(&mut self, recipes: &[Recipe]) -> Vec<Arc<Pipeline>> {
+        let key = |recipe: &Recipe| match &self.gpu.options.sabotage {
+            Some((from, to)) => (recipe.source.replace(from, to), recipe.entry),
+            None => (recipe.source.clone(), recipe.entry),
+        };
+        let keys: Vec<_> = recipes.iter().map(key).collect();
+        let mut missing: Vec<_> = keys.iter().filter(|key| !self.known.contains_key(key)).cloned().collect();
+        missing.sort_unstable();
+        missing.dedup();
+        let made: Vec<_> = missing.par_iter().map(|(source, entry)| Arc::new(self.compile(source, entry))).collect();
+        self.known.extend(missing.into_iter().zip(made));
+        keys.iter().map(|key| self.known[key].clone()).collect()
+    }
+
+    /// Keeps what has been compiled so far for later runs.
+    pub fn save(&self) {
+        if let Some((cache, memo)) = &self.cache
+            && let Some(data) = cache.get_data().filter(|data| memo.read().is_none_or(|old| old.len() < data.len()))
+        {
+            memo.write(&data);
+        }
+    }
+
+    fn compile(&self, source: &str, entry: &'static str) -> Pipeline {
+        let descriptor =
+            wgpu::ShaderModuleDescriptor { label: Some(entry), source: wgpu::ShaderSource::Wgsl(source.into()) };
+        let checks = wgpu::ShaderRuntimeChecks {
+            force_loop_bounding: false,
+            int_div_checks: false,
+            ..wgpu::ShaderRuntimeChecks::checked()
+        };
+        // SAFETY: every loop in shaders/ counts to a bound, and integers are divided only by positive constants.
+        // Users' formulas add neither. Accesses stay checked against their bounds.
+        let module = unsafe { self.gpu.device.create_shader_module_trusted(descriptor, checks) };
+        let pipeline = self.gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry),
+            layout: None,
+            module: &module,
+            entry_point: Some(entry),
+            compilation_options: Default::default(),
+            cache: self.cache.as_ref().map(|(cache, _)| cache),
+        });
+        Pipeline { pipeline, bindings: used_bindings(source, entry).unwrap_or_default() }
+    }
+}
+
+impl Drop for Pipelines {
+    fn drop(&mut self) {
+        if self.gpu.check().is_ok() && !std::thread::panicking() {
+            self.save();
+        }
+    }
+}
+
+/// `None` for a shader that does not compile, which wgpu reports.
+fn used_bindings(source: &str, entry: &str) -> Option<Vec<(String, u32)>> {
+    let module = naga::front::wgsl::parse_str(source).ok()?;
+    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::empty(), naga::valid::Capabilities::all())
+        .validate(&module)
+        .ok()?;
+    let uses = info.get_entry_point(module.entry_points.iter().position(|point| point.name == entry)?);
+    let used = module.global_variables.iter().filter(|(handle, _)| !uses[*handle].is_empty());
+    Some(used.filter_map(|(_, variable)| Some((variable.name.clone()?, variable.binding.as_ref()?.binding))).collect())
+}
