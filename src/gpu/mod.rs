@@ -23,4 +23,4 @@ pub use adapter::{AdapterSummary, Gpu, Options, adapters, best_adapter, is_hardw
 pub use backend::Shaders;
 pub use operation::Scatter;
 pub use sizes::tile_atomics;
-pub use sources::shader_sources;
+pub use sources::{labelled_sources, shader_sources};

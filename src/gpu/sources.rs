@@ -8,6 +8,15 @@ use crate::state::Clock;
 
 /// The WGSL and the entry point of every shader that a run could use on any device.
 pub fn shader_sources(model: &Model, precision: Precision) -> Vec<(String, &'static str)> {
+    let labelled = labelled_sources(model, precision).into_iter();
+    let mut sources: Vec<_> = labelled.map(|(_, source, entry)| (source, entry)).collect();
+    sources.sort_unstable();
+    sources
+}
+
+/// The same, each after a few words that say which it is.
+#[doc(hidden)]
+pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, String, &'static str)> {
     let strategies = if precision == Precision::F32 { &Scatter::ALL[..] } else { &[Scatter::Direct] };
     let tasks = plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
     let mut operations = Operation::of_tasks(tasks.collect(), strategies);
@@ -20,20 +29,25 @@ pub fn shader_sources(model: &Model, precision: Precision) -> Vec<(String, &'sta
     }
     let shared = prelude(model, precision, &Clock { unit: 1.0, ..Clock::default() });
     let tallies = Tallies::new(model);
-    let mut sources = Vec::new();
-    for has_wide_atomics in [false, true] {
-        let tuning = Tuning { has_wide_atomics, pools: has_wide_atomics && precision == Precision::F32, march: 4 };
+    let mut sources: Vec<(String, String, &'static str)> = Vec::new();
+    // Each optional feature, with the text by which a shader is known to use it.
+    for (has_wide_atomics, pools, mark) in
+        [(false, false, ""), (false, true, "subgroupAdd"), (true, true, "atomic<i64>")]
+    {
+        let tuning = Tuning { has_wide_atomics, pools: pools && precision == Precision::F32, march: 4 };
         let of_tallies = tallies
             .all()
             .flat_map(|tally| [Operation::Extremes(tally.id), Operation::Sums(tally.id)].map(|it| (it, Some(tally))));
         for (operation, tally) in operations.iter().map(|&operation| (operation, None)).chain(of_tallies) {
             let recipe = operation.recipe(model, &shared, tuning, tally);
-            if !has_wide_atomics || recipe.source.contains("atomic<i64>") {
-                sources.push((recipe.source, recipe.entry));
+            let is_known = sources.iter().any(|(_, source, entry)| (source, *entry) == (&recipe.source, recipe.entry));
+            if !is_known && recipe.source.contains(mark) {
+                let which =
+                    if let Operation::Scatter(_, way) = operation { format!("{way:?}") } else { recipe.entry.into() };
+                let label = format!("{}: {which} {mark}", operation.name());
+                sources.push((label, recipe.source, recipe.entry));
             }
         }
     }
-    sources.sort_unstable();
-    sources.dedup();
     sources
 }

@@ -153,13 +153,50 @@ fn one_block_and_many_give_the_same_bits() {
     }
 }
 
+/// A clump flies into blocks that have no room for it, more of it in one cycle than the migrants' buffer holds.
+#[test]
+fn a_device_that_stalls_for_room_gives_the_bits_of_one_block() {
+    let clump = "grid.x.cells=32 grid.z.cells=24 gas.velocity=[0,0,0] dust.0.density=exp(-4000*((x+0.05)^2+z^2)) \
+                 dust.0.velocity=[0.6,0,0.1] dust.0.stopping_time=100";
+    for more in ["dust.0.particles_per_cell=300", "scheme.preset=paper_rk2"] {
+        let split = |blocks: &str| bits(setup(BA, &[clump, more, blocks]), &gpu(Options::default()));
+        assert_same_bits(&split("grid.blocks=[1,1,1]"), &split("grid.blocks=[4,1,2]"), more);
+    }
+}
+
+#[test]
+fn eight_blocks_on_a_device_are_read_back_once_a_batch_as_one_is() {
+    let read_back = |blocks: &str| {
+        let mut simulation = shaders().start(setup(BA, &[SMALL_BA, blocks])).unwrap();
+        simulation.run_to(&Goal::step(200)).unwrap();
+        let (mut batches, before) = (0, simulation.counters().unwrap());
+        while !simulation.has_reached(&Goal::step(600)) {
+            simulation.advance(&Goal::step(600)).unwrap();
+            batches += 1;
+        }
+        let bytes = simulation.counters().unwrap().bytes_read_back - before.bytes_read_back;
+        bytes as f64 / f64::from(batches)
+    };
+    // A read takes the clock, the peaks and 256 bytes for each of several blocks. A batch may need a second read.
+    let one_read = 112.0 + 128.0;
+    assert!(read_back("grid.blocks=[1,1,1]") <= 3.0 * one_read);
+    assert!(read_back("grid.blocks=[4,1,2]") <= 3.0 * (one_read + 8.0 * 256.0));
+}
+
 #[test]
 fn every_scatter_and_march_gives_the_same_bits() {
-    for (text, overrides) in [(BA, SMALL_BA), (SHEAR_3D, "")] {
+    // In the clump, subgroups pool their shares.
+    let clump = "grid.x.cells=32 grid.z.cells=24 dust.0.density=0.01+100*exp(-400*(x^2+z^2)) gas.velocity=[0,0,0] \
+                 dust.0.velocity=[0.1,0,-0.1]";
+    let clump_3d = "dust.0.density=0.01+100*exp(-400*(x^2+y^2+z^2))";
+    for (text, overrides) in [(BA, SMALL_BA), (BA, clump), (SHEAR_3D, ""), (SHEAR_3D, clump_3d)] {
         let expected = bits(setup(text, &[overrides]), &gpu(Options::default()));
-        for (scatter, march, is_portable) in
-            [(Scatter::Direct, 1, true), (Scatter::Runs, 5, false), (Scatter::Tiles, 1, true)]
-        {
+        for (scatter, march, is_portable) in [
+            (Scatter::Direct, 1, true),
+            (Scatter::Runs, 5, false),
+            (Scatter::Tiles, 1, true),
+            (Scatter::Tiles, 2, false),
+        ] {
             let device = gpu(Options { scatter: Some(scatter), march: Some(march), is_portable, ..Options::default() });
             assert_same_bits(&expected, &bits(setup(text, &[overrides]), &device), &format!("{scatter:?}"));
         }

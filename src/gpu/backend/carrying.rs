@@ -170,9 +170,13 @@ impl Carrying for Shaders {
         // Each particle that changes blocks leaves a place vacant, and a block has only an eighth to spare.
         let cuts = (0..3).filter(|&a| layout.counts[a] > 1).map(|a| layout.counts[a] as f64 / layout.shape[a] as f64);
         let most = if self.counts_on_device() { (0.25 / cuts.sum::<f64>()).max(2.0) } else { f64::INFINITY };
+        let fastest = f64::from(self.sent.peaks.dust_rate.into_iter().fold(0.0, f32::max));
+        let cells_a_cycle = fastest * self.sent.dt * f64::from(self.sent.cadence());
         match self.scatter {
             _ if self.vacant > count / 16 => 0.0,
             Some(Scatter::Direct) => most.min(8.0),
+            // Runs break up within a fraction of a cell, and a sort costs about as much as a cycle.
+            Some(Scatter::Runs) => (12.0 * cells_a_cycle).clamp(0.25, 2.0),
             _ => 2.0,
         }
     }
