@@ -34,6 +34,8 @@ pub mod cluster;
 
 pub mod results;
 
+mod clumps;
+
 pub mod plot;
 
 pub mod export;

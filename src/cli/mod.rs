@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod clumps;
 mod completions;
 mod devices;
 mod export;
@@ -46,6 +47,8 @@ enum Command {
     Linear(linear::Arguments),
     /// Draw a run's pictures and its report
     Plot(plot::Arguments),
+    /// Find the bound clumps of a snapshot, and their mass function
+    Clumps(clumps::Arguments),
     /// Convert a run for other programs
     Export(export::Arguments),
     /// List the shipped configs, or write one as NAME.toml
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Bench(arguments) => arguments.execute().map(done),
         Command::Linear(arguments) => arguments.execute().map(done),
         Command::Plot(arguments) => arguments.execute().map(done),
+        Command::Clumps(arguments) => arguments.execute().map(done),
         Command::Export(arguments) => arguments.execute().map(done),
         Command::New(arguments) => arguments.execute().map(done),
         Command::Schema => schema::execute().map(done),

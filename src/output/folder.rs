@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::{Bookmark, RunFile};
+use crate::clumps;
 use crate::config::{Config, Setup};
 use crate::error::{Error, Result};
 use crate::files::{create_folder, write_whole};
@@ -121,7 +122,13 @@ impl Folder {
 
     /// Removes what came after the checkpoint, or without one the whole of the earlier run.
     pub fn clear(&self, kept: Option<(u64, &Bookmark)>) -> Result<()> {
-        self.stale(kept).try_for_each(|file| file.remove(&self.path))
+        self.stale(kept).try_for_each(|file| {
+            // Its clumps would pass for those of the next snapshot with this number.
+            if let RunFile::Snapshot(number) = file {
+                clumps::remove_files(&self.path, *number)?;
+            }
+            file.remove(&self.path)
+        })
     }
 
     pub fn write_config(&self, config: &Config) -> Result<()> {

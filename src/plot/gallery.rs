@@ -6,7 +6,8 @@ use super::animation::{Animation, thinned};
 use super::labels::Labels;
 use super::report::{self, Exhibit};
 use super::space_time::{SpaceTime, profile_panels};
-use super::{Figure, Panel, history, literal, state, tracks};
+use super::{Figure, Panel, clumps, history, literal, state, tracks};
+use crate::clumps::{Catalogue, Options};
 use crate::error::Result;
 use crate::files::{create_folder, write_whole};
 use crate::results::{Fluid, Run, Snapshot};
@@ -36,7 +37,7 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
         if let Some(figure) = figure {
             let path = plots.join(format!("{name}.png"));
             figure.save(&path)?;
-            exhibits.push(Exhibit { heading: name.replace('_', " "), path });
+            exhibits.push(Exhibit { heading: name.replace('_', " "), path, facts: Vec::new() });
         }
         Ok(())
     };
@@ -52,6 +53,7 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
     let diagrams = space_time(&run, &labels, main, &snapshots)?;
     hang("space_time", (!diagrams.is_empty()).then(|| Figure::new("", 2, diagrams)))?;
     hang("tracks", tracks::figure(&labels, &run.grid, &run.tracks()?))?;
+    exhibits.extend(clump_exhibit(&run, &plots)?);
 
     let animation = Animation::new(&run, &labels, main, &snapshots)?;
     let (gif, page) = (plots.join("animation.gif"), plots.join("report.html"));
@@ -60,7 +62,19 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(exhibits.into_iter().map(|exhibit| exhibit.path).chain([gif, page]).collect())
 }
 
-fn title(run: &Run, labels: &Labels, snapshot: &Snapshot) -> String {
+/// Of the last snapshot, with the options of its catalogue if it has one.
+fn clump_exhibit(run: &Run, plots: &Path) -> Result<Option<Exhibit>> {
+    let (number, source) = run.numbered_snapshot(None)?;
+    let (snapshot, saved) = (run.snapshot(&source)?, Options::saved(&run.folder, number)?);
+    if saved.is_none() && !Catalogue::is_expected(run, &snapshot)? {
+        return Ok(None);
+    }
+    let (catalogue, path) = (Catalogue::find(run, &source, saved.unwrap_or_default())?, plots.join("clumps.png"));
+    clumps::save(run, &snapshot, &catalogue, &path)?;
+    Ok(Some(Exhibit { heading: "clumps".into(), path, facts: clumps::facts(&catalogue) }))
+}
+
+pub(super) fn title(run: &Run, labels: &Labels, snapshot: &Snapshot) -> String {
     format!("{}, {}", literal(&run.name), labels.moment(snapshot.time))
 }
 

@@ -35,12 +35,22 @@ pub(super) struct Labels {
     time: Unit,
     density: Unit,
     speed: Unit,
+    mass: Unit,
+    surface_density: Unit,
 }
 
 impl Labels {
     /// A shearing box counts time in orbits, with or without physical units.
     pub fn new(run: &Run) -> Self {
-        let mut labels = Self { geometry: run.grid.geometry, length: CODE, time: CODE, density: CODE, speed: CODE };
+        let mut labels = Self {
+            geometry: run.grid.geometry,
+            length: CODE,
+            time: CODE,
+            density: CODE,
+            speed: CODE,
+            mass: CODE,
+            surface_density: CODE,
+        };
         if let Some(units) = run.units {
             let large = |value: f64, name, size: f64, small| match value / size {
                 factor if factor >= 1e-4 => Unit { name, factor },
@@ -49,6 +59,8 @@ impl Labels {
             labels.length = large(units.length, "au", AU, "cm");
             labels.time = large(units.time, "yr", YEAR, "s");
             labels.density = Unit { name: "g cm^{−3}", factor: units.mass / units.length.powi(3) };
+            labels.mass = Unit { name: "g", factor: units.mass };
+            labels.surface_density = Unit { name: "g cm^{−2}", factor: units.mass / units.length.powi(2) };
             labels.speed = Unit { name: "cm s^{−1}", factor: units.length / units.time };
         }
         if let Some(orbit) = run.orbit() {
@@ -76,6 +88,14 @@ impl Labels {
 
     pub fn density(&self, fluid: Fluid) -> Quantity {
         self.density.of(&format!("{} density", fluid.name()))
+    }
+
+    pub fn surface_density(&self, fluid: Fluid) -> Quantity {
+        self.surface_density.of(&format!("{} surface density", fluid.name()))
+    }
+
+    pub fn mass(&self, name: &str) -> Quantity {
+        self.mass.of(name)
     }
 
     /// A name of the user's, whose dimension is unknown.

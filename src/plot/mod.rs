@@ -1,6 +1,7 @@
 //! Pictures of a run, and the figures they are made of.
 
 mod animation;
+pub(crate) mod clumps;
 mod figure;
 mod gallery;
 mod history;

@@ -12,6 +12,8 @@ use crate::results::Run;
 pub(super) struct Exhibit {
     pub heading: String,
     pub path: PathBuf,
+    /// Terms and their values, shown above it.
+    pub facts: Vec<(&'static str, String)>,
 }
 
 pub(super) fn write(
@@ -22,19 +24,20 @@ pub(super) fn write(
     exhibits: &[Exhibit],
 ) -> io::Result<()> {
     let name = escaped(&run.name);
-    writeln!(page, "{}<title>{name}</title>\n<h1>{name}</h1>\n<dl>", include_str!("report/head.html"))?;
-    for (term, value) in facts(run, snapshots, animation.frames.len()) {
-        writeln!(page, "<div><dt>{term}</dt><dd>{}</dd></div>", escaped(&value))?;
-    }
-    writeln!(page, "</dl>\n{}<div id=\"frames\">", include_str!("report/controls.html"))?;
+    writeln!(page, "{}<title>{name}</title>\n<h1>{name}</h1>", include_str!("report/head.html"))?;
+    write_facts(page, &facts(run, snapshots, animation.frames.len()))?;
+    writeln!(page, "{}<div id=\"frames\">", include_str!("report/controls.html"))?;
     for frame in &animation.frames {
         let mut png = Vec::new();
         animation.write_png(frame, &mut png)?;
         write_image(page, &frame.moment, &png)?;
     }
     writeln!(page, "</div>")?;
-    for Exhibit { heading, path } in exhibits {
+    for Exhibit { heading, path, facts } in exhibits {
         writeln!(page, "<h2>{}</h2>", escaped(heading))?;
+        if !facts.is_empty() {
+            write_facts(page, facts)?;
+        }
         write_image(page, heading, &std::fs::read(path)?)?;
     }
     writeln!(page, "<script>\n{}</script>\n</html>", include_str!("report/slider.js"))
@@ -52,6 +55,14 @@ fn facts(run: &Run, snapshots: usize, frames: usize) -> [(&'static str, String);
         ("Device", format!("{}, {}", run.device, run.precision)),
         ("Version", format!("graindrift {}", run.version)),
     ]
+}
+
+fn write_facts(page: &mut impl Write, facts: &[(&str, String)]) -> io::Result<()> {
+    writeln!(page, "<dl>")?;
+    for (term, value) in facts {
+        writeln!(page, "<div><dt>{term}</dt><dd>{}</dd></div>", escaped(value))?;
+    }
+    writeln!(page, "</dl>")
 }
 
 fn write_image(page: &mut impl Write, description: &str, png: &[u8]) -> io::Result<()> {

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::{Profile, Snapshot, Table};
 use crate::config::Units;
@@ -55,6 +56,15 @@ impl Run {
         Ok(Self { folder: folder.into(), ..run })
     }
 
+    /// Other keys of run.json.
+    pub(crate) fn more<T: DeserializeOwned>(&self) -> Result<T> {
+        let path = self.folder.join("run.json");
+        let refuse =
+            |cause: String| Error::input(cause).at(path.display()).help("restore the file as the run wrote it");
+        let text = fs::read_to_string(&path).map_err(|error| refuse(format!("cannot read the run: {error}")))?;
+        serde_json::from_str(&text).map_err(|error| refuse(format!("this does not describe a run: {error}")))
+    }
+
     /// The orbital period of a shearing box.
     pub fn orbit(&self) -> Option<f64> {
         self.shearing_box.map(|frame| std::f64::consts::TAU / frame.omega.abs()).filter(|orbit| orbit.is_finite())
@@ -62,6 +72,22 @@ impl Run {
 
     /// In order of time, and at least one.
     pub fn snapshot_paths(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.numbered_snapshots()?.into_iter().map(|(_, path)| path).collect())
+    }
+
+    /// The one with this number, or else the last.
+    pub(crate) fn numbered_snapshot(&self, wanted: Option<u64>) -> Result<(u64, PathBuf)> {
+        let all = self.numbered_snapshots()?;
+        let (first, last) = (all[0].0, all[all.len() - 1].0);
+        let wanted = wanted.unwrap_or(last);
+        all.into_iter().rfind(|(number, _)| *number == wanted).ok_or_else(|| {
+            Error::input(format!("the run has no snapshot {wanted}"))
+                .at(self.folder.display())
+                .help(format!("its first is {first}, and its last is {last}"))
+        })
+    }
+
+    fn numbered_snapshots(&self) -> Result<Vec<(u64, PathBuf)>> {
         let files = self.files_between("snapshot_", ".npz")?.into_iter();
         let mut numbered: Vec<(u64, _)> =
             files.filter_map(|(digits, path)| Some((digits.parse().ok()?, path))).collect();
@@ -71,7 +97,7 @@ impl Run {
                 .help("if it has only just started, wait for snapshot_0000.npz"));
         }
         numbered.sort();
-        Ok(numbered.into_iter().map(|(_, path)| path).collect())
+        Ok(numbered)
     }
 
     pub fn snapshot(&self, path: &Path) -> Result<Snapshot> {

@@ -67,6 +67,25 @@ impl Snapshot {
         Ok(if has_dust { Fluid::Dust } else { Fluid::Gas })
     }
 
+    /// The slide of the radial ends, as a share of the box along y. The first release did not write it.
+    pub(crate) fn shear_offset(&self) -> Result<Option<f64>> {
+        if !self.arrays.contains("shear_offset") {
+            return Ok(None);
+        }
+        let offset = self.floats("shear_offset", &[])?[0];
+        if !offset.is_finite() {
+            return Err(Error::input(format!("`shear_offset` is {offset}"))
+                .at(self.path.display())
+                .help("restore the file as the run wrote it"));
+        }
+        Ok(Some(offset))
+    }
+
+    /// Whether the run writes its particles, and one of them has mass.
+    pub(crate) fn has_massive_particles(&self) -> Result<bool> {
+        Ok(self.arrays.contains("particle_id") && self.main_fluid()? == Fluid::Dust)
+    }
+
     /// None at all if the run leaves them out of its snapshots.
     pub fn particles(&self) -> Result<Particles> {
         if !self.arrays.contains("particle_id") {

@@ -117,7 +117,7 @@ impl Chart {
 }
 
 /// Draws what lies within `clip`, and returns points along it.
-fn trace(picture: &mut Picture, pixels: &[[f64; 2]], mark: Mark, colour: Rgb, clip: Rect) -> Vec<[f64; 2]> {
+pub(super) fn trace(picture: &mut Picture, pixels: &[[f64; 2]], mark: Mark, colour: Rgb, clip: Rect) -> Vec<[f64; 2]> {
     const PIECE: f64 = 3.0;
     const DASH_PERIOD: f64 = 18.0;
     let mut inked = Vec::new();

@@ -48,6 +48,11 @@ impl Figure {
     }
 
     pub fn draw(&self) -> Result<Picture> {
+        self.draw_outlined(&[])
+    }
+
+    /// With lines over each map, given in its page's coordinates.
+    pub(crate) fn draw_outlined(&self, outlines: &[Vec<[f64; 2]>]) -> Result<Picture> {
         if self.panels.is_empty() {
             return Err(Error::failure("cannot draw a figure without panels").at(&self.title));
         }
@@ -67,7 +72,7 @@ impl Figure {
         for (panel, room) in self.panels.iter().zip(rooms) {
             match panel {
                 Panel::Chart(chart) => chart.draw(&mut picture, room),
-                Panel::Map(map) => map.draw(&mut picture, room),
+                Panel::Map(map) => map.draw(&mut picture, room, outlines),
             }
         }
         Ok(picture)

@@ -5,10 +5,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::canvas::{EM, PAPER, Rect, Rgb};
+use super::chart::trace;
 use super::colours::Colours;
 use super::frame::{ABOVE, BELOW, Frame, LEFT};
 use super::ruler::Ruler;
-use super::{ColourBar, Picture, PlotAxis, Projection, Scale};
+use super::{ColourBar, Mark, Picture, PlotAxis, Projection, Scale};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
@@ -35,6 +36,8 @@ struct Shape {
 }
 
 const STRIP_GAP: f64 = 2.2 * EM;
+/// A cyan, which no density has.
+const OUTLINE: Rgb = [0, 220, 255];
 
 impl Map {
     pub(super) fn check(&self) -> Result<()> {
@@ -72,7 +75,7 @@ impl Map {
         Shape { strips: strips as usize, width: height * aspect / stretch, height, stretch }
     }
 
-    pub(super) fn draw(&self, picture: &mut Picture, room: Rect) {
+    pub(super) fn draw(&self, picture: &mut Picture, room: Rect, outlines: &[Vec<[f64; 2]>]) {
         let Shape { strips, width, height, stretch } = self.shape(room.width);
         let colours = Colours::new(&self.colours, &self.values);
         let [x, mut y] = self.rulers();
@@ -92,6 +95,10 @@ impl Map {
                 self.paint_wedge(picture, &frame, &colours);
             } else {
                 self.paint_rectangle(picture, &frame, &colours);
+            }
+            for outline in outlines {
+                let pixels: Vec<_> = outline.iter().map(|&point| frame.pixel(point)).collect();
+                trace(picture, &pixels, Mark::Line, OUTLINE, frame.rect);
             }
             frame.draw(picture, if strip == 0 { &self.title } else { "" });
         }
