@@ -63,6 +63,17 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
                 columns |= {f"{letter}{axis + 1}": values for axis, values in enumerate(arrays[name].T)}
             return pd.DataFrame(columns, index=pd.Index(arrays["particle_id"], name="id"))
 
+    def clumps(self, index: int = -1, *, G: float | None = None, material_density: float | None = None) -> pd.DataFrame:
+        """The bound clumps at this index along `time`, the heaviest first, with their members in the column `ids`.
+
+        `attrs` holds the mass function's `slope` and `slope_error`. The options are those of `graindrift clumps`.
+        """
+        # That module starts the program, whose module needs this one.
+        from .clumps import catalogue
+
+        name = Path(str(np.atleast_1d(self["snapshot"].values)[index]))
+        return catalogue(self.folder, int(name.stem.removeprefix("snapshot_")), G, material_density)
+
     def profile(self, name: str) -> xr.DataArray:
         """A profile over `time` and the axes that it keeps."""
         paths = {path.stem.removeprefix("profile_"): path for path in self.folder.glob("profile_*.csv")}

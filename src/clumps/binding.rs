@@ -15,6 +15,8 @@ const MOST_PASSES: usize = 50;
 const MOST_CLUMPS: usize = 4;
 /// The most rms radius, in Hill radii. Even dust that the Hill radius merely cuts out has 0.77, and in a sheet 0.71.
 const LOOSEST: f64 = 0.6;
+/// Of the dust within its rms radius. In hot dust, a few particles always happen to move together.
+const LEAST_SHARE: f64 = 0.2;
 
 /// The bound bodies in a group: several if they pass through each other.
 pub(super) fn bound_parts(space: &Space, group: Body, least_mass: f64) -> Vec<Body> {
@@ -42,8 +44,18 @@ fn settle(space: &Space, body: &mut Body, shed: &mut Vec<Member>, least_mass: f6
             break;
         }
     }
+    is_enough(body) && stands_out(space, body, shed)
+}
+
+/// Whether a body is more than a piece of the dust around it, picked for its place or its velocity.
+fn stands_out(space: &Space, body: &Body, shed: &[Member]) -> bool {
     let bulk = body.bulk();
-    is_enough(body) && space.hill_radius(bulk.mass).is_none_or(|hill| body.rms_radius(&bulk) < LOOSEST * hill)
+    let radius = body.rms_radius(&bulk);
+    let [own, other] = [&body.members[..], shed].map(|members| {
+        let inside = members.iter().filter(|member| distance_squared(member.offset, bulk.offset) <= radius * radius);
+        inside.map(|member| member.mass).sum::<f64>()
+    });
+    own >= LEAST_SHARE * (own + other) && space.hill_radius(bulk.mass).is_none_or(|hill| radius < LOOSEST * hill)
 }
 
 fn shed_once(space: &Space, body: &mut Body, shed: &mut Vec<Member>) {

@@ -1,6 +1,7 @@
 //! The integration tests, one module a topic.
 
 mod cli;
+mod clumps;
 mod extremes;
 mod faults;
 mod fixtures;

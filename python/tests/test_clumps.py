@@ -1,0 +1,45 @@
+"""The package shows the program's clumps."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import graindrift
+from cases import axis, succeed
+
+COUNTS = [400, 200, 100]
+
+
+@pytest.fixture
+def cubes(tmp_path: Path) -> graindrift.Run:
+    """Three small cubes of particles at rest, each particle of mass 0.001."""
+    position = np.random.default_rng(1).uniform(-0.01, 0.01, (sum(COUNTS), 3))
+    position[:, 1] += np.repeat([-0.3, 0, 0.3], COUNTS)
+    columns = np.column_stack([position, 0 * position, np.full(len(position), 0.001)])
+    np.savetxt(tmp_path / "cubes.csv", columns, delimiter=",", header="x1,x2,x3,v1,v2,v3,mass", comments="")
+    config = {
+        "grid": {name: axis(-0.5, 0.5, 16, "periodic") for name in "xyz"},
+        "shearing_box": {"omega": 1},
+        "dust": [{"file": tmp_path / "cubes.csv", "stopping_time": 1}],
+        "time": {"end": 1, "max_steps": 0},
+    }
+    return graindrift.run(config, tmp_path / "run", device="cpu")
+
+
+def test_clumps_come_with_their_ids_and_slope(cubes: graindrift.Run) -> None:
+    clumps = cubes.clumps(G=0.02)
+    assert list(clumps["particles"]) == COUNTS
+    assert list(clumps["ids"][1]) == list(range(400, 600))
+    assert cubes.particles().loc[clumps["ids"][2], "mass"].sum() == pytest.approx(clumps["mass"][2])
+    assert clumps.attrs["slope"] == pytest.approx(1 + 1 / np.log(2))
+    assert not list(cubes.folder.glob("clumps*"))
+
+    succeed("clumps", cubes.folder, "--G", "0.02")
+    assert cubes.clumps().drop(columns="ids").equals(clumps.drop(columns="ids"))
+    assert cubes.clumps(G=1e-9).empty
+
+
+def test_a_run_without_self_gravity_needs_g(cubes: graindrift.Run) -> None:
+    with pytest.raises(graindrift.GraindriftError, match="no self-gravity"):
+        cubes.clumps()
