@@ -25,7 +25,7 @@ pub(crate) fn save(run: &Run, snapshot: &Snapshot, catalogue: &Catalogue, path: 
     let mut panels = vec![panel(&labels, surface, &shading, caption.into())];
     panels.extend(mass_function(&labels, catalogue).map(Into::into));
     panels.extend(size_distribution(catalogue).map(Into::into));
-    let figure = Figure::new(gallery::title(run, &labels, snapshot), 3, panels);
+    let figure = Figure { title: gallery::title(run, &labels, snapshot), columns: 2, panels, panel_width: 1150 };
     let picture = figure.draw_outlined(&circles(&labels, run, catalogue))?;
     write_whole(path, |file| picture.write_png(file))
 }
@@ -38,11 +38,14 @@ pub(crate) fn facts(catalogue: &Catalogue) -> Vec<(&'static str, String)> {
         facts.push(("Bound", format!("{}% of the dust", short_number(100.0 * share))));
         let size = catalogue.diameter_km(heaviest.mass).zip(catalogue.material_density);
         let size = size.map(|(km, density)| format!(", {} km across at {density} g/cm³", short_number(km)));
-        facts.push(("Heaviest", format!("mass {}{}", short_number(heaviest.mass), size.unwrap_or_default())));
+        facts.push((
+            "Heaviest",
+            format!("mass {} in code units{}", short_number(heaviest.mass), size.unwrap_or_default()),
+        ));
         let slope = catalogue.slope.map(|slope| format!("{slope} in dN/dM ∝ M^-p"));
         facts.push(("Slope", slope.unwrap_or_else(|| "none: it needs three clumps, not all of one mass".into())));
     }
-    facts.push(("Threshold", format!("density {}", short_number(catalogue.threshold))));
+    facts.push(("Threshold", format!("density {} in code units", short_number(catalogue.threshold))));
     facts.extend(catalogue.notes.iter().map(|note| ("Note", note.clone())));
     facts
 }
