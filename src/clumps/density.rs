@@ -24,7 +24,12 @@ pub(super) fn survey(space: &Space, sites: &Sites, threshold: f64, heaviest_part
     // Neighbours that fill a larger ball are under the threshold, so the search in thin dust ends early.
     let most_radius = space.radius_holding(NEIGHBOURS as f64 * heaviest_particle / threshold).max(least_radius);
     let around = |nearest: &mut Vec<(f64, usize)>, site: usize| {
-        find_nearest(space, sites, site, most_radius, nearest);
+        // The site before lies close by, so a little more than its radius usually does, and saves most of the sorting.
+        let guess = nearest.get(NEIGHBOURS - 1).map_or(most_radius, |last| most_radius.min(1.15 * last.0.sqrt()));
+        find_nearest(space, sites, site, guess, nearest);
+        if nearest.len() < NEIGHBOURS && guess < most_radius {
+            find_nearest(space, sites, site, most_radius, nearest);
+        }
         let (mut count, mut mass, mut radius) = (0, 0.0, least_radius);
         for &(squared, other) in &*nearest {
             if count >= NEIGHBOURS && squared > least_radius * least_radius {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::vector::{Vector, distance_squared};
+use super::vector::{Vector, distance_squared, least, most};
 
 #[derive(Clone, Default)]
 pub(super) struct Node {
@@ -61,16 +61,14 @@ impl<T: Send> Tree<T> {
 impl Node {
     #[inline(always)]
     fn gap_squared(&self, point: Vector) -> f64 {
-        let nearest = |a: usize| point[a].max(self.lower[a]).min(self.upper[a]);
-        distance_squared([nearest(0), nearest(1), nearest(2)], point)
+        distance_squared(least(most(point, self.lower), self.upper), point)
     }
 }
 
 fn split<T: Send>(items: &mut [(Vector, T)], start: usize, nodes: &mut [Node]) {
     let (mut lower, mut upper) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
-    for ([x, y, z], _) in &*items {
-        lower = [lower[0].min(*x), lower[1].min(*y), lower[2].min(*z)];
-        upper = [upper[0].max(*x), upper[1].max(*y), upper[2].max(*z)];
+    for (point, _) in &*items {
+        (lower, upper) = (least(lower, *point), most(upper, *point));
     }
     let below = nodes.len() / 2;
     nodes[0] = Node { lower, upper, items: start..start + items.len(), skip: if below == 0 { 0 } else { below + 1 } };

@@ -28,6 +28,19 @@ pub(super) fn distance_squared(a: Vector, b: Vector) -> f64 {
     dot(gap, gap)
 }
 
+/// Part by part. A comparison is quicker than `f64::min`, which minds NaN.
+#[inline(always)]
+pub(super) fn least(a: Vector, b: Vector) -> Vector {
+    let part = |a: f64, b: f64| if a < b { a } else { b };
+    [part(a[0], b[0]), part(a[1], b[1]), part(a[2], b[2])]
+}
+
+#[inline(always)]
+pub(super) fn most(a: Vector, b: Vector) -> Vector {
+    let part = |a: f64, b: f64| if a > b { a } else { b };
+    [part(a[0], b[0]), part(a[1], b[1]), part(a[2], b[2])]
+}
+
 /// The sum of the masses, and the mean of the vectors by mass.
 pub(super) fn weighted_mean(items: impl Iterator<Item = (f64, Vector)>) -> (f64, Vector) {
     let (mass, sum) = items.fold((0.0, [0.0; 3]), |(total, sum), (mass, v)| (total + mass, plus_scaled(sum, mass, v)));
