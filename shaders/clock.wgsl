@@ -107,10 +107,20 @@ fn main() {
     if next.is_stalled == 0u {
         next.is_running = u32(advance());
     }
-    // One bit for each of `Gate::Step`, `Gate::CycleStart` and `Gate::CycleEnd`.
-    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
+    // One bit for each of `Gate::Step`, `Gate::CycleStart` and `Gate::CycleEnd`, and one for refining.
+    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) * 12u));
     for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
         let launch = launches[k];
         groups[k] = vec4(launch.x * ((open >> launch.z) & 1u), launch.y, 1u, 0u);
+    }
+}
+
+/// Shuts the refinement's gate again, unless some cell is heavy and no particle is.
+@compute @workgroup_size(1)
+fn begin_refining() {
+    if f32(0.5 * peak(LOADING_RATE) * next.span) <= HEAVY || peak(PAYLOAD) > COARSE {
+        for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
+            groups[k].x *= u32(launches[k].z != REFINING_GATE);
+        }
     }
 }

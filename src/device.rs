@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::config::{Config, Extensions, Setup};
 use crate::error::{Error, Result};
 use crate::solver::{
-    Alone, BlockLimits, Model, Partition, Precision, Progress, Ranks, Simulation, Source, check_f32, in_own_units,
+    Alone, BlockLimits, Model, Partition, Precision, Progress, Ranks, Share, Simulation, Source, check_f32,
+    in_own_units,
 };
 use crate::{cpu, gpu};
 
@@ -116,7 +117,8 @@ impl Device {
     }
 
     pub(crate) fn extended_model(&self, setup: Setup, extensions: Extensions) -> Result<Arc<Model>> {
-        self.shared_model(|limits| Model::extended(setup, extensions, limits))
+        let share = Share { rank: self.ranks.rank(), ranks: self.ranks.size() };
+        self.shared_model(|limits| Model::extended(setup, Extensions { share, ..extensions }, limits))
     }
 
     fn shared_model(&self, build: impl FnOnce(&BlockLimits) -> Result<Model>) -> Result<Arc<Model>> {

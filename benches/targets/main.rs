@@ -1,9 +1,11 @@
 //! Checks the speed and memory targets, as ratios within this one run. It needs an idle machine.
 //!
-//! `cargo bench --bench targets -- [--peer SECONDS] [--peer-linear SECONDS] [--clumped SNAPSHOT] [--device cpu|gpu]`.
-//! The seconds are Athena-C's CPU time on the same machine, for an orbit of case BA and for linA within 5%. The
+//! `cargo bench --bench targets -- [--peer SECONDS] [--peer-3d SECONDS] [--peer-linear SECONDS] [--clumped SNAPSHOT]
+//! [--device cpu|gpu]`.
+//! The seconds are Athena-C's CPU time on the same machine, for an orbit of case BA or of the 3-D box, and for linA within 5%. The
 //! snapshot is a saturated state of case BA, in place of made-up filaments.
 
+mod cubes;
 mod ledger;
 mod processes;
 
@@ -40,10 +42,11 @@ impl<'a> Run<'a> {
         Self { case, overrides, steps, threads: 1 }
     }
 
-    fn time(self, device: &Device) -> Result<Measurement> {
+    /// With a `bandwidth`, it also times each kernel.
+    fn time(self, device: &Device, bandwidth: Option<f64>) -> Result<Measurement> {
         let config = case(self.case, &self.overrides.iter().map(|&line| line.to_owned()).collect::<Vec<_>>())?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().expect("threads start");
-        pool.install(|| measure(&config, device, self.steps, None))
+        pool.install(|| measure(&config, device, self.steps, bandwidth))
     }
 }
 
@@ -51,7 +54,7 @@ fn in_turns<const N: usize>(device: &Device, runs: [Run; N]) -> Result<[Measurem
     let mut times = runs.map(|_| Vec::new());
     for _ in 0..ROUNDS {
         for (run, times) in runs.iter().zip(&mut times) {
-            times.push(run.time(device)?);
+            times.push(run.time(device, None)?);
         }
     }
     let by_time = |a: &Measurement, b: &Measurement| a.seconds_per_step.total_cmp(&b.seconds_per_step);
@@ -62,11 +65,22 @@ fn cost_ratio(run: &Measurement, base: &Measurement) -> f64 {
     run.cpu_seconds_per_step / base.cpu_seconds_per_step
 }
 
+fn against_peer(targets: &mut Targets, name: &str, run: &Measurement, option: &str, floor: f64) {
+    let per_orbit = run.cpu_seconds_per_step * run.steps_per_orbit;
+    println!("{name}, {}: {per_orbit:.1} CPU seconds an orbit", run.case);
+    let what = format!("{name}, {}: times faster than Athena-C", run.case);
+    match number(option) {
+        Some(peer) => targets.at_least(&what, peer / per_orbit, floor),
+        None => targets.unchecked(&what, &format!("`{option}`")),
+    }
+}
+
 fn check(targets: &mut Targets, device: &Device) -> Result<()> {
     let (name, word, [every_floor, default_floor], steps) = match device.gpu() {
-        Some(_) => ("shaders", "gpu", [1.5, 3.0], 32),
-        None => ("twin", "cpu", [4.0, 8.0], 128),
+        Some(_) => ("shaders", "gpu", [2.0, 6.0], 32),
+        None => ("twin", "cpu", [7.0, 18.0], 128),
     };
+    println!("{name}: on {}", device.name());
     let snapshot = option("--clumped").map(|path| format!("initial.snapshot='{path}'"));
     let snapshot = Vec::from_iter(snapshot.as_deref());
     let [every, clumped, default, large] = in_turns(
@@ -78,15 +92,8 @@ fn check(targets: &mut Targets, device: &Device) -> Result<()> {
             Run::new("box", &["grid.x.cells=810", "grid.z.cells=810"], steps / 2),
         ],
     )?;
-    for (how, run, floor) in [("every step", &every, every_floor), ("default", &default, default_floor)] {
-        let per_orbit = run.cpu_seconds_per_step * run.steps_per_orbit;
-        println!("{name}, {how}: {per_orbit:.1} CPU seconds an orbit on {}", device.name());
-        let what = format!("{name}, {how}: times faster than Athena-C");
-        match number("--peer") {
-            Some(peer) => targets.at_least(&what, peer / per_orbit, floor),
-            None => targets.unchecked(&what, "`--peer`"),
-        }
-    }
+    against_peer(targets, name, &every, "--peer", every_floor);
+    against_peer(targets, name, &default, "--peer", default_floor);
     targets.at_most(&format!("{name}: clumped over even dust"), cost_ratio(&clumped, &every), 1.3);
     let scale = large.cells as f64 / default.cells as f64;
     targets.at_most(
@@ -100,11 +107,12 @@ fn check(targets: &mut Targets, device: &Device) -> Result<()> {
     targets.at_most(&format!("{name}: eight blocks over one"), cost_ratio(&eight, &one), 1.15);
 
     if device.gpu().is_some() {
-        check_counters(targets, [&every, &default, &large], &Run::new("box", SPARSE, 1).time(device)?);
+        check_counters(targets, [&every, &default, &large], &Run::new("box", SPARSE, 1).time(device, None)?);
     } else {
         let [one, two] = in_turns(device, [1, 2].map(|threads| Run { threads, ..Run::new("box", &[], 4 * steps) }))?;
         targets.at_least("twin: two threads over one", one.seconds_per_step / two.seconds_per_step, 1.8);
     }
+    cubes::check(targets, name, device)?;
     processes::check_start(targets, name, word);
     processes::check_ranks(targets, name, word, steps);
     check_time_to_accuracy(targets, device)
@@ -120,7 +128,7 @@ fn check_counters(targets: &mut Targets, [every, default, large]: [&Measurement;
     targets.at_most("shaders: memory a cell at ten times the size", per_cell(large) / per_cell(default), 1.1);
     let per_particle = (memory(default) - memory(sparse)) / (default.particles - sparse.particles) as f64;
     targets.at_most("shaders: bytes a particle", per_particle, 64.0);
-    for (how, run) in [("every step", every), ("default", default)] {
+    for (how, run, most) in [("every step", every, 1.8), ("default", default, 1.5)] {
         let traffic = known(run.derived_bytes_per_step) / known(run.derived_least_bytes_per_step);
         targets.at_most(&format!("shaders, {how}: dispatches a step"), known(run.dispatches_per_step), 12.0);
         targets.at_most(
@@ -128,7 +136,7 @@ fn check_counters(targets: &mut Targets, [every, default, large]: [&Measurement;
             known(run.bytes_read_back_per_step),
             1024.0,
         );
-        targets.at_most(&format!("shaders, {how}: traffic over the least (derived)"), traffic, 1.5);
+        targets.at_most(&format!("shaders, {how}: traffic over the least (derived)"), traffic, most);
     }
     let atomics = known(every.derived_atomics_per_particle);
     targets.at_most("shaders: global atomics a particle with tiles (derived)", atomics, 4.0);

@@ -15,7 +15,7 @@ fn output_of(command: &mut Command) -> Vec<u8> {
     output.stdout
 }
 
-/// Times a whole run of one step, its first and last outputs included, with Mesa's shader cache off.
+/// Times a whole run of one step, its first and last outputs included, with Mesa's cache and ours off.
 pub fn check_start(targets: &mut Targets, name: &str, device: &str) {
     let seconds = |_| {
         let (folder, started) = (tempfile::tempdir().expect("a scratch folder"), Instant::now());
@@ -23,6 +23,7 @@ pub fn check_start(targets: &mut Targets, name: &str, device: &str) {
             Command::new(PROGRAM)
                 .args(["run", FIRST_RUN, "--device", device, "--set", "time.max_steps=1", "--out", "run"])
                 .env("MESA_SHADER_CACHE_DISABLE", "true")
+                .env("GRAINDRIFT_CACHE", "")
                 .current_dir(folder.path()),
         );
         started.elapsed().as_secs_f64()

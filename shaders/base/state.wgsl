@@ -12,6 +12,8 @@ struct Block {
     capacity: u32,
     /// Stands for `particles` while the device is stalled; see dust/migrate.
     held: u32,
+    /// Among the rank's blocks.
+    place: i32,
 }
 
 var<uniform> clock: Clock;

@@ -22,6 +22,12 @@ fn response_at(place: Place) -> Vec3 {
     return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place)).xyz;
 }
 
+/// A change over a time, with the Coriolis force that its own mean gives rise to.
+fn turned(plain: Vec3, time: Real) -> Vec3 {
+    let turn = 0.5 * time * DUST_CORIOLIS;
+    return Vec3((plain.xy + turn * plain.yx) / (1.0 - turn.x * turn.y), plain.z);
+}
+
 /// The gas's density and momentum at a place, measured as the particle's own is but for the drifts.
 fn gas_at(grain: Grain, place: Place) -> Vec4 {
     var gas: Vec4;

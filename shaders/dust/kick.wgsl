@@ -49,9 +49,7 @@ fn inertial(grain: Grain, change: Vec3) -> Vec3 {
 /// Solves change = time (force + inertial(change)).
 fn solve(grain: Grain, force: Vec3, time: Real) -> Vec3 {
     if !IS_CURVED {
-        let plain = time * (force + inertial(grain, Vec3(0.0)));
-        let turn = 0.5 * time * DUST_CORIOLIS;
-        return Vec3((plain.xy + turn * plain.yx) / (1.0 - turn.x * turn.y), plain.z);
+        return turned(time * (force + inertial(grain, Vec3(0.0))), time);
     }
     // Each component's force depends only on the later ones: phi is known, then theta, then the radius.
     var change = time * force;

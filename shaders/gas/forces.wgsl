@@ -23,6 +23,9 @@ fn gas_force(cell: Cell, gas: Vec4) -> Vec3 {
     if HAS_GAS_PULL {
         acceleration += formula_gas_pull(centre(cell));
     }
+    #unroll start in FORCES
+    force += extras[start + index_of(cell)].yzw;
+    #end
     #unroll start in PULLS
     acceleration += extras[start + index_of(cell)].yzw;
     #end

@@ -15,6 +15,10 @@ fn add_wide(index: i32, sum: Wide) {
     #end
 }
 
+fn add_to_first(index: i32, sum: Wide) {
+    atomicAdd(&sums[4 * index], (i64(sum.high.x) << 32u) + i64(sum.low.x));
+}
+
 /// Leaves zero behind.
 fn take_sum(index: i32) -> Wide {
     var sum: Wide;
@@ -46,6 +50,11 @@ fn add_wide(index: i32, sum: Wide) {
         atomicAdd(&sums[8 * index + 4 + k], dot(high, vec4<i32>(is_it)));
         high = select(high, vec4(0), is_it);
     }
+}
+
+fn add_to_first(index: i32, sum: Wide) {
+    let before = atomicAdd(&sums[8 * index], sum.low.x);
+    atomicAdd(&sums[8 * index + 4], sum.high.x + carries(vec4(before), sum.low).x);
 }
 
 /// Leaves zero behind.

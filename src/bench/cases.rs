@@ -29,10 +29,11 @@ const CLUMPS: &str = "dust.0.density=metallicity/layer/2*exp(-z^2/(2*layer^2)) +
                       + sin(20*pi*y)^2)/(20*pi)^2 + z^2)/(2*0.004^2))";
 
 /// Those added since [`CASES`] was released.
-const CUBES: [(&str, &str, &[&str]); 4] = [
+const CUBES: [(&str, &str, &[&str]); 5] = [
     ("cube", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND]),
     ("cube_every_step", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, EVERY_STEP]),
     ("cube_slow_sound", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2]]),
+    ("cube_gravity", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, EVERY_STEP, "self_gravity.G=0.05/(4*pi)"]),
     ("cube_clumped", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, CLUMPS]),
 ];
 

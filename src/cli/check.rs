@@ -42,6 +42,8 @@ impl Arguments {
         report.grid(&model);
         report.start(&model);
         report.physics(&model, wave);
+        let modules = model.extensions.modules.iter();
+        modules.flat_map(|module| module.describe(&model.setup)).for_each(|(label, text)| report.add(label, text));
         report.scheme(&model.setup);
         match (model.extensions.slow_sound, safe_slowing(&model)) {
             (Some(factor), _) => report.add("slow sound", format!("by a factor of {}", rounded(factor))),

@@ -58,6 +58,9 @@ struct SelfGravity {
     g: f64,
     sources: String,
     start: f64,
+    /// Their mass has no gravity.
+    #[serde(default)]
+    test_species: Vec<u64>,
 }
 
 impl Catalogue {
@@ -70,7 +73,11 @@ impl Catalogue {
         }
         let (forces, snapshot) = (run.more::<Forces>()?, run.snapshot(path)?);
         let space = forces.space(run, &snapshot, options.g)?;
-        let particles = checked(&space, snapshot.particles()?).map_err(|error| error.at(path.display()))?;
+        let mut particles = snapshot.particles()?;
+        let weightless = forces.self_gravity.as_ref().map_or(&[][..], |own| &own.test_species);
+        let all = particles.mass.iter_mut().zip(&particles.species);
+        all.filter(|(_, species)| weightless.contains(species)).for_each(|(mass, _)| *mass = 0.0);
+        let particles = checked(&space, particles).map_err(|error| error.at(path.display()))?;
         let threshold = finder::threshold(&space, &particles);
         let clumps = finder::find(&space, &particles, threshold);
         Ok(Self {

@@ -59,6 +59,7 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);
     same_fields!("scheme", now, then, slow_sound);
+    same("scheme.refine_drag", now.refines_drag, then.refines_drag)?;
     same("dust.inflow", &now.inflowing, &then.inflowing)?;
     same("gravity", &now.changing_gravity, &then.changing_gravity)?;
     let [ours, theirs] =

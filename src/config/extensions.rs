@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
-use crate::solver::Physics;
+use crate::solver::{Physics, Share};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extensions {
@@ -13,12 +13,16 @@ pub(crate) struct Extensions {
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
     pub slow_sound: Option<f64>,
+    /// If the config says.
+    pub refines_drag: Option<bool>,
     pub start: Start,
     /// The species that enter through `fixed` ends.
     pub inflowing: Vec<usize>,
     /// What gravity gains over that at time 0, if it depends on the time.
     pub changing_gravity: Option<[Formula; 3]>,
     pub modules: Vec<Arc<dyn Physics>>,
+    /// The device sets it, not the config.
+    pub share: Share,
 }
 
 /// When a run starts, and what it takes from its snapshot.

@@ -212,6 +212,8 @@ const SCHEME: &[Key] = &[
         Means("on in a shearing box, and for evolving gas in a disk with a periodic phi that stays off the axis"),
         "Takes the orbital motion out of the time step. The paper's presets leave it off in curved grids."),
     key("cfl", Number, Means("set by the integrator"), "The Courant number."),
+    key("refine_drag", Flag, Means("on with the dust's self-gravity, or if the first dust needs it; off with `sharpen`"),
+        "Four more passes over the particles correct the drag, in cycles in which a cell's dust is over 50 times as inert as its gas."),
     key("slow_sound", Number, Is("1"), "Slows sound by this factor, and so lengthens the step, in flows far slower than sound. It is an [approximation](method.md#slow-sound)."),
     key("particle_cadence", Either(&Word(&["auto"]), &Integer), Means("set by the preset; 1 with `paper` coupling"),
         "Gas steps per particle step. More than 1 needs `stiff` coupling and evolving gas."),

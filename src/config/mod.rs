@@ -39,4 +39,5 @@ pub(crate) mod reading {
     pub(crate) use super::sample::Fields;
     pub(crate) use super::scope::Bound;
     pub(crate) use super::shape::{Absent, Key, Shape, key};
+    pub(crate) use super::words::words;
 }

@@ -27,6 +27,8 @@ macro_rules! words {
     };
 }
 
+pub(crate) use words;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Preset {
     PaperRk2,

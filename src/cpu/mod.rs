@@ -37,7 +37,9 @@ pub fn block_limits() -> BlockLimits {
 pub fn memory_needed(model: &Model) -> u64 {
     let fields = model.fields().len() + usize::from(model.has_dust());
     let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len) * size_of::<f64>();
-    (model.layout.block_count() * per_block + model.particle_count() * dust::BYTES_PER_PARTICLE) as u64
+    let scratch = model.whole_scratch_length() * 2 * size_of::<f64>();
+    (model.layout.block_count() * per_block + scratch + model.particle_count() * dust::BYTES_PER_PARTICLE) as u64
 }
 
-pub(crate) use patch::{Context, Fields};
+pub(crate) use dust::relaxation::follow_share;
+pub(crate) use patch::{Cell, Context, Fields, Parts, stepped};

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::sync::RwLock;
+
+use num_complex::Complex64;
 
 use super::axes::AxisMap;
 use super::dust::Dust;
 use super::lanes::*;
 use crate::formula::Program;
 use crate::mesh::{Block, Geometry};
-use crate::solver::{Entry, Field, GasAccount, INPUTS, Input, Model, Slot, Table};
+use crate::solver::{Entry, Field, GasAccount, INPUTS, Input, Model, Role, Slot, Table};
 use crate::state::{Clock, Quad};
 
 /// A load of eight lanes may run this far past the last cell.
@@ -162,7 +165,9 @@ impl Patch {
         let mut tables = model.tables.values(&model.setup, &model.background, &model.layout, &block);
         tables.resize(tables.len() + SLACK, 0.0);
         let store = |field| {
-            if matches!(field, Field::Seen | Field::Response) {
+            if matches!(field, Field::Seen | Field::Response)
+                || model.declared.role_of(field) == Some(Role::DustAcceleration)
+            {
                 Store::interleaved(cells)
             } else {
                 Store::planes(cells)
@@ -176,6 +181,17 @@ impl Patch {
             dust: Dust::default(),
         }
     }
+}
+
+/// The parts of a block that kernels write.
+pub struct Parts<'a> {
+    /// Among the rank's blocks.
+    pub place: usize,
+    pub fields: &'a mut Fields,
+    pub sums: &'a mut [[i64; 4]],
+    pub dust: &'a mut Dust,
+    /// That of the whole rank.
+    pub scratch: &'a RwLock<Vec<Complex64>>,
 }
 
 /// What a kernel reads but never writes.
@@ -262,6 +278,17 @@ impl Context<'_> {
             Slot::Stored { origin, strides } => {
                 let at = (origin + cell[0] * strides[0] + cell[1] * strides[1] + cell[2] * strides[2]) as usize;
                 if strides[0] == 0 { splat(simd, self.tables[at]) } else { load(simd, self.tables, at) }
+            }
+        }
+    }
+
+    /// For one cell.
+    #[inline(always)]
+    pub fn value(&self, table: Table, k: usize, cell: Cell) -> f64 {
+        match self.model.tables.slot(table, k) {
+            Slot::Constant(value) => value,
+            Slot::Stored { origin, strides } => {
+                self.tables[(origin + cell[0] * strides[0] + cell[1] * strides[1] + cell[2] * strides[2]) as usize]
             }
         }
     }

@@ -114,10 +114,10 @@ impl Patch {
     }
 
     /// `Block` in shaders/base/state.wgsl.
-    pub fn record(&self) -> [u32; 10] {
+    pub fn record(&self, place: usize) -> [u32; 11] {
         let ([x, y, z], [width, depth, height]) = (self.block.origin, self.block.size);
         let [count, number, capacity] = [self.count, self.number, self.particles.capacity].map(|word| word as i64);
-        [x, y, z, count, width, depth, height, number, capacity, count].map(|word| word as u32)
+        [x, y, z, count, width, depth, height, number, capacity, count, place as i64].map(|word| word as u32)
     }
 
     /// Takes the count from a record that the device has kept.
@@ -138,6 +138,7 @@ pub struct Shared {
     pub tracks: Buffer,
     /// Those that physics modules declare.
     pub lists: Vec<Buffer>,
+    pub scratch: Buffer,
     /// Stand in for fields that a shader names but this run never touches: one to read, one to write.
     pub unused: [Buffer; 2],
 }
@@ -160,6 +161,12 @@ impl Shared {
             lists: (model.declared.lists.iter())
                 .map(|list| queue.buffer(list.name, list.length * codec.precision.bytes()))
                 .collect::<Result<_>>()?,
+            scratch: queue
+                .buffer(
+                    "the waves of the whole grid",
+                    model.scratch_length(partition.local.len()).div_ceil(2) * codec.quad_bytes(),
+                )
+                .map_err(|error| error.at("self_gravity").help("use more ranks, or fewer cells"))?,
             unused: [queue.buffer("a stand-in", SUM_BYTES)?, queue.buffer("a stand-in", SUM_BYTES)?],
         })
     }
@@ -177,7 +184,8 @@ impl Gpu {
             quads * codec.quad_bytes() + sums_bytes(model) + model.tables.len * codec.precision.bytes() + halo;
         let particles =
             Particles::capacity_for(model, model.particle_count()) * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
-        let lists: usize = model.declared.lists.iter().map(|list| list.length).sum();
+        let lists: usize =
+            model.declared.lists.iter().map(|list| list.length).sum::<usize>() + 2 * model.whole_scratch_length();
         (blocks * per_block
             + particles
             + migrant_slots(model) * codec.migrant_bytes()

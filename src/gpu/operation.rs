@@ -1,6 +1,6 @@
 //! Every kind of dispatch.
 
-use crate::solver::{Exchange, Kernel, Pass, Task, Work};
+use crate::solver::{Exchange, Kernel, Model, Over, Pass, Task, Work};
 use crate::state::Deposit;
 
 /// How the scatter reaches the grid; see shaders/dust/scatter.wgsl.
@@ -31,7 +31,8 @@ impl Column {
 pub enum Operation {
     Clock,
     Kernel(Kernel),
-    Pass(Pass),
+    /// With the number of one of its launches.
+    Pass(Pass, usize),
     Scatter(Deposit, Scatter),
     Send(Exchange),
     Receive(Exchange),
@@ -67,12 +68,19 @@ impl Operation {
         operations
     }
 
+    /// Each with whether it runs once for the whole rank, and not on each block.
+    pub fn of_pass(model: &Model, pass: Pass) -> Vec<(Self, bool)> {
+        let Pass::Declared(number) = pass else { return vec![(Self::Pass(pass, 0), false)] };
+        let launches = model.declared.kernels[number].launches.iter().enumerate();
+        launches.map(|(k, launch)| (Self::Pass(pass, k), matches!(launch.extent, Over::Items(_)))).collect()
+    }
+
     /// For profiles.
     pub fn name(self) -> &'static str {
         match self {
             Self::Clock => "clock",
             Self::Kernel(kernel) => kernel.name(),
-            Self::Pass(pass) => pass.name(),
+            Self::Pass(pass, _) => pass.name(),
             Self::Scatter(..) => "scatter",
             Self::Send(_) | Self::Receive(_) => "halo",
             Self::CountKeys | Self::SumChunks | Self::PlaceChunks | Self::Reorder(_) => "sort",

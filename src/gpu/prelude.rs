@@ -9,11 +9,14 @@ use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
 use crate::mesh::{Boundary, Geometry, Spacing};
+use crate::solver::refinement::{COARSE, HEAVY};
 use crate::solver::{
     DUST_COURANT, Entry, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table,
 };
 use crate::state::{Clock, SPIN_MARGIN};
 
+/// Follows those of [`Gate`](crate::solver::Gate) that the clock may shut.
+pub const REFINING_GATE: u32 = 3;
 /// Launches of more workgroups than this take several rows.
 pub const ROW_GROUPS: u32 = 1 << 15;
 
@@ -181,6 +184,9 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .reals("CYCLE_LIMITS", &[StepRule::CYCLE_CELLS, StepRule::CYCLE_DRAG, StepRule::CYCLE_LOADING])
         .real("SETTLED_SHARE", StepRule::SETTLED_SHARE)
         .real("CYCLE_RINGING", StepRule::CYCLE_RINGING)
+        .real("COARSE", COARSE.into())
+        .real("HEAVY", HEAVY.into())
+        .unsigned("REFINING_GATE", REFINING_GATE)
         .real("ORBIT_PACE", rule.orbital_frequency / StepRule::CYCLE_ORBIT)
         .real("LONGEST_SPAN", rule.longest_span)
         .real("DUST_COURANT", DUST_COURANT);

@@ -10,7 +10,7 @@ use super::Gpu;
 use super::adapter::device_lost;
 use super::prelude::ROW_GROUPS;
 use crate::error::{Error, Result};
-use crate::solver::{Counters, Gate};
+use crate::solver::Counters;
 
 /// Distinct pairs of gate and size among a step's dispatches, at most: those common to all blocks, and a block's own.
 const LAUNCHES: [usize; 2] = [96, 32];
@@ -21,7 +21,8 @@ pub struct Dispatch<'a> {
     pub pipeline: &'a wgpu::ComputePipeline,
     pub bindings: &'a wgpu::BindGroup,
     pub groups: usize,
-    pub gate: Gate,
+    /// Its bit in the clock kernel, if that may shut it.
+    pub gate: Option<u32>,
 }
 
 pub struct Queue {
@@ -92,15 +93,15 @@ impl Queue {
         self.encoder.get_or_insert_with(|| self.gpu.device.create_command_encoder(&Default::default()))
     }
 
-    /// A gate other than [`Gate::Open`] is left to the clock kernel, which must come earlier in the same submission.
+    /// A gate is left to the clock kernel, which must come earlier in the same submission.
     pub fn dispatch(&mut self, dispatch: &Dispatch) {
         if dispatch.groups == 0 {
             return;
         }
         self.counters.dispatches += 1;
         let groups = dispatch.groups as u32;
-        let launch = [groups.min(ROW_GROUPS), groups.div_ceil(ROW_GROUPS), dispatch.gate as u32, 0];
-        let offset = (dispatch.gate != Gate::Open).then(|| self.launch_offset(launch));
+        let launch = [groups.min(ROW_GROUPS), groups.div_ceil(ROW_GROUPS), dispatch.gate.unwrap_or(0), 0];
+        let offset = dispatch.gate.map(|_| self.launch_offset(launch));
         let arguments = self.groups.clone();
         let record = |pass: &mut wgpu::ComputePass| {
             pass.set_pipeline(dispatch.pipeline);

@@ -8,6 +8,7 @@ use super::sizes::{
     CHUNK, THREADS, TILE_THREADS, largest_block, migrant_slots, sort_chunks, strip_and_tile, tile_particles,
 };
 use crate::config::{Coupling, Integrator, Reconstruction};
+use crate::solver::refinement::WEIGHTS;
 use crate::solver::{
     Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject, Tally, View,
 };
@@ -46,6 +47,11 @@ struct Builder<'a> {
     prelude: Prelude,
     threads: usize,
     per_thread: usize,
+}
+
+/// Of the declared fields that have a role, in their buffer.
+fn starts(model: &Model, arenas: &Arenas, role: Role) -> Vec<i64> {
+    model.declared.with_role(role).map(|field| arenas.start(field) as i64).collect()
 }
 
 impl Builder<'_> {
@@ -115,13 +121,7 @@ impl Builder<'_> {
                 self.prelude.unsigned("DEPOSIT", push.deposit() as u32).reals("MOMENT", &Moment::MIDDLE.0);
                 self.push("push")
             }
-            Kernel::Census => {
-                self.prelude
-                    .set("IS_KICK", false)
-                    .set("IS_ESTIMATE", false)
-                    .unsigned("DEPOSIT", Deposit::Census as u32);
-                self.push("census")
-            }
+            Kernel::Census => self.load_payloads("census", Deposit::Census),
             Kernel::Scatter(deposit) => self.scatter(deposit, Scatter::Direct),
             Kernel::Resolve(deposit) => {
                 let takes_back = deposit == Deposit::Drag
@@ -151,25 +151,54 @@ impl Builder<'_> {
             .set("READS_VIEWS", true)
             .set("SEEN", arenas.start(Field::Seen))
             .set("RESPONSE", arenas.start(Field::Response))
+            .list("DUST_PULLS", starts(self.model, &arenas, Role::DustAcceleration))
             .set("SHARED_VIEW", arenas.filled(Arena::Views));
         self.over_particles(("dust/push", entry), 8)
     }
 
-    fn declared(mut self, number: usize) -> Recipe {
-        let declared = &self.model.declared;
-        let kernel = &declared.kernels[number];
-        kernel.constants.iter().for_each(|(name, expression)| _ = self.prelude.set(name, expression));
-        self.prelude.own_file = Some(kernel.source);
-        let fields: Vec<_> =
-            declared.fields().map(|(field, about)| (about.name, field)).chain([("gas", Field::Gas)]).collect();
-        match kernel.extent {
-            Over::Cells { margin } => self.over_cells((OWN_FILE, kernel.name), &fields, margin),
+    fn load_payloads(mut self, entry: &'static str, deposit: Deposit) -> Recipe {
+        self.prelude.set("IS_KICK", false).set("IS_ESTIMATE", false).unsigned("DEPOSIT", deposit as u32);
+        self.push(entry)
+    }
+
+    fn declared(mut self, number: usize, launch: usize) -> Recipe {
+        let (declared, layout) = (&self.model.declared, &self.model.layout);
+        let launch = &declared.kernels[number].launches[launch];
+        launch.constants.iter().for_each(|(name, expression)| _ = self.prelude.set(name, expression));
+        launch.loops.iter().for_each(|(name, values)| _ = self.prelude.list(name, values.clone()));
+        self.prelude.own_file = Some(launch.source);
+        self.prelude.reals("MOMENT", &Moment::MIDDLE.0);
+        if let Some(scratch) = declared.scratch {
+            let second = scratch.window(layout, 1, layout.block(0));
+            self.prelude.set("WINDOW_SPACING", second.start).cell("WINDOW_STRIDES", second.strides);
+            self.prelude.set("IS_SCRATCH_WHOLE", scratch.share.ranks == 1);
+        }
+        let own = [("gas", Field::Gas), ("drag", Field::Drag), ("load", Field::Load)];
+        let fields: Vec<_> = declared.fields().map(|(field, about)| (about.name, field)).chain(own).collect();
+        match launch.extent {
+            Over::Cells { margin } => self.over_cells((OWN_FILE, launch.entry), &fields, margin),
+            Over::Items(count) => self.finish((OWN_FILE, launch.entry), &fields, Extent::Items(count)),
         }
     }
 
-    fn pass(mut self, pass: Pass) -> Recipe {
+    fn pass(mut self, pass: Pass, launch: usize) -> Recipe {
         match pass {
-            Pass::Declared(number) => self.declared(number),
+            Pass::Declared(number) => self.declared(number, launch),
+            Pass::DepositMass => self.over_particles(("dust/mass", "deposit_mass"), 4),
+            Pass::BeginRefining | Pass::EndRefining => self.finish(("clock", "begin_refining"), &[], Extent::Items(1)),
+            Pass::TakeResponse => self.load_payloads("take_response", Deposit::Estimate),
+            Pass::Refine(number) => {
+                use Field::{Drag, Gas, Response, Start};
+                self.prelude
+                    .unsigned("DEPOSIT", Deposit::Estimate as u32)
+                    .set("IS_FIRST", number == 0)
+                    .real("WEIGHT", WEIGHTS[number]);
+                self.over_cells(
+                    ("grid/refine", "refine"),
+                    &[("gas", Gas), ("start", Start), ("drag", Drag), ("response", Response)],
+                    0,
+                )
+            }
             Pass::Weigh => {
                 self.per_thread = 16;
                 self.over_cells(("gas/keep_mass", "weigh"), &[("field", Field::Gas)], 0)
@@ -200,7 +229,8 @@ impl Builder<'_> {
             .set("VISCOUS", arenas.start(Field::Viscous))
             .set("EDGE_FLUX", arenas.start(Field::EdgeFlux))
             .cell("ACROSS", [0, 1, 2].map(|a| arenas.start(Field::Cross(a)) as i64))
-            .list("PULLS", model.declared.with_role(Role::GasAcceleration).map(|field| arenas.start(field) as i64))
+            .list("PULLS", starts(model, &arenas, Role::GasAcceleration))
+            .list("FORCES", starts(model, &arenas, Role::GasForce))
             .list("WINDOW_STEPS", 1 - reach..=reach)
             .list("FAR_STEPS", (-1 - reach..=1 + reach).filter(|&steps| steps != 0));
         let (stencil, other) =
@@ -324,7 +354,7 @@ impl Operation {
         match self {
             Self::Clock => builder.finish(("clock", "main"), &[], Extent::Items(1)),
             Self::Kernel(kernel) => builder.kernel(kernel),
-            Self::Pass(pass) => builder.pass(pass),
+            Self::Pass(pass, launch) => builder.pass(pass, launch),
             Self::Scatter(deposit, strategy) => builder.scatter(deposit, strategy),
             Self::Send(exchange) => builder.exchange(exchange, "send"),
             Self::Receive(exchange) => builder.exchange(exchange, "receive"),

@@ -21,7 +21,14 @@ pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, Str
     let tasks = plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
     let mut operations = Operation::of_tasks(tasks.collect(), strategies);
     let keeping = [Pass::Weigh, Pass::RestoreMass].into_iter().filter(|_| model.extensions.keeps_mass);
-    operations.extend(keeping.chain((0..model.declared.kernels.len()).map(Pass::Declared)).map(Operation::Pass));
+    let weighing = (model.has_dust() && !model.declared.routines.is_empty()).then_some(Pass::DepositMass);
+    let refining = model
+        .refines_drag()
+        .then_some([Pass::BeginRefining, Pass::TakeResponse, Pass::Refine(0)])
+        .into_iter()
+        .flatten();
+    let passes = keeping.chain(weighing).chain(refining).chain((0..model.declared.kernels.len()).map(Pass::Declared));
+    operations.extend(passes.flat_map(|pass| Operation::of_pass(model, pass)).map(|(operation, _)| operation));
     if model.has_dust() {
         use Operation::{Admit, CountKeys, Emigrate, Immigrate, Pick, PlaceChunks, Recount, SumChunks};
         operations.extend([CountKeys, SumChunks, PlaceChunks, Recount, Emigrate, Admit, Immigrate, Pick]);

@@ -28,6 +28,13 @@ impl Block {
         std::array::from_fn(|a| global[a] - self.origin[a])
     }
 
+    /// The cells that both hold, if there are any.
+    pub(crate) fn overlap(&self, other: &Self) -> Option<Self> {
+        let origin: [i64; 3] = std::array::from_fn(|a| self.origin[a].max(other.origin[a]));
+        let size = std::array::from_fn(|a| self.global(self.size)[a].min(other.global(other.size)[a]) - origin[a]);
+        Some(Self { origin, size }).filter(|shared| shared.size.iter().all(|&size| size > 0))
+    }
+
     pub fn holds(&self, global: [i64; 3]) -> bool {
         (0..3).all(|a| (0..self.size[a]).contains(&(global[a] - self.origin[a])))
     }

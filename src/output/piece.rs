@@ -33,12 +33,8 @@ impl Piece {
 
     /// Copies the cells that it shares with `region` from an array that lies `skip` bytes into the piece.
     pub fn copy_cells<T: Pod>(&self, file: &File, skip: u64, region: &Block, values: &mut [T]) -> io::Result<()> {
-        let lower: [i64; 3] = std::array::from_fn(|a| self.origin[a].max(region.origin[a]));
-        let upper: [i64; 3] =
-            std::array::from_fn(|a| (self.origin[a] + self.size[a]).min(region.origin[a] + region.size[a]));
-        if (0..3).any(|a| lower[a] >= upper[a]) {
-            return Ok(());
-        }
+        let Some(shared) = self.block().overlap(region) else { return Ok(()) };
+        let (lower, upper) = (shared.origin, shared.global(shared.size));
         let width = (upper[0] - lower[0]) as usize;
         let rows = cells_between(lower, [lower[0] + 1, upper[1], upper[2]]);
         let rows: Vec<_> = rows.map(|cell| (position(&self.block(), cell), position(region, cell))).collect();

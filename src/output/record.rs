@@ -1,5 +1,6 @@
 //! run.json: what a run is, and how far it has come.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -50,6 +51,8 @@ pub struct Record {
     units: Option<Units>,
     profiles: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    #[serde(flatten)]
+    modules: BTreeMap<&'static str, Value>,
 }
 
 impl Record {
@@ -78,6 +81,7 @@ impl Record {
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
             warnings: Vec::new(),
+            modules: model.extensions.modules.iter().filter_map(|it| Some((it.name(), it.record(setup)?))).collect(),
         }
     }
 

@@ -21,8 +21,9 @@ macro_rules! register {
 }
 
 mod forcing;
+mod gravity;
 
-register!(forcing);
+register!(forcing, gravity);
 
 pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Result<Vec<Arc<dyn Physics>>> {
     READERS.iter().filter_map(|read| read(root, fields, setup).transpose()).collect()

@@ -138,7 +138,7 @@ impl<'a> Driver<'a> {
                 .at(format_args!("time {time:.6e}, step {steps}"))
                 .help("lengthen output.snapshot_every; after billions of steps, start a new run from a snapshot"));
         }
-        self.watch.check_step(&self.job.config.setup, self.simulation.clock());
+        self.watch.check_step(&self.simulation);
         self.speak_up();
         Ok(())
     }

@@ -50,8 +50,9 @@ impl Needs {
         let outputs = |every: f64| count(every).min(steps) + f64::from(u8::from(step == 0));
 
         let axes_bytes = 6656 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
-        let snapshot_bytes =
-            SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 }) + axes_bytes;
+        let snapshot_bytes = SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 })
+            + axes_bytes
+            + 8 * cells * model.declared.saved().count() as u64;
         let checkpoint_bytes = Checkpoint::bytes(cells, particles);
         let device_bytes = device.memory_needed(model);
         let host_bytes = PROGRAM_BYTES[usize::from(device.gpu().is_some())] + passing_bytes(model, device);

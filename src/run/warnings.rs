@@ -2,8 +2,8 @@
 
 use super::rounded;
 use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
-use crate::solver::Model;
-use crate::state::Clock;
+use crate::solver::refinement::{HEAVY, heaviest, is_worth_refining};
+use crate::solver::{DUST_COURANT, Model, Simulation};
 
 /// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
 const STABLE_LOADING: f64 = 2.0;
@@ -15,6 +15,8 @@ const DATED: &str = "at time ";
 
 /// The words by which each is known again, also in the record of a run that is resumed.
 const LONG_STEP: &str = "the fixed step is past the Courant limit";
+const LONG_FALL: &str = "the fixed step is too long for self-gravity";
+const HEAVY_CLUMP: &str = "the drag on the densest clump may be a quarter too high, or more";
 const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
 const GAS_GAINED: &str = "the gas's mass has more than doubled";
 const GAS_LOST: &str = "more than half of the gas has gone";
@@ -64,9 +66,27 @@ impl Watch {
         }
     }
 
-    pub fn check_step(&mut self, setup: &Setup, clock: &Clock) {
+    pub fn check_step(&mut self, simulation: &Simulation) {
+        let (model, clock) = (simulation.model(), simulation.clock());
+        let (setup, pace) = (&model.setup, f64::from(clock.peaks.dust_rate[0]));
+        if !model.declared.routines.is_empty() && setup.time.step.is_some_and(|step| step * pace > 2.0 * DUST_COURANT) {
+            let detail =
+                format!("free fall and the particles' speed allow {}; remove time.step", rounded(DUST_COURANT / pace));
+            self.say(clock.now(), LONG_FALL, &detail);
+        }
         if let Some(detail) = long_step(setup, clock.peaks.gas_rate) {
             self.say(clock.now(), LONG_STEP, &detail);
+        }
+        let is_wanted = setup.scheme.coupling == Coupling::Stiff && model.extensions.refines_drag != Some(false);
+        if is_wanted && heaviest(clock) > 4.0 * HEAVY && !(simulation.refines && is_worth_refining(clock)) {
+            let cure = match (is_worth_refining(clock), setup.scheme.sharpen) {
+                (false, _) => "use more particles, or a shorter step",
+                (true, false) => "set scheme.refine_drag = true",
+                (true, true) => "set scheme.refine_drag = true and scheme.sharpen = false",
+            };
+            let times = rounded(heaviest(clock).into());
+            let detail = format!("over a cycle its dust is {times} times as inert as its gas; {cure}");
+            self.say(clock.now(), HEAVY_CLUMP, &detail);
         }
         let loading = f64::from(clock.peaks.loading_rate) * clock.dt;
         if setup.scheme.coupling == Coupling::Paper && setup.has_feedback() && loading > STABLE_LOADING {

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use super::{Blocks, Exchange, Field, GasAccount, Gate, Kernel, Partition, Pass, Tally};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::state::{Clock, Particle, Quad};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -118,6 +118,12 @@ pub trait Backend: Send {
     fn is_stalled(&self) -> bool {
         false
     }
+
+    /// The complex numbers that a physics module has declared, in the back end's own units and order.
+    fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
+        Err(Error::input("this back end cannot solve over the whole grid").help("remove [self_gravity]"))
+    }
+    fn set_scratch(&mut self, _values: &[[f64; 2]]) {}
 
     fn set_account(&mut self, _account: &GasAccount) {}
     fn account(&mut self) -> Result<GasAccount> {

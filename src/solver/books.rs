@@ -45,6 +45,8 @@ pub struct Books {
     pub(crate) inflow: Option<InflowState>,
     /// By name.
     pub(crate) modules: BTreeMap<String, ModuleState>,
+    /// How many of the modules' routines have begun.
+    pub(crate) started_routines: usize,
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,

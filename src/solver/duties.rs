@@ -40,6 +40,8 @@ duties! {
         does set_gas(block: usize, gas: &[Quad]);
         does field(block: usize, field: Field) -> Result<Vec<Quad>>;
         does set_list(list: usize, values: &[f64]);
+        does scratch() -> Result<Vec<[f64; 2]>>;
+        does set_scratch(values: &[[f64; 2]]);
         does profile(is_on: bool) -> Result<Vec<(String, f64)>>;
     }
 

@@ -12,7 +12,7 @@ pub struct Sent {
 }
 
 impl Sent {
-    fn add(&mut self, messages: &[Vec<u8>]) {
+    pub(super) fn add(&mut self, messages: &[Vec<u8>]) {
         self.bytes += messages.iter().map(|message| message.len() as u64).sum::<u64>();
         self.messages += messages.iter().filter(|message| !message.is_empty()).count() as u64;
     }

@@ -52,7 +52,7 @@ pub struct Formulas {
     pub gas: Program,
 }
 
-pub(super) fn built_in(text: &str, names: &[(&str, Formula)]) -> Formula {
+pub(crate) fn built_in(text: &str, names: &[(&str, Formula)]) -> Formula {
     Formula::parse(text).expect("a built-in formula parses").substitute(names)
 }
 

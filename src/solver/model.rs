@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::formulas::{Gravity, compile};
 use super::{
-    BlockLimits, Books, Declaration, Field, Flights, Formulas, INPUTS, Input, Kernel, Moment, Push, Role, Tables, Work,
+    BlockLimits, Books, Declaration, Field, Flights, Formulas, INPUTS, Input, Kernel, Moment, Push, Tables, Work,
     blocks, plan,
 };
 use crate::config::{Cadence, Coupling, Extensions, GasMode, Integrator, Reconstruction, Setup, Start};
@@ -160,7 +160,7 @@ impl Model {
         let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
-        let pulls = Declaration::of(&extensions.modules, &setup).with_role(Role::GasAcceleration).count();
+        let pulls = Declaration::of(&extensions, &setup).on_gas().count();
         let layout = Layout::new(&setup.grid, blocks::choose(&setup, [particles, pulls], ghosts, limits)?, ghosts);
         Ok(Self::assemble([setup, given], extensions, origin, background, layout, limits))
     }
@@ -187,13 +187,16 @@ impl Model {
         let start = origin.clone().unwrap_or_else(|| Origin::plain(&given, 0.0));
         // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula.
         let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
-        let declared = Declaration::of(&extensions.modules, &portable);
+        let declared = Declaration::of(&extensions, &portable);
         let gravity = Gravity::new(&portable, &start, extensions.changing_gravity.as_ref());
         let gas_pull = declared
             .gas_pulls
             .iter()
             .fold(gravity.moving.clone(), |sum, pull| std::array::from_fn(|a| &sum[a] + &pull[a]));
         let mut rule = StepRule::new(&setup, &background);
+        if declared.needs_every_step {
+            rule.cadence = 1;
+        }
         // A cycle resolves a periodic force as it does an orbit.
         let timed = extensions.changing_gravity.iter().chain(&declared.gas_pulls).flatten();
         let fastest = timed

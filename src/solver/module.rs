@@ -4,13 +4,15 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use num_complex::Complex64;
 use serde_json::Value;
 
-use super::{Dimension, Field, Pass, Scale, Tally, Workshop};
-use crate::config::Setup;
-use crate::cpu::{Context, Fields};
+use super::{Dimension, Field, Holding, Model, Pass, Scale, Scratch, Share, Tally, Workshop};
+use crate::config::{Extensions, Setup};
+use crate::cpu::{Context, Parts};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::state::{Clock, Peaks};
 
 /// A module's settings, as a config gives them.
 pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
@@ -20,7 +22,7 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     fn settings(&self) -> Vec<(&'static str, String)>;
     /// The same in a back end's own units.
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics>;
-    fn declare(&self, setup: &Setup) -> Declaration;
+    fn declare(&self, setup: &Setup, share: Share) -> Declaration;
 
     /// Work on the host between cycles: before the first, and then after as many steps as it returns. Checkpoints keep
     /// `state`, which starts as null.
@@ -33,13 +35,24 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
         Ok(())
     }
 
+    /// What run.json says under its name.
+    fn record(&self, _setup: &Setup) -> Option<Value> {
+        None
+    }
+
+    /// Lines for `graindrift check`, each a label and a text.
+    fn describe(&self, _setup: &Setup) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
     /// The values of the columns that it declares.
     fn measure(&self, _workshop: &mut Workshop) -> Result<Vec<f64>> {
         Ok(Vec::new())
     }
 }
 
-/// Names are shared by all modules. A shader's buffer takes the field or the list of its name, or `gas`.
+/// Names are shared by all modules. A shader's buffer takes the field or the list of its name, or `gas`, `drag`,
+/// `load`, `sums` or `scratch`.
 #[derive(Default)]
 pub(crate) struct Declaration {
     /// Accelerations of the gas alone, of the position and the time.
@@ -50,18 +63,54 @@ pub(crate) struct Declaration {
     pub tallies: Vec<(&'static str, Arc<Tally>)>,
     /// For the right end of diagnostics.csv.
     pub columns: Vec<&'static str>,
+    pub routines: Vec<Routine>,
+    /// One module at most has one.
+    pub scratch: Option<Scratch>,
+    /// Whether a cycle must be one gas step.
+    pub needs_every_step: bool,
 }
 
-/// A quad for each cell of each block, ghosts included.
+/// A scalar and a vector for each cell of each block, ghosts included. At a wall the vector is mirrored.
 pub(crate) struct CellField {
     pub name: &'static str,
     pub role: Role,
+    pub dimensions: [Dimension; 2],
+    /// The array of a snapshot that holds its scalar.
+    pub saved_as: Option<&'static str>,
 }
 
+/// What the engine does with a field's vector.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
-    /// Each stage adds its last three parts to the gas's acceleration.
+    /// Each stage adds it to the gas's acceleration.
     GasAcceleration,
+    /// Each stage adds it to the force on the gas, per unit of background density.
+    GasForce,
+    /// Particles gather it at the middle of the cycle, and take what the drag leaves of it when they finish.
+    DustAcceleration,
+    None,
+}
+
+/// Work on the device that is part of the step.
+pub(crate) struct Routine {
+    /// Cycles end exactly at this time, and `each_cycle` runs in those that follow.
+    pub start: f64,
+    /// After the drag has been deposited, and before the gas's first stage.
+    pub each_cycle: Vec<Step>,
+    /// With the clock's span at zero: before a snapshot, and before the first cycle, which keeps to the rates that it
+    /// raises.
+    pub between_cycles: Vec<Step>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Step {
+    Kernel(&'static str),
+    /// Fills a field's ghosts.
+    Fill(&'static str),
+    /// Leaves the mass of the dust with feedback in the first part of `sums`, scaled as losses are. The next kernel
+    /// must take it from there.
+    DepositMass,
+    Regroup([Holding; 2]),
 }
 
 /// Numbers that the host writes and all blocks read.
@@ -72,19 +121,36 @@ pub(crate) struct List {
 }
 
 pub(crate) struct DeclaredKernel {
-    /// Of its entry point, and in profiles.
     pub name: &'static str,
+    /// They run one after another.
+    pub launches: Vec<Launch>,
+    pub twin: TwinKernel,
+}
+
+pub(crate) struct Launch {
     /// WGSL, with the directives and the prelude of any other shader.
     pub source: &'static str,
+    pub entry: &'static str,
     pub constants: Vec<(&'static str, String)>,
+    /// For `#unroll`.
+    pub loops: Vec<(&'static str, Vec<i64>)>,
     pub extent: Over,
-    pub twin: fn(Context, &mut Fields),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Over {
     /// Those of each block, and up to this many ghosts.
     Cells { margin: i64 },
+    /// This many threads, once for the whole rank.
+    Items(usize),
+}
+
+type OnBlock = dyn Fn(Context, Parts) -> Peaks + Send + Sync + RefUnwindSafe;
+type OnScratch = dyn Fn(&Model, &Clock, &mut [Complex64]) + Send + Sync + RefUnwindSafe;
+
+pub(crate) enum TwinKernel {
+    EachBlock(Box<OnBlock>),
+    Scratch(Box<OnScratch>),
 }
 
 /// The released [`Field`] cannot gain variants, so declared fields take the numbers that no axis has.
@@ -92,16 +158,22 @@ const FIRST_FIELD: usize = 3;
 
 impl Declaration {
     /// Of all the modules together.
-    pub fn of(modules: &[Arc<dyn Physics>], setup: &Setup) -> Self {
-        modules.iter().map(|module| module.declare(setup)).fold(Self::default(), |mut all, own| {
-            all.gas_pulls.extend(own.gas_pulls);
-            all.fields.extend(own.fields);
-            all.lists.extend(own.lists);
-            all.kernels.extend(own.kernels);
-            all.tallies.extend(own.tallies);
-            all.columns.extend(own.columns);
-            all
-        })
+    pub fn of(extensions: &Extensions, setup: &Setup) -> Self {
+        extensions.modules.iter().map(|module| module.declare(setup, extensions.share)).fold(
+            Self::default(),
+            |mut all, own| {
+                all.gas_pulls.extend(own.gas_pulls);
+                all.fields.extend(own.fields);
+                all.lists.extend(own.lists);
+                all.kernels.extend(own.kernels);
+                all.tallies.extend(own.tallies);
+                all.columns.extend(own.columns);
+                all.routines.extend(own.routines);
+                all.scratch = all.scratch.or(own.scratch);
+                all.needs_every_step |= own.needs_every_step;
+                all
+            },
+        )
     }
 
     pub fn fields(&self) -> impl Iterator<Item = (Field, &CellField)> {
@@ -110,6 +182,16 @@ impl Declaration {
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = Field> {
         self.fields().filter(move |(_, about)| about.role == role).map(|(field, _)| field)
+    }
+
+    /// Those that the gas's stages read.
+    pub fn on_gas(&self) -> impl Iterator<Item = Field> {
+        self.with_role(Role::GasAcceleration).chain(self.with_role(Role::GasForce))
+    }
+
+    /// Those that snapshots hold, with their arrays' names.
+    pub fn saved(&self) -> impl Iterator<Item = (Field, &'static str)> {
+        self.fields().filter_map(|(field, about)| Some((field, about.saved_as?)))
     }
 
     pub fn role_of(&self, field: Field) -> Option<Role> {

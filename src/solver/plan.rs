@@ -1,13 +1,16 @@
 //! The order of a step.
 
+use super::refinement::WEIGHTS;
 use super::task::{Action, Order};
-use super::{Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Stage, StageKind, Task, View, Work};
+use super::{
+    Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Routine, Stage, StageKind, Step, Task, View, Work,
+};
 use crate::config::{Coupling, GasMode, Integrator};
 use crate::state::Deposit;
 
 /// All that follows the clock's advance in one step, but for each [`Pass`].
 pub fn plan(model: &Model) -> Vec<Task> {
-    tasks(step_orders(model))
+    tasks(step_orders(model, false, |_| true))
 }
 
 /// Deposits the dust's density and velocity in [`Field::StageA`].
@@ -20,13 +23,18 @@ fn tasks(orders: Vec<Order>) -> Vec<Task> {
     orders.into_iter().filter_map(task).collect()
 }
 
-pub(super) fn step_orders(model: &Model) -> Vec<Order> {
+/// With those of the modules' routines that have started.
+pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Routine) -> bool) -> Vec<Order> {
     let mut plan = Plan { model, gate: Gate::CycleStart, orders: Vec::new() };
     plan.shift_rings();
     if model.setup.shifts_rings() {
         plan.fill(Field::Gas, Remap::Limited, Moment::MIDDLE);
     }
     plan.begin_dust();
+    for routine in model.declared.routines.iter().filter(|routine| has_started(routine)) {
+        plan.follow(&routine.each_cycle);
+        plan.fill_drag(Moment::MIDDLE);
+    }
 
     plan.gate = Gate::Step;
     let stages = stages(model);
@@ -40,6 +48,9 @@ pub(super) fn step_orders(model: &Model) -> Vec<Order> {
 
     plan.gate = Gate::CycleEnd;
     plan.respond();
+    if refines {
+        plan.refine();
+    }
     plan.shift_rings();
     plan.orders
 }
@@ -48,6 +59,12 @@ pub(super) fn census_orders(model: &Model) -> Vec<Order> {
     let mut plan = Plan { model, gate: Gate::Open, orders: Vec::new() };
     plan.kernel(Kernel::Census);
     plan.scatter(Deposit::Census, Moment::END);
+    plan.orders
+}
+
+pub(super) fn between_cycles_orders(model: &Model) -> Vec<Order> {
+    let mut plan = Plan { model, gate: Gate::Open, orders: Vec::new() };
+    model.declared.routines.iter().for_each(|routine| plan.follow(&routine.between_cycles));
     plan.orders
 }
 
@@ -153,18 +170,42 @@ impl Plan<'_> {
             self.fill(Field::Load, Remap::Linear, moment);
             self.kernel(Kernel::Sharpen);
         }
-        if setup.scheme.integrator == Integrator::Ctu {
+        self.fill_drag(moment);
+    }
+
+    fn fill_drag(&mut self, moment: Moment) {
+        if self.model.setup.has_feedback() && self.model.setup.scheme.integrator == Integrator::Ctu {
             self.fill(Field::Drag, Remap::Linear, moment);
+        }
+    }
+
+    fn follow(&mut self, steps: &[Step]) {
+        let declared = &self.model.declared;
+        for step in steps {
+            match *step {
+                Step::Kernel(name) => self.order(Action::Pass(declared.pass(name))),
+                Step::Fill(name) => self.fill(declared.field(name), Remap::Linear, Moment::MIDDLE),
+                Step::DepositMass => {
+                    self.order(Action::Pass(Pass::DepositMass));
+                    self.fold(Moment::MIDDLE);
+                }
+                Step::Regroup(_) if self.model.extensions.share.ranks == 1 => {}
+                Step::Regroup(holdings) => self.order(Action::Regroup(holdings)),
+            }
+        }
+    }
+
+    fn fold(&mut self, moment: Moment) {
+        self.add(Work::Exchange(Exchange::Fold));
+        if self.model.setup.is_shear_periodic() {
+            self.add(Work::Exchange(Exchange::ShearFold(moment)));
         }
     }
 
     fn scatter(&mut self, deposit: Deposit, moment: Moment) {
         self.add(Work::SharePeaks);
         self.kernel(Kernel::Scatter(deposit));
-        self.add(Work::Exchange(Exchange::Fold));
-        if self.model.setup.is_shear_periodic() {
-            self.add(Work::Exchange(Exchange::ShearFold(moment)));
-        }
+        self.fold(moment);
         self.kernel(Kernel::Resolve(deposit));
     }
 
@@ -189,6 +230,21 @@ impl Plan<'_> {
             actions.into_iter().for_each(|action| self.order(action));
         }
         self.fill(if stage.is_last { Field::Gas } else { stage.out }, Remap::Limited, Moment::in_step(reaches));
+    }
+
+    fn refine(&mut self) {
+        self.order(Action::Pass(Pass::BeginRefining));
+        for number in 0..WEIGHTS.len() {
+            self.order(Action::Pass(Pass::TakeResponse));
+            self.add(Work::SharePeaks);
+            // The stiff coupling has no other use for an estimate's peaks.
+            self.kernel(Kernel::Scatter(Deposit::Estimate));
+            self.fold(Moment::MIDDLE);
+            self.order(Action::Pass(Pass::Refine(number)));
+            self.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
+        }
+        self.fill(Field::Gas, Remap::Limited, Moment::END);
+        self.order(Action::Pass(Pass::EndRefining));
     }
 
     fn respond(&mut self) {

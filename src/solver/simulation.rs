@@ -78,6 +78,8 @@ pub struct Simulation {
     pub(super) backend: Box<dyn Backend>,
     pub(super) ranks: Arc<dyn Ranks>,
     pub(super) plan: Vec<Order>,
+    /// See [`Model::refines_drag`].
+    pub(crate) refines: bool,
     pub(super) tallies: Arc<Tallies>,
     pub(super) refill: Option<Refill>,
     pub(super) inflow: Option<Inflow>,
@@ -102,8 +104,10 @@ impl Simulation {
         saved: Option<(Progress, &mut dyn Source)>,
     ) -> Result<Self> {
         let mut initial = Initial::new(&model.setup, &model.background)?;
+        let refines = model.refines_drag();
         let mut simulation = Self {
-            plan: step_orders(&model),
+            plan: step_orders(&model, refines, |_| true),
+            refines,
             tallies: Arc::new(Tallies::new(&model)),
             refill: Refill::new(&model, &initial),
             inflow: Inflow::new(&model, &initial),
@@ -136,6 +140,10 @@ impl Simulation {
         if model.extensions.counts_gas() {
             simulation.backend.account()?;
             simulation.open_account()?;
+        }
+        if model.declared.scratch.is_some() {
+            // A back end that has none says so now.
+            simulation.backend.scratch()?;
         }
         simulation.restore_modules()?;
         simulation.attend_to_modules()?;
@@ -225,7 +233,7 @@ impl Simulation {
         Ok(())
     }
 
-    fn interior(&mut self, place: usize, field: Field) -> Result<Vec<Quad>> {
+    pub(super) fn interior(&mut self, place: usize, field: Field) -> Result<Vec<Quad>> {
         let (values, layout) = (self.backend.field(place, field)?, &self.model.layout);
         Ok(layout.block(self.partition.local[place]).cells().map(|local| values[layout.index(local)]).collect())
     }

@@ -3,8 +3,9 @@
 use std::time::Instant;
 
 use super::balance::BALANCE_EVERY;
+use super::refinement::is_worth_refining;
 use super::task::{Action, Order};
-use super::{Blocks, Gate, Goal, Simulation, Work};
+use super::{Blocks, Gate, Goal, Pass, Simulation, Work};
 use crate::error::Result;
 use crate::state::{Peaks, Schedule};
 
@@ -32,15 +33,16 @@ impl Simulation {
         if self.has_reached(goal) {
             return Ok(());
         }
+        let stop_time = goal.stop_time.min(self.start_routines()?);
         let (started, first_step) = (Instant::now(), self.clock.step);
         let narrow = |step: u64| u32::try_from(step).unwrap_or(u32::MAX);
         let refill_step =
             if self.refill.is_some() { self.ledger.next_refill_step.max(first_step + 1) } else { u32::MAX };
         let inflow_step = self.books.inflow.as_ref().map_or(u32::MAX, |state| state.next_step.max(first_step + 1));
         self.clock.schedule = Schedule {
-            stop_time: self.clock.split(goal.stop_time),
+            stop_time: self.clock.split(stop_time),
             stop_step: narrow(goal.stop_step),
-            pause_time: self.clock.split(goal.pause_time.min(goal.stop_time)),
+            pause_time: self.clock.split(goal.pause_time.min(stop_time)),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
                 .min(refill_step.min(inflow_step).min(self.next_attendance().max(first_step + 1)))
                 .min(first_step.saturating_add(self.batch_steps)),
@@ -154,8 +156,16 @@ impl Simulation {
                     self.exchange(gate, Some(kernel), exchange)?;
                 }
                 (Action::Work(work), _) => self.work(gate, work)?,
+                (Action::Pass(Pass::BeginRefining), _) if self.backend.is_stepwise() => {
+                    self.share_peaks()?;
+                    if !is_worth_refining(&self.backend.clock()?) {
+                        let end = orders.iter().position(|order| order.action == Action::Pass(Pass::EndRefining));
+                        orders = &orders[end.unwrap_or_default()..];
+                    }
+                }
                 (Action::Pass(pass), _) => self.backend.pass(gate, pass),
                 (Action::ShareWeight, _) => self.share_weight()?,
+                (Action::Regroup(holdings), _) => self.regroup(holdings)?,
             }
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! The pieces of work that a step is made of. Each back end implements every [`Kernel`] and [`Exchange`].
 
+use super::Holding;
 use crate::state::{Clock, Deposit};
 
 /// Four numbers a cell: a scalar, then a vector.
@@ -217,6 +218,15 @@ pub enum Pass {
     Weigh,
     /// Scales all densities so that this mass becomes the one that is kept.
     RestoreMass,
+    /// Adds the particles' masses to the scatter's sums.
+    DepositMass,
+    /// What follows, up to [`Pass::EndRefining`], runs only in a cycle that needs it; see refinement.rs.
+    BeginRefining,
+    /// Loads each particle's payload with the inertia and the momentum that it takes from the response.
+    TakeResponse,
+    /// Corrects the gas and the response by those sums, with the weight of this pass.
+    Refine(usize),
+    EndRefining,
     /// A physics module's kernel, by its number.
     Declared(usize),
 }
@@ -226,7 +236,8 @@ impl Pass {
     pub fn name(self) -> &'static str {
         match self {
             Self::Weigh | Self::RestoreMass => "keep mass",
-            Self::Declared(_) => "modules",
+            Self::BeginRefining | Self::TakeResponse | Self::Refine(_) | Self::EndRefining => "refine",
+            Self::DepositMass | Self::Declared(_) => "modules",
         }
     }
 }
@@ -237,6 +248,8 @@ pub(super) enum Action {
     Pass(Pass),
     /// Adds up the ranks' results of [`Pass::Weigh`].
     ShareWeight,
+    /// Trades the scratch between ranks, from one holding to the other.
+    Regroup([Holding; 2]),
 }
 
 /// A line of the plan.

@@ -79,6 +79,13 @@ impl Snapshot {
         Self::at(simulation, &Goal { stop_step: time.max_steps.unwrap_or(u64::MAX), ..Goal::time(time.end) })
     }
 
+    /// The amplitude of cos(k . x) in a quantity of even cells, for a wavevector in x and y.
+    pub fn wave(&self, [kx, ky]: [f64; 2], quantity: impl Fn(&Cell) -> f64) -> f64 {
+        let level = super::measure::mean(self.cells.iter().map(&quantity));
+        let part = |cell: &Cell| (quantity(cell) - level) * (kx * cell.centre[0] + ky * cell.centre[1]).cos();
+        2.0 * super::measure::mean(self.cells.iter().map(part))
+    }
+
     pub fn gas_mass(&self) -> f64 {
         self.cells.iter().map(|cell| cell.gas.density * cell.volume).sum()
     }

@@ -64,7 +64,15 @@ impl<'a> Trial<'a> {
     }
 
     pub(super) fn start(&self, problem: Problem, variant: Variant, settings: &[String]) -> Result<Simulation> {
-        self.device.start_for(&self.config(problem, variant, settings)?)
+        self.start_from(&self.config(problem, variant, settings)?)
+    }
+
+    pub(super) fn start_from(&self, config: &Config) -> Result<Simulation> {
+        self.device.start_for(config)
+    }
+
+    pub(super) fn device(&self) -> &'a Device {
+        self.device
     }
 
     pub(super) fn is_full(&self) -> bool {

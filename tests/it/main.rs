@@ -8,6 +8,7 @@ mod fixtures;
 mod folder;
 mod forcing;
 mod fuzz;
+mod gravity;
 mod hard_cases;
 mod kills;
 #[cfg(feature = "mpi")]

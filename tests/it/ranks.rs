@@ -64,7 +64,7 @@ fn on_threads<T: Send>(size: usize, choice: &DeviceChoice, work: impl Fn(usize, 
 }
 
 /// Each rank runs its own job; all must end alike.
-fn run_on(size: usize, choice: &DeviceChoice, job: impl Fn(usize) -> Job + Sync) -> Result<Ending> {
+pub fn run_on(size: usize, choice: &DeviceChoice, job: impl Fn(usize) -> Job + Sync) -> Result<Ending> {
     let mut endings = on_threads(size, choice, |rank, device| job(rank).run(&device, Console::silent()));
     endings.dedup();
     assert_eq!(endings.len(), 1, "{endings:?}");
@@ -76,7 +76,7 @@ fn config(text: &str, overrides: &[&str]) -> Config {
     Config::parse("case.toml", text, &overrides).unwrap()
 }
 
-fn job(desk: &Desk, text: &str, out: &str, overrides: &[&str]) -> Job {
+pub fn job(desk: &Desk, text: &str, out: &str, overrides: &[&str]) -> Job {
     Job { reuse: Reuse::Resume, ..Job::new(config(text, overrides), desk.path(out)) }
 }
 

@@ -61,7 +61,12 @@ quick_cases!(
     viscous_ring,
     viscous_wave,
     dust_layer,
-    drag_laws
+    drag_laws,
+    jeans_mode,
+    dust_swing,
+    gas_swing,
+    gravity_slab,
+    collapse
 );
 
 #[test]
@@ -101,6 +106,11 @@ fn slightly_wrong_physics_fails_its_case() {
         ("orbital_advection", "gas.damping_rate=0.1"),
         ("viscous_ring", "gas.viscosity=1.1*nu"),
         ("dust_layer", "shearing_box.omega=1.2"),
+        ("jeans_mode", "self_gravity.G=1.05/(4*pi)"),
+        ("dust_swing", "self_gravity.G=1.01"),
+        ("gas_swing", "self_gravity.G=2/(4*pi)"),
+        ("gravity_slab", "self_gravity.G=1.05/(2*pi)"),
+        ("collapse", "self_gravity.G=0.31"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
     let mut unnoticed = Vec::new();

@@ -156,7 +156,7 @@ fn tracks(node: &Node, scope: &Scope, species: &[Species]) -> Result<Vec<u64>> {
 /// Some keys add a column, whose name a diagnostic must then leave free.
 pub(super) fn check_added_columns(table: &Node, setup: &Setup, extensions: &Extensions) -> Result<()> {
     let mut diagnostics = setup.output.diagnostics.iter().zip(table.get("diagnostic").items());
-    let mut added = Declaration::of(&extensions.modules, setup).columns;
+    let mut added = Declaration::of(extensions, setup).columns;
     added.extend(extensions.columns());
     match diagnostics.find(|(diagnostic, _)| added.contains(&diagnostic.name.as_str())) {
         Some((_, node)) => Err(node.get("name").error("this run has a column of this name already", "choose another")),

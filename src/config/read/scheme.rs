@@ -173,3 +173,14 @@ pub(super) fn slow_sound(table: &Node, fields: &Fields, setup: &Setup) -> Result
     }
     Ok(Some(factor))
 }
+
+pub(super) fn refines_drag(table: &Node, setup: &Setup) -> Result<Option<bool>> {
+    let Some(flag) = table.given("refine_drag") else { return Ok(None) };
+    if !setup.has_feedback() || setup.scheme.coupling != Coupling::Stiff {
+        table.refuse_idle(&["refine_drag"], "without dust that pushes on the gas through the `stiff` coupling")?;
+    }
+    if flag.flag() && setup.scheme.sharpen {
+        return Err(flag.error("a sharpened drag cannot be refined", "set scheme.sharpen = false, or remove this key"));
+    }
+    Ok(Some(flag.flag()))
+}

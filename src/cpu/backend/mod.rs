@@ -7,13 +7,13 @@ mod reductions;
 mod stepping;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Instant;
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::dust::Dust;
-use super::patch::{Context, Fields, Patch};
+use super::patch::{Context, Parts, Patch};
 use super::team;
 use crate::solver::{Blocks, GasAccount, Model, Partition};
 use crate::state::Clock;
@@ -34,25 +34,22 @@ struct Crew {
     clock: Clock,
     account: GasAccount,
     lists: Vec<Vec<f64>>,
-}
-
-/// The parts of a block that kernels write.
-struct Parts<'a> {
-    place: usize,
-    fields: &'a mut Fields,
-    sums: &'a mut [[i64; 4]],
-    dust: &'a mut Dust,
+    scratch: RwLock<Vec<Complex64>>,
 }
 
 impl Crew {
+    fn scratch(&mut self) -> &mut [Complex64] {
+        self.scratch.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {
-        let Self { model, partition, patches, clock, account, lists } = self;
+        let Self { model, partition, patches, clock, account, lists, scratch } = self;
         let on_patch = |(place, patch): (usize, &mut Patch)| {
             let Patch { block, tables, fields, sums, dust } = patch;
             let sums = bytemuck::cast_slice_mut(sums);
             work(
                 Context { model, clock, account, lists, block: *block, tables, level: None },
-                Parts { place, fields, sums, dust },
+                Parts { place, fields, sums, dust, scratch },
             )
         };
         let chosen = patches.iter_mut().enumerate().filter(|(place, _)| partition.is_among(*place, blocks));
@@ -67,7 +64,9 @@ impl Twin {
             .map(|(routes, filled)| Post::new(&partition, routes, filled));
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
         let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
-        let crew = Crew { model, partition, patches, lists, clock: Clock::default(), account: GasAccount::default() };
+        let scratch = RwLock::new(vec![Complex64::ZERO; model.scratch_length(partition.local.len())]);
+        let crew =
+            Crew { model, partition, patches, lists, scratch, clock: Clock::default(), account: GasAccount::default() };
         Self { crew, posts, seconds: None }
     }
 

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Parts, Twin};
+use super::Twin;
 use crate::cpu::clock;
 use crate::cpu::dust::{push, scatter};
 use crate::cpu::gas::{account, edges, remap, stage, viscosity};
-use crate::cpu::grid::{resolve, view};
-use crate::cpu::patch::Context;
+use crate::cpu::grid::{refine, resolve, view};
+use crate::cpu::patch::{Context, Parts};
 use crate::error::Result;
-use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping};
+use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping, TwinKernel};
 use crate::state::{Clock, Peaks, Quad};
 
 /// Returns the peaks that it has met, and the mass that the floor has added.
@@ -61,12 +61,34 @@ impl Stepping for Twin {
     }
 
     fn pass(&mut self, _: Gate, pass: Pass) {
-        let started = Instant::now();
+        let (started, model) = (Instant::now(), self.crew.model.clone());
         match pass {
-            Pass::Declared(number) => {
-                let kernel = self.crew.model.declared.kernels[number].twin;
-                self.crew.each_block(Blocks::All, |context, parts| kernel(context, parts.fields));
+            Pass::Declared(number) => match &model.declared.kernels[number].twin {
+                TwinKernel::EachBlock(kernel) => {
+                    self.crew
+                        .each_block(Blocks::All, kernel)
+                        .iter()
+                        .for_each(|peaks| self.crew.clock.peaks.raise(peaks));
+                }
+                TwinKernel::Scratch(kernel) => kernel(&model, &self.crew.clock.clone(), self.crew.scratch()),
+            },
+            Pass::DepositMass => {
+                self.crew
+                    .each_block(Blocks::All, |context, parts| scatter::deposit_mass(context, parts.dust, parts.sums));
             }
+            Pass::TakeResponse => {
+                let found = self
+                    .crew
+                    .each_block(Blocks::All, |context, parts| push::take_response(context, parts.fields, parts.dust));
+                found.iter().for_each(|peaks| self.crew.clock.peaks.raise(peaks));
+            }
+            Pass::Refine(number) => {
+                self.crew.each_block(Blocks::All, |context, parts| {
+                    refine::refine(context, parts.fields, parts.sums, number)
+                });
+            }
+            // The host has already decided.
+            Pass::BeginRefining | Pass::EndRefining => {}
             Pass::Weigh => {
                 let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
                 self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);
@@ -102,6 +124,14 @@ impl Stepping for Twin {
 
     fn set_list(&mut self, list: usize, values: &[f64]) {
         self.crew.lists[list][..values.len()].copy_from_slice(values);
+    }
+
+    fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
+        Ok(self.crew.scratch().iter().map(|value| [value.re, value.im]).collect())
+    }
+
+    fn set_scratch(&mut self, values: &[[f64; 2]]) {
+        self.crew.scratch().iter_mut().zip(values).for_each(|(value, new)| [value.re, value.im] = *new);
     }
 
     fn counters(&self) -> Option<Counters> {

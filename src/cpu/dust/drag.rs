@@ -13,7 +13,7 @@ use super::weights::{Clouds, active_strides};
 use crate::config::GasMode;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields, Store};
-use crate::solver::{Field, Input};
+use crate::solver::{Field, Input, Model, Role};
 
 /// Reads the gas for particles.
 pub struct Surroundings<'a> {
@@ -26,7 +26,9 @@ pub struct Surroundings<'a> {
     /// Whether they all lie within the deposit's reach.
     pub are_clouds_near: bool,
     seen: &'a Store,
-    response: &'a Store,
+    response: Option<&'a Store>,
+    /// What a physics module adds to their acceleration.
+    pull: Option<&'a Store>,
     /// In place of the grid's gas.
     analytic: Option<BatchProgram<'a>>,
 }
@@ -40,20 +42,41 @@ impl<'a> Surroundings<'a> {
             clouds: Clouds::zeroed(),
             are_clouds_near: false,
             seen: fields.get(Field::Seen),
-            response: fields.get(Field::Response),
+            response: context.model.dust_follows_gas().then(|| fields.get(Field::Response)),
+            pull: context.model.declared.with_role(Role::DustAcceleration).next().map(|field| fields.get(field)),
             analytic: is_analytic.then(|| BatchProgram::new(context, &context.model.formulas.gas, before_end)),
         }
     }
 
-    /// Gives the particles their share of the gas's change over the last cycle, with the weights that they deposited by.
-    pub fn pass_on_response<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+    /// Finds the clouds that the particles deposited by, and reads the response if there is one.
+    pub fn response_at<S: Simd>(&mut self, pass: &Pass<S>, batch: &Batch, ahead: &mut Lookahead) {
         self.clouds.locate(pass, &batch.places, 0);
         self.clouds.weigh(pass, &batch.places);
-        self.clouds.gather(pass, self.response, ahead, &mut self.gas);
-        each_pack!(pass, p => {
-            let momentum = p.get(&batch.momentum) + p.get(&self.gas).vector() * batch.follow.get(p);
-            p.set(&mut batch.momentum, momentum);
-        });
+        self.response.inspect(|response| self.clouds.gather(pass, response, ahead, &mut self.gas));
+    }
+
+    /// Gives the particles their share of the gas's change over the last cycle, and of a module's pull, with the
+    /// weights that they deposited by.
+    pub fn pass_on_response<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+        if self.response.is_none() && self.pull.is_none() {
+            return;
+        }
+        self.response_at(pass, batch, ahead);
+        if self.response.is_some() {
+            each_pack!(pass, p => {
+                let momentum = p.get(&batch.momentum) + p.get(&self.gas).vector() * batch.follow.get(p);
+                p.set(&mut batch.momentum, momentum);
+            });
+        }
+        if let Some(pull) = self.pull {
+            self.clouds.gather(pass, pull, ahead, &mut self.gas);
+            let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.previous_span);
+            each_pack!(pass, p => {
+                let time = (1.0 - batch.follow.get(p)) * span;
+                let momentum = p.get(&batch.momentum) + turned(p.get(&self.gas).vector() * time, time, coriolis);
+                p.set(&mut batch.momentum, momentum);
+            });
+        }
     }
 
     pub fn read<S: Simd>(&mut self, grains: &Grains<S>, places: &Places, ahead: &mut Lookahead) {
@@ -94,6 +117,14 @@ impl<'a> Surroundings<'a> {
             pass.lanes().for_each(|k| self.gas[0][k] = cells[self.clouds.corner(k) + to_middle][0]);
         }
     }
+}
+
+/// A change over a time, with the Coriolis force that its own mean gives rise to.
+#[inline(always)]
+pub fn turned<S: Simd>(plain: Vec3<S>, time: Lanes<S>, coriolis: [f64; 2]) -> Vec3<S> {
+    let (up, down) = (time * (coriolis[0] / 2.0), time * (coriolis[1] / 2.0));
+    let scale = 1.0 / (1.0 - up * down);
+    Vector([(plain[0] + up * plain[1]) * scale, (plain[1] + down * plain[0]) * scale, plain[2]])
 }
 
 /// The stopping time's formula.

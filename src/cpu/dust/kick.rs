@@ -4,6 +4,7 @@
 //! momentum. The gas is owed the drag's part of that: mass span (beta a - phi drag).
 
 use super::Batch;
+use super::drag::turned;
 use super::grains::Grains;
 use super::push::Pushing;
 use super::relaxation::Relaxation;
@@ -208,10 +209,7 @@ impl<S: Simd> Frame<S> {
     fn solve(&self, outside: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
         let mut change = outside * time;
         if self.geometry == Geometry::Cartesian {
-            let plain = change + self.inertial(Vec3::zero(time.simd)) * time;
-            let (up, down) = (time * (self.coriolis[0] / 2.0), time * (self.coriolis[1] / 2.0));
-            let scale = 1.0 / (1.0 - up * down);
-            change = Vector([(plain[0] + up * plain[1]) * scale, (plain[1] + down * plain[0]) * scale, plain[2]]);
+            change = turned(change + self.inertial(Vec3::zero(time.simd)) * time, time, self.coriolis);
             return (change, self.inertial(change));
         }
         // Each component's force depends only on the later ones: phi is known, then theta, then the radius.

@@ -60,6 +60,11 @@ pub fn census(context: Context, fields: &Fields, dust: &mut Dust) -> Peaks {
     vectorised!(simd => Pushing::new(simd, context, fields, Moment::END).census(dust))
 }
 
+/// Loads each particle's payload with the inertia and the momentum that it takes from the response.
+pub fn take_response(context: Context, fields: &Fields, dust: &mut Dust) -> Peaks {
+    vectorised!(simd => Pushing::new(simd, context, fields, Moment::END).take_response(dust))
+}
+
 impl<'a, S: Simd> Pushing<'a, S> {
     fn new(simd: S, context: Context<'a>, fields: &'a Fields, moment: Moment) -> Self {
         let before_end = moment.before_end(context.clock);
@@ -94,10 +99,27 @@ impl<'a, S: Simd> Pushing<'a, S> {
         self.peaks(Deposit::Census)
     }
 
+    fn take_response(&mut self, dust: &mut Dust) -> Peaks {
+        dust.each_batch(
+            0,
+            &Batch::rows_in_use(&self.grains.pass.context),
+            |Turn { batch, count, mut ahead, .. }| {
+                self.grains.take_up(batch, count);
+                self.around.response_at(&self.grains.pass, batch, &mut ahead);
+                each_pack!(self.grains.pass, p => {
+                    let inertia = batch.mass.get(p) * self.grains.traits.feedback.get(p) * batch.follow.get(p).abs();
+                    p.set(&mut batch.payload, Vec4::new(inertia, p.get(&self.around.gas).vector() * inertia));
+                });
+                self.note_payload(batch);
+            },
+        );
+        self.peaks(Deposit::Estimate)
+    }
+
     fn push(&mut self, dust: &mut Dust, push: Push, mut depositor: Option<Depositor>) -> (Vec<Departure>, Peaks) {
         let context = self.grains.pass.context;
         let (model, clock, mut departures) = (context.model, context.clock, Vec::new());
-        let (follows, has_feedback) = (model.dust_follows_gas(), model.setup.has_feedback());
+        let has_feedback = model.setup.has_feedback();
         let slide = model.setup.is_shear_periodic().then(|| slide(&context, Moment::MIDDLE));
         let mut diffusivity = (push != Push::Kick && model.setup.diffuses())
             .then(|| BatchProgram::new(&context, &model.formulas.diffusivity, clock.span / 2.0));
@@ -107,9 +129,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
             self.grains.take_up(batch, count);
             if push != Push::Kick && clock.previous_span > 0.0 {
                 let fliers = if urgency.is_some() { in_flight(batch, self.grains.pass.all_lanes()) } else { 0 };
-                if follows {
-                    self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
-                }
+                self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
                 let half = clock.previous_span / 2.0;
                 if fliers == 0 {
                     self.grains.drift_to_end(batch, half);

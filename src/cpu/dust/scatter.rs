@@ -43,6 +43,19 @@ fn scatter_from<S: Simd>(start: usize, mut pass: Pass<S>, dust: &mut Dust, mut d
     });
 }
 
+/// The mass of the species with feedback, scaled as losses are.
+pub fn deposit_mass(context: Context, dust: &mut Dust, sums: &mut [[i64; 4]]) {
+    let mut depositor = Depositor::new(sums, [f64::from(context.clock.loss_exponent).exp2(), 0.0, 0.0, 0.0]);
+    let (mut clouds, mut payload) = (Clouds::zeroed(), [Row::all(0.0); 4]);
+    vectorised!(simd => dust.each_batch(0, &[], |Turn { batch, count, mut ahead, .. }| {
+        let pass = Pass { context, simd, count };
+        pass.lanes().for_each(|k| payload[0][k] = batch.mass[k] * context.model.species[batch.species(k)].feedback);
+        clouds.locate(&pass, &batch.places, DEPOSIT_REACH);
+        clouds.weigh(&pass, &batch.places);
+        depositor.add(&pass, &clouds, &payload, pass.everyone(), &mut ahead);
+    }));
+}
+
 #[repr(C, align(64))]
 pub struct Depositor<'a> {
     /// Each particle's scaled payload.

@@ -1,16 +1,29 @@
 //! What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Cell, Context, Evaluator, Store};
+use crate::cpu::patch::{Cell, Context, Evaluator, Fields, Store};
 use crate::solver::Entry;
-use crate::solver::{Model, Table};
+use crate::solver::{Model, Role, Table};
+
+/// The fields that physics modules add.
+pub struct Pulls<'a> {
+    accelerations: Vec<&'a Store>,
+    forces: Vec<&'a Store>,
+}
+
+impl<'a> Pulls<'a> {
+    pub fn new(model: &Model, fields: &'a Fields) -> Self {
+        let stores = |role: Role| model.declared.with_role(role).map(|field| fields.get(field)).collect();
+        Self { accelerations: stores(Role::GasAcceleration), forces: stores(Role::GasForce) }
+    }
+}
 
 /// The force per unit of background density, less the background's.
 #[inline(always)]
 pub fn gas_force<S: Simd>(
     context: &Context,
     formulas: &mut Evaluator,
-    pulls: &[&Store],
+    pulls: &Pulls,
     cell: Cell,
     gas: Vec4<S>,
 ) -> Vec3<S> {
@@ -38,7 +51,10 @@ pub fn gas_force<S: Simd>(
     if let Some(pull) = context.model.gas_pull.as_ref().filter(|_| context.is_general()) {
         acceleration = acceleration + formulas.at(pull, context.centre(simd, cell));
     }
-    for pull in pulls.iter().filter(|_| context.is_general()) {
+    for push in pulls.forces.iter().filter(|_| context.is_general()) {
+        force = force + push.load(simd, context.index(cell)).vector();
+    }
+    for pull in pulls.accelerations.iter().filter(|_| context.is_general()) {
         acceleration = acceleration + pull.load(simd, context.index(cell)).vector();
     }
     force + acceleration * (1.0 + gas[0])

@@ -1,7 +1,7 @@
 //! The stage of a Cartesian box with no options, whose tables do not vary along a row. Most long runs have one.
 
 use crate::cpu::patch::{Cell, Context, Level};
-use crate::solver::{Entry, Role, Slot, Stage, StageKind, Table};
+use crate::solver::{Entry, Slot, Stage, StageKind, Table};
 
 const BY_AXIS: [Table; 6] =
     [Table::Imbalance, Table::Pull, Table::LowerWeight, Table::UpperWeight, Table::InverseLength, Table::Advection];
@@ -19,7 +19,7 @@ impl Plain {
         let has_options =
             [&gas.viscosity, &gas.damping_rate, &model.extensions.density_floor].iter().any(|it| it.is_some())
                 || model.gas_pull.is_some()
-                || model.declared.with_role(Role::GasAcceleration).next().is_some();
+                || model.declared.on_gas().next().is_some();
         if has_options || context.geometry().is_curved() || !matches!(stage.kind, StageKind::First | StageKind::Later) {
             return None;
         }

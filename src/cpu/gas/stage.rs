@@ -1,7 +1,7 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
 use super::account::counted;
-use super::forces::{Inertia, gas_force};
+use super::forces::{Inertia, Pulls, gas_force};
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
@@ -10,7 +10,7 @@ use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Fields, Store};
 use crate::mesh::cells_between;
 use crate::solver::Entry;
-use crate::solver::{Field, Role, Stage, StageKind, Table};
+use crate::solver::{Field, Stage, StageKind, Table};
 use crate::state::Peaks;
 
 struct Update<'a> {
@@ -47,7 +47,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
             gas: fields.get(if stage.kind == StageKind::Correct { Field::Gas } else { stage.state }),
             drag: setup.has_feedback().then(|| fields.get(Field::Drag)),
             cross: [0, 1, 2].map(|a| fields.get(Field::Cross(a))),
-            pulls: context.model.declared.with_role(Role::GasAcceleration).map(|field| fields.get(field)).collect(),
+            pulls: Pulls::new(context.model, fields),
         },
         stage,
         start: (stage.out != Field::Gas).then(|| fields.get(Field::Gas)),

@@ -4,6 +4,7 @@
 use std::mem::swap;
 
 use super::ends::{close_valves, mirror_at_walls};
+use super::forces::Pulls;
 use super::reconstruct::{keep_positive, linear, reconstruct, unevenness};
 use super::riemann::riemann_flux;
 use super::trace::{Across, Tracing, sliding_change, trace};
@@ -20,8 +21,7 @@ pub struct Inputs<'a> {
     pub gas: &'a Store,
     pub drag: Option<&'a Store>,
     pub cross: [&'a Store; 3],
-    /// The accelerations that physics modules add.
-    pub pulls: Vec<&'a Store>,
+    pub pulls: Pulls<'a>,
 }
 
 pub struct Sweep {

@@ -1,6 +1,6 @@
 //! CTU: carries a cell's face states to the half step.
 
-use super::forces::{Inertia, gas_force};
+use super::forces::{Inertia, Pulls, gas_force};
 use super::reconstruct::{keep_positive, linear, swept};
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store};
@@ -45,7 +45,7 @@ pub fn sliding_change<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Ce
 pub fn trace<S: Simd>(
     context: &Context,
     formulas: &mut Evaluator,
-    pulls: &[&Store],
+    pulls: &Pulls,
     at: &Tracing<S>,
     faces: [Vec4<S>; 2],
 ) -> [Vec4<S>; 2] {

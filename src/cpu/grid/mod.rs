@@ -2,6 +2,7 @@
 
 pub mod fill;
 pub mod halo;
+pub mod refine;
 pub mod resolve;
 mod sharpen;
 pub mod view;

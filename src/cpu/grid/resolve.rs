@@ -32,14 +32,8 @@ fn resolve_cells<S: Simd>(
     let (scheme, units) = (&context.model.setup.scheme, scales(context, deposit).map(f64::recip));
     let mut loading = splat(simd, 0.0);
     for (cell, count) in context.runs(0) {
-        let (index, mut parts) = (context.index(cell), [[0.0; WIDTH]; 4]);
-        for lane in 0..count.min(WIDTH) {
-            let sum = std::mem::take(&mut sums[index + lane]);
-            for k in 0..4 {
-                parts[k][lane] = sum[k] as f64 * units[k];
-            }
-        }
-        let mut total = Vec4::load(simd, &parts);
+        let index = context.index(cell);
+        let mut total = take_sums(simd, &mut sums[index..], count, units);
         if deposit == Deposit::Census {
             let density = total[0] * context.entry(simd, Entry::DENSITY, cell) / context.entry(simd, Entry::MASS, cell);
             total = Vec4::new(density, total.vector() * only(total[0].simd_gt(0.0), 1.0 / total[0]));
@@ -57,6 +51,19 @@ fn resolve_cells<S: Simd>(
         out.store(index, count, total);
     }
     loading_peak(context, loading.reduce_max())
+}
+
+/// Those of the first `count` of eight cells. It leaves zero behind.
+#[inline(always)]
+pub fn take_sums<S: Simd>(simd: S, sums: &mut [[i64; 4]], count: usize, units: [f64; 4]) -> Vec4<S> {
+    let mut parts = [[0.0; WIDTH]; 4];
+    for lane in 0..count.min(WIDTH) {
+        let sum = std::mem::take(&mut sums[lane]);
+        for k in 0..4 {
+            parts[k][lane] = sum[k] as f64 * units[k];
+        }
+    }
+    Vec4::load(simd, &parts)
 }
 
 #[inline(always)]

@@ -38,7 +38,7 @@ impl Shaders {
         self.queue.write(
             &self.shared.blocks,
             place * RECORD_BYTES,
-            bytemuck::cast_slice(&self.patches[place].record()),
+            bytemuck::cast_slice(&self.patches[place].record(place)),
         );
         self.queue.forget_launches();
     }

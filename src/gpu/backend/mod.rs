@@ -17,7 +17,7 @@ use super::buffers::{Patch, RECORD_BYTES, Shared};
 use super::codec::Codec;
 use super::operation::Operation;
 use super::pipelines::{Pipeline, Pipelines};
-use super::prelude::prelude;
+use super::prelude::{REFINING_GATE, prelude};
 use super::queue::{Dispatch, Queue};
 use super::recipe::{Extent, Recipe, Tuning};
 use super::{Gpu, Scatter};
@@ -43,6 +43,8 @@ pub struct Shaders {
     vacant: usize,
     /// See [`Backend::is_stalled`](crate::solver::Backend::is_stalled).
     is_stalled: bool,
+    /// Whether the dispatches being queued belong to the refinement.
+    is_refining: bool,
     /// The first failure of a call that could not return it.
     failure: Option<Error>,
     arenas: Arenas,
@@ -90,6 +92,7 @@ impl Shaders {
             losses: None,
             vacant: 0,
             is_stalled: false,
+            is_refining: false,
             sent: Clock::default(),
             model,
             partition,
@@ -163,6 +166,7 @@ impl Shaders {
             ("order", ..) => &particles.order,
             ("clock" | "next", ..) => &shared.clock,
             ("peaks", ..) => &shared.peaks,
+            ("scratch", ..) => &shared.scratch,
             ("mail", ..) => &shared.mail,
             ("migrants", ..) => &shared.migrants,
             ("arrivals", ..) => &shared.arrivals,
@@ -207,7 +211,11 @@ impl Shaders {
             })
         });
         // Step by step, the host has already looked at the gate.
-        let gate = if self.is_stepwise() { Gate::Open } else { gate };
+        let gate = (gate != Gate::Open && !self.is_stepwise()).then_some(if self.is_refining {
+            REFINING_GATE
+        } else {
+            gate as u32
+        });
         let groups = items.div_ceil(compiled.recipe.per_group);
         self.queue.dispatch(&Dispatch {
             name: operation.name(),

@@ -59,7 +59,16 @@ impl Stepping for Shaders {
     }
 
     fn pass(&mut self, gate: Gate, pass: Pass) {
-        self.dispatch_all(gate, Operation::Pass(pass));
+        match pass {
+            Pass::BeginRefining => {
+                self.dispatch(0, Gate::Open, Operation::Pass(pass, 0));
+                self.is_refining = true;
+            }
+            Pass::EndRefining => self.is_refining = false,
+            _ => Operation::of_pass(&self.model, pass).into_iter().for_each(|(operation, is_whole)| {
+                if is_whole { self.dispatch(0, gate, operation) } else { self.dispatch_all(gate, operation) }
+            }),
+        }
     }
 
     fn flush(&mut self) {
@@ -94,6 +103,15 @@ impl Stepping for Shaders {
 
     fn set_list(&mut self, list: usize, values: &[f64]) {
         self.queue.write(&self.shared.lists[list], 0, &self.codec.write_reals(values));
+    }
+
+    fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
+        let bytes = self.queue.read(&[(&self.shared.scratch, 0, self.shared.scratch.size() as usize)])?;
+        Ok(self.codec.read_quads(&bytes).as_flattened().as_chunks().0.to_vec())
+    }
+
+    fn set_scratch(&mut self, values: &[[f64; 2]]) {
+        self.queue.write(&self.shared.scratch, 0, &self.codec.write_reals(values.as_flattened()));
     }
 
     fn counters(&self) -> Option<Counters> {

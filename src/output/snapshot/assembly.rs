@@ -24,6 +24,8 @@ pub(super) struct Assembly {
     pub step: u64,
     pub timing: Timing,
     pub has_particles: bool,
+    /// The modules' arrays.
+    pub saved: Vec<&'static str>,
     /// By rank.
     pub pieces: Vec<Vec<Piece>>,
 }
@@ -57,13 +59,14 @@ impl Assembly {
             archive.array(&format!("x{number}_edges"), &[axis.cells + 1], axis.edges())?;
         }
         let [n1, n2, n3] = self.grid.shape();
-        let mut field = |name: &str, shape: &[usize], planes: Range<u64>| {
+        let mut field = |name: &str, shape: &[usize], planes: Range<i64>| {
             let mut array = archive.begin::<f64>(name, shape)?;
             for plane in planes {
                 for slab in slabs([n1, n2, n3].map(|n| n as i64), SLAB_CELLS) {
                     let mut values = vec![0.0; slab.cell_count()];
                     for (file, piece) in pieces {
-                        piece.copy_cells(file, 8 * plane * piece.cells(), &slab, &mut values)?;
+                        let offset = piece.offset.saturating_add_signed(8 * plane * piece.cells() as i64);
+                        Piece { offset, ..**piece }.copy_cells(file, 0, &slab, &mut values)?;
                     }
                     array.extend(values)?;
                 }
@@ -73,7 +76,8 @@ impl Assembly {
         field("gas_density", &[n3, n2, n1], 0..1)?;
         field("gas_velocity", &[3, n3, n2, n1], 1..4)?;
         field("dust_density", &[n3, n2, n1], 4..5)?;
-        field("dust_velocity", &[3, n3, n2, n1], 5..8)
+        field("dust_velocity", &[3, n3, n2, n1], 5..8)?;
+        (-(self.saved.len() as i64)..).zip(&self.saved).try_for_each(|(k, name)| field(name, &[n3, n2, n1], k..k + 1))
     }
 }
 

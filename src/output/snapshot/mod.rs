@@ -19,7 +19,8 @@ use crate::solver::{CellValues, Ranks, Simulation};
 use crate::state::Particle;
 use assembly::Assembly;
 
-/// A piece holds the gas's density and velocity, then the dust's, as this many arrays of f64.
+/// A piece holds the gas's density and velocity, then the dust's, as this many arrays of f64. The modules' come before
+/// it, so that they move nothing else.
 const PLANES: u64 = 8;
 
 /// Then come the particles in order of id, one array for each of these.
@@ -63,6 +64,10 @@ impl SnapshotWriter {
         let (ranks, model) = (simulation.ranks().clone(), simulation.model().clone());
         self.finish(ranks.as_ref())?;
         simulation.take_census()?;
+        let saved: Vec<&str> = model.declared.saved().map(|(_, name)| name).collect();
+        if !saved.is_empty() {
+            simulation.run_between_cycles()?;
+        }
         let (path, part) = (file.inside(&self.folder), RunFile::part("snapshot", ranks.rank()));
         let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
         let spooled =
@@ -71,7 +76,7 @@ impl SnapshotWriter {
         if ranks.is_first() {
             let (folder, grid, step) = (self.folder.clone(), model.setup.grid, simulation.steps());
             let timing = Timing::of(&model.given, &model.origin(), time, step);
-            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, pieces };
+            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, saved, pieces };
             self.assembling = Some(thread::spawn(move || assembly.write()));
         }
         Ok(())
@@ -104,6 +109,9 @@ fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter
     let (model, clock) = (simulation.model().clone(), *simulation.clock());
     for (place, block) in simulation.blocks().iter().enumerate() {
         let particles = if has_particles { simulation.particles(place)? } else { Vec::new() };
+        for (field, _) in model.declared.saved() {
+            out.write(&simulation.saved_scalars(place, field)?)?;
+        }
         out.begin(block, particles.len());
         let cells = simulation.cells(place)?;
         for plane in 0..PLANES as usize {

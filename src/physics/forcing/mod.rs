@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::config::Setup;
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::solver::{Declaration, Dimension, Physics, Scale, Workshop};
+use crate::solver::{Declaration, Dimension, Physics, Scale, Share, Workshop};
 use regulator::Regulator;
 
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ impl Physics for Forcing {
         Arc::new(Self { acceleration: self.acceleration.as_ref().map(convert), ..*self })
     }
 
-    fn declare(&self, setup: &Setup) -> Declaration {
+    fn declare(&self, setup: &Setup, _: Share) -> Declaration {
         let mut declaration = if self.turbulence.is_some() { stir::declare(setup) } else { Declaration::default() };
         declaration.gas_pulls.extend(self.acceleration.clone());
         declaration

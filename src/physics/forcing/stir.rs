@@ -5,28 +5,40 @@ use std::sync::Arc;
 
 use super::waves::{COUNT, Wave};
 use crate::config::Setup;
-use crate::cpu::{Context, Fields};
+use crate::cpu::{Context, Parts};
 use crate::error::Result;
-use crate::formula::Formula;
 use crate::mesh::cells_between;
-use crate::solver::{CellField, Declaration, DeclaredKernel, Dimension, List, Over, Role, Subject, Tally, Workshop};
+use crate::solver::{
+    CellField, Declaration, DeclaredKernel, Dimension, Launch, List, Over, Role, Subject, Tally, TwinKernel, Workshop,
+    built_in,
+};
+use crate::state::Peaks;
 
 pub fn declare(setup: &Setup) -> Declaration {
     let terms = ["mass", "mass*cs^2", "mass*(w1^2 + w2^2 + w3^2)", "mass*w1", "mass*w2", "mass*w3"];
-    let terms = terms.map(|term| Formula::parse(term).expect("a built-in formula parses"));
+    let terms = terms.map(|term| built_in(term, &[]));
     Declaration {
-        fields: vec![CellField { name: "stirring", role: Role::GasAcceleration }],
+        fields: vec![CellField {
+            name: "stirring",
+            role: Role::GasAcceleration,
+            dimensions: [Dimension::NONE, Dimension::ACCELERATION],
+            saved_as: None,
+        }],
         lists: vec![
             List { name: "wave_turns", length: 4 * COUNT, dimension: Dimension::NONE },
             List { name: "wave_amplitudes", length: 4 * COUNT, dimension: Dimension::ACCELERATION },
         ],
         kernels: vec![DeclaredKernel {
             name: "stir",
-            source: include_str!("../../../shaders/forcing/stir.wgsl"),
-            constants: vec![("WAVES", COUNT.to_string())],
-            // CTU reads the force in the first ghosts.
-            extent: Over::Cells { margin: 1 },
-            twin: stir,
+            launches: vec![Launch {
+                source: include_str!("../../../shaders/forcing/stir.wgsl"),
+                entry: "stir",
+                constants: vec![("WAVES", COUNT.to_string())],
+                loops: Vec::new(),
+                // CTU reads the force in the first ghosts.
+                extent: Over::Cells { margin: 1 },
+            }],
+            twin: TwinKernel::EachBlock(Box::new(stir)),
         }],
         tallies: vec![("stirred", Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3])))],
         columns: vec!["turbulence_alpha"],
@@ -52,7 +64,7 @@ pub fn apply(workshop: &mut Workshop, waves: &[Wave], strength: f64) {
 }
 
 /// A wave is a factor along the first axis times one for the row, so few sines are taken.
-fn stir(context: Context, fields: &mut Fields) {
+fn stir(context: Context, Parts { fields, .. }: Parts) -> Peaks {
     let (declared, block) = (&context.model.declared, &context.block);
     let [turns, amplitudes] =
         ["wave_turns", "wave_amplitudes"].map(|name| context.lists[declared.list(name)].as_chunks::<4>().0);
@@ -74,4 +86,5 @@ fn stir(context: Context, fields: &mut Fields) {
             }
         }
     }
+    Peaks::default()
 }

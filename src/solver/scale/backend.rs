@@ -24,6 +24,8 @@ struct Converting {
     sum_bits: i32,
     /// The power of two of each declared list's unit.
     list_units: Vec<i32>,
+    /// The same for each declared field's scalar and vector.
+    field_units: Vec<(Field, [i32; 2])>,
     /// By id: each tally in the inner units, and the power of two of each term's unit.
     tallies: HashMap<usize, Arc<(Tally, Vec<i32>)>>,
 }
@@ -39,6 +41,11 @@ pub(crate) fn in_own_units(
         scale,
         sum_bits: model.sum_bits(),
         list_units: model.declared.lists.iter().map(|list| scale.unit(list.dimension)).collect(),
+        field_units: model
+            .declared
+            .fields()
+            .map(|(field, it)| (field, it.dimensions.map(|it| scale.unit(it))))
+            .collect(),
         tallies: HashMap::new(),
     }))
 }
@@ -72,11 +79,12 @@ impl Scale {
     fn migrant(self, migrant: Migrant, way: i32) -> Migrant {
         Migrant { particle: self.particle(migrant.particle, way), ..migrant }
     }
+}
 
-    fn cells(self, values: &[Quad], density: i32, way: i32) -> Vec<Quad> {
-        let (density, speed) = (two_to(way * density), two_to(way * self.speed()));
-        values.iter().map(|&[first, v1, v2, v3]| [first * density, v1 * speed, v2 * speed, v3 * speed]).collect()
-    }
+/// `units` are the powers of two of the scalar and of the vector.
+fn cells(values: &[Quad], units: [i32; 2], way: i32) -> Vec<Quad> {
+    let [scalar, vector] = units.map(|unit| two_to(way * unit));
+    values.iter().map(|&[first, v1, v2, v3]| [first * scalar, v1 * vector, v2 * vector, v3 * vector]).collect()
 }
 
 impl Converting {
@@ -117,13 +125,15 @@ impl Backend for Converting {
     }
 
     fn set_gas(&mut self, block: usize, gas: &[Quad]) {
-        self.inner.set_gas(block, &self.scale.cells(gas, 0, INWARDS));
+        self.inner.set_gas(block, &cells(gas, [0, self.scale.speed()], INWARDS));
     }
 
-    /// For the gas's deviations, and the census.
+    /// For the gas's deviations, the census and declared fields.
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
         let density = if field == Field::StageA { self.scale.density } else { 0 };
-        self.inner.field(block, field).map(|values| self.scale.cells(&values, density, OUTWARDS))
+        let declared = self.field_units.iter().find(|known| known.0 == field);
+        let units = declared.map_or([density, self.scale.speed()], |known| known.1);
+        self.inner.field(block, field).map(|values| cells(&values, units, OUTWARDS))
     }
 
     fn add_particles(&mut self, block: usize, particles: &[Migrant]) -> Result<()> {
@@ -161,6 +171,14 @@ impl Backend for Converting {
 
     fn is_stalled(&self) -> bool {
         self.inner.is_stalled()
+    }
+
+    fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
+        self.inner.scratch()
+    }
+
+    fn set_scratch(&mut self, values: &[[f64; 2]]) {
+        self.inner.set_scratch(values);
     }
 
     fn sort_distance(&self) -> f64 {

@@ -1,5 +1,6 @@
-//! A clump of 1000 times the gas's density falls through gas at rest. The reference is a run with far shorter steps.
+//! A clump of 1000 times the gas's density falls through gas at rest. The reference is a run on the twin with far shorter steps.
 
+use crate::device::Device;
 use crate::error::Result;
 use crate::verify::Trial;
 use crate::verify::measure::mean;
@@ -9,16 +10,18 @@ use crate::verify::snapshot::Snapshot;
 const GRAVITY: f64 = 0.002;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    // The error starts to fall only once the step nears the stopping time, so stiffer dust needs more division.
-    for (tau, [some, many]) in trial.list(&[(0.1, [8, 48])], &[(0.01, [80, 480])]) {
-        let [normal, shorter, reference] = [fall(trial, tau, 1)?, fall(trial, tau, some)?, fall(trial, tau, many)?];
+    // The reference must not lean on the refinement, so its dust is at most five times as inert as the gas.
+    for (tau, [some, many]) in trial.list(&[(0.1, [8, 420])], &[(0.01, [80, 4200])]) {
+        let on = |device: &Device, division| fall(trial, device, tau, division);
+        let [normal, shorter, reference] =
+            [on(trial.device(), 1)?, on(trial.device(), some)?, on(&Device::cpu(), many)?];
         let name = format!("tau = {tau}");
         trial.below(format!("{name}, error of the speed"), (normal.speed / reference.speed - 1.0).abs(), 0.01);
         // The clump falls almost freely, so its lag behind free fall is the sharper test.
         trial.below(
             format!("{name}, error of the lag behind free fall"),
             (normal.lag / reference.lag - 1.0).abs(),
-            0.6,
+            0.1,
         );
         let ratio = (shorter.speed - reference.speed) / (normal.speed - reference.speed);
         trial.below(format!("{name}, error at 1/{some} of the step over error"), ratio.abs(), 0.5);
@@ -31,13 +34,13 @@ struct Fall {
     lag: f64,
 }
 
-fn fall(trial: &Trial, tau: f64, division: u32) -> Result<Fall> {
-    let mut simulation = trial.start(
+fn fall(trial: &Trial, device: &Device, tau: f64, division: u32) -> Result<Fall> {
+    let config = trial.config(
         problem!("falling_clump"),
         DEFAULT,
         settings!["constants.division={division}", "dust.0.stopping_time={tau}"],
     )?;
-    let end = Snapshot::at_end(&mut simulation)?;
+    let end = Snapshot::at_end(&mut device.start_for(&config)?)?;
     let speed = -mean(end.grains.iter().map(|grain| grain.velocity[2]));
     Ok(Fall { speed, lag: GRAVITY * end.time - speed })
 }

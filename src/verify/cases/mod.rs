@@ -2,16 +2,21 @@
 
 mod axis_deposit;
 mod cadence;
+mod collapse;
 mod conservation;
 mod deceleration;
 mod drag_laws;
 mod dust_layer;
+mod dust_swing;
 mod dusty_shock;
 mod dusty_wave;
 mod epicycle;
 mod falling_clump;
+mod gas_swing;
 mod global_drift;
 mod global_growth;
+mod gravity_slab;
+mod jeans_mode;
 mod kepler;
 mod noise_growth;
 mod oblique_wave;
@@ -86,6 +91,11 @@ pub const CASES: &[Case] = &[
     case!(dust_layer, Quick, "Settling against turbulent diffusion"),
     case!(planet, Full, "A low-mass planet's wake and torque"),
     case!(drag_laws, Quick, "A grain slows under each drag law"),
+    case!(jeans_mode, Quick, "Dust gathers under its own gravity"),
+    case!(dust_swing, Quick, "A shearing wave of self-gravitating dust"),
+    case!(gas_swing, Quick, "Swing amplification of self-gravitating gas"),
+    case!(gravity_slab, Quick, "A slab of gas rests under its own gravity"),
+    case!(collapse, Quick, "A cold sphere collapses"),
 ];
 
 impl Case {

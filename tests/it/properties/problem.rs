@@ -66,6 +66,7 @@ pub struct Problem {
     scheme: String,
     has_gravity: bool,
     is_stirred: bool,
+    self_gravity: Option<String>,
     pub dice: Dice,
 }
 
@@ -181,7 +182,34 @@ impl Problem {
             }
         }
         let is_stirred = !is_curved && dice.chance(0.3);
-        Self { seed, is_stirred, kind, geometry, axes, mirror_axis, gas, dust, planet, scheme, has_gravity, dice }
+        // From dice of its own, and only where it can run, so that it leaves the other draws as they are.
+        let mut own = Dice(hash(&[seed, 2]));
+        let wraps = axes[..2].iter().flatten().all(|axis| axis.ends[0] == "periodic");
+        let has_weight = dust.iter().any(|keys| keys.iter().all(|key| !key.0.starts_with("feedback")));
+        let of_dust = has_weight && !scheme.contains("paper");
+        let of_gas = !scheme.contains("slow_sound") && !scheme.contains("cadence = 2");
+        let sources = [(of_dust, "dust"), (of_gas, "gas"), (of_dust && of_gas, "both")].into_iter().filter(|it| it.0);
+        let sources: Vec<&str> = sources.map(|it| it.1).collect();
+        let self_gravity = (!is_curved && wraps && !sources.is_empty() && own.chance(0.7)).then(|| {
+            let is_sheet = axes[0].is_some() && axes[1].is_some() && axes[2].is_none();
+            let unit = if is_sheet { "L/(D*T^2)" } else { "1/(D*T^2)" };
+            format!("[self_gravity]\nG = '0.03*{unit}'\nsources = '{}'", own.pick(&sources))
+        });
+        Self {
+            seed,
+            is_stirred,
+            self_gravity,
+            kind,
+            geometry,
+            axes,
+            mirror_axis,
+            gas,
+            dust,
+            planet,
+            scheme,
+            has_gravity,
+            dice,
+        }
     }
 
     /// Two along each axis that may be cut.
@@ -262,6 +290,7 @@ impl Problem {
             lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{}\n{jitter}{keys}", velocity(-2.0)));
         }
         let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
+        lines.extend(self.self_gravity.clone().filter(|_| !variant.is_still));
         if self.is_stirred && !variant.is_tame {
             lines.push("[turbulence]\nalpha = 0.01\nwavenumbers = [1, 2]".into());
         }

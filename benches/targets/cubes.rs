@@ -1,0 +1,32 @@
+//! The targets of the 3-D box, with and without self-gravity.
+
+use graindrift::bench::Measurement;
+use graindrift::device::Device;
+use graindrift::error::Result;
+
+use crate::ledger::Targets;
+use crate::{Run, against_peer, cost_ratio, in_turns};
+
+const LARGE: &[&str] = &["grid.x.cells=128", "grid.y.cells=128", "grid.z.cells=128"];
+
+pub fn check(targets: &mut Targets, name: &str, device: &Device) -> Result<()> {
+    let (floors, steps) = if device.gpu().is_some() { ([5.0, 2.0, 14.0], 16) } else { ([14.0, 6.0, 40.0], 48) };
+    let cases = ["cube", "cube_every_step", "cube_slow_sound", "cube_clumped", "cube_gravity"];
+    let [default, every, slow, clumped, gravity] = in_turns(device, cases.map(|case| Run::new(case, &[], steps)))?;
+    for (run, floor) in [&default, &every, &slow].into_iter().zip(floors) {
+        against_peer(targets, name, run, "--peer-3d", floor);
+    }
+    let orbits = cost_ratio(&clumped, &default) * clumped.steps_per_orbit / default.steps_per_orbit;
+    targets.at_most(&format!("{name}: an orbit of the clumped cube over the even one"), orbits, 1.3);
+    targets.at_most(&format!("{name}: a step with self-gravity over one without"), cost_ratio(&gravity, &every), 1.3);
+    if let (Some(with), Some(without)) = (gravity.device_bytes, every.device_bytes) {
+        targets.at_most("shaders: bytes a cell for self-gravity", (with - without) as f64 / every.cells as f64, 32.0);
+    }
+    let solve = |run: &Measurement| {
+        let own = run.kernels.iter().filter(|kernel| kernel.name == "modules");
+        own.map(|kernel| kernel.seconds_per_step).sum::<f64>() / run.cells as f64
+    };
+    let [small, large] = [&[], LARGE].map(|size| Run::new("cube_gravity", size, 8).time(device, Some(1.0)));
+    targets.at_most(&format!("{name}: the solve's cost a cell at 128³ over 64³"), solve(&large?) / solve(&small?), 1.3);
+    Ok(())
+}

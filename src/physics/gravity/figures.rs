@@ -1,0 +1,111 @@
+//! What a run says of its self-gravity: in `check`, in run.json and in the diagnostics.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::SelfGravity;
+use crate::config::{DustSource, Setup};
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::run::rounded;
+use crate::solver::{Subject, Tally, Workshop, built_in};
+use crate::state::sample_points;
+
+const ROCHE_COLUMN: &str = "dust_above_roche";
+
+pub fn middle(setup: &Setup) -> [f64; 3] {
+    setup.grid.axes.map(|axis| axis.coordinate(axis.cells as f64 / 2.0))
+}
+
+/// The config's mass of dust with feedback, over the area in x and y.
+fn dust_surface_density(setup: &Setup) -> f64 {
+    let [x, y, z] = &setup.grid.axes;
+    let of_species = setup.species.iter().filter(|species| species.feedback).map(|species| match &species.source {
+        DustSource::List(listed) => {
+            listed.iter().map(|particle| particle.mass).sum::<f64>() / (x.length() * y.length())
+        }
+        DustSource::Field(field) => {
+            // A layer may be thin, so every cell along z counts.
+            let lowest = sample_points(&setup.grid).next().map_or(0.0, |point| point[2]);
+            let column =
+                |[x, y, _]: [f64; 3]| z.centres().into_iter().map(|z| field.density.at([x, y, z])).sum::<f64>();
+            let columns: Vec<f64> = sample_points(&setup.grid).filter(|point| point[2] == lowest).map(column).collect();
+            columns.iter().sum::<f64>() / columns.len() as f64 * z.step()
+        }
+    });
+    of_species.sum()
+}
+
+impl SelfGravity {
+    /// Of dust, in a shearing box. A sheet has no density to compare with it.
+    fn roche_density(&self, setup: &Setup) -> Option<f64> {
+        let frame = setup.shearing_box.filter(|_| self.of_dust && !self.is_sheet)?;
+        Some(9.0 * frame.omega.powi(2) / self.four_pi_g())
+    }
+
+    pub(super) fn roche_tally(&self, setup: &Setup) -> Option<(&'static str, Arc<Tally>)> {
+        let roche = [("roche", Formula::number(self.roche_density(setup)?))];
+        let terms = ["volume*rho_dust", "volume*rho_dust*(rho_dust > roche)"].map(|term| built_in(term, &roche));
+        Some((ROCHE_COLUMN, Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3]))))
+    }
+
+    pub(super) fn roche_share(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
+        if self.roche_density(&workshop.model().setup).is_none() {
+            return Ok(Vec::new());
+        }
+        let sums = workshop.sums(ROCHE_COLUMN)?;
+        Ok(vec![if sums[0] > 0.0 { sums[1] / sums[0] } else { 0.0 }])
+    }
+
+    fn sources(&self) -> &'static str {
+        ["dust", "gas", "both"][usize::from(self.of_gas) + usize::from(self.of_gas && self.of_dust)]
+    }
+
+    pub(super) fn as_json(&self, setup: &Setup) -> Value {
+        let weightless: Vec<usize> = (0..setup.species.len()).filter(|&s| !setup.species[s].feedback).collect();
+        json!({
+            "G": self.g,
+            "sources": self.sources(),
+            "start": self.start,
+            "vertical": if self.is_open { "open" } else { "periodic" },
+            "gas_density": setup.gas.density.at(middle(setup)),
+            "test_species": weightless,
+        })
+    }
+
+    pub(super) fn in_words(&self, setup: &Setup) -> Vec<(&'static str, String)> {
+        let (grid, g) = (&setup.grid, self.g);
+        let [density, sound] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| field.at(middle(setup)));
+        let shape = match (self.is_sheet, self.is_open) {
+            (true, _) => "a razor-thin sheet",
+            (_, true) => "open in z",
+            _ => "periodic",
+        };
+        let sources = self.sources().replace("both", "dust and gas");
+        let mut lines = vec![(
+            "self-gravity",
+            format!("of {sources}, {shape}, G {}, from time {}", rounded(g), rounded(self.start)),
+        )];
+        let widest = grid.active_axes().map(|a| grid.axes[a].step()).fold(0.0, f64::max);
+        let in_cells = |length: f64| format!("{}, or {} cells", rounded(length), rounded(length / widest));
+        if self.of_gas {
+            let jeans = if self.is_sheet { sound * sound / (g * density) } else { sound * (PI / (g * density)).sqrt() };
+            lines.push(("  Jeans length", in_cells(jeans)));
+        }
+        let Some(omega) = setup.shearing_box.map(|frame| frame.omega.abs()) else { return lines };
+        // The gas of a whole isothermal atmosphere, not only that in the box.
+        let thickness = TAU.sqrt() * sound / omega;
+        let midplane = if self.is_sheet { density / thickness } else { density };
+        let [tilde, toomre] =
+            [self.four_pi_g() * midplane / (omega * omega), sound * omega / (PI * g * midplane * thickness)];
+        lines.push(("  strength", format!("G~ {}, Toomre's Q of the gas {}", rounded(tilde), rounded(toomre))));
+        lines.extend(self.roche_density(setup).map(|roche| ("  Roche density", rounded(roche))));
+        if self.of_dust && (self.is_sheet || grid.axes[2].active) {
+            let critical = 4.0 * PI * PI * g * dust_surface_density(setup) / (omega * omega);
+            lines.push(("  critical wavelength", format!("{}, for the config's dust", in_cells(critical))));
+        }
+        lines
+    }
+}

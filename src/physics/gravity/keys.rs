@@ -1,0 +1,146 @@
+//! `[self_gravity]`.
+
+use std::sync::Arc;
+
+use super::SelfGravity;
+use super::figures::middle;
+use super::fourier::radices;
+use crate::config::reading::Absent::{Is, Means, Required};
+use crate::config::reading::Shape::{self, Number, Table};
+use crate::config::reading::{Bound, Fields, Key, Node, key, words};
+use crate::config::{Cadence, Coupling, GasMode, Setup, Word};
+use crate::error::Result;
+use crate::physics::Found;
+
+/// Threads that run together sweep their columns up to seven times, and lavapipe cuts loops short after 65,535 turns.
+const MOST_LAYERS: usize = 8192;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sources {
+    Dust,
+    Gas,
+    Both,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Vertical {
+    Open,
+    Periodic,
+}
+
+words!(Sources: Dust = "dust", Gas = "gas", Both = "both");
+words!(Vertical: Open = "open", Periodic = "periodic");
+
+#[rustfmt::skip]
+pub const KEYS: &[(&str, Key)] = &[
+    ("", key("self_gravity", Table(SELF_GRAVITY), Means("none"), "The dust or the gas attracts itself, in a Cartesian grid. A grid in x and y alone is a razor-thin sheet.")),
+];
+
+#[rustfmt::skip]
+const SELF_GRAVITY: &[Key] = &[
+    key("G", Number, Required, "The constant of gravitation, in the config's units."),
+    key("sources", Shape::Word(Sources::NAMES), Is("\"dust\""), "What attracts, and is attracted. Test particles feel the dust's gravity, but add none."),
+    key("start", Number, Is("0"), "The time at which it comes on."),
+    key("vertical", Shape::Word(Vertical::NAMES), Means("`periodic` if z is and there is no `vertical_gravity`, else `open`"), "With `open` there is no mass above or below the grid."),
+];
+
+pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
+    let Some(table) = root.given("self_gravity") else { return Ok(None) };
+    check_grid(root, table, setup)?;
+    let (axes, sources) = (&setup.grid.axes, table.get("sources").word::<Sources>());
+    let gravity = SelfGravity {
+        g: fields.scope.number(table.get("G"), Bound::Positive)?,
+        of_dust: sources != Sources::Gas,
+        of_gas: sources != Sources::Dust,
+        start: fields.scope.number(table.get("start"), Bound::NonNegative)?,
+        is_open: is_open(root, table, setup)?,
+        gas_density: setup.gas.density.at(middle(setup)),
+        is_sheet: axes[0].active && axes[1].active && !axes[2].active,
+    };
+    if gravity.of_dust {
+        check_dust(table, setup)?;
+    }
+    if gravity.of_gas {
+        check_gas(root, table, fields, setup)?;
+    }
+    if gravity.start >= setup.time.end {
+        table.get("start").warn("self-gravity comes on only after the run has ended");
+    }
+    Ok(Some(Arc::new(gravity)))
+}
+
+fn check_grid(root: &Node, table: &Node, setup: &Setup) -> Result<()> {
+    let grid = &setup.grid;
+    if grid.geometry.is_curved() || grid.dimensions() == 0 {
+        return Err(
+            table.error("[self_gravity] needs a Cartesian grid with an axis", "use a shearing box, or remove it")
+        );
+    }
+    for a in grid.active_axes() {
+        let (name, cells) = (grid.geometry.axis_names()[a], grid.axes[a].cells);
+        let axis = root.get("grid").get(name);
+        if a == 2 && cells > MOST_LAYERS {
+            let cause = format!("[self_gravity] takes at most {MOST_LAYERS} cells along z");
+            return Err(axis.get("cells").error(cause, "use fewer"));
+        } else if a < 2 && !grid.axes[a].is_periodic() {
+            let cause = format!("[self_gravity] needs {name} to be periodic");
+            return Err(axis.get("boundary").error(cause, "use \"periodic\"; only z may have other ends"));
+        } else if a < 2 && radices(cells).is_none() {
+            let works = |count: &usize| radices(*count).is_some();
+            let [fewer, more] = [(1..cells).rev().find(works), (cells..).find(works)].map(Option::unwrap_or_default);
+            let cause = format!("[self_gravity] needs the cells along {name} to have no factors but 2, 3 and 5");
+            return Err(axis.get("cells").error(cause, format!("the nearest to {cells} are {fewer} and {more}")));
+        }
+    }
+    Ok(())
+}
+
+fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
+    let z = &setup.grid.axes[2];
+    if !z.active {
+        return table.refuse_idle(&["vertical"], "without a z axis").map(|()| false);
+    }
+    match table.given("vertical") {
+        Some(word) if word.word::<Vertical>() == Vertical::Open => Ok(true),
+        Some(word) if !z.is_periodic() => {
+            Err(word.error("gravity cannot be periodic along z, as the grid is not", "use \"open\", or a periodic z"))
+        }
+        Some(_) => Ok(false),
+        None => Ok(!z.is_periodic() || root.given("shearing_box").is_some_and(|it| it.get("vertical_gravity").flag())),
+    }
+}
+
+fn check_dust(table: &Node, setup: &Setup) -> Result<()> {
+    if !setup.species.iter().any(|species| species.feedback) {
+        let help = "add a [[dust]] table that leaves `feedback` on, or set sources = \"gas\"";
+        return Err(table.error("[self_gravity] has no dust to attract: test particles have no weight", help));
+    }
+    if setup.scheme.coupling == Coupling::Paper {
+        let help = "set scheme.coupling = \"stiff\"";
+        return Err(table.error("the dust's [self_gravity] does not work with the `paper` coupling", help));
+    }
+    if !setup.planets.is_empty() && setup.shearing_box.is_none() {
+        return Err(table.error("the dust's [self_gravity] does not work with a [[planet]]", "remove one of the two"));
+    }
+    Ok(())
+}
+
+fn check_gas(root: &Node, table: &Node, fields: &Fields, setup: &Setup) -> Result<()> {
+    let (sources, scheme) = (table.get("sources"), root.get("scheme"));
+    if setup.gas.mode != GasMode::Evolving {
+        return Err(sources.error("frozen gas cannot feel its own gravity", "set sources = \"dust\", or thaw the gas"));
+    }
+    if let Some(factor) = scheme.given("slow_sound")
+        && fields.scope.number(factor, Bound::Positive)? != 1.0
+    {
+        return Err(factor.error(
+            "slow sound would shorten the gas's Jeans length",
+            "remove it, or set self_gravity.sources = \"dust\"",
+        ));
+    }
+    if matches!(setup.scheme.particle_cadence, Cadence::Every(2..)) {
+        let cause = "the gas's [self_gravity] is found anew at every step, and the particles must keep up";
+        return Err(scheme.get("particle_cadence").error(cause, "remove it, or set it to 1"));
+    }
+    Ok(())
+}

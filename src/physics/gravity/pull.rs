@@ -1,0 +1,87 @@
+//! The acceleration, from the potential's centred differences. shaders/gravity/pull.wgsl is the twin of [`pull`].
+
+use std::sync::PoisonError;
+
+use super::source::inertia;
+use super::{GAS_WEIGHT, PACE, POTENTIAL, SelfGravity};
+use crate::config::Setup;
+use crate::cpu::{Context, Parts, stepped};
+use crate::formula::wgsl_number;
+use crate::mesh::cells_between;
+use crate::solver::{DeclaredKernel, Field, Launch, Over, TwinKernel};
+use crate::state::Peaks;
+
+pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
+    let launch = Launch {
+        source: concat!(
+            include_str!("../../../shaders/gravity/inertia.wgsl"),
+            include_str!("../../../shaders/gravity/pull.wgsl")
+        ),
+        entry: "pull",
+        constants: vec![
+            ("DRAGS", (gravity.of_dust && setup.has_feedback()).to_string()),
+            ("OF_GAS", gravity.of_gas.to_string()),
+            ("PACE", wgsl_number(PACE)),
+        ],
+        loops: Vec::new(),
+        extent: Over::Cells { margin: 1 },
+    };
+    let twin = TwinKernel::EachBlock(Box::new(move |context, parts| pull(gravity, context, parts)));
+    DeclaredKernel { name: "pull", launches: vec![launch], twin }
+}
+
+/// Between cycles it leaves the potential alone, and no acceleration.
+fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, .. }: Parts) -> Peaks {
+    let (model, block, span) = (context.model, context.block, context.clock.span);
+    let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, place, block)) else {
+        return Peaks::default();
+    };
+    let (scratch, length) = (scratch.read().unwrap_or_else(PoisonError::into_inner), block.size[0] as usize);
+    let steps: [usize; 3] = std::array::from_fn(|a| if context.is_active(a) { window.strides[a] as usize } else { 0 });
+    let (mut row, mut strongest) = (vec![[0.0; 4]; length], [0.0_f64; 3]);
+    let (acts, potential) = (f64::from(u8::from(span > 0.0)), model.declared.field(POTENTIAL));
+    let mut shares = vec![0.0; length];
+    for first in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
+        let (index, at) = (context.index(first), window.index(block.global(first)));
+        for (here, quad) in (at..).zip(&mut row) {
+            quad[0] = scratch[here].re;
+            for a in 0..3 {
+                let pull = (scratch[here - steps[a]].re - scratch[here + steps[a]].re) * (0.5 * model.inverse_steps[a]);
+                (strongest[a], quad[a + 1]) = (strongest[a].max(pull.abs()), acts * pull);
+            }
+        }
+        let out = fields.get_mut(potential);
+        (index..).zip(&row).for_each(|(index, &quad)| out.set(index, quad));
+        if gravity.of_dust && model.setup.has_feedback() {
+            // What the drag takes from the dust's fall goes to the gas.
+            {
+                let inertia = inertia(&context, fields);
+                shares
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(share, i)| *share = span * inertia(stepped(first, 0, i), index + i as usize));
+            }
+            for k in 1..4 {
+                let impulses = fields.get_mut(Field::Drag).part_mut(k)[index..].iter_mut();
+                impulses.zip(&shares).zip(&row).for_each(|((impulse, share), quad)| *impulse += share * quad[k]);
+            }
+        }
+        if gravity.of_gas {
+            let weight = fields.get_mut(model.declared.field(GAS_WEIGHT));
+            for (index, &[_, g1, g2, g3]) in (index..).zip(&row) {
+                let ahead = weight.get(index)[0];
+                weight.set(index, [ahead, (1.0 + ahead) * g1, (1.0 + ahead) * g2, (1.0 + ahead) * g3]);
+            }
+        }
+    }
+    // No fill reaches the ghosts beyond a `fixed` end.
+    if !model.setup.grid.fixed_ends().is_empty() {
+        let (out, margin) = (fields.get_mut(potential), model.layout.ghosts.map(|ghosts| ghosts.min(1)));
+        for cell in cells_between(margin.map(|it| -it), std::array::from_fn(|a| block.size[a] + margin[a])) {
+            let nearest = std::array::from_fn(|a| cell[a].clamp(0, block.size[a] - 1));
+            out.set(context.index(cell), out.get(context.index(nearest)));
+        }
+    }
+    let rate = (0..3).map(|a| strongest[a] * model.inverse_steps[a]).fold(0.0, f64::max).sqrt();
+    Peaks { dust_rate: [(PACE * rate) as f32, 0.0, 0.0], ..Peaks::default() }
+}
