@@ -72,6 +72,13 @@ impl Store {
         }
     }
 
+    pub fn set_run(&mut self, first: usize, quads: &[Quad]) {
+        if self.cell_stride == 4 {
+            return self.write_run(first, quads.as_flattened());
+        }
+        (first..).zip(quads).for_each(|(index, &quad)| self.set(index, quad));
+    }
+
     /// One component of a store in planes.
     #[inline(always)]
     pub fn part(&self, k: usize) -> &[f64] {

@@ -25,7 +25,7 @@ pub fn mail_slots(routes: &[Route]) -> Vec<Range<usize>> {
 pub struct LinkList {
     pub buffer: Buffer,
     /// By depth.
-    pub counts: [usize; 3],
+    pub counts: [usize; Depth::ALL.len()],
 }
 
 impl LinkList {

@@ -9,13 +9,15 @@ use crate::mesh::{Link, Route};
 pub(crate) enum Depth {
     /// The first ghosts beyond the shear-periodic ends.
     Edges,
+    /// Those that touch the block, which are all that a particle within it gathers from.
+    Near,
     /// Those in line with the block's own cells, as far as the reconstruction reads.
     Faces,
     Whole,
 }
 
 impl Depth {
-    pub const ALL: [Self; 3] = [Self::Edges, Self::Faces, Self::Whole];
+    pub const ALL: [Self; 4] = [Self::Edges, Self::Near, Self::Faces, Self::Whole];
 
     pub fn of_exchange(model: &Model, gate: Gate, exchange: Exchange) -> Self {
         let (setup, scheme) = (&model.setup, &model.setup.scheme);
@@ -25,6 +27,9 @@ impl Depth {
         let is_refilled = setup.shifts_rings() && (setup.grid.geometry.is_curved() || setup.is_shear_periodic());
         match exchange {
             Exchange::Fill { field: Field::EdgeFlux, .. } => Self::Edges,
+            Exchange::Fill { field, .. } if field == Field::Response || model.declared.role_of(field).is_some() => {
+                Self::Near
+            }
             Exchange::Fill { field: Field::StageA | Field::StageB, .. } if is_in_line && !is_seen_in_step => {
                 Self::Faces
             }
@@ -41,6 +46,7 @@ impl Depth {
             let cell = model.layout.cell(link.to as usize);
             match [0, 1, 2].map(|a| (-cell[a]).max(cell[a] + 1 - size[a]).max(0)) {
                 [1, 0, 0] if link.shear != 0 => Self::Edges,
+                [0..=1, 0..=1, 0..=1] => Self::Near,
                 [beyond, 0, 0] | [0, beyond, 0] | [0, 0, beyond] if beyond <= stencil => Self::Faces,
                 _ => Self::Whole,
             }

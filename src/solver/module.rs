@@ -105,7 +105,7 @@ pub(crate) struct Routine {
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
     Kernel(&'static str),
-    /// Fills a field's ghosts.
+    /// Fills a field's first ghosts.
     Fill(&'static str),
     /// Leaves the mass of the dust with feedback in the first part of `sums`, scaled as losses are. The next kernel
     /// must take it from there.

@@ -14,7 +14,7 @@ pub struct Post {
     /// For each of this rank's blocks, the routes that start there and those that end there.
     pub routes: Vec<[Vec<usize>; 2]>,
     /// By route and [`Depth`]; empty unless it is a fill that touches this rank.
-    pub fills: Vec<[Fill; 3]>,
+    pub fills: Vec<[Fill; Depth::ALL.len()]>,
 }
 
 impl Post {

@@ -2,7 +2,7 @@
 
 use super::regrid::Mapping;
 use super::{Origin, Snapshot, Taken};
-use crate::config::{DustSource, ListedParticle, Setup};
+use crate::config::{DustSource, ListedParticle, Placement, Setup};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::initial::random::fine_fraction;
@@ -112,7 +112,7 @@ impl Grains {
         Parent { row: rows[number as usize], child: (rank - first) as usize, children: (end - first) as f64 }
     }
 
-    /// Copies lie evenly along a new axis. Otherwise all but the first are moved by up to half a cell, or they would
+    /// Copies lie evenly along a new axis, or at random if the placement is. Otherwise all but the first are moved by up to half a cell, or they would
     /// never part. Each keeps its parent's velocity relative to the flow around it.
     pub fn copy(&self, setup: &Setup, rotation: &Formula, species: usize, rank: usize) -> ListedParticle {
         let (grid, parent) = (&setup.grid, self.parent(species, rank));
@@ -126,7 +126,9 @@ impl Grains {
             let (axis, draw) =
                 (&grid.axes[a], |number: usize| fine_fraction(species as u64, number as u64, DRAWS + a as u32));
             if self.mapping.new_axes.contains(&a) {
-                let is_first = self.mapping.new_axes[0] == a;
+                // Even copies would repeat each other for good, in a flow that had nothing else to part them.
+                let is_random = field.is_some_and(|field| matches!(field.placement, Placement::Random { .. }));
+                let is_first = self.mapping.new_axes[0] == a && !is_random;
                 let share = if is_first {
                     (parent.child as f64 + draw(parent.row)) / parent.children.max(1.0)
                 } else {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::regrid::Mapping;
 use super::timing::{angle_between, keepers};
 use super::{Snapshot, Timing};
-use crate::config::{DustSource, FromSnapshot, Setup, Start, Word};
+use crate::config::{DustSource, FromSnapshot, Placement, Setup, Start, Word};
 use crate::error::{Error, Result};
 use crate::initial::placement::Placer;
 use crate::state::Quad;
@@ -218,6 +218,14 @@ impl Origin {
                 _ if mapping.new_axes.is_empty() || count == 0 => (Taken::Whole, count),
                 _ => (Taken::Copied { mass }, count * ((wanted + count / 2) / count).max(1)),
             };
+            let is_even =
+                matches!(&species.source, DustSource::Field(it) if matches!(it.placement, Placement::Lattice { .. }));
+            if is_even && species.feedback && !mapping.new_axes.is_empty() && setup.gas.noise.is_none() {
+                self.warnings.push(format!(
+                    "the copies of {table} repeat each other along the new axis, and so will the flow unless something \
+                     else varies there; set placement = \"random\", or gas.noise"
+                ));
+            }
             let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
             let count = self.counts[number];
             let has_spoken = self.warnings.iter().any(|warning| warning.starts_with(&format!("{table} ")));

@@ -43,15 +43,20 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
     let mut shares = vec![0.0; length];
     for first in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
         let (index, at) = (context.index(first), window.index(block.global(first)));
-        for (here, quad) in (at..).zip(&mut row) {
-            quad[0] = scratch[here].re;
-            for a in 0..3 {
-                let pull = (scratch[here - steps[a]].re - scratch[here + steps[a]].re) * (0.5 * model.inverse_steps[a]);
-                (strongest[a], quad[a + 1]) = (strongest[a].max(pull.abs()), acts * pull);
+        row.iter_mut().zip(&scratch[at..]).for_each(|(quad, here)| quad[0] = here.re);
+        for a in 0..3 {
+            let (sides, scale) =
+                (scratch[at - steps[a]..].iter().zip(&scratch[at + steps[a]..]), 0.5 * model.inverse_steps[a]);
+            // Floats that are not negative order as their bits do, and those compare faster.
+            let mut most = strongest[a].to_bits();
+            for (quad, (below, above)) in row.iter_mut().zip(sides) {
+                let pull = (below.re - above.re) * scale;
+                (most, quad[a + 1]) = (most.max(pull.abs().to_bits()), acts * pull);
             }
+            strongest[a] = f64::from_bits(most);
         }
         let out = fields.get_mut(potential);
-        (index..).zip(&row).for_each(|(index, &quad)| out.set(index, quad));
+        out.set_run(index, &row);
         if gravity.of_dust && model.setup.has_feedback() {
             // What the drag takes from the dust's fall goes to the gas.
             {
