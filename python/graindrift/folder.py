@@ -13,10 +13,17 @@ import xarray as xr
 from xarray.core.indexing import LazilyIndexedArray
 
 from .lazy import SnapshotStack
-from .units import unit_attributes
+from .units import Kind, unit_attributes
 
 AXIS_NAMES = {"cartesian": ("x", "y", "z"), "cylindrical": ("R", "phi", "z"), "spherical": ("r", "theta", "phi")}
 COUNTS = ("step", "id", "particles", "particles_lost", "particles_injected")
+FIELDS: dict[str, Kind] = {
+    "gas_density": "density",
+    "gas_velocity": "velocity",
+    "dust_density": "density",
+    "dust_velocity": "velocity",
+    "potential": "potential",
+}
 
 
 class Run(xr.Dataset):  # type: ignore[no-untyped-call]
@@ -94,11 +101,12 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     """Open the snapshots that a run has written so far. A field is read only when its values are used."""
     folder = Path(folder).absolute()
     record, paths = _read_record(folder), _snapshot_paths(folder)
-    times, steps = [], []
+    times, steps, has_potential = [], [], True
     for path in paths:
         with np.load(path) as arrays:
             times.append(float(arrays["time"]))
             steps.append(int(arrays["step"]))
+            has_potential &= "potential" in arrays
     with np.load(paths[0]) as arrays:
         coords = _grid_coordinates(record, arrays)
     coords |= {
@@ -109,12 +117,11 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     }
 
     fields = {}
-    for fluid in ("gas", "dust"):
-        for kind in ("density", "velocity"):
-            name = f"{fluid}_{kind}"
+    for name, kind in FIELDS.items():
+        if name != "potential" or has_potential:
             dims = (["component"] if kind == "velocity" else []) + _dimensions(record)
             stack = SnapshotStack(paths, name, tuple(coords[dim].size for dim in dims))
-            units = unit_attributes("velocity" if kind == "velocity" else "density", record["units"])
+            units = unit_attributes(kind, record["units"])
             fields[name] = xr.Variable(["time", *dims], LazilyIndexedArray(stack), units)
     attrs = {key: record[key] for key in ("name", "version", "status", "device", "precision")}
     attrs |= {"folder": str(folder), "geometry": record["grid"]["geometry"], **(record["shearing_box"] or {})}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-Kind = Literal["length", "time", "velocity", "density", "angle"]
+Kind = Literal["length", "time", "velocity", "density", "potential", "angle"]
 
 
 def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, str | float]:
@@ -17,5 +17,6 @@ def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, 
         "time": (units["time"], "s"),
         "velocity": (units["length"] / units["time"], "cm s-1"),
         "density": (units["mass"] / units["length"] ** 3, "g cm-3"),
+        "potential": ((units["length"] / units["time"]) ** 2, "cm2 s-2"),
     }[kind]
     return {"units": f"{factor:.6g} {name}", "to_cgs": factor}

@@ -43,3 +43,16 @@ def test_clumps_come_with_their_ids_and_slope(cubes: graindrift.Run) -> None:
 def test_a_run_without_self_gravity_needs_g(cubes: graindrift.Run) -> None:
     with pytest.raises(graindrift.GraindriftError, match="no self-gravity"):
         cubes.clumps()
+
+
+def test_only_a_run_with_self_gravity_has_a_potential(cubes: graindrift.Run, tmp_path: Path) -> None:
+    assert "potential" not in cubes
+    config = {
+        "grid": {"x": axis(0, 1, 64, "periodic")},
+        "gas": {"density": "1 + 0.1*cos(2*pi*x)", "cs": 1},
+        "self_gravity": {"G": np.pi, "sources": "gas"},
+        "time": {"end": 1, "max_steps": 0},
+    }
+    run = graindrift.run(config, tmp_path / "wave", device="cpu")
+    # The mesh errs by (k dx)² / 12 of the amplitude.
+    np.testing.assert_allclose(run["potential"][0], -0.1 * np.cos(2 * np.pi * run["x"]), atol=2e-4)

@@ -79,7 +79,7 @@ def follow(words: list[str]) -> None:
         assert words in commands((ROOT / script).read_text()), f"{script} does not run {shlex.join(words)}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/planetesimals.md"])
 def test_a_page_can_be_followed(page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     start = graindrift.run
 
