@@ -118,7 +118,7 @@ fn main() {
 /// Shuts the refinement's gate again, unless some cell is heavy and no particle is.
 @compute @workgroup_size(1)
 fn begin_refining() {
-    if f32(0.5 * peak(LOADING_RATE) * next.span) <= HEAVY || peak(PAYLOAD) > COARSE {
+    if Real(f32(0.5 * peak(LOADING_RATE) * next.span)) <= HEAVY || peak(PAYLOAD) > COARSE {
         for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
             groups[k].x *= u32(launches[k].z != REFINING_GATE);
         }

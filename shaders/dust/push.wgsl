@@ -56,11 +56,6 @@ fn finished(number: u32, start: Grain) -> Grain {
     if DUST_FOLLOWS_GAS {
         grain.momentum += select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * response_at(grain.place);
     }
-    #unroll field in DUST_PULLS
-    let pull = gather(field + index_of(within_reach(local_cell(grain.place), 0)), weights_at(grain.place)).yzw;
-    let time = (1.0 - tags[number].follow) * clock.previous_span;
-    grain.momentum += turned(time * pull, time);
-    #end
     #if HAS_FLIGHTS
     if tags[number].follow < 0.0 {
         return move_with_rings(grain, 0.5 * clock.previous_span);
@@ -176,6 +171,29 @@ fn take_response(@builtin(global_invocation_id) id: vec3<u32>) {
             let grain = grain_of(number, stored);
             let inertia = grain.mass * species_feedback(grain.species) * abs(tags[number].follow);
             load_payload(number, grain, inertia * Vec4(1.0, response_at(grain.place)), &found);
+        }
+    }
+    report(found);
+}
+
+/// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
+@compute @workgroup_size(THREADS)
+fn take_pull(@builtin(global_invocation_id) id: vec3<u32>) {
+    var found: Findings;
+    let first = first_particle(id);
+    for (var number = first; number < particles_end(first); number += THREADS) {
+        let stored = places[number];
+        if !is_vacant(stored) {
+            var grain = grain_of(number, stored);
+            var pull = Vec3(0.0);
+            #unroll field in DUST_PULLS
+            pull += gather(field + index_of(within_reach(local_cell(grain.place), 0)), weights_at(grain.place)).yzw;
+            #end
+            let time = (1.0 - tags[number].follow) * clock.span;
+            grain.momentum += turned(time * pull, time);
+            motions[number] = Vec4(grain.momentum, grain.mass);
+            let payload = payloads[number];
+            load_payload(number, grain, payload + Vec4(0.0, payload.x * clock.span * pull), &found);
         }
     }
     report(found);

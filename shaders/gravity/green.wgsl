@@ -1,14 +1,11 @@
 // Poisson's equation for each wave in x and y; src/physics/gravity/green.rs has the recurrences.
 
-/// The transforms leave a factor of their lengths.
-const SCALE = 1.0 / (Real(SHAPE.x) * Real(SHAPE.y));
-const WEIGHT = SCALE * STEP.z * STEP.z;
 const TOP = SHAPE.z * STRIDE;
 
 /// That of the second differences. The shear adds to the waves along x.
 fn wavenumber_squared(cell: Cell) -> Real {
     let waves = wave_numbers(cell);
-    let turns = vec2(waves.x + waves.y * slid_share(), waves.y) / vec2<Real>(SHAPE.xy);
+    let turns = vec2(waves.x + waves.y * slid_share(), waves.y) / vec2<Real>(CELLS_X, CELLS_Y);
     let k = 2.0 * vec2(real_sin(PI * turns.x), real_sin(PI * turns.y)) * INVERSE_STEP.xy;
     return dot(k, k);
 }

@@ -1,9 +1,10 @@
 // The acceleration, from the potential's centred differences.
 
+#include grid/scratch
+
 var<storage, read_write> self_gravity: array<Vec4>;
 var<storage, read_write> gas_weight: array<Vec4>;
 
-/// Between cycles it leaves the potential alone, and no acceleration.
 @compute @workgroup_size(THREADS)
 fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 1);
@@ -19,18 +20,14 @@ fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     acceleration[axis] = fall * (0.5 * INVERSE_STEP[axis]);
     #end
     raise(DUST_RATE, PACE * sqrt(largest(abs(acceleration) * INVERSE_STEP)));
-    acceleration = select(Vec3(0.0), acceleration, clock.span > 0.0);
     let index = index_of(cell);
     self_gravity[index] = Vec4(scratch[here].x, acceleration);
     if any(cell != nearest) {
         return;
     }
-    #if DRAGS
-    // What the drag takes from the dust's fall goes to the gas.
-    drag[index] += Vec4(0.0, clock.span * inertia(cell) * acceleration);
-    #end
     #if OF_GAS
     let ahead = gas_weight[index].x;
-    gas_weight[index] = Vec4(ahead, (1.0 + ahead) * acceleration);
+    // A snapshot may come before the start, and the gas must then be left no force.
+    gas_weight[index] = Vec4(ahead, select(0.0, 1.0 + ahead, clock.span > 0.0) * acceleration);
     #end
 }

@@ -1,5 +1,6 @@
 // 4 pi G times the density at the middle of the cycle.
 
+#include grid/scratch
 #include grid/sums
 
 var<storage> gas: array<Vec4>;
@@ -22,17 +23,6 @@ fn deviation_ahead(cell: Cell) -> Real {
     return now + max(min(0.25 * clock.span * inflow, 1.0 + now), -0.5 * (1.0 + now));
 }
 
-/// Over the background's density.
-fn dust_in(cell: Cell) -> Real {
-    #if HAS_COMMON_RATE
-    if clock.span > 0.0 {
-        let z = COMMON_RATE * clock.span;
-        return inertia(cell) / select(exponential(z).beta, semi_implicit(z).beta, IS_SEMI_IMPLICIT);
-    }
-    #end
-    return wide_value(take_sum(index_of(cell))).x / LOSS_SCALE / table_mass(cell);
-}
-
 @compute @workgroup_size(THREADS)
 fn source(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);
@@ -42,7 +32,7 @@ fn source(@builtin(global_invocation_id) id: vec3<u32>) {
     let background = table_density(cell);
     var density = Real(0.0);
     #if OF_DUST
-    density = background * dust_in(cell);
+    density = background * (wide_value(take_sum(index_of(cell))).x / LOSS_SCALE / table_mass(cell));
     #end
     #if OF_GAS
     let ahead = deviation_ahead(cell);

@@ -41,5 +41,4 @@ pub fn memory_needed(model: &Model) -> u64 {
     (model.layout.block_count() * per_block + scratch + model.particle_count() * dust::BYTES_PER_PARTICLE) as u64
 }
 
-pub(crate) use dust::relaxation::follow_share;
 pub(crate) use patch::{Cell, Context, Fields, Parts, stepped};

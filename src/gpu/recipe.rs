@@ -173,7 +173,7 @@ impl Builder<'_> {
             self.prelude.set("WINDOW_SPACING", second.start).cell("WINDOW_STRIDES", second.strides);
             self.prelude.set("IS_SCRATCH_WHOLE", scratch.share.ranks == 1);
         }
-        let own = [("gas", Field::Gas), ("drag", Field::Drag), ("load", Field::Load)];
+        let own = [("gas", Field::Gas)];
         let fields: Vec<_> = declared.fields().map(|(field, about)| (about.name, field)).chain(own).collect();
         match launch.extent {
             Over::Cells { margin } => self.over_cells((OWN_FILE, launch.entry), &fields, margin),
@@ -185,6 +185,7 @@ impl Builder<'_> {
         match pass {
             Pass::Declared(number) => self.declared(number, launch),
             Pass::DepositMass => self.over_particles(("dust/mass", "deposit_mass"), 4),
+            Pass::TakePull => self.load_payloads("take_pull", Deposit::Drag),
             Pass::BeginRefining | Pass::EndRefining => self.finish(("clock", "begin_refining"), &[], Extent::Items(1)),
             Pass::TakeResponse => self.load_payloads("take_response", Deposit::Estimate),
             Pass::Refine(number) => {

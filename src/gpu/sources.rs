@@ -21,7 +21,9 @@ pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, Str
     let tasks = plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
     let mut operations = Operation::of_tasks(tasks.collect(), strategies);
     let keeping = [Pass::Weigh, Pass::RestoreMass].into_iter().filter(|_| model.extensions.keeps_mass);
-    let weighing = (model.has_dust() && !model.declared.routines.is_empty()).then_some(Pass::DepositMass);
+    let weighing = [Pass::DepositMass, Pass::TakePull]
+        .into_iter()
+        .filter(|_| model.has_dust() && !model.declared.routines.is_empty());
     let refining = model
         .refines_drag()
         .then_some([Pass::BeginRefining, Pass::TakeResponse, Pass::Refine(0)])

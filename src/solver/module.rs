@@ -86,7 +86,7 @@ pub(crate) enum Role {
     GasAcceleration,
     /// Each stage adds it to the force on the gas, per unit of background density.
     GasForce,
-    /// Particles gather it at the middle of the cycle, and take what the drag leaves of it when they finish.
+    /// Particles gather it in [`Step::PullDust`].
     DustAcceleration,
     None,
 }
@@ -95,7 +95,7 @@ pub(crate) enum Role {
 pub(crate) struct Routine {
     /// Cycles end exactly at this time, and `each_cycle` runs in those that follow.
     pub start: f64,
-    /// After the drag has been deposited, and before the gas's first stage.
+    /// With the particles at the middle of the cycle, before their drag is deposited.
     pub each_cycle: Vec<Step>,
     /// With the clock's span at zero: before a snapshot, and before the first cycle, which keeps to the rates that it
     /// raises.
@@ -110,6 +110,8 @@ pub(crate) enum Step {
     /// Leaves the mass of the dust with feedback in the first part of `sums`, scaled as losses are. The next kernel
     /// must take it from there.
     DepositMass,
+    /// The particles take their [`Role::DustAcceleration`], and add to their drag what it passes on to the gas.
+    PullDust,
     Regroup([Holding; 2]),
 }
 

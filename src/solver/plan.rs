@@ -33,7 +33,10 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
     plan.begin_dust();
     for routine in model.declared.routines.iter().filter(|routine| has_started(routine)) {
         plan.follow(&routine.each_cycle);
-        plan.fill_drag(Moment::MIDDLE);
+    }
+    match model.setup.scheme.coupling {
+        Coupling::Stiff => plan.deposit_drag(Deposit::Drag, Moment::MIDDLE),
+        Coupling::Paper => plan.deposit_drag(Deposit::Estimate, Moment::START),
     }
 
     plan.gate = Gate::Step;
@@ -138,12 +141,8 @@ impl Plan<'_> {
         }
         self.view(View::Now);
         self.kernel(Kernel::Push(self.model.opening_push()));
-        match self.model.setup.scheme.coupling {
-            Coupling::Stiff => {
-                self.add(Work::Migrate);
-                self.deposit_drag(Deposit::Drag, Moment::MIDDLE);
-            }
-            Coupling::Paper => self.deposit_drag(Deposit::Estimate, Moment::START),
+        if self.model.setup.scheme.coupling == Coupling::Stiff {
+            self.add(Work::Migrate);
         }
     }
 
@@ -170,11 +169,7 @@ impl Plan<'_> {
             self.fill(Field::Load, Remap::Linear, moment);
             self.kernel(Kernel::Sharpen);
         }
-        self.fill_drag(moment);
-    }
-
-    fn fill_drag(&mut self, moment: Moment) {
-        if self.model.setup.has_feedback() && self.model.setup.scheme.integrator == Integrator::Ctu {
+        if setup.scheme.integrator == Integrator::Ctu {
             self.fill(Field::Drag, Remap::Linear, moment);
         }
     }
@@ -189,6 +184,7 @@ impl Plan<'_> {
                     self.order(Action::Pass(Pass::DepositMass));
                     self.fold(Moment::MIDDLE);
                 }
+                Step::PullDust => self.order(Action::Pass(Pass::TakePull)),
                 Step::Regroup(_) if self.model.extensions.share.ranks == 1 => {}
                 Step::Regroup(holdings) => self.order(Action::Regroup(holdings)),
             }

@@ -220,6 +220,8 @@ pub enum Pass {
     RestoreMass,
     /// Adds the particles' masses to the scatter's sums.
     DepositMass,
+    /// Splits a module's acceleration between each particle's momentum and its payload.
+    TakePull,
     /// What follows, up to [`Pass::EndRefining`], runs only in a cycle that needs it; see refinement.rs.
     BeginRefining,
     /// Loads each particle's payload with the inertia and the momentum that it takes from the response.
@@ -237,7 +239,9 @@ impl Pass {
         match self {
             Self::Weigh | Self::RestoreMass => "keep mass",
             Self::BeginRefining | Self::TakeResponse | Self::Refine(_) | Self::EndRefining => "refine",
-            Self::DepositMass | Self::Declared(_) => "modules",
+            Self::DepositMass => "weigh dust",
+            Self::TakePull => "pull dust",
+            Self::Declared(_) => "modules",
         }
     }
 }

@@ -27,6 +27,7 @@ fn axes(names: &str, cells: [usize; 3]) -> String {
 fn shaders_agree_with_the_twin() {
     let desk = desk();
     desk.ok("validate gravity.toml --device gpu");
+    desk.ok("validate gravity.toml --device gpu --precision f64");
     desk.ok("validate gravity.toml --device gpu --set self_gravity.sources=dust --set dust.1.stopping_time=0.3 \
          --set scheme.preset=accurate --set grid.z.boundary=fixed");
 }
@@ -91,6 +92,28 @@ fn a_lone_particle_feels_no_force_and_momentum_holds() {
                 );
             }
         }
+    }
+}
+
+/// The field around a particle points at it from all sides, and none of that may reach the gas through the drag.
+#[test]
+fn a_heavy_particle_that_moves_with_the_gas_leaves_it_alone() {
+    let desk = Desk::new();
+    let rest = "[gas]\nvelocity = [0.3, 0.1, 0]\n[self_gravity]\nG = 0.05\n[time]\nend = 1
+        [[dust]]\nstopping_time = 0.01\nparticles = [{ position = [0.2, 0.3, 0], velocity = [0.3, 0.1, 0], mass = 1 }]";
+    desk.write("heavy.toml", &format!("{}{rest}", axes("xy", [16, 16, 1])));
+    for (device, rounding) in [("cpu", 1e-7), ("gpu", 1e-5)] {
+        desk.ok(&format!("run heavy.toml --device {device} --out out --force"));
+        assert!((desk.last("out", "dust_mean_v1") - 0.3).abs() < rounding, "{device}");
+        assert!(desk.last("out", "gas_dispersion_v1") < rounding, "{device}");
+    }
+}
+
+#[test]
+fn ends_that_gravity_does_not_honour_draw_a_warning() {
+    let desk = desk();
+    for (end, warning) in [("reflecting", "no mirror mass"), ("outflow", "without limit")] {
+        desk.ok(&format!("check gravity.toml --set grid.z.boundary={end}")).mentions(&[warning]);
     }
 }
 

@@ -9,6 +9,7 @@ use graindrift::verify::compare_with_twin;
 use crate::program::{Desk, Said};
 
 const BA: &str = include_str!("../../configs/ba.toml");
+const GRAVITY: &str = include_str!("configs/gravity.toml");
 const GLOBAL_DISK: &str = include_str!("../../configs/global_disk.toml");
 const SHEAR_3D: &str = include_str!("configs/features/shear_3d.toml");
 const SLAB: &str = include_str!("configs/features/slab.toml");
@@ -24,9 +25,13 @@ const SMALL_DISK: &str = "grid.R.cells=192 grid.z.cells=12";
 /// A config and its overrides, separated by spaces.
 type Variant = (&'static str, &'static [&'static str]);
 
-fn try_setup(text: &str, overrides: &[&str]) -> graindrift::error::Result<Setup> {
+fn try_config(text: &str, overrides: &[&str]) -> graindrift::error::Result<Config> {
     let overrides: Vec<String> = overrides.iter().flat_map(|line| line.split_whitespace()).map(String::from).collect();
-    Config::parse("case.toml", text, &overrides).map(|config| config.setup)
+    Config::parse("case.toml", text, &overrides)
+}
+
+fn try_setup(text: &str, overrides: &[&str]) -> graindrift::error::Result<Setup> {
+    try_config(text, overrides).map(|config| config.setup)
 }
 
 fn setup(text: &str, overrides: &[&str]) -> Setup {
@@ -218,9 +223,10 @@ fn naga_translates_every_shader_for_vulkan_metal_and_dx12() {
     use naga::back::{hlsl, msl, spv};
     use naga::valid::{Capabilities, ValidationFlags, Validator};
     let mut translated = std::collections::BTreeSet::new();
-    for (number, &(text, overrides)) in VARIANTS.iter().enumerate() {
-        let model = Device::cpu().model(setup(text, overrides)).unwrap();
-        let precisions = if number % 5 == 0 { &[Precision::F32, Precision::F64][..] } else { &[Precision::F32] };
+    for (number, &(text, overrides)) in VARIANTS.iter().chain(&[(GRAVITY, &[][..])]).enumerate() {
+        let model = Device::cpu().model_for(&try_config(text, overrides).unwrap()).unwrap();
+        let precisions =
+            if number % 5 == 0 || text == GRAVITY { &[Precision::F32, Precision::F64][..] } else { &[Precision::F32] };
         for (precision, (source, entry)) in
             precisions.iter().flat_map(|&it| shader_sources(&model, it).into_iter().map(move |shader| (it, shader)))
         {
@@ -251,7 +257,11 @@ fn naga_translates_every_shader_for_vulkan_metal_and_dx12() {
             translated.insert(entry);
         }
     }
-    assert!(["push", "send", "resolve", "reorder", "emigrate", "sums"].iter().all(|entry| translated.contains(entry)));
+    assert!(
+        ["push", "send", "resolve", "reorder", "emigrate", "sums", "green"]
+            .iter()
+            .all(|entry| translated.contains(entry))
+    );
 }
 
 /// Every choice of each key with every other: each is refused with a key's name, or conserves mass for some steps.

@@ -34,6 +34,13 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
     (peaks, 0)
 }
 
+impl Twin {
+    /// Runs a kernel on every block, and takes in its peaks.
+    fn raising(&mut self, kernel: impl Fn(Context, Parts) -> Peaks + Sync + Send) {
+        self.crew.each_block(Blocks::All, kernel).iter().for_each(|peaks| self.crew.clock.peaks.raise(peaks));
+    }
+}
+
 impl Stepping for Twin {
     fn is_stepwise(&self) -> bool {
         true
@@ -64,24 +71,17 @@ impl Stepping for Twin {
         let (started, model) = (Instant::now(), self.crew.model.clone());
         match pass {
             Pass::Declared(number) => match &model.declared.kernels[number].twin {
-                TwinKernel::EachBlock(kernel) => {
-                    self.crew
-                        .each_block(Blocks::All, kernel)
-                        .iter()
-                        .for_each(|peaks| self.crew.clock.peaks.raise(peaks));
-                }
+                TwinKernel::EachBlock(kernel) => self.raising(kernel),
                 TwinKernel::Scratch(kernel) => kernel(&model, &self.crew.clock.clone(), self.crew.scratch()),
             },
             Pass::DepositMass => {
                 self.crew
                     .each_block(Blocks::All, |context, parts| scatter::deposit_mass(context, parts.dust, parts.sums));
             }
-            Pass::TakeResponse => {
-                let found = self
-                    .crew
-                    .each_block(Blocks::All, |context, parts| push::take_response(context, parts.fields, parts.dust));
-                found.iter().for_each(|peaks| self.crew.clock.peaks.raise(peaks));
+            Pass::TakePull => {
+                self.raising(|context, parts| push::take_pull(context, parts.fields, parts.dust, parts.sums))
             }
+            Pass::TakeResponse => self.raising(|context, parts| push::take_response(context, parts.fields, parts.dust)),
             Pass::Refine(number) => {
                 self.crew.each_block(Blocks::All, |context, parts| {
                     refine::refine(context, parts.fields, parts.sums, number)

@@ -55,28 +55,30 @@ impl<'a> Surroundings<'a> {
         self.response.inspect(|response| self.clouds.gather(pass, response, ahead, &mut self.gas));
     }
 
-    /// Gives the particles their share of the gas's change over the last cycle, and of a module's pull, with the
-    /// weights that they deposited by.
+    /// Gives the particles their share of the gas's change over the last cycle.
     pub fn pass_on_response<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
-        if self.response.is_none() && self.pull.is_none() {
-            return;
-        }
-        self.response_at(pass, batch, ahead);
         if self.response.is_some() {
+            self.response_at(pass, batch, ahead);
             each_pack!(pass, p => {
                 let momentum = p.get(&batch.momentum) + p.get(&self.gas).vector() * batch.follow.get(p);
                 p.set(&mut batch.momentum, momentum);
             });
         }
-        if let Some(pull) = self.pull {
-            self.clouds.gather(pass, pull, ahead, &mut self.gas);
-            let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.previous_span);
-            each_pack!(pass, p => {
-                let time = (1.0 - batch.follow.get(p)) * span;
-                let momentum = p.get(&batch.momentum) + turned(p.get(&self.gas).vector() * time, time, coriolis);
-                p.set(&mut batch.momentum, momentum);
-            });
-        }
+    }
+
+    /// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
+    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+        self.clouds.locate(pass, &batch.places, 0);
+        self.clouds.weigh(pass, &batch.places);
+        self.pull.inspect(|pull| self.clouds.gather(pass, pull, ahead, &mut self.gas));
+        let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.span);
+        each_pack!(pass, p => {
+            let (pull, payload) = (p.get(&self.gas).vector(), p.get(&batch.payload));
+            let time = (1.0 - batch.follow.get(p)) * span;
+            let momentum = p.get(&batch.momentum) + turned(pull * time, time, coriolis);
+            p.set(&mut batch.momentum, momentum);
+            p.set(&mut batch.payload, Vec4::new(payload[0], payload.vector() + pull * (payload[0] * span)));
+        });
     }
 
     pub fn read<S: Simd>(&mut self, grains: &Grains<S>, places: &Places, ahead: &mut Lookahead) {

@@ -37,7 +37,7 @@ struct Departure {
 }
 
 pub fn push(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]], push: Push) -> Peaks {
-    let scales = dust.early.scales(push.deposit()).filter(|_| context.clock.span > 0.0);
+    let scales = dust.early.scales(push.deposit()).filter(|_| context.clock.span > 0.0 && !dust.early.awaits_pull);
     let depositor = scales.map(|scales| Depositor::new(sums, scales));
     let (departures, peaks) =
         vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).push(dust, push, depositor));
@@ -63,6 +63,13 @@ pub fn census(context: Context, fields: &Fields, dust: &mut Dust) -> Peaks {
 /// Loads each particle's payload with the inertia and the momentum that it takes from the response.
 pub fn take_response(context: Context, fields: &Fields, dust: &mut Dust) -> Peaks {
     vectorised!(simd => Pushing::new(simd, context, fields, Moment::END).take_response(dust))
+}
+
+/// Splits a module's acceleration between each particle's momentum and its payload.
+pub fn take_pull(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]]) -> Peaks {
+    let depositor = dust.early.scales(Deposit::Drag).map(|scales| Depositor::new(sums, scales));
+    (dust.early.count, dust.early.awaits_pull) = (if depositor.is_some() { dust.count() } else { 0 }, true);
+    vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).take_pull(dust, depositor))
 }
 
 impl<'a, S: Simd> Pushing<'a, S> {
@@ -114,6 +121,20 @@ impl<'a, S: Simd> Pushing<'a, S> {
             },
         );
         self.peaks(Deposit::Estimate)
+    }
+
+    fn take_pull(&mut self, dust: &mut Dust, mut depositor: Option<Depositor>) -> Peaks {
+        let rows = Batch::rows_in_use(&self.grains.pass.context);
+        dust.each_batch(0, &rows, |Turn { batch, count, mut ahead, .. }| {
+            self.grains.take_up(batch, count);
+            self.around.pass_on_pull(&self.grains.pass, batch, &mut ahead);
+            self.note_payload(batch);
+            if let Some(depositor) = &mut depositor {
+                let pass = &self.grains.pass;
+                depositor.add(pass, &self.around.clouds, &batch.payload, pass.everyone(), &mut ahead);
+            }
+        });
+        self.peaks(Deposit::Drag)
     }
 
     fn push(&mut self, dust: &mut Dust, push: Push, mut depositor: Option<Depositor>) -> (Vec<Departure>, Peaks) {

@@ -89,11 +89,3 @@ impl Relaxations {
         });
     }
 }
-
-/// The share beta of the gas's change that a particle takes up, for z = span / stopping time.
-pub fn follow_share(pusher: Pusher, z: f64) -> f64 {
-    vectorised!(simd => match pusher {
-        Pusher::SemiImplicit => Relaxation::semi_implicit(splat(simd, z)).beta[0],
-        Pusher::Exponential => Relaxation::exponential(splat(simd, z)).beta[0],
-    })
-}

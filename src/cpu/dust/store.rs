@@ -192,6 +192,8 @@ pub struct EarlyDeposit {
     pub last_scales: [Option<[f64; 4]>; 3],
     /// How many of the block's first particles the push deposited. Those that arrive later come after them.
     pub count: usize,
+    /// Whether the payloads change again after the push. The pass that changes them then deposits in its place.
+    pub awaits_pull: bool,
 }
 
 impl EarlyDeposit {

@@ -12,6 +12,7 @@ use super::SelfGravity;
 use super::fourier::{slid_share, wave_number, with_radices};
 use super::lines::{Bundle, Lines};
 use crate::config::Setup;
+use crate::formula::wgsl_number;
 use crate::solver::{DeclaredKernel, Model, Scratch, TwinKernel};
 use crate::state::Clock;
 
@@ -22,6 +23,11 @@ pub(super) fn declare(gravity: SelfGravity, setup: &Setup, scratch: &Scratch, cu
     let lines = Lines::new(&setup.grid, scratch, cut, 2, &[]);
     let launch = lines.launch(SOURCE, "green", 1).map(|mut launch| {
         launch.constants.extend([("IS_OPEN", gravity.is_open.to_string()), ("IS_SHEET", gravity.is_sheet.to_string())]);
+        // The transforms leave a factor of their lengths. naga cannot multiply constants of f64.
+        let [x, y, _] = setup.grid.axes.map(|axis| axis.cells as f64);
+        let (scale, height) = (1.0 / (x * y), setup.grid.axes[2].step());
+        let numbers = [("CELLS_X", x), ("CELLS_Y", y), ("SCALE", scale), ("WEIGHT", scale * height * height)];
+        launch.constants.extend(numbers.map(|(name, value)| (name, wgsl_number(value))));
         with_radices(launch, setup)
     });
     let twin = TwinKernel::Scratch(Box::new(move |model, clock, scratch| {

@@ -10,6 +10,7 @@ use crate::config::reading::Shape::{self, Number, Table};
 use crate::config::reading::{Bound, Fields, Key, Node, key, words};
 use crate::config::{Cadence, Coupling, GasMode, Setup, Word};
 use crate::error::Result;
+use crate::mesh::Boundary;
 use crate::physics::Found;
 
 /// Threads that run together sweep their columns up to seven times, and lavapipe cuts loops short after 65,535 turns.
@@ -63,6 +64,7 @@ pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
     if gravity.of_gas {
         check_gas(root, table, fields, setup)?;
     }
+    warn_of_ends(root, gravity, setup);
     if gravity.start >= setup.time.end {
         table.get("start").warn("self-gravity comes on only after the run has ended");
     }
@@ -107,6 +109,19 @@ fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
         }
         Some(_) => Ok(false),
         None => Ok(!z.is_periodic() || root.given("shearing_box").is_some_and(|it| it.get("vertical_gravity").flag())),
+    }
+}
+
+fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: &Setup) {
+    let z = &setup.grid.axes[2];
+    let warn = |text: &str| root.get("grid").get("z").get("boundary").warn(text);
+    if z.active && z.boundary.contains(&Boundary::Reflecting) {
+        warn(
+            "self-gravity has no mirror mass behind a `reflecting` end; if that end is a midplane, take the whole layer",
+        );
+    }
+    if z.active && gravity.of_gas && z.boundary.contains(&Boundary::Outflow) {
+        warn("the gas's own gravity draws gas in through an `outflow` end without limit; use \"open\" or \"fixed\"");
     }
 }
 

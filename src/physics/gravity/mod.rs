@@ -91,24 +91,22 @@ impl Physics for SelfGravity {
         let on_blocks = |kernel| [(Holding::Blocks, kernel)];
 
         let (mut kernels, mut solve, mut held) = (Vec::new(), Vec::new(), Holding::Blocks);
-        let [first, last] = [source::declare(*self, setup), pull::declare(*self, setup)].map(on_blocks);
+        let [first, last] = [source::declare(*self, setup), pull::declare(*self)].map(on_blocks);
         for (holding, kernel) in first.into_iter().chain(on_slabs).chain(last) {
             solve.extend((holding != held).then_some(Step::Regroup([held, holding])));
             solve.push(Step::Kernel(kernel.name));
             kernels.push(kernel);
             held = holding;
         }
-        let steps = |deposits: bool, fills: &[(bool, &'static str)]| {
-            let fills = fills.iter().filter(|fill| fill.0).map(|fill| Step::Fill(fill.1));
-            deposits.then_some(Step::DepositMass).into_iter().chain(solve.clone()).chain(fills).collect()
-        };
-        let is_traced = self.of_gas && setup.scheme.integrator == Integrator::Ctu;
-        let deposits = self.of_dust && source::common_drag_rate(setup).is_none();
-        let routine = Routine {
-            start: self.start,
-            each_cycle: steps(deposits, &[(self.of_dust, POTENTIAL), (is_traced, GAS_WEIGHT)]),
-            between_cycles: steps(self.of_dust, &[]),
-        };
+        let between_cycles: Vec<Step> = self.of_dust.then_some(Step::DepositMass).into_iter().chain(solve).collect();
+        let mut each_cycle = between_cycles.clone();
+        if self.of_dust {
+            each_cycle.extend([Step::Fill(POTENTIAL), Step::PullDust]);
+        }
+        if self.of_gas && setup.scheme.integrator == Integrator::Ctu {
+            each_cycle.push(Step::Fill(GAS_WEIGHT));
+        }
+        let routine = Routine { start: self.start, each_cycle, between_cycles };
 
         let mut fields = vec![CellField {
             name: POTENTIAL,

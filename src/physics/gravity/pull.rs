@@ -2,27 +2,18 @@
 
 use std::sync::PoisonError;
 
-use super::source::inertia;
 use super::{GAS_WEIGHT, PACE, POTENTIAL, SelfGravity};
-use crate::config::Setup;
-use crate::cpu::{Context, Parts, stepped};
+use crate::cpu::{Context, Parts};
 use crate::formula::wgsl_number;
 use crate::mesh::cells_between;
-use crate::solver::{DeclaredKernel, Field, Launch, Over, TwinKernel};
+use crate::solver::{DeclaredKernel, Launch, Over, TwinKernel};
 use crate::state::Peaks;
 
-pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
+pub(super) fn declare(gravity: SelfGravity) -> DeclaredKernel {
     let launch = Launch {
-        source: concat!(
-            include_str!("../../../shaders/gravity/inertia.wgsl"),
-            include_str!("../../../shaders/gravity/pull.wgsl")
-        ),
+        source: include_str!("../../../shaders/gravity/pull.wgsl"),
         entry: "pull",
-        constants: vec![
-            ("DRAGS", (gravity.of_dust && setup.has_feedback()).to_string()),
-            ("OF_GAS", gravity.of_gas.to_string()),
-            ("PACE", wgsl_number(PACE)),
-        ],
+        constants: vec![("OF_GAS", gravity.of_gas.to_string()), ("PACE", wgsl_number(PACE))],
         loops: Vec::new(),
         extent: Over::Cells { margin: 1 },
     };
@@ -30,17 +21,15 @@ pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
     DeclaredKernel { name: "pull", launches: vec![launch], twin }
 }
 
-/// Between cycles it leaves the potential alone, and no acceleration.
 fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, .. }: Parts) -> Peaks {
-    let (model, block, span) = (context.model, context.block, context.clock.span);
+    let (model, block) = (context.model, context.block);
     let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, place, block)) else {
         return Peaks::default();
     };
     let (scratch, length) = (scratch.read().unwrap_or_else(PoisonError::into_inner), block.size[0] as usize);
     let steps: [usize; 3] = std::array::from_fn(|a| if context.is_active(a) { window.strides[a] as usize } else { 0 });
     let (mut row, mut strongest) = (vec![[0.0; 4]; length], [0.0_f64; 3]);
-    let (acts, potential) = (f64::from(u8::from(span > 0.0)), model.declared.field(POTENTIAL));
-    let mut shares = vec![0.0; length];
+    let potential = model.declared.field(POTENTIAL);
     for first in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
         let (index, at) = (context.index(first), window.index(block.global(first)));
         row.iter_mut().zip(&scratch[at..]).for_each(|(quad, here)| quad[0] = here.re);
@@ -51,31 +40,18 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
             let mut most = strongest[a].to_bits();
             for (quad, (below, above)) in row.iter_mut().zip(sides) {
                 let pull = (below.re - above.re) * scale;
-                (most, quad[a + 1]) = (most.max(pull.abs().to_bits()), acts * pull);
+                (most, quad[a + 1]) = (most.max(pull.abs().to_bits()), pull);
             }
             strongest[a] = f64::from_bits(most);
         }
-        let out = fields.get_mut(potential);
-        out.set_run(index, &row);
-        if gravity.of_dust && model.setup.has_feedback() {
-            // What the drag takes from the dust's fall goes to the gas.
-            {
-                let inertia = inertia(&context, fields);
-                shares
-                    .iter_mut()
-                    .zip(0..)
-                    .for_each(|(share, i)| *share = span * inertia(stepped(first, 0, i), index + i as usize));
-            }
-            for k in 1..4 {
-                let impulses = fields.get_mut(Field::Drag).part_mut(k)[index..].iter_mut();
-                impulses.zip(&shares).zip(&row).for_each(|((impulse, share), quad)| *impulse += share * quad[k]);
-            }
-        }
+        fields.get_mut(potential).set_run(index, &row);
         if gravity.of_gas {
             let weight = fields.get_mut(model.declared.field(GAS_WEIGHT));
             for (index, &[_, g1, g2, g3]) in (index..).zip(&row) {
                 let ahead = weight.get(index)[0];
-                weight.set(index, [ahead, (1.0 + ahead) * g1, (1.0 + ahead) * g2, (1.0 + ahead) * g3]);
+                // A snapshot may come before the start, and the gas must then be left no force.
+                let density = if context.clock.span > 0.0 { 1.0 + ahead } else { 0.0 };
+                weight.set(index, [ahead, density * g1, density * g2, density * g3]);
             }
         }
     }

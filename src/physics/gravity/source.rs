@@ -6,18 +6,11 @@ use num_complex::Complex64;
 
 use super::{GAS_WEIGHT, PACE, SelfGravity};
 use crate::config::Setup;
-use crate::cpu::{Cell, Context, Fields, Parts, follow_share, stepped};
+use crate::cpu::{Cell, Context, Fields, Parts, stepped};
 use crate::formula::wgsl_number;
 use crate::mesh::cells_between;
 use crate::solver::{DeclaredKernel, Entry, Field, Launch, Over, Table, TwinKernel};
 use crate::state::Peaks;
-
-/// If all dust with feedback has this one rate, the inertia that its drag has deposited is its mass times a known
-/// share, and no second deposit is needed.
-pub fn common_drag_rate(setup: &Setup) -> Option<f64> {
-    let mut rates = setup.species.iter().filter(|it| it.feedback).map(|species| species.drag_rate.constant());
-    rates.next()?.filter(|&rate| setup.has_feedback() && rate > 0.0 && rates.all(|other| other == Some(rate)))
-}
 
 /// A density that is left out. With nothing open it has no pull, and in f32 it would swamp a faint wave.
 fn uniform_gas(gravity: SelfGravity) -> f64 {
@@ -30,18 +23,12 @@ fn fall_factor(gravity: SelfGravity, setup: &Setup) -> f64 {
 }
 
 pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
-    let common = common_drag_rate(setup).filter(|_| gravity.of_dust);
     let launch = Launch {
-        source: concat!(
-            include_str!("../../../shaders/gravity/inertia.wgsl"),
-            include_str!("../../../shaders/gravity/source.wgsl")
-        ),
+        source: include_str!("../../../shaders/gravity/source.wgsl"),
         entry: "source",
         constants: vec![
             ("OF_DUST", gravity.of_dust.to_string()),
             ("OF_GAS", gravity.of_gas.to_string()),
-            ("HAS_COMMON_RATE", common.is_some().to_string()),
-            ("COMMON_RATE", wgsl_number(common.unwrap_or(0.0))),
             ("FOUR_PI_G", wgsl_number(gravity.four_pi_g())),
             ("UNIFORM_GAS", wgsl_number(uniform_gas(gravity))),
             ("FALL_FACTOR", wgsl_number(PACE * PACE * fall_factor(gravity, setup))),
@@ -51,15 +38,6 @@ pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
     };
     let twin = TwinKernel::EachBlock(Box::new(move |context, parts| source(gravity, context, parts)));
     DeclaredKernel { name: "source", launches: vec![launch], twin }
-}
-
-/// The dust's inertia K in a cell, per unit of background density, before any sharpening.
-pub fn inertia<'a>(context: &'a Context, fields: &'a Fields) -> impl Fn(Cell, usize) -> f64 + 'a {
-    let is_sharpened = context.model.setup.scheme.sharpen;
-    let deposit = fields.get(if is_sharpened { Field::Load } else { Field::Drag }).part(0);
-    move |cell, index| {
-        deposit[index] / if is_sharpened { context.value(Entry::MASS.table, Entry::MASS.part, cell) } else { 1.0 }
-    }
 }
 
 /// The gas's deviation half a cycle on, by centred fluxes. It stays within a factor of 2 of the present density.
@@ -79,7 +57,7 @@ fn deviation_ahead(context: &Context, fields: &Fields, cell: Cell) -> f64 {
 }
 
 fn source(gravity: SelfGravity, context: Context, Parts { place, fields, sums, scratch, .. }: Parts) -> Peaks {
-    let (model, block, span) = (context.model, context.block, context.clock.span);
+    let (model, block) = (context.model, context.block);
     let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, place, block)) else {
         return Peaks::default();
     };
@@ -91,9 +69,6 @@ fn source(gravity: SelfGravity, context: Context, Parts { place, fields, sums, s
         });
     }
     let ahead = gravity.of_gas.then(|| fields.get(model.declared.field(GAS_WEIGHT)).part(0));
-    let common = common_drag_rate(&model.setup).filter(|_| gravity.of_dust && span > 0.0);
-    let from_drag =
-        common.map(|rate| (inertia(&context, fields), 1.0 / follow_share(model.setup.scheme.pusher, rate * span)));
     let (per_count, uniform) = (f64::from(-context.clock.loss_exponent).exp2(), uniform_gas(gravity));
     let (mut plane, mut densest) = (vec![Complex64::ZERO; (block.size[0] * block.size[1]) as usize], 0.0_f64);
     for k in 0..block.size[2] {
@@ -102,14 +77,8 @@ fn source(gravity: SelfGravity, context: Context, Parts { place, fields, sums, s
             for ((index, i), value) in (context.index(first)..).zip(0..).zip(row) {
                 let cell = stepped(first, 0, i);
                 let background = context.value(Entry::DENSITY.table, Entry::DENSITY.part, cell);
-                let dust = match &from_drag {
-                    Some((inertia, per_share)) => inertia(cell, index) * per_share,
-                    None if gravity.of_dust => {
-                        let mass = std::mem::take(&mut sums[index][0]) as f64 * per_count;
-                        mass / context.value(Entry::MASS.table, Entry::MASS.part, cell)
-                    }
-                    None => 0.0,
-                };
+                let mass = if gravity.of_dust { std::mem::take(&mut sums[index][0]) as f64 * per_count } else { 0.0 };
+                let dust = mass / context.value(Entry::MASS.table, Entry::MASS.part, cell);
                 let density =
                     background * dust + ahead.map_or(0.0, |it| background * it[index] + (background - uniform));
                 densest = densest.max(density + uniform);
