@@ -13,6 +13,7 @@ const NONE: Absent = Means("none");
 const LEFT_OUT: Absent = Means("nothing varies along it");
 const PRESET: Absent = Means("set by the preset");
 const AT_REST: Absent = Is("[0, 0, 0]");
+const GAS_VELOCITY: Shape = Either(&Word(&["equilibrium", "drift_equilibrium"]), &Tuple(&Field, 3));
 const VELOCITY: Shape = Either(&Word(&["drift_equilibrium"]), &Tuple(&Field, 3));
 const GRAINS: Shape = Either(&Field, &Table(DISTRIBUTION));
 const BOUNDARY: Shape = Word(End::NAMES);
@@ -125,7 +126,7 @@ const PLANET: &[Key] = &[
 const CORE_GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
     key("sound_speed", Field, Is("1"), "The isothermal sound speed, fixed in time."),
-    key("velocity", VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
+    key("velocity", GAS_VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
     key("noise", Field, NONE,
         "A speed. Each cell's velocity starts with a random part, up to this much either way in each component. \
          Damping and `fixed` boundaries keep to `velocity` without it."),

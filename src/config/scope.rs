@@ -58,6 +58,13 @@ impl Scope {
         scope
     }
 
+    /// Adds names for formulas, unless constants have them.
+    pub fn with_formulas<'a>(&self, formulas: impl Iterator<Item = (&'a str, &'a Formula)>) -> Self {
+        let (mut scope, is_free) = (self.clone(), |name: &str| !self.constants.defines(name));
+        scope.variables.extend(formulas.filter(|it| is_free(it.0)).map(|(name, it)| (name.into(), it.clone())));
+        scope
+    }
+
     pub fn with_position(&self, grid: &Grid) -> Self {
         let mut scope = self.clone();
         scope.variables.extend(POSITION_NAMES.map(|name| (name.to_string(), position(grid, name))));
@@ -72,7 +79,8 @@ impl Scope {
                 _ if what.starts_with("`t`") => "the time is for gravity, `gas.acceleration` and diagnostics",
                 true => "it is one number for the whole run",
                 false => {
-                    "`rho`, `cs` and `dv` are for stopping times; diagnostics use velocities along the grid's axes"
+                    "`dv` is for stopping times, and `rho` and `cs` also for viscosity, diffusivity and dust density \
+                     (after a snapshot, `rho` needs `gas.density`); diagnostics use velocities along the grid's axes"
                 }
             };
             ParseError::new(span, format!("`{}` cannot depend on {what}", node.key()), help)

@@ -2,6 +2,7 @@
 
 mod cli;
 mod clumps;
+mod equilibrium;
 mod extremes;
 mod faults;
 mod fixtures;

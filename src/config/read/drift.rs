@@ -1,104 +1,138 @@
-//! `velocity = "drift_equilibrium"`, as formulas.
+//! `velocity = "equilibrium"` and `"drift_equilibrium"`, as formulas.
 
 use super::dust::Family;
-use crate::config::node::Node;
+use super::orbits::{Orbits, Velocity};
+use crate::config::node::{Node, Value};
+use crate::config::sample::Fields;
 use crate::config::{DustSource, Gas, ShearingBox, Species};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::theory::{DriftEquilibrium, DustSpecies};
 
-type Velocity = [Formula; 3];
+/// Outward and around, measured from a free grain's circular orbit.
+type Motion = [Formula; 2];
 
-/// A table's local dust-to-gas ratio, and its bins, whose `epsilon` is their share of it.
+/// A table's local dust-to-gas ratio, and each of its bins' share of that and Stokes number.
 struct Load {
     ratio: Formula,
-    bins: Vec<DustSpecies>,
+    bins: Vec<(f64, Formula)>,
 }
 
-pub(super) fn fill_in(root: &Node, frame: Option<ShearingBox>, gas: &mut Gas, families: &mut [Family]) -> Result<()> {
-    let tables = root.get("dust").items();
-    let drifts = |table: &Node| table.get("velocity").is_word();
-    let Some(first) = [root.get("gas")].into_iter().chain(tables).find(|table| drifts(table)) else { return Ok(()) };
-    let Some(frame) = frame.filter(|frame| frame.q < 2.0) else {
-        let cause = "`drift_equilibrium` needs a `shearing_box`, with q below 2";
-        return Err(first.get("velocity").error(cause, "add [shearing_box], or give three formulas"));
-    };
-    let loads = tables.iter().zip(&*families).map(|(table, family)| load(table, family, gas, frame.omega));
-    let loads = loads.collect::<Result<Vec<_>>>()?;
-    let (gas_velocity, dust_velocities) = uniform(&loads, frame.q).unwrap_or_else(|| local(&loads, frame.q));
-    let scaled = |velocity: Velocity| velocity.map(|component| Formula::number(frame.eta_vk) * component);
+pub(super) fn drifts(table: &Node) -> bool {
+    matches!(table.get("velocity").value, Value::Word("drift_equilibrium"))
+}
 
-    if drifts(root.get("gas")) {
-        gas.velocity = scaled(gas_velocity);
+pub(super) fn fill_in(
+    root: &Node,
+    fields: &Fields,
+    (frame, gravity): (Option<ShearingBox>, &Velocity),
+    gas: &mut Gas,
+    families: &mut [Family],
+) -> Result<()> {
+    let (gas_table, tables) = (root.get("gas"), root.get("dust").items());
+    let is_balanced = gas_table.get("velocity").is_word() && !drifts(gas_table);
+    if is_balanced {
+        gas.velocity = Orbits::new(gas_table.get("velocity"), fields, frame, gravity)?.of_gas(gas)?;
+    }
+    let Some(first) = [gas_table].into_iter().chain(tables).find(|table| drifts(table)) else { return Ok(()) };
+    let orbits = Orbits::new(first.get("velocity"), fields, frame, gravity)?;
+    let [omega, k] = orbits.frequencies()?;
+    // In a box the headwind is eta vK alone, unless the gas is balanced.
+    let plain_box = frame.filter(|_| !is_balanced);
+    let is_coupled = plain_box.is_some() || drifts(gas_table);
+    let loads = tables.iter().zip(&*families).map(|(table, family)| load(table, family, gas, &omega, is_coupled));
+    let loads = loads.collect::<Result<Vec<_>>>()?;
+    let free = if plain_box.is_some() { Formula::number(0.0) } else { orbits.free_speed()? };
+
+    let (unit, (gas_motion, dust_motions)) = if let Some(frame) = plain_box {
+        (Formula::number(frame.eta_vk), uniform(&loads, frame.q).unwrap_or_else(|| local(&loads, &k)))
+    } else if is_coupled {
+        (&free - orbits.gas_speed(gas)?, local(&loads, &k))
+    } else {
+        let wind = [orbits.outward_part(&gas.velocity), &gas.velocity[fields.grid.geometry.azimuth()] - &free];
+        (Formula::number(1.0), (wind.clone(), grains_in(&wind, &loads, &k)))
+    };
+    let velocity = |[outward, around]: Motion| orbits.velocity(&(&unit * outward), &free + &unit * around);
+
+    if drifts(gas_table) {
+        gas.velocity = velocity(gas_motion);
     }
     let bins =
         tables.iter().zip(families).flat_map(|(table, family)| family.bins.iter_mut().map(move |bin| (table, bin)));
-    for ((table, bin), velocity) in bins.zip(dust_velocities) {
+    for ((table, bin), motion) in bins.zip(dust_motions) {
         if let DustSource::Field(field) = &mut bin.species.source
             && drifts(table)
         {
-            field.velocity = scaled(velocity);
+            field.velocity = velocity(motion);
         }
     }
     Ok(())
 }
 
-fn load(table: &Node, family: &Family, gas: &Gas, omega: f64) -> Result<Load> {
-    let feedback = table.get("feedback").flag();
+fn load(table: &Node, family: &Family, gas: &Gas, omega: &Formula, is_coupled: bool) -> Result<Load> {
+    let feedback = is_coupled && table.get("feedback").flag();
     let density = family.density.as_ref().filter(|_| feedback);
     let is_massive =
         |species: &Species| matches!(&species.source, DustSource::List(list) if list.iter().any(|p| p.mass > 0.0));
     if feedback && family.bins.iter().any(|bin| is_massive(&bin.species)) {
         table.warn("the drift equilibrium leaves out the mass of listed particles");
     }
-    let matters = density.is_some() || table.get("velocity").is_word();
     let mut bins = Vec::new();
     for bin in &family.bins {
-        let rate = bin.species.drag_rate.substitute(&[("rho", gas.density.clone())]).constant();
-        let Some(rate) = (if matters { rate } else { Some(0.0) }) else {
-            let cause = "`drift_equilibrium` needs stopping times that are the same everywhere";
-            let help =
-                "use `rho` and `cs` only if they are uniform, and not `dv`; or give three formulas for each velocity";
+        let rate =
+            if density.is_some() || drifts(table) { bin.species.drag_rate.clone() } else { Formula::number(0.0) };
+        if rate.uses("dv") {
+            let cause = "`drift_equilibrium` needs stopping times that do not depend on the speed through the gas";
+            let help = "use the `epstein` law or a formula without `dv`, or give three formulas for each velocity";
             return Err(table.one_of(&["stopping_time", "size"])?.error(cause, help));
-        };
-        bins.push(DustSpecies { epsilon: bin.share, stokes: omega / rate });
+        }
+        let rate = rate.substitute(&[("rho", gas.density.clone()), ("cs", gas.sound_speed.clone())]);
+        bins.push((bin.share, omega / rate));
     }
     Ok(Load { ratio: density.map_or(Formula::number(0.0), |density| density / &gas.density), bins })
 }
 
-/// The velocities of the gas and of each bin in units of eta vK, if the ratios are uniform.
-fn uniform(loads: &[Load], q: f64) -> Option<(Velocity, Vec<Velocity>)> {
+/// The motions of the gas and of each bin in units of eta vK, if the ratios and Stokes numbers are uniform.
+fn uniform(loads: &[Load], q: f64) -> Option<(Motion, Vec<Motion>)> {
     let mut species = Vec::new();
     for load in loads {
         let ratio = load.ratio.constant()?;
-        for bin in &load.bins {
-            species.push(DustSpecies { epsilon: ratio * bin.epsilon, stokes: bin.stokes });
+        for (share, stokes) in &load.bins {
+            species.push(DustSpecies { epsilon: ratio * share, stokes: stokes.constant()? });
         }
     }
     let equilibrium = DriftEquilibrium::new(&species, q);
-    Some((equilibrium.gas.map(Formula::number), equilibrium.dust.iter().map(|v| v.map(Formula::number)).collect()))
+    let motion = |[x, y, _]: [f64; 3]| [x, y].map(Formula::number);
+    Some((motion(equilibrium.gas), equilibrium.dust.into_iter().map(motion).collect()))
 }
 
-/// The same equilibrium for the local ratios. With k = 2 (2 - q), b = 1/(1 + k St^2) and a = St b,
-/// a grain moves at (b u_x + 2 a u_y, b u_y - k a u_x / 2) in gas that moves at
-/// u = (2 A, -B) / (B^2 + k A^2), where A = sum(epsilon a) and B = 1 + sum(epsilon b).
-fn local(loads: &[Load], q: f64) -> (Velocity, Vec<Velocity>) {
+/// With k = (kappa/Omega)², these are b = 1/(1 + k St²) and a = St b. Both are zero without drag, where St is infinite.
+fn mobilities(stokes: &Formula, k: &Formula) -> [Formula; 2] {
+    let one = Formula::number(1.0);
+    [&one / (&one / stokes + k * stokes), &one / (&one + k * stokes * stokes)]
+}
+
+/// The same equilibrium for the local values. The gas moves at (2 A, -B) / (B² + k A²), where A = sum(epsilon a) and
+/// B = 1 + sum(epsilon b).
+fn local(loads: &[Load], k: &Formula) -> (Motion, Vec<Motion>) {
     let number = Formula::number;
-    let k = 2.0 * (2.0 - q);
-    // Both are zero without drag, where St is infinite.
-    let a = |bin: &DustSpecies| 1.0 / (1.0 / bin.stokes + k * bin.stokes);
-    let b = |bin: &DustSpecies| 1.0 / (1.0 + k * bin.stokes * bin.stokes);
-    let sum = |start: f64, term: &dyn Fn(&DustSpecies) -> f64| {
-        let weight = |load: &Load| number(load.bins.iter().map(|bin| bin.epsilon * term(bin)).sum());
+    let [sum_a, sum_b] = [(0, 0.0), (1, 1.0)].map(|(part, start)| {
+        let term = |(share, stokes): &(f64, Formula)| number(*share) * &mobilities(stokes, k)[part];
+        let weight = |load: &Load| load.bins.iter().map(term).fold(number(0.0), |sum, term| sum + term);
         loads.iter().fold(number(start), |sum, load| sum + weight(load) * &load.ratio)
+    });
+    let denominator = sum_b.powf(2.0) + k * sum_a.powf(2.0);
+    let wind = [number(2.0) * sum_a / &denominator, -sum_b / denominator];
+    let dust = grains_in(&wind, loads, k);
+    (wind, dust)
+}
+
+/// In gas that moves at u, a grain moves at (b u_x + 2 a u_y, b u_y - k a u_x / 2).
+fn grains_in([ux, uy]: &Motion, loads: &[Load], k: &Formula) -> Vec<Motion> {
+    let two = Formula::number(2.0);
+    let grain = |(_, stokes): &(f64, Formula)| {
+        let [a, b] = mobilities(stokes, k);
+        [&b * ux + &two * &a * uy, &b * uy - k * a / &two * ux]
     };
-    let (sum_a, sum_b) = (sum(0.0, &a), sum(1.0, &b));
-    let denominator = sum_b.powf(2.0) + number(k) * sum_a.powf(2.0);
-    let (ux, uy) = (number(2.0) * sum_a / &denominator, -sum_b / denominator);
-    let grain = |bin: &DustSpecies| {
-        let (a, b) = (a(bin), number(b(bin)));
-        [&b * &ux + number(2.0 * a) * &uy, &b * &uy - number(k * a / 2.0) * &ux, number(0.0)]
-    };
-    let dust = loads.iter().flat_map(|load| &load.bins).map(grain).collect();
-    ([ux, uy, number(0.0)], dust)
+    loads.iter().flat_map(|load| &load.bins).map(grain).collect()
 }

@@ -30,10 +30,11 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
         root.get("gas").refuse_idle(&["mean_free_path"], "without drag_law = \"stokes\"")?;
     }
     let drag = Drag::new(fields, gas, root.get("gas"));
+    let in_gas = gas::with_first_gas(root, fields, gas);
     let mut families = Vec::new();
     let (mut species, mut particles) = (0, 0);
     for table in tables {
-        let family = family(table, fields, gas, &drag)?;
+        let family = family(table, [fields, &in_gas], gas, &drag)?;
         species += family.bins.len() as u64;
         particles += family.bins.iter().map(|bin| bin.species.particle_count() as u64).sum::<u64>();
         if species > limits::SPECIES {
@@ -46,14 +47,14 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
     Ok(families)
 }
 
-fn family(table: &Node, fields: &Fields, gas: &Gas, drag: &Drag) -> Result<Family> {
+fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) -> Result<Family> {
     let origin = table.one_of(&["density", "particles", "file"])?;
     let grains = drag.grains(table)?;
     let feedback = table.get("feedback").flag();
     if feedback && gas.mode != GasMode::Evolving {
         table.refuse_idle(&["feedback"], "on frozen gas")?;
     }
-    let diffusivity = gas::coefficient(table, "diffusivity", fields)?;
+    let diffusivity = gas::coefficient(table, "diffusivity", in_gas)?;
     if diffusivity.is_some() && gas.mode == GasMode::Analytic {
         let cause = "`diffusivity` cannot be used with `analytic` gas";
         return Err(table.get("diffusivity").error(cause, "use gas.frozen = true in place of `analytic`"));
@@ -81,7 +82,7 @@ fn family(table: &Node, fields: &Fields, gas: &Gas, drag: &Drag) -> Result<Famil
         return Ok(Family { density: None, bins: vec![bin(1.0, grain.drag_rate.clone(), list)] });
     }
 
-    let density = fields.read(origin, Bound::NonNegative)?;
+    let density = in_gas.read(origin, Bound::NonNegative)?;
     if density.constant() == Some(0.0) {
         return Err(
             origin.error("the dust density is zero everywhere", "for tracers, give a density and feedback = false")

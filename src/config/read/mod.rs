@@ -7,6 +7,7 @@ mod dust;
 mod forces;
 mod gas;
 mod grid;
+mod orbits;
 mod output;
 mod particles;
 mod perturbation;
@@ -37,9 +38,9 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let shearing_box = forces::shearing_box(root, &fields)?;
     let (gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let planets = forces::planets(root, &fields, &gravity)?;
-    let mut gas = gas::read(root.get("gas"), &fields)?;
+    let mut gas = gas::read(root, &fields)?;
     let mut families = dust::read(root, &fields, &gas)?;
-    drift::fill_in(root, shearing_box, &mut gas, &mut families)?;
+    drift::fill_in(root, &fields, (shearing_box, &gravity), &mut gas, &mut families)?;
     let dust_tables: Vec<_> =
         families.iter().enumerate().flat_map(|(table, family)| vec![table; family.bins.len()]).collect();
     let species: Vec<_> = families.into_iter().flat_map(|family| family.bins).map(|bin| bin.species).collect();
@@ -75,7 +76,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         start: start::read(root, &scope, &setup, &dust_tables)?,
     };
     output::check_added_columns(root.get("output"), &setup, &extensions)?;
-    doubts::raise(root, &fields, &setup, &extensions, &dust_tables)?;
+    doubts::raise(root, &gas::with_first_gas(root, &fields, &setup.gas), &setup, &extensions, &dust_tables)?;
     scope.constants.check_additions(constants)?;
     Ok((setup, extensions, dust_tables))
 }

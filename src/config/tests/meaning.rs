@@ -51,6 +51,44 @@ fn local_drift_of_many_sizes_equals_the_uniform_one() {
     }
 }
 
+/// The rotation of Nelson, Gressel & Umurhan (2013), for rho ∝ R^-1.5 and cs² ∝ 1/R.
+#[test]
+fn equilibrium_is_the_rotation_of_a_stratified_disk() {
+    let disk = "gravity.central_mass=1; gas.sound_speed=0.1/sqrt(R); gas.density=R^-1.5*exp(100*(R/r - 1)); \
+        gas.velocity=equilibrium";
+    let wedge = "grid.theta={ range = [1.3, 1.8], cells = 8, boundary = 'fixed' }";
+    let spherical = setup(SHELL, &format!("{disk}; {wedge}")).gas.velocity;
+    let layers = "grid.z={ range = [-0.5, 0.5], cells = 8, boundary = 'fixed' }";
+    let cylindrical = setup(RING, &format!("{disk}; {layers}")).gas.velocity;
+    let (radius, height) = (2.0_f64, 0.4_f64);
+    let expected = ((-2.5 * 0.01 + radius / radius.hypot(height)) / radius).sqrt();
+    assert_close(cylindrical[1].at([radius, 1.0, height]), expected);
+    assert_close(spherical[2].at([radius.hypot(height), radius.atan2(height), 1.0]), expected);
+    assert!(
+        [&spherical[0], &spherical[1], &cylindrical[0], &cylindrical[2]].iter().all(|it| it.constant() == Some(0.0))
+    );
+}
+
+#[test]
+fn dust_drifts_through_the_gas_of_a_disk() {
+    let run = setup(DISK, "gas.velocity=equilibrium; dust.0.velocity=drift_equilibrium");
+    let (velocity, stokes) = (&field(&run.species[0]).velocity, 0.0470588 / 0.04);
+    let lag = (0.5 - (0.25 - 1.5 * 0.04 * 0.04_f64).sqrt()) / (1.0 + stokes * stokes);
+    assert_close(velocity[0].at([4.0, 0.0, 0.1]), -2.0 * stokes * lag);
+    assert_close(velocity[1].at([4.0, 0.0, 0.1]), 0.5 - lag);
+}
+
+#[test]
+fn rho_and_cs_are_the_first_gas_unless_constants_have_those_names() {
+    let run = setup(DISK, "gas.viscosity=cs^2*rho; dust.0.diffusivity=cs/rho; dust.0.density=2*rho");
+    let place = [4.0, 0.0, 0.0];
+    assert_close(run.gas.viscosity.unwrap().at(place), 0.0016 / 8.0);
+    assert_close(run.species[0].diffusivity.as_ref().unwrap().at(place), 0.32);
+    assert_close(field(&run.species[0]).density.at(place), 0.25);
+    let named = try_config(TUBE, "constants.cs=3; gas.viscosity=cs").unwrap();
+    assert!(named.warnings.is_empty() && named.setup.gas.viscosity.unwrap().constant() == Some(3.0));
+}
+
 #[test]
 fn bins_share_the_density_by_mass() {
     let run = setup(DISK, "dust.0.stopping_time={ range = ['1/rho', '16/rho'], bins = 2 }");

@@ -137,7 +137,9 @@ fn inconsistent_physics_is_refused() {
     assert_refused(
         BOX,
         "grid.y={ range = [0, 1], cells = 8, boundary = 'fixed' } => periodic y
-        dust.0.stopping_time=1 + x^2 => same everywhere
+        dust.0.stopping_time=1 + dv => speed through the gas
+        shearing_box.q=2 => q below 2
+        perturbation.amplitude=0.1; gas.velocity=equilibrium => drift_equilibrium
         dust.0.size=1 => cannot be given with
         gas.analytic=true; dust.0.diffusivity=1 => `analytic`
         gas.analytic=true; gas.frozen=false => always frozen
@@ -160,7 +162,9 @@ fn inconsistent_physics_is_refused() {
     );
     assert_refused(
         RING,
-        "gas.velocity=drift_equilibrium => `shearing_box`
+        "gas.velocity=equilibrium; gas.density=R^-9 => harder than gravity pulls (at R = 1.0000)
+        gas.velocity=drift_equilibrium; gravity={ acceleration = [0, 0, 0] } => inward
+        gas.velocity=drift_equilibrium; gravity={ potential = '-R^-3' } => stable orbits
         gravity.potential=R => exactly one
         gravity={ potential = '-R' }; planet.0={ mass = 1, radius = 1, softening = 1 } => inward
         dust.0={ density = 1, size = 1 } => `material_density`
@@ -168,6 +172,7 @@ fn inconsistent_physics_is_refused() {
         dust.0={ stopping_time = 1, particles = [{ position = [4, 0, 0] }] } => outside
         dust.0={ stopping_time = 1, particles = [{ position = [2, 0, 1] }] } => left out",
     );
+    assert_refused(TUBE, "gas.velocity=equilibrium => `shearing_box`");
     assert_refused(DISK, "planet.0={ mass = 1, radius = 3, softening = 1 } => the axis `phi`");
 }
 

@@ -66,6 +66,8 @@ pub struct Problem {
     scheme: String,
     has_gravity: bool,
     is_stirred: bool,
+    /// Whether dust starts in the drift equilibrium where it can.
+    drifts: bool,
     self_gravity: Option<String>,
     pub dice: Dice,
 }
@@ -138,7 +140,7 @@ impl Problem {
             chosen.map(|&(_, text, is_random, moves)| (text.to_owned(), is_random, moves)).collect()
         };
         let gas = keys(&[
-            (0.25, "viscosity = '2e-3*L^2/T'", false, is_curved),
+            (0.25, "viscosity = '8e-3*L*cs'", false, is_curved),
             (0.2, "damping_rate = '(1 + wave)/T'", false, false),
             (0.2, "noise = '0.01*cs0'", true, true),
             (0.2, "keep_mass = true", false, false),
@@ -149,7 +151,7 @@ impl Problem {
         let mut dust: Vec<_> = (0..count)
             .map(|_| {
                 keys(&[
-                    (0.25, "diffusivity = '1e-3*L^2/T'", true, false),
+                    (0.25, "diffusivity = '4e-3*L*cs*sqrt(rho/still)'", true, false),
                     (0.25, "inflow = true", true, false),
                     (0.25, "placement = 'random'", true, false),
                     (0.2, "feedback = false", false, false),
@@ -198,6 +200,7 @@ impl Problem {
         Self {
             seed,
             is_stirred,
+            drifts: [Kind::Disk, Kind::ShearingBox].contains(&kind) && own.chance(0.3),
             self_gravity,
             kind,
             geometry,
@@ -287,7 +290,9 @@ impl Problem {
         for table in dust {
             let keys = allowed(table);
             let jitter = if keys.contains("random") { "" } else { "jitter = 0\n" };
-            lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{}\n{jitter}{keys}", velocity(-2.0)));
+            let drifts = self.drifts && !self.dust.iter().flatten().any(|key| key.0.contains("dv"));
+            let start = if drifts { "velocity = 'drift_equilibrium'".into() } else { velocity(-2.0) };
+            lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{start}\n{jitter}{keys}"));
         }
         let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
         lines.extend(self.self_gravity.clone().filter(|_| !variant.is_still));
