@@ -1,7 +1,7 @@
 //! What a physics module adds to a run. docs/architecture.md walks through one.
 
 use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -147,8 +147,8 @@ pub(crate) enum Over {
     Items(usize),
 }
 
-type OnBlock = dyn Fn(Context, Parts) -> Peaks + Send + Sync + RefUnwindSafe;
-type OnScratch = dyn Fn(&Model, &Clock, &mut [Complex64]) + Send + Sync + RefUnwindSafe;
+type OnBlock = dyn Fn(Context, Parts) -> Peaks + Send + Sync + RefUnwindSafe + UnwindSafe;
+type OnScratch = dyn Fn(&Model, &Clock, &mut [Complex64]) + Send + Sync + RefUnwindSafe + UnwindSafe;
 
 pub(crate) enum TwinKernel {
     EachBlock(Box<OnBlock>),
