@@ -159,7 +159,8 @@ mod tests {
     #[test]
     fn radices_are_few_and_multiply_to_the_length() {
         assert_eq!([1, 64, 128, 14, 0].map(radices), [Some(vec![]), Some(vec![8, 8]), Some(vec![16, 8]), None, None]);
+        // So many numbers 2^a 3^b 5^c lie below 5000.
         let lengths = (1..5000).filter_map(|length| Some((length, radices(length)?)));
-        assert_eq!(lengths.filter(|(length, radices)| radices.iter().product::<usize>() == *length).count(), 142);
+        assert_eq!(lengths.filter(|(length, radices)| radices.iter().product::<usize>() == *length).count(), 143);
     }
 }
