@@ -49,7 +49,7 @@ def test_only_a_run_with_self_gravity_has_a_potential(cubes: graindrift.Run, tmp
     assert "potential" not in cubes
     config = {
         "grid": {"x": axis(0, 1, 64, "periodic")},
-        "gas": {"density": "1 + 0.1*cos(2*pi*x)", "cs": 1},
+        "gas": {"density": "1 + 0.1*cos(2*pi*x)"},
         "self_gravity": {"G": np.pi, "sources": "gas"},
         "time": {"end": 1, "max_steps": 0},
     }
