@@ -113,7 +113,7 @@ fn a_heavy_particle_that_moves_with_the_gas_leaves_it_alone() {
 fn ends_that_gravity_does_not_honour_draw_a_warning() {
     let desk = desk();
     for (end, warning) in [("reflecting", "no mirror mass"), ("outflow", "without limit")] {
-        desk.ok(&format!("check gravity.toml --set grid.z.boundary={end}")).mentions(&[warning]);
+        desk.ok(&format!("check gravity.toml --set grid.z.boundary={end} --set grid.z.range.0=0")).mentions(&[warning]);
     }
 }
 

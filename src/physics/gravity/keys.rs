@@ -115,9 +115,9 @@ fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
 fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: &Setup) {
     let z = &setup.grid.axes[2];
     let warn = |text: &str| root.get("grid").get("z").get("boundary").warn(text);
-    if z.active && z.boundary.contains(&Boundary::Reflecting) {
+    if z.active && (0..2).any(|side| z.boundary[side] == Boundary::Reflecting && z.range[side] == 0.0) {
         warn(
-            "self-gravity has no mirror mass behind a `reflecting` end; if that end is a midplane, take the whole layer",
+            "self-gravity has no mirror mass behind the `reflecting` end at z = 0; if that is a midplane, take the whole layer",
         );
     }
     if z.active && gravity.of_gas && z.boundary.contains(&Boundary::Outflow) {
