@@ -26,9 +26,9 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
     var steps = Real(min(CADENCE, next.stop_step - next.step));
     if IS_CADENCE_AUTOMATIC {
         let paces = Vec3(dust_rate, peak(DRAG_RATE), peak(LOADING_RATE)) / CYCLE_LIMITS;
-        let settled = 1.0 / (SETTLED_SHARE * Real(max(next.step, 1u)) * gas_step);
-        let ringing = sqrt(peak(LOADING_RATE) / CYCLE_RINGING) * sqrt(peak(DRAG_RATE));
-        let pace = max(max(paces.x, paces.y), min(paces.z, max(ringing, settled * (1.0 - SNAP))));
+        let settling = SETTLING / (Real(max(next.step, 1u)) * gas_step);
+        let ringing = sqrt(peak(LOADING_RATE) / CYCLE_RINGING) * sqrt(max(peak(DRAG_RATE), settling));
+        let pace = max(max(paces.x, paces.y), min(paces.z, ringing));
         steps = clamp(floor(1.0 / (max(pace, ORBIT_PACE) * gas_step)), 1.0, steps);
     }
     var span = steps * gas_step;

@@ -52,11 +52,11 @@ fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
     let mut steps = f64::from(rule.cadence.min(clock.schedule.stop_step - clock.step));
     if rule.is_cadence_automatic {
         let [drag, loading] = [peaks.drag_rate, peaks.loading_rate].map(f64::from);
-        let settled = 1.0 / (StepRule::SETTLED_SHARE * f64::from(clock.step) * gas_step);
-        let ringing = (loading / StepRule::CYCLE_RINGING).sqrt() * drag.sqrt();
+        let settling = StepRule::SETTLING / (f64::from(clock.step.max(1)) * gas_step);
+        let ringing = (loading / StepRule::CYCLE_RINGING).sqrt() * drag.max(settling).sqrt();
         let pace = (dust_rate / StepRule::CYCLE_CELLS)
             .max(drag / StepRule::CYCLE_DRAG)
-            .max((loading / StepRule::CYCLE_LOADING).min(ringing.max(settled * (1.0 - SNAP))))
+            .max((loading / StepRule::CYCLE_LOADING).min(ringing))
             .max(rule.orbital_frequency / StepRule::CYCLE_ORBIT);
         steps = (1.0 / (pace * gas_step)).floor().clamp(1.0, steps);
     }

@@ -182,7 +182,7 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .unsigned("CADENCE", rule.cadence)
         .set("IS_CADENCE_AUTOMATIC", rule.is_cadence_automatic)
         .reals("CYCLE_LIMITS", &[StepRule::CYCLE_CELLS, StepRule::CYCLE_DRAG, StepRule::CYCLE_LOADING])
-        .real("SETTLED_SHARE", StepRule::SETTLED_SHARE)
+        .real("SETTLING", StepRule::SETTLING)
         .real("CYCLE_RINGING", StepRule::CYCLE_RINGING)
         .real("COARSE", COARSE.into())
         .real("HEAVY", HEAVY.into())

@@ -81,9 +81,9 @@ impl StepRule {
     pub const CYCLE_LOADING: f64 = 2.0;
     pub const CYCLE_ORBIT: f64 = 0.05;
     /// Past [`Self::CYCLE_LOADING`] the gas in dense dust rings about its balance from cycle to cycle, which fades at
-    /// the rate 4 / (loading span²). So a cycle may be longer, once the start has settled: up to this share of the
-    /// steps so far, and while span² times the loading and the drag rate stay below [`Self::CYCLE_RINGING`].
-    pub(crate) const SETTLED_SHARE: f64 = 0.25;
+    /// the rate 4 / (loading span²). A cycle may be longer while that rate stays above the drag rate, and above this
+    /// over the time so far. The start's ringing has then faded by e^-12 before a cycle first takes two steps.
+    pub(crate) const SETTLING: f64 = 3.0;
     pub(crate) const CYCLE_RINGING: f64 = 4.0;
     const LONGEST_CADENCE: u32 = 8;
 
