@@ -49,3 +49,5 @@ pub mod verify;
 pub mod bench;
 
 pub mod cli;
+
+mod released;

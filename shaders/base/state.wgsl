@@ -81,7 +81,7 @@ fn stepped(cell: Cell, axis: i32, steps: i32) -> Cell {
 }
 
 fn centre(cell: Cell) -> Vec3 {
-    return coordinates(Vec3(block.origin + cell) + 0.5);
+    return coordinates(block.origin + cell, Vec3(0.0));
 }
 
 /// How long before the cycle's end this kernel's `MOMENT` lies.

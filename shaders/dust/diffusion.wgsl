@@ -14,7 +14,7 @@ fn hashed(state: u32, key: u32) -> u32 {
 fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
     let place = shift(grain.place, axis, 0.5 * side);
     let density = gas_at(grain, place).x;
-    let cells = cell_density(position_of(place))[axis] / arms_of(place)[axis];
+    let cells = cell_density_at(place)[axis] / arms_of(place)[axis];
     let x = position_of(place);
     let diffusivity = formula_diffusivity(grain.species, x, density, 0.0) * cells * cells;
     return Vec3(density, diffusivity, formula_rotation(x) * arms_of(place)[AZIMUTH]);

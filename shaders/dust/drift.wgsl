@@ -13,7 +13,7 @@ fn own_rates(grain: Grain) -> Vec3 {
 
 /// Cells crossed per unit time, relative to the rings of gas.
 fn cell_rates(grain: Grain) -> Vec3 {
-    var rates = (steady_rates(grain) + own_rates(grain)) * cell_density(position_of(grain.place));
+    var rates = (steady_rates(grain) + own_rates(grain)) * cell_density_at(grain.place);
     if SHIFTS_RINGS {
         rates[AZIMUTH] -= ring_rate(grain.place);
     }
@@ -60,13 +60,13 @@ fn drift_along(start: Grain, axis: i32, time: Real) -> Grain {
     }
     let steady = steady_rates(grain)[axis] * time;
     var distance = own_rates(grain)[axis] * time;
-    if DRIFTS[axis] {
+    if DRIFTS[axis] && !IS_STRETCHED[axis] {
         // Added apart, since in f32 the sum would round a small deviation away.
         grain.place = shift(grain.place, axis, steady * INVERSE_STEP[axis]);
     } else {
         distance += steady;
     }
-    return travel(grain, axis, cells_spanned(axis, position_of(grain.place)[axis], distance));
+    return travel(grain, axis, cells_spanned(axis, grain.place.cell, offset_of(grain.place), distance));
 }
 
 /// Störmer-Verlet's drifts take the angles at the radius of the midpoint. So the first goes through the axes in order,

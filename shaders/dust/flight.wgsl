@@ -80,7 +80,7 @@ fn fly(first: Grain, ago: Real, time: Real) -> Grain {
     }
     grain.momentum = along_axes(at, velocity) * end_arms - reference_of(first);
     #unroll axis in AXES
-    grain = travel(grain, axis, cells_spanned(axis, x[axis], change[axis]));
+    grain = travel(grain, axis, cells_spanned(axis, first.place.cell, offset_of(first.place), change[axis]));
     #end
     return grain;
 }
@@ -105,7 +105,7 @@ fn flight_rates(grain: Grain) -> Vec3 {
         return cell_rates(grain);
     }
     let velocity = velocity_of(grain);
-    var rates = sqrt(dot(velocity, velocity)) * cell_density(position_of(grain.place)) / arms_of(grain.place);
+    var rates = sqrt(dot(velocity, velocity)) * cell_density_at(grain.place) / arms_of(grain.place);
     rates[AZIMUTH] = 0.0;
     return select(Vec3(0.0), rates, ACTIVE);
 }

@@ -17,8 +17,8 @@ fn gravity_on(grain: Grain) -> Vec3 {
     var gravity = formula_gravity(x) * arms_of(grain.place);
     #if IS_ORBITING
     let ring = clamp(grain.place.cell.x, 0, SHAPE.x - 1);
-    let anchor = Vec3(coordinates(Vec3(Real(ring) + 0.5)).x, ANCHOR.yz);
-    let outwards = distance_spanned(0, anchor.x, Real(grain.place.cell.x - ring) + offset_of(grain.place).x);
+    let anchor = Vec3(coordinates(Cell(ring), Vec3(0.0)).x, ANCHOR.yz);
+    let outwards = distance_spanned(0, ring, Real(grain.place.cell.x - ring) + offset_of(grain.place).x);
     let change = net_pull_change(anchor, Vec3(outwards, x.yz - anchor.yz), spin(ring));
     gravity.x = shared_entry(RING_PULL_START + ring) + change + formula_planets(x).x;
     #end

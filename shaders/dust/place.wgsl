@@ -36,7 +36,11 @@ fn offset_of(place: Place) -> Vec3 {
 }
 
 fn position_of(place: Place) -> Vec3 {
-    return coordinates(Vec3(place.cell) + 0.5 + offset_of(place));
+    return coordinates(place.cell, offset_of(place));
+}
+
+fn cell_density_at(place: Place) -> Vec3 {
+    return cell_density(place.cell, offset_of(place));
 }
 
 /// The scale factors, kept above zero on the axis of symmetry.

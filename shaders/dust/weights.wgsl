@@ -15,15 +15,25 @@ struct Widening {
 fn widening(place: Place) -> Widening {
     var volume: Widening;
     let x = position_of(place);
+    let offset = offset_of(place);
     if IS_CURVED {
-        let radial = radial_widening(x.x, select(Real(1.0), Real(2.0), IS_SPHERICAL));
+        let width = width_at(0, place.cell.x, offset.x);
+        let radial = radial_widening(x.x, width, select(Real(1.0), Real(2.0), IS_SPHERICAL));
         volume = Widening(Vec3(radial.x, 0.0, 0.0), Vec3(radial.y, 0.0, 0.0), Vec3(radial.z, 0.0, 0.0));
     }
     if IS_SPHERICAL {
-        volume.a.y = STEP.y * real_cos(x.y) / max(real_sin(x.y), 1e-6 * STEP.y);
-        volume.b.y = -STEP.y * STEP.y / 2.0;
-        volume.c.y = -volume.a.y * STEP.y * STEP.y / 6.0;
+        let width = width_at(1, place.cell.y, offset.y);
+        volume.a.y = width * real_cos(x.y) / max(real_sin(x.y), 1e-6 * width);
+        volume.b.y = -width * width / 2.0;
+        volume.c.y = -volume.a.y * width * width / 6.0;
     }
+    #unroll axis in STRETCHED_AXES
+    let even = Vec3(volume.a[axis], volume.b[axis], volume.c[axis]);
+    let stretched = stretched_widening(axis, place.cell[axis], offset[axis], even);
+    volume.a[axis] = stretched.x;
+    volume.b[axis] = stretched.y;
+    volume.c[axis] = stretched.z;
+    #end
     return volume;
 }
 
@@ -62,8 +72,9 @@ fn balanced_weight(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
 
 fn side_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
     let meets_axis = (LOWER_ENDS == Cell(AXIS_END)) | (UPPER_ENDS == Cell(AXIS_END));
-    if IS_STIFF && !IS_VOLUME_WEIGHTED && any(meets_axis) {
-        return select(curved_weight(d, a, b, c), balanced_weight(d, a, b, c), meets_axis);
+    let is_balanced = (meets_axis & vec3(IS_STIFF)) | IS_STRETCHED;
+    if !IS_VOLUME_WEIGHTED && any(is_balanced) {
+        return select(curved_weight(d, a, b, c), balanced_weight(d, a, b, c), is_balanced);
     }
     return curved_weight(d, a, b, c);
 }

@@ -13,5 +13,5 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let index = index_of(cell);
-    out[index].x += 0.5 * (edge_flux[index].x - edge_flux[index + outwards].x) * Real(outwards) * INVERSE_STEP.x;
+    out[index].x += 0.5 * (edge_flux[index].x - edge_flux[index + outwards].x) * Real(outwards) * table_inverse_length(cell).x;
 }

@@ -19,7 +19,15 @@ fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     let fall = scratch[here - WINDOW_STRIDES[axis]].x - scratch[here + WINDOW_STRIDES[axis]].x;
     acceleration[axis] = fall * (0.5 * INVERSE_STEP[axis]);
     #end
-    raise(DUST_RATE, PACE * sqrt(largest(abs(acceleration) * INVERSE_STEP)));
+    if IS_STRETCHED.z {
+        // The mean of the slopes below and above, which leaves a sheet no pull on itself.
+        let layer = block.origin.z + nearest.z;
+        let heights = Vec3(cell_width(2, max(layer - 1, 0)), cell_width(2, layer), cell_width(2, min(layer + 1, SHAPE.z - 1)));
+        let potential = scratch[here].x;
+        acceleration.z = (scratch[here - WINDOW_STRIDES.z].x - potential) / (heights.x + heights.y)
+            + (potential - scratch[here + WINDOW_STRIDES.z].x) / (heights.y + heights.z);
+    }
+    raise(DUST_RATE, PACE * sqrt(largest(abs(acceleration) * cell_density(block.origin + nearest, Vec3(0.0)))));
     let index = index_of(cell);
     self_gravity[index] = Vec4(scratch[here].x, acceleration);
     if any(cell != nearest) {

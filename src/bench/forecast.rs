@@ -6,6 +6,7 @@ use super::measure::step;
 use crate::config::{Config, DustSource, Placement, Setup};
 use crate::device::Device;
 use crate::error::Result;
+use crate::mesh::Mesh;
 
 /// Cells and particles in the trial: enough to fill a GPU, or to overflow a processor's nearer caches.
 const GPU_ITEMS: usize = 1 << 22;
@@ -17,20 +18,23 @@ fn items(setup: &Setup) -> usize {
     setup.grid.cell_count() + setup.particle_count()
 }
 
-/// The same physics in cells of the same size, on the middle of the grid. Particles thin out with the cells.
-fn cut_down(setup: &Setup, most_items: usize) -> Setup {
+/// The same physics in cells of the same size, on the middle of the grid. Particles thin out with the cells, and a
+/// stretched axis stays whole.
+fn cut_down(config: &Config, most_items: usize) -> Setup {
+    let (setup, mesh) = (&config.setup, config.mesh());
     let mut small = Setup { blocks: None, start_from: None, perturbation: None, ..setup.clone() };
     small.output.tracks.clear();
     while items(&small) > most_items {
-        let Some(a) = (0..3).filter(|&a| small.grid.axes[a].cells >= 32).max_by_key(|&a| small.grid.axes[a].cells)
-        else {
+        let (even, may_cut) =
+            (Mesh::from(small.grid), |&a: &usize| small.grid.axes[a].cells >= 32 && !mesh.axes[a].is_stretched());
+        let Some(a) = (0..3).filter(may_cut).max_by_key(|&a| small.grid.axes[a].cells) else {
             break;
         };
         let axis = &mut small.grid.axes[a];
         let kept = axis.cells / 2;
         // An axis of symmetry must stay at its end.
         let first = if setup.grid.touches_axis() { 0 } else { kept as i64 / 2 };
-        (axis.range, axis.cells) = ([axis.edge(first), axis.edge(first + kept as i64)], kept);
+        (axis.range, axis.cells) = ([first, first + kept as i64].map(|edge| even.axes[a].edge(edge)), kept);
         for species in &mut small.species {
             match &mut species.source {
                 DustSource::Field(field) => match &mut field.placement {
@@ -49,7 +53,7 @@ fn cut_down(setup: &Setup, most_items: usize) -> Setup {
 /// For a run of this many cells and particles, at the cadence of its first steps.
 pub(crate) fn seconds_per_step(config: &Config, device: &Device, whole_items: usize) -> Result<f64> {
     let is_gpu = device.gpu().is_some_and(|gpu| gpu.is_hardware());
-    let small = cut_down(&config.setup, if is_gpu { GPU_ITEMS } else { CPU_ITEMS });
+    let small = cut_down(config, if is_gpu { GPU_ITEMS } else { CPU_ITEMS });
     let (scale, mut extensions) = (whole_items as f64 / items(&small) as f64, config.extensions.clone());
     extensions.start.dust.clear();
     extensions.start.continues = false;

@@ -11,6 +11,7 @@ use crate::config::{Cadence, Config, GasMode, Setup, Word};
 use crate::device::Device;
 use crate::error::Result;
 use crate::initial::Taken;
+use crate::mesh::Spacing;
 use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, duration, opening_warnings, rounded, safe_slowing};
 use crate::solver::Model;
 
@@ -36,14 +37,14 @@ impl Arguments {
         let model = device.model_for(&config)?;
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));
-        let wave = FastestWave::of(&model.setup);
+        let wave = FastestWave::within(model.scene());
 
         let mut report = Report::default();
         report.grid(&model);
         report.start(&model);
         report.physics(&model, wave);
         let modules = model.extensions.modules.iter();
-        modules.flat_map(|module| module.describe(&model.setup)).for_each(|(label, text)| report.add(label, text));
+        modules.flat_map(|module| module.describe(model.scene())).for_each(|(label, text)| report.add(label, text));
         report.scheme(&model.setup);
         match (model.extensions.slow_sound, safe_slowing(&model)) {
             (Some(factor), _) => report.add("slow sound", format!("by a factor of {}", rounded(factor))),
@@ -58,7 +59,7 @@ impl Arguments {
 
         let console = Console::new(false);
         opening_warnings(&config, &model).iter().for_each(|warning| console.warn(warning));
-        if let Some(wave) = wave.filter(|wave| !wave.is_resolved() && wave.is_in_play(&model.setup, &needs)) {
+        if let Some(wave) = wave.filter(|wave| !wave.is_resolved() && wave.is_in_play(model.scene(), &needs)) {
             console.warn(&format!(
                 "the set-up is under-resolved: the fastest wave spans {} cells, and this scheme needs {}; \
                  use {} times as many cells along each axis, or a smaller domain",
@@ -81,14 +82,20 @@ impl Report {
     }
 
     fn grid(&mut self, model: &Model) {
-        let grid = &model.setup.grid;
+        let grid = &model.mesh;
         self.add("grid", format!("{}, {} cells", grid.geometry.word(), grid.cell_count()));
         for a in grid.active_axes() {
             let axis = &grid.axes[a];
             let end =
                 |side: usize| if model.extensions.open_ends[a][side] { "open" } else { axis.boundary[side].word() };
             let ([from, to], ends) = (axis.range.map(rounded), pair([0, 1].map(|side| end(side).into()), "and"));
-            let text = format!("{from} to {to}, {} {} cells, {ends}", axis.cells, axis.spacing.word());
+            let [least, most] = axis.width_range().map(rounded);
+            let cells = match axis.spacing {
+                _ if axis.is_stretched() => format!("cells from {least} to {most} wide"),
+                Spacing::Log => format!("log cells from {least} to {most} wide"),
+                Spacing::Uniform => "uniform cells".into(),
+            };
+            let text = format!("{from} to {to}, {} {cells}, {ends}", axis.cells);
             self.add(format!("  {}", grid.geometry.axis_names()[a]), text);
         }
         let [n1, n2, n3] = model.layout.counts;
@@ -137,12 +144,12 @@ impl Report {
             GasMode::Frozen => "frozen",
             GasMode::Analytic => "analytic",
         };
-        let middle = setup.grid.axes.map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
+        let middle = model.mesh.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
         let [density, speed] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| rounded(field.at(middle)));
         self.add("gas", format!("{mode}; density {density} and sound speed {speed} at the middle of the grid"));
         self.add("particles", model.particle_count().to_string());
         for (number, species) in setup.species.iter().enumerate() {
-            let grains = Grains::of(setup, species);
+            let grains = Grains::within(model.scene(), species);
             let range = |range: [f64; 2]| pair(range.map(rounded), "to");
             let stokes = grains.stokes.map_or(String::new(), |stokes| format!(", Stokes number {}", range(stokes)));
             let role = if species.feedback { "particles" } else { "test particles" };

@@ -10,7 +10,7 @@ use super::slope::Slope;
 use super::space::{Shear, Space};
 use crate::config::Units;
 use crate::error::{Error, Result};
-use crate::results::{Particles, Run, Snapshot};
+use crate::results::{Particles, Recorded, Snapshot};
 
 /// In g/cm³: that of ice, or of porous rock and ice.
 const MATERIAL_DENSITY: f64 = 1.0;
@@ -64,7 +64,7 @@ struct SelfGravity {
 }
 
 impl Catalogue {
-    pub fn find(run: &Run, path: &Path, options: Options) -> Result<Self> {
+    pub fn find(run: &Recorded, path: &Path, options: Options) -> Result<Self> {
         check_grid(run)?;
         if options.material_density.is_some() && run.units.is_none() {
             return Err(Error::input("`--material-density` sets diameters in km, but the run has no units")
@@ -94,7 +94,7 @@ impl Catalogue {
     }
 
     /// Whether the run's own dust gravitates, and the snapshot can be searched.
-    pub fn is_expected(run: &Run, snapshot: &Snapshot) -> Result<bool> {
+    pub fn is_expected(run: &Recorded, snapshot: &Snapshot) -> Result<bool> {
         let can_search = check_grid(run).is_ok() && snapshot.has_massive_particles()?;
         Ok(can_search && run.more::<Forces>()?.self_gravity.is_some_and(|own| own.pulls_dust_together()))
     }
@@ -119,7 +119,7 @@ impl SelfGravity {
 }
 
 impl Forces {
-    fn space(&self, run: &Run, snapshot: &Snapshot, given: Option<f64>) -> Result<Space> {
+    fn space(&self, run: &Recorded, snapshot: &Snapshot, given: Option<f64>) -> Result<Space> {
         let refuse = |cause: &str| Error::input(cause).at(run.folder.join("run.json").display());
         let advice = "give --G, in the config's units, to count the clumps that such gravity would bind";
         let g = match (given, &self.self_gravity) {
@@ -136,12 +136,12 @@ impl Forces {
             if omega <= 0.0 {
                 return Err(refuse("`shearing_box.omega` is not positive").help("restore the file as the run wrote it"));
             }
-            let [x, y, _] = run.grid.axes;
+            let [x, y, _] = &run.grid.axes;
             // Runs whose snapshots lack the offset had none at time 0.
             let turns = snapshot.shear_offset()?.unwrap_or(q * omega * x.length() / y.length() * snapshot.time);
             shear = Some(Shear { omega, q, slide: turns.rem_euclid(1.0) * y.length() });
         }
-        Ok(Space { grid: run.grid, shear, g })
+        Ok(Space { grid: run.grid.finest(), shear, g })
     }
 
     fn notes(&self, time: f64, g: f64) -> Vec<String> {
@@ -161,7 +161,7 @@ impl Forces {
     }
 }
 
-fn check_grid(run: &Run) -> Result<()> {
+fn check_grid(run: &Recorded) -> Result<()> {
     let (grid, names) = (&run.grid, run.grid.geometry.axis_names());
     let axes = grid.active_axes().map(|axis| names[axis]).collect::<Vec<_>>().join("-");
     let cause = if grid.geometry.is_curved() {
@@ -196,7 +196,7 @@ fn checked(space: &Space, mut particles: Particles) -> Result<Particles> {
             .help("choose an earlier snapshot with --snapshot"));
     }
     if space.is_sheet() {
-        let plane = space.grid.axes[2].centre(0);
+        let plane = space.grid.axes[2].middle();
         particles.position.iter_mut().for_each(|position| position[2] = plane);
         particles.velocity.iter_mut().for_each(|velocity| velocity[2] = 0.0);
     }

@@ -16,6 +16,7 @@ pub(super) struct Shear {
 
 #[derive(Clone, Copy)]
 pub(super) struct Space {
+    /// Along a stretched axis its cells are the narrowest, which is where clumps are resolved.
     pub grid: Grid,
     pub shear: Option<Shear>,
     /// The gravitational constant.
@@ -30,8 +31,7 @@ impl Space {
 
     /// The shortest and the longest side of any cell.
     pub fn cell_sides(&self) -> [f64; 2] {
-        let axes = self.grid.active_axes().map(|a| self.grid.axes[a]);
-        let sides = axes.flat_map(|axis| axis.range.map(|end| axis.width_at(end)));
+        let sides = self.grid.active_axes().map(|a| self.grid.axes[a].step());
         sides.fold([f64::INFINITY, 0.0], |[least, most], side| [least.min(side), most.max(side)])
     }
 

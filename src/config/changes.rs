@@ -55,6 +55,7 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     let (now, then) = (&config.extensions, &earlier.extensions);
     for (a, name) in config.setup.grid.geometry.axis_names().into_iter().enumerate() {
         same(&format!("grid.{name}.boundary"), now.open_ends[a], then.open_ends[a])?;
+        same(&format!("grid.{name}.width"), &now.stretches[a], &then.stretches[a])?;
     }
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);

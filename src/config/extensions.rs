@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
+use crate::mesh::{Mesh, Stretches};
 use crate::solver::{Physics, Share};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extensions {
     /// By axis and side: whether an end that the grid calls `Outflow` is `open`.
     pub open_ends: [[bool; 2]; 3],
+    pub stretches: Stretches,
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
     pub slow_sound: Option<f64>,
@@ -56,6 +58,10 @@ impl Start {
 impl Extensions {
     pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
         self.density_floor.iter_mut().chain(self.changing_gravity.iter_mut().flatten())
+    }
+
+    pub fn mesh(&self, setup: &Setup) -> Mesh {
+        Mesh::new(setup.grid, &self.stretches)
     }
 
     /// The factor by which sound is slowed.

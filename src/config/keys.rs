@@ -98,6 +98,9 @@ const AXIS: &[Key] = &[
          the poles. `outflow` lets gas flow both ways. `open` only lets it out, and the density beyond is \
          hydrostatic. Particles leave through `outflow`, `open` and `fixed`."),
     key("spacing", Word(Spacing::NAMES), Is("\"uniform\""), "`log` is for a positive radius."),
+    key("width", Field, Means("even cells"),
+        "A formula of this axis's coordinate, such as `\"1 + (z/0.05)^2\"`, to which the cells' widths are proportional. \
+         Not with `log`, nor along y or phi where rings slide."),
 ];
 
 const SHEARING_BOX: &[Key] = &[

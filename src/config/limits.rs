@@ -10,3 +10,7 @@ pub const CONSTANTS: usize = 1000;
 pub const MEASURES: usize = 64;
 /// Gas steps per particle step.
 pub const CADENCE: u64 = 64;
+/// Along an axis with a `width`, which run.json lists cell by cell.
+pub(crate) const STRETCHED_CELLS: u64 = 1 << 16;
+/// Of such an axis, in one cell. An f32 coordinate could not tell narrower ones apart.
+pub(crate) const NARROWEST_SHARE: f64 = 1e-7;

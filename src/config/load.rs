@@ -11,6 +11,7 @@ use super::source::Source;
 use super::{Extensions, Setup, changes, read};
 use crate::error::Result;
 use crate::input;
+use crate::mesh::Mesh;
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -38,6 +39,11 @@ impl Config {
     pub fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Self> {
         let file = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
         Self::read(file.strip_suffix(".toml").unwrap_or(&file), Source::parse(name, text, overrides)?, Path::new(""))
+    }
+
+    /// Where its cells lie.
+    pub fn mesh(&self) -> Mesh {
+        self.extensions.mesh(&self.setup)
     }
 
     /// The first key whose meaning differs from an earlier [`Config::text`], apart from those that

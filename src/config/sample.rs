@@ -4,7 +4,7 @@ use super::node::Node;
 use super::scope::{AXES, Bound, Scope, each, left_out_coordinate};
 use crate::error::Result;
 use crate::formula::{Formula, Program};
-use crate::mesh::{Axis, Boundary, Grid};
+use crate::mesh::{Boundary, Line, Mesh};
 
 /// The variable behind `t`.
 pub(super) const TIME: &str = "time";
@@ -15,18 +15,18 @@ pub(super) fn at_time_zero(formula: &Formula) -> Formula {
 
 /// Reads formulas of the position.
 pub(crate) struct Fields {
-    pub grid: Grid,
+    pub grid: Mesh,
     pub scope: Scope,
 }
 
 impl Fields {
-    pub fn new(grid: Grid, scope: &Scope) -> Self {
-        Self { grid, scope: scope.with_position(&grid) }
+    pub fn new(grid: Mesh, scope: &Scope) -> Self {
+        Self { scope: scope.with_position(&grid), grid }
     }
 
     /// For formulas that may also use `t`. They are checked at time 0.
     pub fn timed(&self) -> Self {
-        Self { grid: self.grid, scope: self.scope.with([("t", TIME)]) }
+        Self { grid: self.grid.clone(), scope: self.scope.with([("t", TIME)]) }
     }
 
     pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
@@ -100,7 +100,7 @@ impl Fields {
 
 /// Cell centres from the first to the last, and the ends. An end on the axis is left out, since
 /// fields may be singular there.
-fn points(axis: &Axis, most: usize) -> Vec<f64> {
+fn points(axis: &Line, most: usize) -> Vec<f64> {
     let count = most.min(axis.cells);
     let centres = (0..count).map(|i| axis.centre((i * (axis.cells - 1) / (count - 1).max(1)) as i64));
     let ends = (0..2).filter(|&side| axis.boundary[side] != Boundary::Axis).map(|side| axis.range[side]);
@@ -108,7 +108,7 @@ fn points(axis: &Axis, most: usize) -> Vec<f64> {
 }
 
 /// Six significant digits.
-fn rounded(value: f64) -> String {
+pub(super) fn rounded(value: f64) -> String {
     let short = format!("{value:.5e}").parse().unwrap_or(value);
     if value.is_nan() { "NaN".into() } else { Formula::number(short).to_string() }
 }

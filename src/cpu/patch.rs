@@ -228,7 +228,7 @@ pub fn stepped(mut cell: Cell, axis: usize, steps: i64) -> Cell {
     cell
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
     #[inline(always)]
     pub fn geometry(&self) -> Geometry {
         self.model.setup.grid.geometry
@@ -256,7 +256,7 @@ impl Context<'_> {
     }
 
     #[inline(always)]
-    pub fn map(&self, axis: usize) -> AxisMap {
+    pub fn map(&self, axis: usize) -> AxisMap<'a> {
         AxisMap::new(self.model, axis)
     }
 
@@ -323,8 +323,8 @@ impl Context<'_> {
     pub fn centre<S: Simd>(&self, simd: S, cell: Cell) -> Vec3<S> {
         let mut x = Vec3::zero(simd);
         for a in 0..3 {
-            let index = splat(simd, (self.block.origin[a] + cell[a]) as f64 + 0.5);
-            x[a] = self.map(a).coordinates(if a == 0 { index + ramp(simd) } else { index });
+            let index = splat(simd, (self.block.origin[a] + cell[a]) as f64);
+            x[a] = self.map(a).coordinates(if a == 0 { index + ramp(simd) } else { index }, splat(simd, 0.0));
         }
         x
     }

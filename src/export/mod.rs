@@ -11,7 +11,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::results::Run;
+use crate::results::Recorded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -25,7 +25,7 @@ pub enum Format {
 
 /// Converts every snapshot written so far. `out` must be new, empty, or an earlier export, which is replaced.
 pub fn run(folder: &Path, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
-    let run = Run::open(folder)?;
+    let run = Recorded::open(folder)?;
     let snapshots = run.snapshot_paths()?;
     match format {
         Format::Vtk => vtk::export(&run, &snapshots, out),

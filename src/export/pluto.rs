@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 
 use super::folder::ExportFolder;
 use crate::error::Result;
-use crate::mesh::{Geometry, Grid};
-use crate::results::{Fluid, Particles, Run, Snapshot};
+use crate::mesh::{Geometry, Mesh};
+use crate::results::{Fluid, Particles, Recorded, Snapshot};
 
 const VARIABLES: &str = "rho vx1 vx2 vx3 rho_d vx1_d vx2_d vx3_d";
 
-pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
     let diagnostics = run.diagnostics()?;
     let [steps, lengths] = ["step", "dt"].map(|name| diagnostics.column(name).unwrap_or_default());
     let mut folder = ExportFolder::claim(out)?;
@@ -45,18 +45,18 @@ pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec
     Ok(folder.written)
 }
 
-fn dimensions(grid: &Grid) -> usize {
+fn dimensions(grid: &Mesh) -> usize {
     grid.active_axes().last().map_or(1, |axis| axis + 1)
 }
 
-fn write_grid(file: &mut impl Write, grid: &Grid) -> io::Result<()> {
+fn write_grid(file: &mut impl Write, grid: &Mesh) -> io::Result<()> {
     let geometry = match grid.geometry {
         Geometry::Cartesian => "CARTESIAN",
         Geometry::Cylindrical => "POLAR",
         Geometry::Spherical => "SPHERICAL",
     };
     let rule = "*".repeat(54);
-    writeln!(file, "# {rule}\n# Grid file in PLUTO's format\n# Written by graindrift\n#")?;
+    writeln!(file, "# {rule}\n# Mesh file in PLUTO's format\n# Written by graindrift\n#")?;
     writeln!(file, "# DIMENSIONS: {}\n# GEOMETRY:   {geometry}", dimensions(grid))?;
     for (a, axis) in grid.axes.iter().enumerate().take(dimensions(grid)) {
         let [lower, upper] = axis.range;
@@ -73,7 +73,7 @@ fn write_grid(file: &mut impl Write, grid: &Grid) -> io::Result<()> {
 }
 
 /// The species goes into `color`. Snapshots hold no stopping or injection time, so neither field is written.
-fn write_particles(file: &mut impl Write, grid: &Grid, snapshot: &Snapshot, particles: &Particles) -> io::Result<()> {
+fn write_particles(file: &mut impl Write, grid: &Mesh, snapshot: &Snapshot, particles: &Particles) -> io::Result<()> {
     let header = [
         ("dimensions", dimensions(grid).to_string()),
         ("nparticles", particles.id.len().to_string()),

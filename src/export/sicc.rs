@@ -8,15 +8,20 @@ use super::folder::ExportFolder;
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
 use crate::mesh::Geometry;
-use crate::results::{Fluid, Run};
+use crate::results::{Fluid, Recorded};
 
-pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
     let is_x_z = run.grid.geometry == Geometry::Cartesian && run.grid.active_axes().eq([0, 2]);
     let Some(orbit) = run.orbit().filter(|_| is_x_z) else {
         return Err(Error::input("the format `sicc` is for a shearing box with the axes x and z")
             .at(run.folder.display())
             .help("use --format vtk or --format pluto for this run"));
     };
+    if run.grid.is_stretched() {
+        return Err(Error::input("the format `sicc` is for even cells, and this run has a stretched axis")
+            .at(run.folder.display())
+            .help("use --format vtk or --format pluto for this run"));
+    }
     let diagnostics = run.diagnostics()?;
     let (Some(times), Some(peaks)) = (diagnostics.column("time"), diagnostics.column("max_dust_density")) else {
         return Err(Error::input("the format `sicc` needs the columns `time` and `max_dust_density`, with a row")
@@ -25,7 +30,7 @@ pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec
     };
 
     let mut folder = ExportFolder::claim(out)?;
-    let [x, _, z] = run.grid.axes;
+    let [x, _, z] = &run.grid.axes;
     for path in snapshots {
         let snapshot = run.snapshot(path)?;
         let density = snapshot.density(Fluid::Dust)?.values;

@@ -10,10 +10,10 @@ use serde_json::json;
 
 use super::folder::ExportFolder;
 use crate::error::Result;
-use crate::mesh::{Geometry, Grid};
-use crate::results::{Field, Fluid, Particles, Run};
+use crate::mesh::{Geometry, Mesh};
+use crate::results::{Field, Fluid, Particles, Recorded};
 
-pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
     let mut folder = ExportFolder::claim(out)?;
     let (mut grids, mut swarms) = (Vec::new(), Vec::new());
     for (number, path) in snapshots.iter().enumerate() {
@@ -42,13 +42,13 @@ pub(super) fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec
     Ok(folder.written)
 }
 
-fn write_cells(file: &mut impl Write, grid: &Grid, time: f64, fluids: &[(Fluid, Field, [Field; 3])]) -> io::Result<()> {
+fn write_cells(file: &mut impl Write, grid: &Mesh, time: f64, fluids: &[(Fluid, Field, [Field; 3])]) -> io::Result<()> {
     let curved = grid.geometry.is_curved();
     write_header(file, if curved { "STRUCTURED_GRID" } else { "RECTILINEAR_GRID" }, 4, time)?;
     for (a, axis) in grid.axes.iter().enumerate() {
         write_doubles(file, format_args!("x{}_edges 1 {}", a + 1, axis.cells + 1), axis.edges())?;
     }
-    let corners = grid.axes.map(|axis| if axis.active { axis.edges() } else { axis.centres() });
+    let corners = grid.axes.each_ref().map(|axis| if axis.active { axis.edges() } else { axis.centres() });
     let [n1, n2, n3] = corners.each_ref().map(Vec::len);
     writeln!(file, "DIMENSIONS {n1} {n2} {n3}")?;
     if curved {
@@ -60,7 +60,7 @@ fn write_cells(file: &mut impl Write, grid: &Grid, time: f64, fluids: &[(Fluid, 
         }
     }
 
-    let (cells, centres) = (grid.cell_count(), grid.axes.map(|axis| axis.centres()));
+    let (cells, centres) = (grid.cell_count(), grid.axes.each_ref().map(|axis| axis.centres()));
     writeln!(file, "CELL_DATA {cells}\nFIELD cells {}", fluids.len() * (2 + usize::from(curved)))?;
     for (fluid, density, components) in fluids {
         write_doubles(file, format_args!("{}_density 1 {cells}", fluid.name()), density.values.iter().copied())?;
@@ -74,7 +74,7 @@ fn write_cells(file: &mut impl Write, grid: &Grid, time: f64, fluids: &[(Fluid, 
     Ok(())
 }
 
-fn write_particles(file: &mut impl Write, grid: &Grid, time: f64, particles: &Particles) -> io::Result<()> {
+fn write_particles(file: &mut impl Write, grid: &Mesh, time: f64, particles: &Particles) -> io::Result<()> {
     let count = particles.id.len();
     let too_many = |_| io::Error::other("legacy VTK holds no more than 2^30 particles");
     let list_length = i32::try_from(2 * count).map_err(too_many)?;

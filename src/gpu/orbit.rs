@@ -19,7 +19,7 @@ fn net_pull(model: &Model) -> [Formula; 2] {
 
 /// Each ring's point.
 fn anchor(model: &Model, ring: i64) -> [f64; 3] {
-    let axes = &model.setup.grid.axes;
+    let axes = &model.mesh.axes;
     [axes[0].centre(ring), (axes[1].range[0] + axes[1].range[1]) / 2.0, (axes[2].range[0] + axes[2].range[1]) / 2.0]
 }
 

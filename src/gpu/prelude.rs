@@ -8,7 +8,7 @@ use super::codec::CELL_MARGIN;
 use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
-use crate::mesh::{Boundary, Geometry, Spacing};
+use crate::mesh::{Boundary, Geometry, MAP_MARGIN, Spacing};
 use crate::solver::refinement::{COARSE, HEAVY};
 use crate::solver::{
     DUST_COURANT, Entry, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table,
@@ -21,20 +21,32 @@ pub const REFINING_GATE: u32 = 3;
 pub const ROW_GROUPS: u32 = 1 << 15;
 
 /// After a block's own values, its table buffer holds the reference angular momenta, the species' constants,
-/// the rings' net pulls and the knots of the formulas' curves.
+/// the rings' net pulls, the maps of stretched axes and the knots of the formulas' curves.
 pub fn shared_tables(model: &Model) -> Vec<f64> {
     let species = model.species.iter().flat_map(SpeciesConstants::to_array);
     let knots = model.curves().into_iter().flat_map(|curve| curve.knots.concat());
-    model.background.spin.iter().copied().chain(species).chain(orbit::ring_pulls(model)).chain(knots).collect()
+    let maps = model.cell_maps.iter().flatten().flatten().copied();
+    model
+        .background
+        .spin
+        .iter()
+        .copied()
+        .chain(species)
+        .chain(orbit::ring_pulls(model))
+        .chain(maps)
+        .chain(knots)
+        .collect()
 }
 
-/// Where each curve's knots start, and their number.
-fn curves(code: &mut String, model: &Model) {
+/// Where each curve's knots start, with their number, and where each axis's map does.
+fn curves_and_maps(prelude: &mut Prelude, model: &Model) {
     let mut end = model.tables.len + shared_tables(model).len();
     for curve in model.curves().iter().rev() {
         end -= 3 * curve.knots.len();
-        let _ = writeln!(code, "const CURVE_{:x} = vec2({end}, {});", curve.checksum, curve.knots.len());
+        let _ = writeln!(prelude.code, "const CURVE_{:x} = vec2({end}, {});", curve.checksum, curve.knots.len());
     }
+    let start = |a: usize| (end - model.cell_maps[a..].iter().flatten().map(Vec::len).sum::<usize>()) as i64;
+    prelude.cell("MAP_STARTS", [0, 1, 2].map(start)).set("MAP_MARGIN", MAP_MARGIN);
 }
 
 pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
@@ -46,7 +58,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     timing(&mut prelude, model, clock);
     prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
     tables(&mut prelude, model);
-    curves(&mut prelude.code, model);
+    curves_and_maps(&mut prelude, model);
     formulas(&mut prelude, model, clock);
     prelude
 }
@@ -78,6 +90,9 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .set("IS_CURVED", grid.geometry.is_curved())
         .set("IS_SPHERICAL", grid.geometry == Geometry::Spherical)
         .set("IS_LOG", grid.axes[0].spacing == Spacing::Log)
+        .set("HAS_STRETCH", model.mesh.is_stretched())
+        .flags("IS_STRETCHED", model.mesh.axes.each_ref().map(|line| line.is_stretched()))
+        .list("STRETCHED_AXES", (0..3).filter(|&a| model.mesh.axes[a as usize].is_stretched()))
         .set("AZIMUTH", grid.geometry.azimuth())
         .set("DIMENSIONS", grid.dimensions())
         .set("HALF_TURN", grid.half_turn())

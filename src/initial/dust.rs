@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Initial, Taken};
-use crate::config::{DustSource, ListedParticle};
+use crate::config::{DustSource, ListedParticle, Scene};
 use crate::state::Particle;
 
 const CHUNK: usize = 1 << 18;
@@ -36,7 +36,7 @@ impl Initial<'_> {
         let (id, listed) = match (&self.snapshot, self.origin.species[species]) {
             (Some(stored), Taken::Whole) => stored.grains.whole(species, rank),
             (Some(stored), Taken::Copied { .. }) => {
-                (id, stored.grains.copy(self.setup, &self.background.rotation, species, rank))
+                (id, stored.grains.copy(Scene::new(self.setup, &self.mesh), &self.background.rotation, species, rank))
             }
             _ => return Particle { id, ..self.placed(species, rank) },
         };
@@ -47,13 +47,13 @@ impl Initial<'_> {
         match (&self.setup.species[species].source, &self.placers[species]) {
             (DustSource::List(list), _) => self.listed(species, &list[rank]),
             (DustSource::Field(field), Some(placer)) => {
-                let grid = &self.setup.grid;
+                let grid = &self.mesh;
                 let mut index = placer.index(rank);
                 let x = std::array::from_fn(|a| grid.axes[a].coordinate(index[a]));
                 let mut velocity = std::array::from_fn(|a| field.velocity[a].at(x));
                 if let Some(mode) = &self.mode {
                     let (displacement, wave) = mode.dust(species, x);
-                    index[0] += displacement / grid.axes[0].step();
+                    index[0] += displacement / grid.axes[0].width_at_index(index[0]);
                     velocity = std::array::from_fn(|a| velocity[a] + wave[a]);
                 }
                 self.moving(Particle::at_index(grid, species, index), velocity, placer.particle_mass)
@@ -63,13 +63,13 @@ impl Initial<'_> {
     }
 
     fn listed(&self, species: usize, listed: &ListedParticle) -> Particle {
-        let grid = &self.setup.grid;
+        let grid = &self.mesh;
         let index = std::array::from_fn(|a| grid.axes[a].index(listed.position[a]));
         self.moving(Particle::at_index(grid, species, index), listed.velocity, listed.mass)
     }
 
     fn moving(&self, mut particle: Particle, velocity: [f64; 3], mass: f64) -> Particle {
-        particle.set_velocity(&self.setup.grid, self.background, velocity);
+        particle.set_velocity_on(&self.mesh, self.background, velocity);
         particle.mass = mass / self.background.mass_unit;
         particle
     }

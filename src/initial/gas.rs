@@ -10,7 +10,7 @@ const NOISE_DRAWS: [u32; 3] = [4, 5, 6];
 impl Initial<'_> {
     /// The deviation in a cell of the whole grid, or in a ghost cell beyond it.
     pub fn gas(&self, cell: [i64; 3]) -> Quad {
-        let (grid, cell) = (&self.setup.grid, self.setup.wrapped(cell));
+        let (grid, cell) = (&self.mesh, self.setup.wrapped(cell));
         let nearest = std::array::from_fn(|a| cell[a].clamp(0, grid.axes[a].cells as i64 - 1));
         if cell == nearest {
             let (x, number) = (grid.centre(cell), grid.cell_number(cell));
@@ -32,10 +32,10 @@ impl Initial<'_> {
     }
 
     fn gas_from_formulas(&self, cell: [i64; 3], noise: [f64; 3]) -> Quad {
-        let (gas, x) = (&self.setup.gas, self.setup.grid.centre(cell));
+        let (gas, x) = (&self.setup.gas, self.mesh.centre(cell));
         let [v1, v2, v3] = &gas.velocity;
         let primitive = [gas.density.at(x), v1.at(x) + noise[0], v2.at(x) + noise[1], v3.at(x) + noise[2]];
-        let deviation = self.background.deviation(&self.setup.grid, x, primitive);
+        let deviation = self.background.deviation(&self.mesh, x, primitive);
         let wave = self.mode.as_ref().map_or([0.0; 4], |mode| mode.gas(x));
         std::array::from_fn(|k| deviation[k] + wave[k])
     }

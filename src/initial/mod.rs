@@ -11,13 +11,15 @@ pub(crate) use random::fine_fraction;
 pub use random::{hash, unit_fraction};
 pub(crate) use snapshot::{Origin, Taken, Timing, stand_in};
 
-use crate::config::{Setup, Start};
+use crate::config::{Scene, Setup, Start};
 use crate::error::Result;
+use crate::mesh::Mesh;
 use crate::state::Background;
 
 /// Yields any cell or particle of the first state on its own, so that no rank builds the whole of it.
 pub struct Initial<'a> {
     setup: &'a Setup,
+    mesh: Mesh,
     background: &'a Background,
     mode: Option<mode::Mode>,
     /// `None` for a species given as a list.
@@ -30,28 +32,29 @@ pub struct Initial<'a> {
 
 impl<'a> Initial<'a> {
     /// The state that the config's formulas describe.
-    pub fn new(setup: &'a Setup, background: &'a Background) -> Result<Self> {
-        let origin = Origin::plain(setup, 0.0);
+    pub(crate) fn on(mesh: Mesh, setup: &'a Setup, background: &'a Background) -> Result<Self> {
+        let (origin, scene) = (Origin::plain(setup, 0.0), Scene::new(setup, &mesh));
         Ok(Self {
             setup,
             background,
-            mode: setup.perturbation.map(|wave| mode::Mode::new(setup, wave)).transpose()?,
-            placers: (0..setup.species.len()).map(|s| placement::Placer::new(setup, s)).collect::<Result<_>>()?,
+            mode: setup.perturbation.map(|wave| mode::Mode::new(scene, wave)).transpose()?,
+            placers: (0..setup.species.len()).map(|s| placement::Placer::new(scene, s)).collect::<Result<_>>()?,
             first_ids: first_ids(&origin, 0),
             origin,
             snapshot: None,
+            mesh,
         })
     }
 
     /// Takes the interior gas and the particles from the config's snapshot, if it names one.
     pub fn read_snapshot(&mut self) -> Result<()> {
-        self.take_from(self.setup, &Origin::find(self.setup, &Start::default())?)
+        self.take_from(self.setup, &Origin::find(Scene::new(self.setup, &self.mesh), &Start::default())?)
     }
 
     /// `given` is the set-up as the config gave it.
     pub(crate) fn take_from(&mut self, given: &Setup, origin: &Origin) -> Result<()> {
         let Some(path) = &given.start_from else { return Ok(()) };
-        let stored = snapshot::Stored::read(path, given, origin)?;
+        let stored = snapshot::Stored::read(path, Scene::new(given, &self.mesh), origin)?;
         let whole = (0..origin.species.len()).filter(|&species| origin.species[species] == Taken::Whole);
         self.first_ids = first_ids(origin, whole.map(|species| stored.grains.id_after(species)).max().unwrap_or(0));
         (self.origin, self.snapshot) = (origin.clone(), Some(stored));

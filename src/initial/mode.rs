@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use crate::config::{DustSource, Perturbation, Setup};
+use crate::config::{DustSource, Perturbation, Scene};
 use crate::error::{Error, Result};
 use crate::state::Quad;
 use crate::theory::{DustSpecies, ModeProblem, StreamingMode};
@@ -19,9 +19,9 @@ pub struct Mode {
 }
 
 impl Mode {
-    pub fn new(setup: &Setup, wave: Perturbation) -> Result<Self> {
+    pub fn new(setup: Scene, wave: Perturbation) -> Result<Self> {
         let frame = setup.shearing_box.ok_or_else(|| Error::input("a streaming perturbation needs a shearing box"))?;
-        let (grid, origin) = (&setup.grid, setup.grid.centre([0; 3]));
+        let (grid, origin) = (setup.grid, setup.grid.centre([0; 3]));
         let (density, sound_speed) = (setup.gas.density.at(origin), setup.gas.sound_speed.at(origin));
         let gas =
             [("rho", density), ("cs", sound_speed)].map(|(name, value)| (name, crate::formula::Formula::number(value)));

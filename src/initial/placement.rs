@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 
 use super::random::fine_fraction;
-use crate::config::{DustSource, Placement, Setup};
+use crate::config::{DustSource, Placement, Scene};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
-use crate::mesh::{Grid, cells_between};
+use crate::mesh::{Mesh, cells_between};
 use crate::state::axes_of;
 
 pub struct Placer {
@@ -75,7 +75,7 @@ impl Cumulative {
 
 /// The density in index coordinates.
 struct Distribution<'a> {
-    grid: &'a Grid,
+    grid: &'a Mesh,
     density: &'a Formula,
     varies: [bool; 3],
 }
@@ -163,9 +163,9 @@ fn unravel(number: usize, shape: [usize; 3]) -> [usize; 3] {
 }
 
 impl Placer {
-    pub fn new(setup: &Setup, species: usize) -> Result<Option<Self>> {
+    pub fn new(setup: Scene, species: usize) -> Result<Option<Self>> {
         let DustSource::Field(field) = &setup.species[species].source else { return Ok(None) };
-        let distribution = Distribution { grid: &setup.grid, density: &field.density, varies: axes_of(&field.density) };
+        let distribution = Distribution { grid: setup.grid, density: &field.density, varies: axes_of(&field.density) };
         let mass = distribution.total_mass();
         if !(mass.is_finite() && mass > 0.0) {
             return Err(Error::input(format!("the density of dust species {species} adds up to {mass}"))

@@ -1,5 +1,7 @@
 //! One coordinate of the grid.
 
+#![expect(clippy::disallowed_methods, reason = "they are defined here")]
+
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +55,10 @@ impl Axis {
 
     pub fn length(&self) -> f64 {
         self.range[1] - self.range[0]
+    }
+
+    pub(crate) fn middle(&self) -> f64 {
+        self.range[0] + 0.5 * self.length()
     }
 
     /// A cell's width in the coordinate, or in its logarithm.

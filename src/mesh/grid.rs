@@ -1,4 +1,4 @@
-//! The three axes and their metric.
+//! The three axes and their geometry.
 
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +41,7 @@ impl Geometry {
     }
 }
 
+/// It knows nothing of `grid.<axis>.width`; a [`Mesh`](super::Mesh) does.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     pub geometry: Geometry,
@@ -81,10 +82,6 @@ impl Grid {
         is_wedge.then(|| phi.length())
     }
 
-    pub fn centre(&self, cell: [i64; 3]) -> [f64; 3] {
-        std::array::from_fn(|a| self.axes[a].centre(cell[a]))
-    }
-
     /// [`Geometry::arms`] as formulas of the position.
     pub fn arm_formulas(&self) -> [Formula; 3] {
         let texts = match self.geometry {
@@ -109,30 +106,6 @@ impl Grid {
         }
     }
 
-    /// One axis's factor of a cell's volume.
-    pub fn cell_measure(&self, axis: usize, cell: i64) -> f64 {
-        self.measure(axis, self.axes[axis].edge(cell), self.axes[axis].edge(cell + 1))
-    }
-
-    /// One axis's factor of the volume per unit of the index coordinate.
-    pub fn jacobian(&self, a: usize, index: f64) -> f64 {
-        let axis = &self.axes[a];
-        let x = axis.coordinate(index);
-        axis.width_at(x)
-            * match (self.geometry, a) {
-                (Geometry::Cylindrical, 0) => x,
-                (Geometry::Spherical, 0) => x * x,
-                (Geometry::Spherical, 1) if axis.active => x.sin(),
-                _ => 1.0,
-            }
-    }
-
-    /// The length of a cell along each axis, at a position.
-    pub fn cell_lengths(&self, x: [f64; 3]) -> [f64; 3] {
-        let arms = self.geometry.arms(x);
-        std::array::from_fn(|a| arms[a] * self.axes[a].width_at(x[a]))
-    }
-
     /// A cell's number in the whole grid, the first axis fastest.
     pub fn cell_number(&self, cell: [i64; 3]) -> usize {
         let [n1, n2, _] = self.shape();
@@ -144,9 +117,5 @@ impl Grid {
     pub fn numbered_cell(&self, number: usize) -> [i64; 3] {
         let [n1, n2, _] = self.shape();
         [number % n1, number / n1 % n2, number / (n1 * n2)].map(|i| i as i64)
-    }
-
-    pub fn volume(&self, cell: [i64; 3]) -> f64 {
-        (0..3).map(|a| self.cell_measure(a, cell[a])).product()
     }
 }

@@ -12,7 +12,7 @@ use crate::config::Units;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
-use crate::mesh::Grid;
+use crate::mesh::Mesh;
 use crate::solver::{Counters, Model, Precision};
 
 const RESERVED_BYTES: usize = 16 << 10;
@@ -46,7 +46,7 @@ pub struct Record {
     pub counters: Option<Counters>,
     ranks: usize,
     blocks: usize,
-    grid: Grid,
+    grid: Mesh,
     shearing_box: Option<Value>,
     units: Option<Units>,
     profiles: Vec<String>,
@@ -75,13 +75,18 @@ impl Record {
             counters: None,
             ranks: device.ranks().size(),
             blocks: model.layout.block_count(),
-            grid: setup.grid,
+            grid: model.mesh.clone(),
             shearing_box: (setup.shearing_box)
                 .map(|frame| json!({ "omega": frame.omega, "q": frame.q, "eta_vk": frame.eta_vk })),
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
             warnings: Vec::new(),
-            modules: model.extensions.modules.iter().filter_map(|it| Some((it.name(), it.record(setup)?))).collect(),
+            modules: model
+                .extensions
+                .modules
+                .iter()
+                .filter_map(|it| Some((it.name(), it.record(model.scene())?)))
+                .collect(),
         }
     }
 
@@ -96,8 +101,9 @@ impl Record {
 
     /// Sets space aside for the last record, so that a run can still say that it has failed when the disk is full.
     pub fn reserve_space(folder: &Path) -> Result<()> {
-        let path = reserve().inside(folder);
-        std::fs::write(&path, vec![b'.'; RESERVED_BYTES]).map_err(|error| Error::writing(&path, &error))
+        let (path, present) = (reserve().inside(folder), std::fs::metadata(RunFile::Record.inside(folder)));
+        std::fs::write(&path, vec![b'.'; RESERVED_BYTES.max(2 * present.map_or(0, |it| it.len() as usize))])
+            .map_err(|error| Error::writing(&path, &error))
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::RunFile;
 use super::table::{Table, push_float};
-use crate::config::{Profile, Setup};
+use crate::config::{Profile, Scene};
 use crate::error::Result;
-use crate::mesh::{Grid, cells_between};
+use crate::mesh::{Mesh, cells_between};
 use crate::solver::{ProfileValues, Simulation};
 
 /// The columns of diagnostics.csv that count something.
@@ -24,14 +24,14 @@ pub struct Series {
 
 impl Series {
     /// Keeps the rows up to a step.
-    pub fn open(folder: &Path, setup: &Setup, kept_step: Option<u64>) -> Result<Self> {
+    pub(crate) fn open_for(folder: &Path, setup: Scene, kept_step: Option<u64>) -> Result<Self> {
         let open = |file: RunFile| Table::open(file.inside(folder), kept_step);
         let headed = |file: RunFile, header: &str| {
             let mut table = open(file)?;
             table.head(header).map(|()| table)
         };
         let profile =
-            |profile: &Profile| headed(RunFile::Profile(profile.name.clone()), &profile_header(&setup.grid, profile));
+            |profile: &Profile| headed(RunFile::Profile(profile.name.clone()), &profile_header(setup.grid, profile));
         let tracks = || headed(RunFile::Tracks, "step,time,id,x1,x2,x3,v1,v2,v3");
         Ok(Self {
             diagnostics: Some(open(RunFile::Diagnostics)?),
@@ -110,7 +110,7 @@ impl Series {
     }
 }
 
-fn profile_header(grid: &Grid, profile: &Profile) -> String {
+fn profile_header(grid: &Mesh, profile: &Profile) -> String {
     let kept: Vec<usize> = grid.active_axes().filter(|&a| !profile.averaged[a]).collect();
     let counts = std::array::from_fn(|a| if kept.contains(&a) { grid.axes[a].cells as i64 } else { 1 });
     let names = grid.geometry.axis_names();
@@ -121,7 +121,7 @@ fn profile_header(grid: &Grid, profile: &Profile) -> String {
 }
 
 /// To a billionth of a cell or so, which hides the rounding.
-fn centre(grid: &Grid, a: usize, cell: i64) -> f64 {
+fn centre(grid: &Mesh, a: usize, cell: i64) -> f64 {
     let (axis, exact) = (&grid.axes[a], grid.axes[a].centre(cell));
     let decimals = (9.0 - axis.width_at(exact).log10()).max(0.0) as usize;
     // Adding zero turns -0 into 0.

@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use crate::config::Setup;
+use crate::config::Scene;
 use crate::config::reading::{Fields, Key, Node};
 use crate::error::Result;
 use crate::solver::Physics;
 
 /// What a module's `read` returns: none if the config does not call for it.
 type Found = Result<Option<Arc<dyn Physics>>>;
-type Reader = fn(&Node, &Fields, &Setup) -> Found;
+type Reader = fn(&Node, &Fields, Scene) -> Found;
 
 macro_rules! register {
     ($($module:ident),*) => {
@@ -25,6 +25,6 @@ mod gravity;
 
 register!(forcing, gravity);
 
-pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Result<Vec<Arc<dyn Physics>>> {
+pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Result<Vec<Arc<dyn Physics>>> {
     READERS.iter().filter_map(|read| read(root, fields, setup).transpose()).collect()
 }

@@ -8,7 +8,7 @@ use super::figure::Palette;
 use super::labels::Labels;
 use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use crate::error::Result;
-use crate::results::{Fluid, Run};
+use crate::results::{Fluid, Recorded};
 
 /// Bounds the size of the report, which holds every frame.
 const MOST_FRAMES: usize = 60;
@@ -33,12 +33,12 @@ pub(super) fn thinned<T>(items: &[T], most: usize) -> Vec<&T> {
 }
 
 impl Animation {
-    pub fn new(run: &Run, labels: &Labels, fluid: Fluid, snapshots: &[PathBuf]) -> Result<Self> {
+    pub fn new(run: &Recorded, labels: &Labels, fluid: Fluid, snapshots: &[PathBuf]) -> Result<Self> {
         let snapshots = thinned(snapshots, MOST_FRAMES);
         let kept = views(&run.grid).swap_remove(0);
         let read = |path: &PathBuf| -> Result<_> {
             let snapshot = run.snapshot(path)?;
-            Ok((snapshot.time, snapshot.density(fluid)?.averaged_onto(&kept)))
+            Ok((snapshot.time, run.placed(snapshot.density(fluid)?).averaged_onto(&kept)))
         };
 
         // The scale comes from a sample of every frame and its extremes, so that no frame is kept in full.

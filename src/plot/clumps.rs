@@ -10,11 +10,11 @@ use super::{Chart, Figure, Mark, PlotAxis, Series, gallery};
 use crate::clumps::Catalogue;
 use crate::error::Result;
 use crate::files::write_whole;
-use crate::results::{Fluid, Run, Snapshot};
+use crate::results::{Fluid, Recorded, Snapshot};
 
-pub(crate) fn save(run: &Run, snapshot: &Snapshot, catalogue: &Catalogue, path: &Path) -> Result<()> {
+pub(crate) fn save(run: &Recorded, snapshot: &Snapshot, catalogue: &Catalogue, path: &Path) -> Result<()> {
     let labels = Labels::new(run);
-    let mut surface = snapshot.density(Fluid::Dust)?.averaged_onto(&[0, 1]);
+    let mut surface = run.placed(snapshot.density(Fluid::Dust)?).averaged_onto(&[0, 1]);
     surface.values.iter_mut().for_each(|mean| *mean *= run.grid.axes[2].length());
     let shading = Shading::fitted(labels.surface_density(Fluid::Dust), &surface.values);
     let caption = match catalogue.clumps.first() {
@@ -51,7 +51,7 @@ pub(crate) fn facts(catalogue: &Catalogue) -> Vec<(&'static str, String)> {
 }
 
 /// One around each clump, and one around each image that reaches into the box.
-fn circles(labels: &Labels, run: &Run, catalogue: &Catalogue) -> Vec<Vec<[f64; 2]>> {
+fn circles(labels: &Labels, run: &Recorded, catalogue: &Catalogue) -> Vec<Vec<[f64; 2]>> {
     const SIDES: u32 = 48;
     let (factor, least_visible) = (labels.coordinate(0).factor, 0.005 * run.grid.axes[0].length());
     let mut circles = Vec::new();

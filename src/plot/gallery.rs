@@ -10,21 +10,22 @@ use super::{Figure, Panel, clumps, history, literal, state, tracks};
 use crate::clumps::{Catalogue, Options};
 use crate::error::Result;
 use crate::files::{create_folder, write_whole};
-use crate::results::{Fluid, Run, Snapshot};
+use crate::results::{Fluid, Recorded, Snapshot};
 
 /// Writes `dust_density.png` from the last snapshot; it shows the gas if there is no dust.
 pub fn final_picture(folder: &Path) -> Result<PathBuf> {
-    let run = Run::open(folder)?;
+    let run = Recorded::open(folder)?;
     let (labels, snapshot) = (Labels::new(&run), run.last_snapshot()?);
     let fluid = snapshot.main_fluid()?;
     let path = folder.join("dust_density.png");
-    state::density(&labels, fluid, &snapshot.density(fluid)?, title(&run, &labels, &snapshot)).save(&path)?;
+    state::density(&labels, fluid, &run.placed(snapshot.density(fluid)?), title(&run, &labels, &snapshot))
+        .save(&path)?;
     Ok(path)
 }
 
 /// Writes every picture of what the run has put out so far into `plots`, and the report last.
 pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
-    let run = Run::open(folder)?;
+    let run = Recorded::open(folder)?;
     let labels = Labels::new(&run);
     let snapshots = run.snapshot_paths()?;
     let last = run.snapshot(&snapshots[snapshots.len() - 1])?;
@@ -44,12 +45,13 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
     let title = || title(&run, &labels, &last);
     let fluids = if main == Fluid::Dust { &[Fluid::Dust, Fluid::Gas][..] } else { &[Fluid::Gas] };
     for &fluid in fluids {
-        let (density, velocity) = (last.density(fluid)?, last.velocity(fluid)?);
+        let (density, velocity) =
+            (run.placed(last.density(fluid)?), last.velocity(fluid)?.map(|part| run.placed(part)));
         hang(&format!("{}_density", fluid.name()), Some(state::density(&labels, fluid, &density, title())))?;
         hang(&format!("{}_velocity", fluid.name()), Some(state::velocity(&labels, fluid, &velocity, title())))?;
     }
     hang("time_series", history::time_series(&labels, &run.diagnostics()?))?;
-    hang("density_distribution", Some(state::distribution(&labels, main, &last.density(main)?, title())))?;
+    hang("density_distribution", Some(state::distribution(&labels, main, &run.placed(last.density(main)?), title())))?;
     let diagrams = space_time(&run, &labels, main, &snapshots)?;
     hang("space_time", (!diagrams.is_empty()).then(|| Figure::new("", 2, diagrams)))?;
     hang("tracks", tracks::figure(&labels, &run.grid, &run.tracks()?))?;
@@ -63,7 +65,7 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Of the last snapshot, with the options of its catalogue if it has one.
-fn clump_exhibit(run: &Run, plots: &Path) -> Result<Option<Exhibit>> {
+fn clump_exhibit(run: &Recorded, plots: &Path) -> Result<Option<Exhibit>> {
     let (number, source) = run.numbered_snapshot(None)?;
     let (snapshot, saved) = (run.snapshot(&source)?, Options::saved(&run.folder, number)?);
     if saved.is_none() && !Catalogue::is_expected(run, &snapshot)? {
@@ -74,21 +76,21 @@ fn clump_exhibit(run: &Run, plots: &Path) -> Result<Option<Exhibit>> {
     Ok(Some(Exhibit { heading: "clumps".into(), path, facts: clumps::facts(&catalogue) }))
 }
 
-pub(super) fn title(run: &Run, labels: &Labels, snapshot: &Snapshot) -> String {
+pub(super) fn title(run: &Recorded, labels: &Labels, snapshot: &Snapshot) -> String {
     format!("{}, {}", literal(&run.name), labels.moment(snapshot.time))
 }
 
 /// From the profiles, which are written more often, or else from the snapshots' density.
-fn space_time(run: &Run, labels: &Labels, fluid: Fluid, snapshots: &[PathBuf]) -> Result<Vec<Panel>> {
+fn space_time(run: &Recorded, labels: &Labels, fluid: Fluid, snapshots: &[PathBuf]) -> Result<Vec<Panel>> {
     const PIXELS_ACROSS: usize = 800;
     let profiles = run.profiles()?;
     if !profiles.is_empty() {
-        return Ok(profiles.iter().flat_map(|profile| profile_panels(labels, profile, &run.grid)).collect());
+        return Ok(profiles.iter().flat_map(|profile| profile_panels(labels, profile, run)).collect());
     }
-    let mut diagram = SpaceTime::new(run.grid);
+    let mut diagram = SpaceTime::new(run.grid.clone());
     for path in thinned(snapshots, PIXELS_ACROSS) {
         let snapshot = run.snapshot(path)?;
-        diagram.push(snapshot.time, &snapshot.density(fluid)?);
+        diagram.push(snapshot.time, &run.placed(snapshot.density(fluid)?));
     }
     Ok(diagram.panels(labels, &labels.density(fluid), &run.grid))
 }

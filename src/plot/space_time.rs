@@ -3,24 +3,24 @@
 use super::labels::{Labels, Quantity};
 use super::view::{Shading, along, averaging_note};
 use super::{Map, Panel, PlotAxis, Projection};
-use crate::mesh::Grid;
-use crate::results::{Field, Profile};
+use crate::mesh::Mesh;
+use crate::results::{MeshField, Profile, Recorded};
 
 /// Gathers a field's means along each of its axes, time after time.
 pub(super) struct SpaceTime {
-    grid: Grid,
+    grid: Mesh,
     times: Vec<f64>,
     /// For each axis, one line after another.
     lines: [Vec<f64>; 3],
 }
 
 impl SpaceTime {
-    pub fn new(grid: Grid) -> Self {
+    pub fn new(grid: Mesh) -> Self {
         Self { grid, times: Vec::new(), lines: Default::default() }
     }
 
     /// A time that is no later than the last is passed over.
-    pub fn push(&mut self, time: f64, field: &Field) {
+    pub fn push(&mut self, time: f64, field: &MeshField) {
         if time.is_finite() && self.times.last().is_none_or(|&last| time > last) {
             self.times.push(time);
             for axis in self.grid.active_axes() {
@@ -30,7 +30,7 @@ impl SpaceTime {
     }
 
     /// One map for each axis, or none before the second time. `whole` is the run's own grid.
-    pub fn panels(&self, labels: &Labels, quantity: &Quantity, whole: &Grid) -> Vec<Panel> {
+    pub fn panels(&self, labels: &Labels, quantity: &Quantity, whole: &Mesh) -> Vec<Panel> {
         let &[first, .., last] = &self.times[..] else { return Vec::new() };
         let midway = self.times.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0);
         let times = labels.time().scaled([first].into_iter().chain(midway).chain([last]).collect());
@@ -51,9 +51,9 @@ impl SpaceTime {
     }
 }
 
-pub(super) fn profile_panels(labels: &Labels, profile: &Profile, whole: &Grid) -> Vec<Panel> {
-    let (grid, quantity) = (profile.fields[0].grid, labels.unknown(&profile.name));
+pub(super) fn profile_panels(labels: &Labels, profile: &Profile, run: &Recorded) -> Vec<Panel> {
+    let (grid, quantity) = (run.placed(profile.fields[0].clone()).grid, labels.unknown(&profile.name));
     let mut diagram = SpaceTime::new(grid);
-    profile.times.iter().zip(&profile.fields).for_each(|(&time, field)| diagram.push(time, field));
-    diagram.panels(labels, &quantity, whole)
+    profile.times.iter().zip(&profile.fields).for_each(|(&time, field)| diagram.push(time, &run.placed(field.clone())));
+    diagram.panels(labels, &quantity, &run.grid)
 }

@@ -4,10 +4,10 @@ use super::figure::short_number;
 use super::labels::Labels;
 use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use super::{Chart, Figure, Mark, PlotAxis, Scale, Series};
-use crate::results::{Field, Fluid};
+use crate::results::{Fluid, MeshField};
 
 /// Each view of a density, large.
-pub(super) fn density(labels: &Labels, fluid: Fluid, field: &Field, title: String) -> Figure {
+pub(super) fn density(labels: &Labels, fluid: Fluid, field: &MeshField, title: String) -> Figure {
     let view = |kept: Vec<usize>| {
         let mean = field.averaged_onto(&kept);
         let shading = Shading::fitted(labels.density(fluid), &mean.values);
@@ -17,10 +17,10 @@ pub(super) fn density(labels: &Labels, fluid: Fluid, field: &Field, title: Strin
 }
 
 /// The three components, in three dimensions on a cut through the middle.
-pub(super) fn velocity(labels: &Labels, fluid: Fluid, components: &[Field; 3], title: String) -> Figure {
-    let grid = components[0].grid;
+pub(super) fn velocity(labels: &Labels, fluid: Fluid, components: &[MeshField; 3], title: String) -> Figure {
+    let grid = &components[0].grid;
     let mut panels = Vec::new();
-    for kept in views(&grid) {
+    for kept in views(grid) {
         let cut = grid.active_axes().find(|axis| !kept.contains(axis)).map(|axis| {
             let middle = grid.axes[axis].centre(grid.axes[axis].cells as i64 / 2);
             format!("{} = {}", labels.symbol(axis), short_number(middle * labels.coordinate(axis).factor))
@@ -36,7 +36,7 @@ pub(super) fn velocity(labels: &Labels, fluid: Fluid, components: &[Field; 3], t
 }
 
 /// The share of the volume, and of the mass, in cells at or above each density.
-pub(super) fn distribution(labels: &Labels, fluid: Fluid, field: &Field, title: String) -> Figure {
+pub(super) fn distribution(labels: &Labels, fluid: Fluid, field: &MeshField, title: String) -> Figure {
     let quantity = labels.density(fluid);
     let (densities, [volume, mass]) = shares_above(field);
     let densities = quantity.scaled(densities);
@@ -47,7 +47,7 @@ pub(super) fn distribution(labels: &Labels, fluid: Fluid, field: &Field, title: 
 }
 
 /// Densities evenly spaced in their logarithm, with the shares of volume and mass at or above each.
-pub(super) fn shares_above(field: &Field) -> (Vec<f64>, [Vec<f64>; 2]) {
+pub(super) fn shares_above(field: &MeshField) -> (Vec<f64>, [Vec<f64>; 2]) {
     const STEPS: usize = 400;
     let [least, most] = Scale::Log.extent(field.values.iter().copied()).unwrap_or([1.0; 2]);
     let least = least.max(1e-5 * most);

@@ -5,7 +5,7 @@ use super::*;
 use crate::config::Units;
 use crate::mesh::Geometry;
 use crate::results::sample::{grid, write_run};
-use crate::results::{Field, Fluid, Run};
+use crate::results::{Fluid, MeshField, Recorded};
 
 fn names(paths: &[std::path::PathBuf]) -> Vec<&str> {
     paths.iter().map(|path| path.file_name().unwrap().to_str().unwrap()).collect()
@@ -36,7 +36,7 @@ fn a_long_run_is_thinned_to_its_first_and_last_and_some_between() {
 #[test]
 fn the_distribution_counts_volume_and_mass_at_or_above_each_density() {
     // Rings with areas as 3 to 5, hence masses as 3 to 45.
-    let field = Field { grid: grid(Geometry::Cylindrical, [2, 1, 1]), values: vec![1.0, 9.0] };
+    let field = MeshField { grid: grid(Geometry::Cylindrical, [2, 1, 1]).into(), values: vec![1.0, 9.0] };
     let (levels, [volume, mass]) = state::shares_above(&field);
     assert_eq!([levels[0], volume[0], mass[0]], [1.0; 3]);
     assert_eq!([levels[400], volume[400], mass[400]], [9.0, 5.0 / 8.0, 45.0 / 48.0]);
@@ -47,8 +47,8 @@ fn a_space_time_diagram_has_time_across() {
     let folder = tempfile::tempdir().unwrap();
     write_run(folder.path(), grid(Geometry::Cartesian, [4, 1, 2]), 1, 1.0);
     fs::write(folder.path().join("profile_p.csv"), "step,time,z=1.5,z=2.5\n0,0,1,2\n1,1,3,4\n2,4,5,6\n").unwrap();
-    let run = Run::open(folder.path()).unwrap();
-    let panels = space_time::profile_panels(&Labels::new(&run), &run.profiles().unwrap()[0], &run.grid);
+    let run = Recorded::open(folder.path()).unwrap();
+    let panels = space_time::profile_panels(&Labels::new(&run), &run.profiles().unwrap()[0], &run);
     let [Panel::Map(map)] = &panels[..] else { panic!("{panels:?}") };
     assert_eq!(map.edges, [vec![0.0, 0.5, 2.5, 4.0], vec![1.0, 2.0, 3.0]]);
     assert_eq!(map.values, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
@@ -60,7 +60,7 @@ fn labels_carry_physical_units() {
     let folder = tempfile::tempdir().unwrap();
     write_run(folder.path(), grid(Geometry::Cylindrical, [2, 2, 1]), 0, 0.0);
     let units = Some(Units { length: 2.991_957_414e13, time: 3.155_76e7, mass: 1e33 });
-    let labels = Labels::new(&Run { units, shearing_box: None, ..Run::open(folder.path()).unwrap() });
+    let labels = Labels::new(&Run { units, shearing_box: None, ..Recorded::open(folder.path()).unwrap() });
     assert_eq!((labels.coordinate(0).label.as_str(), labels.coordinate(0).factor), ("R [au]", 2.0));
     assert_eq!((labels.coordinate(1).label.as_str(), labels.coordinate(1).factor), ("φ [rad]", 1.0));
     assert_eq!(labels.moment(600.0), "t = 600 yr");

@@ -3,7 +3,7 @@
 use super::labels::{Labels, Quantity};
 use super::{Chart, ColourBar, ColourScale, Figure, Map, Mark, Panel, PlotAxis, Projection, Scale, Series};
 use crate::mesh::{Geometry, Grid, Spacing};
-use crate::results::Field;
+use crate::results::MeshField;
 
 /// How a field's values are labelled and spread over colours, or over a chart's height.
 #[derive(Clone, Debug)]
@@ -80,8 +80,8 @@ pub(super) fn along(labels: &Labels, grid: &Grid, axis: usize) -> PlotAxis {
 }
 
 /// A map of a field with two axes, or a curve of a field with one.
-pub(super) fn panel(labels: &Labels, field: Field, shading: &Shading, title: String) -> Panel {
-    let Field { grid, values } = field;
+pub(super) fn panel(labels: &Labels, field: MeshField, shading: &Shading, title: String) -> Panel {
+    let MeshField { grid, values } = field;
     let values = shading.quantity.scaled(values);
     let axes: Vec<usize> = grid.active_axes().collect();
     let &[first, second] = &axes[..] else {

@@ -1,6 +1,6 @@
 //! One number for each cell, and its reductions to fewer dimensions.
 
-use crate::mesh::{Axis, Grid};
+use crate::mesh::{Grid, Mesh};
 
 #[derive(Clone, Debug)]
 pub struct Field {
@@ -9,7 +9,18 @@ pub struct Field {
     pub values: Vec<f64>,
 }
 
-impl Field {
+/// A [`Field`] whose axes may be stretched.
+#[derive(Clone, Debug)]
+pub struct MeshField {
+    pub grid: Mesh,
+    pub values: Vec<f64>,
+}
+
+impl MeshField {
+    pub(crate) fn into_even(self) -> Field {
+        Field { grid: *self.grid, values: self.values }
+    }
+
     /// The mean by volume over all axes but those kept.
     pub fn averaged_onto(&self, kept: &[usize]) -> Self {
         self.reduced(kept, |axis, cell| self.grid.cell_measure(axis, cell as i64))
@@ -49,12 +60,6 @@ impl Field {
                 }
             }
         }
-        Self { grid: without_axis(self.grid, axis), values }
+        Self { grid: self.grid.without(axis), values }
     }
-}
-
-pub(super) fn without_axis(mut grid: Grid, axis: usize) -> Grid {
-    let [lower, upper] = grid.axes[axis].range;
-    grid.axes[axis] = Axis::left_out((lower + upper) / 2.0);
-    grid
 }

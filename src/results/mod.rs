@@ -2,6 +2,7 @@
 
 mod field;
 mod profile;
+mod recorded;
 mod run;
 mod snapshot;
 mod table;
@@ -11,8 +12,9 @@ pub(crate) mod sample;
 #[cfg(test)]
 mod tests;
 
-pub use field::Field;
+pub use field::{Field, MeshField};
 pub use profile::Profile;
+pub use recorded::Recorded;
 pub use run::{Rotation, Run};
 pub use snapshot::{Fluid, Particles, Snapshot};
 pub use table::Table;

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use super::field::without_axis;
 use super::{Field, Table};
 use crate::error::{Error, Result};
-use crate::mesh::Grid;
+use crate::mesh::{Grid, Mesh};
 
 #[derive(Clone, Debug)]
 pub struct Profile {
@@ -25,7 +24,7 @@ impl Profile {
         let named: Vec<_> = heading.split(' ').filter_map(|part| Some(part.split_once('=')?.0)).collect();
         for (axis, axis_name) in grid.geometry.axis_names().iter().enumerate() {
             if !named.contains(axis_name) {
-                grid = without_axis(grid, axis);
+                grid = *Mesh::from(grid).without(axis);
             }
         }
         let (found, expected) = (table.names.len(), LEADING_COLUMNS + grid.cell_count());

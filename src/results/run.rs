@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Profile, Snapshot, Table};
+use super::{Profile, Recorded, Snapshot, Table};
 use crate::config::Units;
 use crate::error::{Error, Result};
-use crate::mesh::{Axis, Grid, Spacing};
+use crate::mesh::Grid;
 
 /// The part of run.json that readers need.
 #[derive(Clone, Debug, Deserialize)]
@@ -31,29 +31,16 @@ pub struct Rotation {
     pub omega: f64,
 }
 
-#[derive(Deserialize)]
-struct Versioned {
-    format_version: u64,
-}
-
 impl Run {
+    /// It refuses a run with a stretched axis, which [`Recorded::open`] takes.
     pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join("run.json");
-        let refuse = |cause: String| {
-            Error::input(cause).at(path.display()).help("name a folder that `graindrift run --out` has written")
-        };
-        let damaged = |error: serde_json::Error| refuse(format!("this does not describe a run: {error}"));
-        let text = fs::read_to_string(&path).map_err(|error| refuse(format!("cannot read the run: {error}")))?;
-        let Versioned { format_version } = serde_json::from_str(&text).map_err(damaged)?;
-        if format_version != 1 {
-            return Err(refuse(format!("the run has format version {format_version}, and this program reads 1"))
-                .help("use the version of graindrift that wrote it"));
+        let recorded = Recorded::open(folder)?;
+        if recorded.grid.is_stretched() {
+            return Err(Error::input("the run has a stretched axis, which a `Grid` cannot describe")
+                .at(folder.display())
+                .help("open it with `Recorded::open`"));
         }
-        let run: Self = serde_json::from_str(&text).map_err(damaged)?;
-        if !run.grid.axes.iter().all(has_cells) || run.grid.dimensions() == 0 {
-            return Err(refuse("the run's grid has no cells".into()));
-        }
-        Ok(Self { folder: folder.into(), ..run })
+        Ok(recorded.run)
     }
 
     /// Other keys of run.json.
@@ -137,9 +124,4 @@ impl Run {
         files.sort();
         Ok(files)
     }
-}
-
-fn has_cells(axis: &Axis) -> bool {
-    let count_fits = if axis.active { axis.cells > 0 } else { axis.cells == 1 };
-    count_fits && axis.length() > 0.0 && (axis.spacing == Spacing::Uniform || axis.range[0] > 0.0)
 }

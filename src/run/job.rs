@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::driver::Driver;
 use super::warnings::{Watch, opening_warnings};
 use super::{Console, Needs, Room, Signals, resume, rounded};
-use crate::config::Config;
+use crate::config::{Config, Scene};
 use crate::device::Device;
 use crate::error::Result;
 use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series};
@@ -121,7 +121,7 @@ impl Job {
         folder.write_config(&self.config)?;
         Record::reserve_space(&self.folder)?;
         let row_step = kept.and_then(|(_, bookmark)| bookmark.row_step);
-        let series = Series::open(&self.folder, &self.config.setup, row_step)?;
+        let series = Series::open_for(&self.folder, Scene::new(&self.config.setup, &self.config.mesh()), row_step)?;
         if series.kept_step() != row_step {
             console.warn("diagnostics.csv has lost rows from before the checkpoint; they are not written again");
         }

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 
 impl Simulation {
     pub(super) fn check(&self) -> Result<()> {
-        let (peaks, grid) = (&self.clock.peaks, &self.model.setup.grid);
+        let (peaks, grid) = (&self.clock.peaks, &self.model.mesh);
         let when = format!("time {:.6e}, step {}", self.time(), self.clock.step);
         // An overflow comes first: in f32 it spoils the gas in the same step.
         let faults = [

@@ -134,7 +134,7 @@ pub(super) fn planet_geometry(setup: &Setup, number: usize) -> PlanetGeometry {
     }
     let mut names = vec![("angle", angle), ("a", Formula::number(radius))];
     for a in (0..3).filter(|&a| !grid.axes[a].active) {
-        names.push((INPUTS[a], Formula::number(grid.axes[a].centre(0))));
+        names.push((INPUTS[a], Formula::number(grid.axes[a].middle())));
     }
     // The unit vector towards the planet, and the separation from it. Half angles keep that exact close by.
     let (towards, apart) = match grid.geometry {

@@ -60,7 +60,7 @@ pub(crate) struct InflowState {
 
 impl Inflow {
     pub fn new(model: &Model, initial: &Initial) -> Option<Self> {
-        let grid = &model.setup.grid;
+        let grid = &model.mesh;
         let mut faces = Vec::new();
         for &species in &model.extensions.inflowing {
             let DustSource::Field(field) = &model.setup.species[species].source else { continue };
@@ -129,7 +129,7 @@ impl Face {
 
     /// None where no dust enters.
     fn patch(&self, model: &Model, cell: [i64; 3]) -> Option<Patch> {
-        let (grid, a) = (&model.setup.grid, self.axis);
+        let (grid, a) = (&model.mesh, self.axis);
         let index = self.index(model, cell, 0.0, [0.5; 3]);
         let x = std::array::from_fn(|b| grid.axes[b].coordinate(index[b]));
         let volume: f64 =
@@ -147,7 +147,7 @@ impl Face {
 
     /// Those that have entered in a time, but for their ids.
     fn entered(&self, model: &Model, drawn: &mut f64, time: f64, cycles: u32) -> Vec<Particle> {
-        let (grid, before) = (&model.setup.grid, *drawn);
+        let (grid, before) = (&model.mesh, *drawn);
         let deepest = grid.axes[self.axis].cells as f64;
         let mut total = 0.0;
         let ends = self.patches.iter().map(|patch| {
@@ -175,7 +175,11 @@ impl Face {
                 let index = self.index(model, patch.cell, depth, across);
                 let x = std::array::from_fn(|a| grid.axes[a].coordinate(index[a]));
                 let mut particle = Particle::at_index(grid, self.species, index);
-                particle.set_velocity(grid, &model.background, self.field.velocity.each_ref().map(|part| part.at(x)));
+                particle.set_velocity_on(
+                    grid,
+                    &model.background,
+                    self.field.velocity.each_ref().map(|part| part.at(x)),
+                );
                 Particle { mass: self.particle_mass, ..particle }
             })
         };

@@ -9,12 +9,12 @@ use super::{
     BlockLimits, Books, Declaration, Field, Flights, Formulas, INPUTS, Input, Kernel, Moment, Push, Tables, Work,
     blocks, plan,
 };
-use crate::config::{Cadence, Coupling, Extensions, GasMode, Integrator, Reconstruction, Setup, Start};
+use crate::config::{Cadence, Coupling, Extensions, GasMode, Integrator, Reconstruction, Scene, Setup, Start};
 use crate::error::{Error, Result};
 use crate::formula::{Curve, Program};
 use crate::initial::{Origin, stand_in};
-use crate::mesh::{Layout, cells_between};
-use crate::state::{Background, Clock, sample_points};
+use crate::mesh::{Layout, Mesh, cell_maps, cells_between};
+use crate::state::{Background, Clock, spread_points};
 
 /// Cells that a particle may cross in a cycle. With the drag's lead it then stays within the halo.
 pub const DUST_COURANT: f64 = 0.9;
@@ -31,6 +31,9 @@ pub struct Model {
     pub steps: [f64; 3],
     pub inverse_steps: [f64; 3],
     wraps: [bool; 3],
+    pub(crate) mesh: Mesh,
+    /// By axis; see [`cell_maps`].
+    pub(crate) cell_maps: [[Vec<f64>; 3]; 3],
     /// The set-up before its origin and its snapshot's gas were written into it.
     pub(crate) given: Setup,
     /// None if the snapshot could not be read, or a checkpoint of format 1 knew nothing of it.
@@ -87,8 +90,8 @@ impl StepRule {
     pub(crate) const CYCLE_RINGING: f64 = 4.0;
     const LONGEST_CADENCE: u32 = 8;
 
-    fn new(setup: &Setup, background: &Background) -> Self {
-        let (grid, scheme) = (&setup.grid, &setup.scheme);
+    fn new(setup: Scene, background: &Background) -> Self {
+        let (grid, scheme) = (setup.grid, &setup.scheme);
         let azimuth = grid.geometry.azimuth();
         let ring_rate = |cell: [i64; 3]| super::tables::ring_rate(setup, background, grid.centre(cell));
         let rings = [grid.axes[0].cells, if azimuth == 2 { grid.axes[1].cells.min(16) } else { 1 }, 1];
@@ -122,12 +125,17 @@ impl StepRule {
 impl Model {
     pub fn new(setup: Setup, limits: &BlockLimits) -> Result<Self> {
         // Loading the first state reports a snapshot that cannot be read.
-        let origin = Origin::find(&setup, &Start::default()).ok();
+        let origin = Origin::find(Scene::new(&setup, &setup.grid.into()), &Start::default()).ok();
         Self::from_origin(setup, Extensions::default(), origin, limits)
     }
 
     pub(crate) fn extended(setup: Setup, extensions: Extensions, limits: &BlockLimits) -> Result<Self> {
-        let origin = Origin::find(&setup, &extensions.start)?;
+        let mut stretches = extensions.stretches.iter().zip(&setup.grid.axes);
+        if stretches.any(|(stretch, axis)| stretch.as_ref().is_some_and(|it| it.cells() != axis.cells)) {
+            return Err(Error::input("the cells of a stretched axis have changed since the config was read")
+                .help("give them as an override to `Config::load`"));
+        }
+        let origin = Origin::find(Scene::new(&setup, &extensions.mesh(&setup)), &extensions.start)?;
         Self::from_origin(setup, extensions, Some(origin), limits)
     }
 
@@ -147,7 +155,7 @@ impl Model {
     }
 
     fn from_origin(given: Setup, extensions: Extensions, origin: Option<Origin>, limits: &BlockLimits) -> Result<Self> {
-        let mut setup = given.clone();
+        let (mut setup, mesh) = (given.clone(), extensions.mesh(&given));
         let mut rotation = None;
         if let Some(origin) = &origin {
             setup.planets.iter_mut().zip(&origin.planets).for_each(|(planet, course)| planet.phase = course.phase);
@@ -155,9 +163,13 @@ impl Model {
             if extensions.start.has_usual_rows && origin.time > 0.0 && setup.time.end.is_finite() {
                 setup.output.diagnostics_every *= 1.0 - origin.time / setup.time.end;
             }
-            rotation = stand_in(&mut setup, origin)?;
+            rotation = stand_in(&mut setup, &mesh, origin)?;
         }
-        let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));
+        let background = Background::fitted(
+            Scene::new(&setup, &mesh),
+            rotation,
+            origin.as_ref().map_or(1.0, |origin| origin.thinning),
+        );
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
         let pulls = Declaration::of(&extensions, &setup).on_gas().count();
@@ -193,7 +205,8 @@ impl Model {
             .gas_pulls
             .iter()
             .fold(gravity.moving.clone(), |sum, pull| std::array::from_fn(|a| &sum[a] + &pull[a]));
-        let mut rule = StepRule::new(&setup, &background);
+        let mesh = extensions.mesh(&setup);
+        let mut rule = StepRule::new(Scene::new(&setup, &mesh), &background);
         if declared.needs_every_step {
             rule.cadence = 1;
         }
@@ -215,6 +228,8 @@ impl Model {
             steps: setup.grid.axes.map(|axis| axis.step()),
             inverse_steps: setup.grid.axes.map(|axis| 1.0 / axis.step()),
             wraps: [0, 1, 2].map(|a| setup.wraps(a)),
+            cell_maps: mesh.axes.each_ref().map(cell_maps),
+            mesh,
             layout,
             background,
             setup,
@@ -223,6 +238,15 @@ impl Model {
             origin,
             limits: *limits,
         }
+    }
+
+    /// Where its cells lie.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    pub(crate) fn scene(&self) -> Scene<'_> {
+        Scene::new(&self.setup, &self.mesh)
     }
 
     pub(crate) fn origin(&self) -> Cow<'_, Origin> {
@@ -249,8 +273,10 @@ impl Model {
         let loaded =
             gas.velocity.iter().filter(|_| origin.takes_velocity).chain(origin.takes_density.then_some(&gas.density));
         for formula in loaded {
-            sample_points(&self.setup.grid).for_each(|x| sum.update(&(formula.at(x) as f32).to_le_bytes()));
+            spread_points(&self.mesh).for_each(|x| sum.update(&(formula.at(x) as f32).to_le_bytes()));
         }
+        let widths = self.extensions.stretches.iter().flatten().flat_map(|stretch| stretch.widths());
+        widths.for_each(|&width| sum.update(&(width as f32).to_le_bytes()));
         sum.finalize()
     }
 

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use serde_json::Value;
 
 use super::{Dimension, Field, Holding, Model, Pass, Scale, Scratch, Share, Tally, Workshop};
-use crate::config::{Extensions, Setup};
+use crate::config::{Extensions, Scene, Setup};
 use crate::cpu::{Context, Parts};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -22,7 +22,7 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     fn settings(&self) -> Vec<(&'static str, String)>;
     /// The same in a back end's own units.
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics>;
-    fn declare(&self, setup: &Setup, share: Share) -> Declaration;
+    fn declare(&self, setup: Scene, share: Share) -> Declaration;
 
     /// Work on the host between cycles: before the first, and then after as many steps as it returns. Checkpoints keep
     /// `state`, which starts as null.
@@ -36,12 +36,12 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     }
 
     /// What run.json says under its name.
-    fn record(&self, _setup: &Setup) -> Option<Value> {
+    fn record(&self, _setup: Scene) -> Option<Value> {
         None
     }
 
     /// Lines for `graindrift check`, each a label and a text.
-    fn describe(&self, _setup: &Setup) -> Vec<(&'static str, String)> {
+    fn describe(&self, _setup: Scene) -> Vec<(&'static str, String)> {
         Vec::new()
     }
 
@@ -51,8 +51,8 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     }
 }
 
-/// Names are shared by all modules. A shader's buffer takes the field or the list of its name, or `gas`, `drag`,
-/// `load`, `sums` or `scratch`.
+/// Names are shared by all modules. A shader's buffer takes the field or the list of its name, or `gas`, `sums` or
+/// `scratch`.
 #[derive(Default)]
 pub(crate) struct Declaration {
     /// Accelerations of the gas alone, of the position and the time.
@@ -161,7 +161,8 @@ const FIRST_FIELD: usize = 3;
 impl Declaration {
     /// Of all the modules together.
     pub fn of(extensions: &Extensions, setup: &Setup) -> Self {
-        extensions.modules.iter().map(|module| module.declare(setup, extensions.share)).fold(
+        let mesh = extensions.mesh(setup);
+        extensions.modules.iter().map(|module| module.declare(Scene::new(setup, &mesh), extensions.share)).fold(
             Self::default(),
             |mut all, own| {
                 all.gas_pulls.extend(own.gas_pulls);

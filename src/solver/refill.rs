@@ -24,7 +24,7 @@ pub(super) struct Refill {
 
 impl Refill {
     pub fn new(model: &Model, initial: &Initial) -> Option<Self> {
-        let grid = &model.setup.grid;
+        let grid = &model.mesh;
         let species = model.setup.species.iter().enumerate();
         let regions: Vec<(usize, &Formula)> =
             species.filter_map(|(s, species)| Some((s, species.refill.as_ref()?))).collect();
@@ -43,7 +43,7 @@ impl Refill {
         let tally = Tally::new(grid, Subject::Particles, &regions.iter().map(inside).collect::<Vec<_>>(), kept);
         let stock = initial.particle_chunks().flatten().filter_map(|particle| {
             let term = regions.iter().position(|&(s, _)| s == particle.species as usize)?;
-            (regions[term].1.at(particle.position(grid)) != 0.0)
+            (regions[term].1.at(particle.position_on(grid)) != 0.0)
                 .then(|| (tally.bin(grid, particle.grid_cell()), term, particle))
         });
         Some(Self { stock: stock.collect(), tally, crossed })

@@ -42,7 +42,7 @@ impl Model {
         let (setup, step, shape) = (&self.setup, self.first_step(), self.layout.shape);
         let counts = shape.map(|cells| cells.min(32));
         let at = |point: [i64; 3]| {
-            let x = setup.grid.centre(std::array::from_fn(|a| (2 * point[a] + 1) * shape[a] / (2 * counts[a])));
+            let x = self.mesh.centre(std::array::from_fn(|a| (2 * point[a] + 1) * shape[a] / (2 * counts[a])));
             let (mut inputs, mut rates) = ([0.0; INPUTS.len()], vec![0.0; setup.species.len()]);
             inputs[..3].copy_from_slice(&x);
             inputs[Input::Density as usize] = setup.gas.density.at(x);

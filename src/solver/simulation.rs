@@ -14,6 +14,7 @@ use super::{
     Backend, Blocks, Books, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent,
     Source,
 };
+use crate::config::Scene;
 use crate::error::Result;
 use crate::initial::{Initial, Origin};
 use crate::mesh::Block;
@@ -103,7 +104,7 @@ impl Simulation {
         ranks: Arc<dyn Ranks>,
         saved: Option<(Progress, &mut dyn Source)>,
     ) -> Result<Self> {
-        let mut initial = Initial::new(&model.setup, &model.background)?;
+        let mut initial = Initial::on(model.mesh.clone(), &model.setup, &model.background)?;
         let refines = model.refines_drag();
         let mut simulation = Self {
             plan: step_orders(&model, refines, |_| true),
@@ -128,8 +129,10 @@ impl Simulation {
             simulation.books = source.books();
             simulation.load_saved(&initial, source)?;
         } else {
-            let origin =
-                model.origin.clone().map_or_else(|| Origin::find(&model.given, &model.extensions.start), Ok)?;
+            let origin = model
+                .origin
+                .clone()
+                .map_or_else(|| Origin::find(Scene::new(&model.given, &model.mesh), &model.extensions.start), Ok)?;
             initial.take_from(&model.given, &origin)?;
             (simulation.books.origin, simulation.books.data_sum) = (model.origin.clone(), Some(model.data_sum()));
             simulation.load_first(&initial)?;
@@ -254,7 +257,7 @@ impl Simulation {
     pub fn cells(&mut self, place: usize) -> Result<Vec<CellValues>> {
         let gas = self.gas(place)?;
         let dust = if self.model.has_dust() { self.interior(place, Field::StageA)? } else { vec![[0.0; 4]; gas.len()] };
-        let (grid, background) = (&self.model.setup.grid, &self.model.background);
+        let (grid, background) = (&self.model.mesh, &self.model.background);
         let block = self.model.layout.block(self.partition.local[place]);
         let values = |((local, gas), dust): ((&[i64; 3], Quad), Quad)| {
             let x = grid.centre(block.global(*local));
@@ -287,8 +290,8 @@ impl Simulation {
 impl Model {
     /// A particle's position and velocity as a user sees them at a time: inside the grid, and in full.
     pub fn observe(&self, particle: &Particle, clock: &Clock) -> ([f64; 3], [f64; 3]) {
-        let grid = &self.setup.grid;
-        let (mut position, velocity) = (particle.position(grid), particle.velocity(grid, &self.background));
+        let grid = &self.mesh;
+        let (mut position, velocity) = (particle.position_on(grid), particle.velocity_on(grid, &self.background));
         let laps = f64::from(particle.cell[0].div_euclid(grid.axes[0].cells as i32));
         if laps != 0.0 {
             let y = &grid.axes[1];

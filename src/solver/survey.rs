@@ -42,9 +42,9 @@ impl Model {
     }
 
     pub fn survey_particle(&self, particle: &Particle) -> Peaks {
-        let (setup, grid) = (&self.setup, &self.setup.grid);
-        let (x, cell) = (particle.position(grid), particle.grid_cell());
-        let (velocity, lengths) = (particle.velocity(grid, &self.background), grid.cell_lengths(x));
+        let (setup, grid) = (&self.setup, &self.mesh);
+        let (x, cell) = (particle.position_on(grid), particle.grid_cell());
+        let (velocity, lengths) = (particle.velocity_on(grid, &self.background), grid.cell_lengths(x));
         let diffusivity = self.first_diffusivity(particle.species as usize, x);
         // The drag rate is not known yet; the largest value keeps the first cycle to one step.
         let mut peaks = Peaks { drag_rate: 1e30, ..Peaks::default() };
@@ -84,13 +84,13 @@ impl Model {
 
     /// The rates that set the first step, from up to 17 cells along each axis, both ends included.
     pub(crate) fn first_peaks(&self) -> Peaks {
-        let (setup, grid, background) = (&self.setup, &self.setup.grid, &self.background);
+        let (setup, grid, background) = (&self.setup, &self.mesh, &self.background);
         let shape = grid.shape().map(|n| n as i64);
         let counts = shape.map(|n| n.min(17));
         let mut peaks = Peaks::default();
         let survey = |species: usize, x: [f64; 3], velocity: [f64; 3]| {
             let mut particle = Particle::at_index(grid, species, std::array::from_fn(|a| grid.axes[a].index(x[a])));
-            particle.set_velocity(grid, background, velocity);
+            particle.set_velocity_on(grid, background, velocity);
             self.survey_particle(&particle)
         };
         for point in cells_between([0; 3], counts) {

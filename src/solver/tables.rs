@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
-use crate::config::{Extensions, Setup};
+use crate::config::{Extensions, Scene, Setup};
 use crate::formula::Formula;
-use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, cells_between};
+use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, Mesh, cells_between};
 use crate::state::{Background, Quad, axes_of, hydrostatic_rise};
 
 /// Four numbers a cell. Where they are "by axis", the fourth is unused. Subscripts: f a face, c the cell; rho0, l0
@@ -89,6 +89,7 @@ pub struct Tables {
     floor: Option<Formula>,
     /// The sound speeds here are those of the deviation: the true ones over this.
     slowing: f64,
+    mesh: Mesh,
 }
 
 /// Entries that vary over no more cells than this are searched for axes along which they happen not to.
@@ -108,6 +109,7 @@ impl Tables {
             imbalance,
             floor: extensions.density_floor.clone(),
             slowing: extensions.slowing(),
+            mesh: extensions.mesh(setup),
         };
         for table in Table::ALL {
             let slots = [0, 1, 2, 3].map(|k| {
@@ -164,9 +166,9 @@ fn orbital_speed(setup: &Setup, background: &Background, x: [f64; 3]) -> f64 {
     background.rotation.at(x) - setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega * x[0])
 }
 
-pub(super) fn ring_rate(setup: &Setup, background: &Background, x: [f64; 3]) -> f64 {
+pub(super) fn ring_rate(setup: Scene, background: &Background, x: [f64; 3]) -> f64 {
     let length = setup.grid.cell_lengths(x)[setup.grid.geometry.azimuth()];
-    if setup.shifts_rings() { orbital_speed(setup, background, x) / length } else { 0.0 }
+    if setup.shifts_rings() { orbital_speed(&setup, background, x) / length } else { 0.0 }
 }
 
 struct Entries<'a> {
@@ -194,7 +196,8 @@ impl Entries<'_> {
         let geometry = setup.grid.geometry;
         let metric = [geometry.is_curved() || setup.shearing_box.is_some(), geometry == Geometry::Spherical, false];
         let mut varies: [bool; 3] = std::array::from_fn(|a| {
-            setup.grid.axes[a].active && (metric[a] || formulas.iter().any(|formula| axes_of(formula)[a]))
+            let line = &self.tables.mesh.axes[a];
+            line.active && (metric[a] || line.is_stretched() || formulas.iter().any(|formula| axes_of(formula)[a]))
         });
         let extent = |varies: [bool; 3], side: i64| -> [i64; 3] {
             std::array::from_fn(|a| {
@@ -230,7 +233,7 @@ impl Entries<'_> {
     }
 
     fn entry(&self, table: Table, k: usize, cell: [i64; 3]) -> f64 {
-        let (setup, background, grid, gas) = (self.setup, self.background, &self.setup.grid, &self.setup.gas);
+        let (setup, background, grid, gas) = (self.setup, self.background, &self.tables.mesh, &self.setup.gas);
         let (x, azimuth) = (grid.centre(cell), grid.geometry.azimuth());
         let face = |side: i64| {
             let mut face = x;
@@ -252,7 +255,7 @@ impl Entries<'_> {
             (Table::Turning, 1) => inverse_radius(grid, cell),
             (Table::Turning, 2) if azimuth == 2 && grid.axes[1].active => inverse_radius(grid, cell) / x[1].tan(),
             (Table::Turning, 3) => spin(x) - background.spin_at(cell[0]),
-            (Table::Ring, 0) => ring_rate(setup, background, x),
+            (Table::Ring, 0) => ring_rate(Scene::new(setup, grid), background, x),
             (Table::Ring, 1) => optional(&gas.viscosity),
             (Table::Ring, 2) => optional(&self.tables.floor) / background.density.at(x) - 1.0,
             (Table::Target, _) if gas.damping_rate.is_some() => self.initial_deviation(x)[k],
@@ -316,7 +319,7 @@ fn across_axis(grid: &Grid, mut cell: [i64; 3]) -> Option<[i64; 3]> {
 }
 
 /// The cell's mean of 1 / r.
-fn inverse_radius(grid: &Grid, cell: [i64; 3]) -> f64 {
+fn inverse_radius(grid: &Mesh, cell: [i64; 3]) -> f64 {
     let [lower, upper] = [0, 1].map(|side| grid.axes[0].edge(cell[0] + side));
     match grid.geometry {
         Geometry::Cartesian => 0.0,
@@ -326,15 +329,15 @@ fn inverse_radius(grid: &Grid, cell: [i64; 3]) -> f64 {
 }
 
 /// A face's area over the cell's volume.
-fn area(grid: &Grid, cell: [i64; 3], a: usize, side: i64) -> f64 {
-    let (edge, step) = (grid.axes[a].edge(cell[a] + side), grid.axes[a].step());
+fn area(grid: &Mesh, cell: [i64; 3], a: usize, side: i64) -> f64 {
+    let (edge, step) = (grid.axes[a].edge(cell[a] + side), grid.axes[a].width(cell[a]));
     match (grid.geometry, a) {
         (Geometry::Cylindrical, 0) => edge / grid.cell_measure(0, cell[0]),
         (Geometry::Cylindrical, 1) => inverse_radius(grid, cell) / step,
         (Geometry::Spherical, 0) => edge * edge / grid.cell_measure(0, cell[0]),
         (Geometry::Spherical, 1) => inverse_radius(grid, cell) * edge.sin() / grid.cell_measure(1, cell[1]),
         (Geometry::Spherical, _) => {
-            inverse_radius(grid, cell) * grid.axes[1].step() / (grid.cell_measure(1, cell[1]) * step)
+            inverse_radius(grid, cell) * grid.axes[1].width(cell[1]) / (grid.cell_measure(1, cell[1]) * step)
         }
         _ => 1.0 / step,
     }

@@ -3,11 +3,11 @@
 //! It is only a reference: any choice gives a consistent scheme.
 
 use super::Quad;
-use super::sampling::{POSITION, mean_along, sample_points};
+use super::sampling::{POSITION, mean_along, spread_points};
 use super::support::{acceleration, supported_density};
-use crate::config::{DustSource, Setup};
+use crate::config::{DustSource, Scene, Setup};
 use crate::formula::Formula;
-use crate::mesh::Grid;
+use crate::mesh::{Grid, Mesh};
 
 /// Radial cells beyond either end for which the reference angular momentum is kept.
 pub const SPIN_MARGIN: i64 = 8;
@@ -30,18 +30,14 @@ pub struct Background {
 }
 
 impl Background {
-    pub fn new(setup: &Setup) -> Self {
-        Self::fitted(setup, None, 1.0)
-    }
-
     /// For loaded gas: with another rotation than the set-up's, and a factor on its density.
-    pub(crate) fn fitted(setup: &Setup, loaded_rotation: Option<Formula>, factor: f64) -> Self {
-        let rotation = loaded_rotation.unwrap_or_else(|| rotation(setup));
+    pub(crate) fn fitted(setup: Scene, loaded_rotation: Option<Formula>, factor: f64) -> Self {
+        let rotation = loaded_rotation.unwrap_or_else(|| rotation(&setup));
         Self::around(setup, Formula::number(factor) * supported_density(setup, &rotation), rotation)
     }
 
-    pub(super) fn around(setup: &Setup, density: Formula, rotation: Formula) -> Self {
-        let grid = &setup.grid;
+    pub(super) fn around(setup: Scene, density: Formula, rotation: Formula) -> Self {
+        let grid = setup.grid;
         let drift = |velocity: &[Formula; 3]| {
             std::array::from_fn(|a| {
                 let is_free = !grid.geometry.is_curved() && grid.axes[a].is_periodic() && !density.uses(POSITION[a]);
@@ -91,9 +87,9 @@ impl Background {
 }
 
 /// A formula's mean, or zero if that is small beside its variation.
-fn clear_mean(grid: &Grid, formula: &Formula) -> f64 {
+fn clear_mean(grid: &Mesh, formula: &Formula) -> f64 {
     formula.constant().unwrap_or_else(|| {
-        let values: Vec<f64> = sample_points(grid).map(|x| formula.at(x)).collect();
+        let values: Vec<f64> = spread_points(grid).map(|x| formula.at(x)).collect();
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         if values.iter().all(|value| value.abs() < 4.0 * mean.abs()) { mean } else { 0.0 }
     })
@@ -112,13 +108,13 @@ pub(super) fn imbalance(setup: &Setup, density: &Formula, pull: &[Formula; 3]) -
     std::array::from_fn(|a| &pull[a] - &(pressure.derivative(POSITION[a]) / (density * &arms[a])))
 }
 
-fn spin(grid: &Grid, rotation: &Formula) -> Vec<f64> {
+fn spin(grid: &Mesh, rotation: &Formula) -> Vec<f64> {
     if rotation.constant() == Some(0.0) || grid.touches_axis() {
         return vec![0.0];
     }
     let cells = grid.axes[0].cells as i64;
     let at = |i: i64| {
-        let mut x = grid.axes.map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
+        let mut x = grid.axes.each_ref().map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
         x[0] = grid.axes[0].centre(i.clamp(0, cells - 1));
         let spin = rotation.at(x) * grid.geometry.arms(x)[grid.geometry.azimuth()];
         let size = if spin.is_normal() { spin.abs().log2().round().exp2() } else { 1.0 };

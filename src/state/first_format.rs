@@ -3,21 +3,21 @@
 use super::background::{imbalance, rotation};
 use super::sampling::mean_along;
 use super::support::acceleration;
-use super::{Background, POSITION, axes_of, sample_points};
-use crate::config::Setup;
+use super::{Background, POSITION, axes_of, spread_points};
+use crate::config::{Scene, Setup};
 use crate::formula::Formula;
-use crate::mesh::{Grid, cells_between};
+use crate::mesh::{Mesh, cells_between};
 
 impl Background {
     pub(crate) fn of_first_format(setup: &Setup) -> Self {
         let rotation = rotation(setup);
-        Self::around(setup, density(setup, &rotation), rotation)
+        Self::around(Scene::new(setup, &setup.grid.into()), density(setup, &rotation), rotation)
     }
 }
 
 /// The initial density if that is smooth and near equilibrium, else a constant.
 fn density(setup: &Setup, rotation: &Formula) -> Formula {
-    let grid = &setup.grid;
+    let grid = &Mesh::from(setup.grid);
     let profile = mean_along(grid, &setup.gas.density, grid.geometry.azimuth());
     let pull = acceleration(setup, rotation, [0.0; 3]);
     let is_held = setup.gravity.iter().chain([rotation]).any(|force| force.constant() != Some(0.0));
@@ -30,7 +30,7 @@ fn density(setup: &Setup, rotation: &Formula) -> Formula {
         })
     };
     let is_periodic = |a: usize| {
-        sample_points(grid).all(|mut x| {
+        spread_points(grid).all(|mut x| {
             let [lower, upper] = grid.axes[a].range.map(|end| {
                 x[a] = end;
                 profile.at(x)
@@ -42,12 +42,12 @@ fn density(setup: &Setup, rotation: &Formula) -> Formula {
     if profile.constant().is_some() || (is_held && wraps && is_smooth(grid, &profile) && is_balanced()) {
         return profile;
     }
-    let logarithms: Vec<f64> = sample_points(grid).map(|x| setup.gas.density.at(x).ln()).collect();
+    let logarithms: Vec<f64> = spread_points(grid).map(|x| setup.gas.density.at(x).ln()).collect();
     Formula::number((logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
 }
 
 /// Calls `holds` with an axis and the centres of two neighbours along it, for the axes in `varies`.
-fn all_neighbours(grid: &Grid, varies: [bool; 3], holds: impl Fn(usize, [f64; 3], [f64; 3]) -> bool) -> bool {
+fn all_neighbours(grid: &Mesh, varies: [bool; 3], holds: impl Fn(usize, [f64; 3], [f64; 3]) -> bool) -> bool {
     let shape = grid.shape().map(|n| n as i64);
     (0..3).filter(|&a| varies[a] && grid.axes[a].active).all(|a| {
         // Every cell along the axis, on up to 16 lines along each other one.
@@ -75,7 +75,7 @@ fn midpoint(lower: [f64; 3], upper: [f64; 3]) -> [f64; 3] {
 }
 
 /// Whether the derivative accounts for each change between cells (Simpson's rule), which it does not at a jump.
-fn is_smooth(grid: &Grid, formula: &Formula) -> bool {
+fn is_smooth(grid: &Mesh, formula: &Formula) -> bool {
     let slopes = POSITION.map(|name| formula.derivative(name));
     all_neighbours(grid, axes_of(formula), |a, lower, upper| {
         let slope = slopes[a].at(lower) + 4.0 * slopes[a].at(midpoint(lower, upper)) + slopes[a].at(upper);

@@ -7,10 +7,12 @@ mod particle;
 mod sampling;
 mod support;
 
+pub use crate::released::even_grid::sample_points;
 pub use background::{Background, SPIN_MARGIN};
 pub use clock::{Clock, Deposit, Peaks, Schedule, SplitTime};
 pub use particle::Particle;
-pub use sampling::{POSITION, axes_of, sample_points};
+pub(crate) use sampling::spread_points;
+pub use sampling::{POSITION, axes_of};
 pub(crate) use support::hydrostatic_rise;
 
 /// A cell's gas: density / background - 1, then the velocity less the background's.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Background;
-use crate::mesh::Grid;
+use crate::mesh::{Grid, Mesh};
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -38,18 +38,18 @@ impl Particle {
         self.cell.map(i64::from)
     }
 
-    pub fn position(&self, grid: &Grid) -> [f64; 3] {
+    pub fn position_on(&self, grid: &Mesh) -> [f64; 3] {
         std::array::from_fn(|a| grid.axes[a].coordinate(f64::from(self.cell[a]) + 0.5 + self.offset[a]))
     }
 
     /// Physical components; relative to the shear in a shearing box.
-    pub fn velocity(&self, grid: &Grid, background: &Background) -> [f64; 3] {
-        let (arms, reference) = (grid.geometry.arms(self.position(grid)), self.reference(grid, background));
+    pub fn velocity_on(&self, grid: &Mesh, background: &Background) -> [f64; 3] {
+        let (arms, reference) = (grid.geometry.arms(self.position_on(grid)), self.reference(grid, background));
         std::array::from_fn(|a| if arms[a] == 0.0 { 0.0 } else { (self.momentum[a] + reference[a]) / arms[a] })
     }
 
-    pub fn set_velocity(&mut self, grid: &Grid, background: &Background, velocity: [f64; 3]) {
-        let (arms, reference) = (grid.geometry.arms(self.position(grid)), self.reference(grid, background));
+    pub fn set_velocity_on(&mut self, grid: &Mesh, background: &Background, velocity: [f64; 3]) {
+        let (arms, reference) = (grid.geometry.arms(self.position_on(grid)), self.reference(grid, background));
         self.momentum = std::array::from_fn(|a| velocity[a] * arms[a] - reference[a]);
     }
 

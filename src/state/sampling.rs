@@ -1,7 +1,7 @@
 //! How a formula of the position varies over the grid.
 
 use crate::formula::Formula;
-use crate::mesh::{Grid, cells_between};
+use crate::mesh::{Grid, Mesh, cells_between};
 
 /// The names of the coordinates in formulas.
 pub const POSITION: [&str; 3] = ["x1", "x2", "x3"];
@@ -12,7 +12,7 @@ pub fn axes_of(formula: &Formula) -> [bool; 3] {
 }
 
 /// Up to 16 evenly spread points along each axis.
-pub fn sample_points(grid: &Grid) -> impl Iterator<Item = [f64; 3]> + '_ {
+pub(crate) fn spread_points(grid: &Mesh) -> impl Iterator<Item = [f64; 3]> + '_ {
     let counts = grid.shape().map(|n| n.min(16) as i64);
     cells_between([0; 3], counts).map(move |point| {
         std::array::from_fn(|a| {

@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::sampling::{POSITION, axes_of, mean_along, sample_points};
-use crate::config::Setup;
+use super::sampling::{POSITION, axes_of, mean_along, spread_points};
+use crate::config::{Scene, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Grid, Points};
 
@@ -16,9 +16,9 @@ use crate::mesh::{Grid, Points};
 const MARGIN: f64 = 0.25;
 const SLACK: f64 = 1e-4;
 
-pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
-    let (grid, gas) = (&setup.grid, &setup.gas);
-    let pull = acceleration(setup, rotation, [0.0; 3]);
+pub(super) fn supported_density(setup: Scene, rotation: &Formula) -> Formula {
+    let (grid, gas) = (setup.grid, &setup.gas);
+    let pull = acceleration(&setup, rotation, [0.0; 3]);
     let is_held = |a: usize| {
         // The pull of a shearing box on gas at rest is met by a drift, and not by pressure.
         let pull = if setup.shearing_box.is_some() { &setup.gravity[a] } else { &pull[a] };
@@ -30,7 +30,7 @@ pub(super) fn supported_density(setup: &Setup, rotation: &Formula) -> Formula {
     }
     if !(0..3).any(is_held) {
         let logarithms: Vec<f64> =
-            sample_points(grid).map(|x| gas.density.at(x).ln()).filter(|v| v.is_finite()).collect();
+            spread_points(grid).map(|x| gas.density.at(x).ln()).filter(|v| v.is_finite()).collect();
         return Formula::number((logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp());
     }
     let profile = (0..3).filter(|&a| !is_held(a)).fold(gas.density.clone(), |mean, a| mean_along(grid, &mean, a));

@@ -56,7 +56,7 @@ impl Snapshot {
     pub fn at(simulation: &mut Simulation, goal: &Goal) -> Result<Self> {
         let grains = grains_at(simulation, goal)?;
         simulation.take_census()?;
-        let grid = simulation.model().setup.grid;
+        let grid = simulation.model().mesh.clone();
         let mut cells = vec![Cell::default(); grid.cell_count()];
         for (place, block) in simulation.blocks().into_iter().enumerate() {
             for (local, values) in block.cells().zip(simulation.cells(place)?) {

@@ -66,7 +66,8 @@ quick_cases!(
     dust_swing,
     gas_swing,
     gravity_slab,
-    collapse
+    collapse,
+    stretched_grid
 );
 
 #[test]
@@ -111,6 +112,7 @@ fn slightly_wrong_physics_fails_its_case() {
         ("gas_swing", "self_gravity.G=2/(4*pi)"),
         ("gravity_slab", "self_gravity.G=1.05/(2*pi)"),
         ("collapse", "self_gravity.G=0.31"),
+        ("stretched_grid", "gas.sound_speed=1.01"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
     let mut unnoticed = Vec::new();

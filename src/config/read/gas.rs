@@ -44,7 +44,7 @@ pub(super) fn with_first_gas(root: &Node, fields: &Fields, gas: &Gas) -> Fields 
     let is_loaded = root.given("initial").is_some_and(|table| table.given("snapshot").is_some());
     let density = (!is_loaded || root.get("gas").given("density").is_some()).then_some(("rho", &gas.density));
     Fields {
-        grid: fields.grid,
+        grid: fields.grid.clone(),
         scope: fields.scope.with_formulas(density.into_iter().chain([("cs", &gas.sound_speed)])),
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn open_ends(table: &Node, grid: &Grid) -> Result<[[bool; 2]; 3]> {
 }
 
 /// The table of each axis. The geometry settles whether the radius is `R` or `r`.
-fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
+pub(super) fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
     let names = geometry.axis_names();
     let mut nodes = [None; 3];
     for node in table.items().iter().filter(|node| !["geometry", "blocks"].contains(&node.name())) {

@@ -15,6 +15,7 @@ mod scheme;
 mod start;
 mod tables;
 mod units;
+mod widths;
 
 pub(crate) use scheme::courant_numbers;
 pub(super) use scheme::preset_choices;
@@ -23,8 +24,9 @@ use super::constants::Constants;
 use super::node::Node;
 use super::sample::Fields;
 use super::scope::Scope;
-use super::{Extensions, Setup};
+use super::{Extensions, Scene, Setup};
 use crate::error::Result;
+use crate::mesh::Mesh;
 
 /// The set-up, and the `[[dust]]` table that each species came from.
 pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
@@ -33,7 +35,8 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let units = root.given("units").map(|table| units::read(table, constants, &tables)).transpose()?;
     let scope = Scope::new(Constants::read(constants, units, &tables)?);
     let grid = grid::read(root.get("grid"), &scope)?;
-    let fields = Fields::new(grid, &scope);
+    let stretches = widths::read(root.get("grid"), &grid, &scope)?;
+    let fields = Fields::new(Mesh::new(grid, &stretches), &scope);
 
     let shearing_box = forces::shearing_box(root, &fields)?;
     let (gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
@@ -62,16 +65,18 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         units,
     };
     setup.blocks = root.get("grid").given("blocks").map(|list| grid::blocks(list, &scope, &setup)).transpose()?;
+    widths::check_rings(root.get("grid"), &setup)?;
     setup.perturbation = perturbation::read(root, &scope, &setup)?;
     let extensions = Extensions {
         open_ends: grid::open_ends(root.get("grid"), &grid)?,
         keeps_mass: root.get("gas").get("keep_mass").flag(),
         density_floor: gas::coefficient(root.get("gas"), "density_floor", &fields)?,
+        stretches,
         changing_gravity,
         share: Default::default(),
         slow_sound: scheme::slow_sound(root.get("scheme"), &fields, &setup)?,
         refines_drag: scheme::refines_drag(root.get("scheme"), &setup)?,
-        modules: crate::physics::read(root, &fields, &setup)?,
+        modules: crate::physics::read(root, &fields, Scene::new(&setup, &fields.grid))?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
         start: start::read(root, &scope, &setup, &dust_tables)?,
     };

@@ -37,11 +37,11 @@ impl<S: Simd> Pushing<'_, S> {
         law.run(pass, places);
         law.own_output(pass, batch, &mut side.diffusivity);
         self.grains.rotation.run(pass, places);
-        let (map, mut x) = (context.map(axis), Row::all(0.0));
-        places.coordinates(pass, axis, &mut x);
+        let (map, cell, offset) = (context.map(axis), &places.cell[axis], &places.offset[axis]);
         let (rotation, arm) = (self.grains.rotation.output(0), &metric.arms[context.geometry().azimuth()]);
         each_pack!(pass, p => {
-            let cells = context.model.inverse_steps[axis] / (metric.arms[axis].get(p) * map.stretch(x.get(p)));
+            let stretch = map.stretch(cell.get(p), offset.get(p));
+            let cells = context.model.inverse_steps[axis] / (metric.arms[axis].get(p) * stretch);
             side.diffusivity.set(p, side.diffusivity.get(p) * cells * cells);
             side.spin.set(p, rotation.get(p) * arm.get(p));
         });

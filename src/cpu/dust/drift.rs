@@ -32,7 +32,7 @@ impl<S: Simd> Grains<'_, S> {
         let map = self.pass.context.map(axis);
         if !map.is_even() {
             let rates = &mut self.cell_rates[axis];
-            self.pass.lanes().for_each(|k| rates[k] = map.cells_covered(rates[k] * time));
+            self.pass.lanes().for_each(|k| rates[k] = map.cells_covered(batch.places.point(axis, k), rates[k] * time));
             return self.travel(batch, axis, 1.0);
         }
         self.travel(batch, axis, time);

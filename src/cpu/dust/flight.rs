@@ -122,7 +122,7 @@ impl<S: Simd> Grains<'_, S> {
     pub(super) fn may_fly(&self, batch: &Batch) -> bool {
         let model = self.pass.context.model;
         model.flights.as_ref().is_some_and(|flights| {
-            let axis = &model.setup.grid.axes[0];
+            let axis = &model.mesh.axes[0];
             let [first, last] = flights.range.map(|x| axis.index(x.clamp(axis.range[0], axis.range[1])));
             !axis.active
                 || members(self.pass.all_lanes()).any(|k| (first - 4.0..last + 4.0).contains(&batch.places.cell[0][k]))
@@ -173,7 +173,7 @@ impl<S: Simd> Grains<'_, S> {
             let (change, momentum) =
                 Flight { context: &context, flights, x, start }.fly(lane(&velocities, k), before_end, time);
             for a in 0..3 {
-                self.cell_rates[a][k] = context.map(a).cells_spanned(x[a], change[a]);
+                self.cell_rates[a][k] = context.map(a).cells_spanned(batch.places.point(a, k), x[a], change[a]);
                 batch.momentum[a][k] = momentum[a] - self.traits.reference[a][k];
             }
         }
@@ -187,7 +187,7 @@ impl<S: Simd> Grains<'_, S> {
         if fliers != 0 && model.flights.as_ref().is_some_and(|flights| flights.meets_axis) {
             let (positions, [velocities, _]) = (self.positions(batch), self.velocities(batch));
             for k in members(fliers) {
-                let lengths = model.setup.grid.cell_lengths(lane(&positions, k).into());
+                let lengths = model.mesh.cell_lengths(lane(&positions, k).into());
                 (0..3).for_each(|a| self.cell_rates[a][k] = lane(&velocities, k).norm() / lengths[a]);
                 self.cell_rates[model.setup.grid.geometry.azimuth()][k] = 0.0;
             }

@@ -82,14 +82,15 @@ impl<'a, S: Simd> Grains<'a, S> {
             self.metric.measure_along(pass, &batch.places, axis);
             let inverse = &self.metric.inverse_arms[axis];
             each_pack!(pass, p => rates.set(p, rates.get(p) * inverse.get(p) * inverse.get(p)));
-        } else if !context.map(axis).is_even() {
-            let (map, mut x) = (context.map(axis), Row::all(0.0));
-            batch.places.coordinates(pass, axis, &mut x);
-            each_pack!(pass, p => rates.set(p, rates.get(p) / map.stretch(x.get(p))));
         } else if axis == 1 && context.model.setup.shearing_box.is_some() {
             let shear = self.ring_rates(batch);
             let (pass, rates) = (&self.pass, &mut self.cell_rates[axis]);
             each_pack!(pass, p => rates.set(p, rates.get(p) + shear.get(p)));
+        }
+        let (map, rates, places) = (self.pass.context.map(axis), &mut self.cell_rates[axis], &batch.places);
+        if !map.is_even() {
+            let (cell, offset) = (&places.cell[axis], &places.offset[axis]);
+            each_pack!(self.pass, p => rates.set(p, rates.get(p) / map.stretch(cell.get(p), offset.get(p))));
         }
     }
 

@@ -51,10 +51,15 @@ impl Places {
         let (context, cell, offset) = (&pass.context, &self.cell[axis], &self.offset[axis]);
         let map = context.map(axis);
         if !context.is_active(axis) {
-            *out = Row::all(context.model.setup.grid.axes[axis].centre(0));
+            *out = Row::all(context.model.setup.grid.axes[axis].middle());
         } else {
-            each_pack!(pass, p => out.set(p, map.coordinates(cell.get(p) + 0.5 + offset.get(p))));
+            each_pack!(pass, p => out.set(p, map.coordinates(cell.get(p), offset.get(p))));
         }
+    }
+
+    /// One particle's cell and offset along an axis.
+    pub fn point(&self, axis: usize, particle: usize) -> [f64; 2] {
+        [self.cell[axis][particle], self.offset[axis][particle]]
     }
 
     /// The fault code of the first of some particles.

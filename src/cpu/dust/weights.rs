@@ -9,33 +9,40 @@ use super::place::Places;
 use super::rows::{Members, Pass, Row, each_pack};
 use crate::config::{Coupling, Weights};
 use crate::cpu::lanes::*;
+use crate::cpu::patch::Context;
 use crate::mesh::{Boundary, Geometry};
 
 /// The volume's a, b and c along an axis; `None` where it is flat.
 pub fn widening<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize) -> Option<[Row; 3]> {
     let (context, step) = (&pass.context, pass.context.model.steps[axis]);
     let power = if context.geometry() == Geometry::Spherical { 2.0 } else { 1.0 };
-    if is_flat(context.geometry(), axis) {
+    if is_flat(context, axis) {
         return None;
     }
-    let (mut x, mut volume, map) = (Row::all(0.0), [Row::all(0.0); 3], context.map(axis));
-    if map.is_even() {
+    let (mut volume, map) = ([Row::all(0.0); 3], context.map(axis));
+    let (cell, offset) = (&places.cell[axis], &places.offset[axis]);
+    if axis == 0 && context.geometry().is_curved() {
+        each_pack!(pass, p => p.set(&mut volume, map.radial_widening(cell.get(p), offset.get(p), power)));
+    } else if axis == 1 && context.geometry() == Geometry::Spherical {
+        let ([a, b, c], [mut x, mut widths]) = (&mut volume, [Row::all(0.0); 2]);
         places.coordinates(pass, axis, &mut x);
-    }
-    if axis == 0 {
-        each_pack!(pass, p => p.set(&mut volume, map.radial_widening(x.get(p), power)));
-    } else {
-        let [a, b, c] = &mut volume;
-        for k in pass.lanes() {
-            a[k] = x[k].cos() * step / x[k].sin().max(1e-6 * step);
-            (b[k], c[k]) = (-step * step / 2.0, a[k] * (-step * step / 6.0));
+        each_pack!(pass, p => widths.set(p, map.stretch(cell.get(p), offset.get(p)) * step));
+        for (k, width) in pass.lanes().map(|k| (k, widths[k])) {
+            a[k] = x[k].cos() * width / x[k].sin().max(1e-6 * width);
+            (b[k], c[k]) = (-width * width / 2.0, a[k] * (-width * width / 6.0));
         }
+    }
+    if map.is_stretched() {
+        each_pack!(pass, p => {
+            let stretched = map.stretched_widening(cell.get(p), offset.get(p), p.get(&volume));
+            p.set(&mut volume, stretched);
+        });
     }
     Some(volume)
 }
 
-fn is_flat(geometry: Geometry, axis: usize) -> bool {
-    !geometry.is_curved() || axis >= geometry.azimuth()
+fn is_flat(context: &Context, axis: usize) -> bool {
+    (!context.geometry().is_curved() || axis >= context.geometry().azimuth()) && !context.map(axis).is_stretched()
 }
 
 /// The weight of the neighbour towards which the particle is offset by `d`, where the volume is flat.
@@ -87,7 +94,9 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
     let (setup, cell, offset) = (&pass.context.model.setup, &places.cell[axis], &places.offset[axis]);
     let (shape, ends, step) = (setup.scheme.weights, &setup.grid.axes[axis], pass.context.model.steps[axis]);
     let meets_axis = ends.boundary.map(|end| end == Boundary::Axis);
-    let is_balanced = meets_axis != [false; 2] && setup.scheme.coupling == Coupling::Stiff && shape != Weights::Volume;
+    let is_balanced = shape != Weights::Volume
+        && (pass.context.map(axis).is_stretched()
+            || (meets_axis != [false; 2] && setup.scheme.coupling == Coupling::Stiff));
     let is_plain_radius = (setup.grid.geometry, axis, shape, meets_axis)
         == (Geometry::Cylindrical, 0, Weights::Tsc, [false; 2])
         && pass.context.map(0).is_even();
@@ -100,7 +109,7 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
             p.set(weights, with_own(below, flat_weight(Weights::Tsc, d) * (1.0 + a * tsc_mean(d))));
         });
     }
-    if is_flat(setup.grid.geometry, axis) {
+    if is_flat(&pass.context, axis) {
         return each_pack!(pass, p => {
             p.set(weights, with_own(flat_weight(shape, -offset.get(p)), flat_weight(shape, offset.get(p))))
         });

@@ -2,11 +2,11 @@
 
 use super::regrid::Mapping;
 use super::{Origin, Snapshot, Taken};
-use crate::config::{DustSource, ListedParticle, Placement, Setup};
+use crate::config::{DustSource, ListedParticle, Placement, Scene};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::initial::random::fine_fraction;
-use crate::mesh::Grid;
+use crate::mesh::Mesh;
 use crate::state::POSITION;
 
 /// The first of the draws here, one for each axis and one for the choice of a parent. No other use of a seed has them.
@@ -25,7 +25,7 @@ pub struct Grains {
 }
 
 impl Grains {
-    pub(super) fn read(snapshot: &Snapshot, mapping: Mapping, setup: &Setup, origin: &Origin) -> Result<Self> {
+    pub(super) fn read(snapshot: &Snapshot, mapping: Mapping, setup: Scene, origin: &Origin) -> Result<Self> {
         let is_needed = origin.species.iter().any(|taken| *taken != Taken::FromConfig);
         let labels = |name: &str| if is_needed { snapshot.file.integers(name) } else { Ok(Vec::new()) };
         let (ids, species) = (labels("particle_id")?, labels("particle_species")?);
@@ -48,7 +48,7 @@ impl Grains {
             ids,
             rows,
         };
-        let grid = &setup.grid;
+        let grid = setup.grid;
         let is_bounded = |&a: &usize| !grid.axes[a].is_periodic() && !grains.mapping.new_axes.contains(&a);
         let is_outside = |x: &[f64]| {
             grid.active_axes()
@@ -114,8 +114,8 @@ impl Grains {
 
     /// Copies lie evenly along a new axis, or at random if the placement is. Otherwise all but the first are moved by up to half a cell, or they would
     /// never part. Each keeps its parent's velocity relative to the flow around it.
-    pub fn copy(&self, setup: &Setup, rotation: &Formula, species: usize, rank: usize) -> ListedParticle {
-        let (grid, parent) = (&setup.grid, self.parent(species, rank));
+    pub fn copy(&self, setup: Scene, rotation: &Formula, species: usize, rank: usize) -> ListedParticle {
+        let (grid, parent) = (setup.grid, self.parent(species, rank));
         let mut particle = self.row(parent.row);
         let field = match &setup.species[species].source {
             DustSource::Field(field) => Some(field),
@@ -169,7 +169,7 @@ impl Parent {
 }
 
 /// The coordinate along an axis below which this share of a density's mass lies, on the line through a point.
-fn quantile(grid: &Grid, a: usize, mut x: [f64; 3], density: Option<&Formula>, share: f64) -> f64 {
+fn quantile(grid: &Mesh, a: usize, mut x: [f64; 3], density: Option<&Formula>, share: f64) -> f64 {
     let axis = &grid.axes[a];
     // A dust layer may be thinner than a cell.
     let parts = if density.is_some() { 4 * axis.cells } else { axis.cells };

@@ -12,7 +12,7 @@ pub(crate) use origin::{Origin, Taken};
 pub(crate) use stand_in::stand_in;
 pub(crate) use timing::Timing;
 
-use crate::config::Setup;
+use crate::config::Scene;
 use crate::error::{Error, Result};
 use crate::input::Npz;
 use crate::state::Quad;
@@ -32,7 +32,7 @@ struct Snapshot<'a> {
 }
 
 impl Stored {
-    pub(super) fn read(path: &Path, setup: &Setup, origin: &Origin) -> Result<Self> {
+    pub(super) fn read(path: &Path, setup: Scene, origin: &Origin) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
         let mapping = Mapping::new(&snapshot, setup)?;
         Ok(Self { gas: mapping.gas(&snapshot)?, grains: Grains::read(&snapshot, mapping, setup, origin)? })

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::regrid::Mapping;
 use super::timing::{angle_between, keepers};
 use super::{Snapshot, Timing};
-use crate::config::{DustSource, FromSnapshot, Placement, Setup, Start, Word};
+use crate::config::{DustSource, FromSnapshot, Placement, Scene, Setup, Start, Word};
 use crate::error::{Error, Result};
 use crate::initial::placement::Placer;
 use crate::state::Quad;
@@ -76,11 +76,11 @@ impl Origin {
         }
     }
 
-    pub fn find(setup: &Setup, start: &Start) -> Result<Self> {
-        let mut origin = Self::plain(setup, start.time);
+    pub fn find(setup: Scene, start: &Start) -> Result<Self> {
+        let mut origin = Self::plain(&setup, start.time);
         if let Some(path) = &setup.start_from {
             let snapshot = Snapshot::open(path)?;
-            let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
+            let timing = Timing::read(&snapshot, &setup, &mut origin.warnings)?;
             if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry) {
                 let cause = format!(
                     "the snapshot's grid is {}, and the config's is {}",
@@ -99,7 +99,7 @@ impl Origin {
             }
             origin.follow(&timing, setup, mapping.shape()[1] > 1);
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
-            let ways = keepers(setup);
+            let ways = keepers(&setup);
             let goes_on =
                 |k: usize| ways.contains(&true) && (0..2).all(|way| !ways[way] || timing.kept_defaults[way][k]);
             origin.takes_density = start.lacks_density && !goes_on(0);
@@ -130,7 +130,7 @@ impl Origin {
 
     /// A planet goes on from the snapshot unless its `phase` has been changed. Then that is where it starts, so that a
     /// phase which was written to match the snapshot does not count twice.
-    fn follow(&mut self, timing: &Timing, setup: &Setup, varies_along_y: bool) {
+    fn follow(&mut self, timing: &Timing, setup: Scene, varies_along_y: bool) {
         self.earlier_steps = timing.steps;
         if varies_along_y && setup.shearing_box.is_some() {
             self.shear_offset = (timing.shear_offset - setup.shear_frequency() * self.time).rem_euclid(1.0);
@@ -154,8 +154,8 @@ impl Origin {
     }
 
     /// Gas much thinner than the background would lose its digits.
-    fn weigh(&mut self, gas: &[Quad], setup: &Setup) {
-        let grid = &setup.grid;
+    fn weigh(&mut self, gas: &[Quad], setup: Scene) {
+        let grid = setup.grid;
         let cells = (0..gas.len()).step_by((gas.len() / 4096) | 1);
         let [loaded, given] = cells.fold([0.0; 2], |[loaded, given], number| {
             [loaded + gas[number][0], given + setup.gas.density.at(grid.centre(grid.numbered_cell(number)))]
@@ -163,7 +163,7 @@ impl Origin {
         let ratio = loaded / given;
         if ratio.is_normal() && !(0.25..=4.0).contains(&ratio) {
             self.thinning = ratio.log2().round().exp2();
-            if keepers(setup).contains(&true) {
+            if keepers(&setup).contains(&true) {
                 self.warnings.push(format!(
                     "the snapshot's gas is {ratio:.2e} times as dense as `gas.density`, to which damping and `fixed` ends \
                      keep; remove that key to keep to the snapshot"
@@ -177,7 +177,7 @@ impl Origin {
         snapshot: &Snapshot,
         species_count: Option<usize>,
         mapping: &Mapping,
-        setup: &Setup,
+        setup: Scene,
         start: &Start,
     ) -> Result<()> {
         let held = census(snapshot, setup.species.len())?;

@@ -3,17 +3,17 @@
 use rayon::prelude::*;
 
 use super::Snapshot;
-use crate::config::Setup;
+use crate::config::Scene;
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Axis, Grid};
+use crate::mesh::{Axis, Mesh};
 use crate::state::{POSITION, Quad};
 
 /// Edges this close, as a share of the axis, are the same.
 const SAME_EDGE: f64 = 1e-9;
 
 pub(super) struct Mapping {
-    grid: Grid,
+    grid: Mesh,
     edges: [Vec<f64>; 3],
     /// The axes of the grid that the snapshot lacks.
     pub new_axes: Vec<usize>,
@@ -28,11 +28,16 @@ struct Cells {
 }
 
 impl Mapping {
-    pub fn new(snapshot: &Snapshot, setup: &Setup) -> Result<Self> {
+    pub fn new(snapshot: &Snapshot, setup: Scene) -> Result<Self> {
         let grid = setup.grid;
         let [v1, v2, v3] = setup.gas.velocity.clone();
         let profiles = [setup.gas.density.clone(), v1, v2, v3];
-        let mut mapping = Self { grid, edges: grid.axes.map(|axis| axis.edges()), new_axes: Vec::new(), profiles };
+        let mut mapping = Self {
+            grid: grid.clone(),
+            edges: grid.axes.each_ref().map(|axis| axis.edges()),
+            new_axes: Vec::new(),
+            profiles,
+        };
         for (a, axis) in grid.axes.iter().enumerate() {
             let (key, name) = (format!("x{}_edges", a + 1), grid.geometry.axis_names()[a]);
             if !axis.active && !snapshot.file.contains(&key) {
@@ -148,7 +153,7 @@ impl Mapping {
         let (grid, axis, old) = (&self.grid, &self.grid.axes[a], &self.edges[a]);
         let (new, spin) = (axis.edges(), 1 + grid.geometry.azimuth());
         let arm = |x: f64| {
-            let middle = grid.axes.map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
+            let middle = grid.axes.each_ref().map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
             grid.geometry.arms(std::array::from_fn(|b| if b == a { x } else { middle[b] }))[spin - 1]
         };
         let centres = centres(old);

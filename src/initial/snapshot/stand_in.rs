@@ -3,10 +3,10 @@
 
 use super::regrid::Mapping;
 use super::{Origin, Snapshot};
-use crate::config::Setup;
+use crate::config::{Scene, Setup};
 use crate::error::Result;
 use crate::formula::{Curve, Formula};
-use crate::mesh::{Grid, Points};
+use crate::mesh::{Mesh, Points};
 use crate::state::{POSITION, Quad};
 
 /// Radial samples of the rotation, at most.
@@ -14,32 +14,32 @@ const KNOTS: usize = 256;
 
 /// Replaces those formulas in `setup`. Returns the background's rotation, if that comes from the snapshot: unlike the
 /// rest, shaders evaluate it.
-pub(crate) fn stand_in(setup: &mut Setup, origin: &Origin) -> Result<Option<Formula>> {
+pub(crate) fn stand_in(setup: &mut Setup, grid: &Mesh, origin: &Origin) -> Result<Option<Formula>> {
     let Some(path) = setup.start_from.as_ref().filter(|_| origin.takes_density || origin.takes_velocity) else {
         return Ok(None);
     };
-    let (snapshot, grid) = (Snapshot::open(path)?, setup.grid);
-    let gas = Mapping::new(&snapshot, setup)?.gas(&snapshot)?;
+    let snapshot = Snapshot::open(path)?;
+    let gas = Mapping::new(&snapshot, Scene::new(setup, grid))?.gas(&snapshot)?;
     if origin.takes_density {
-        setup.gas.density = sampled(&grid, gas.iter().map(|value| value[0]).collect());
+        setup.gas.density = sampled(grid, gas.iter().map(|value| value[0]).collect());
     }
     if !origin.takes_velocity {
         return Ok(None);
     }
-    setup.gas.velocity = [1, 2, 3].map(|k| sampled(&grid, gas.iter().map(|value| value[k]).collect()));
+    setup.gas.velocity = [1, 2, 3].map(|k| sampled(grid, gas.iter().map(|value| value[k]).collect()));
     let azimuth = grid.geometry.azimuth();
     if !grid.geometry.is_curved() || !grid.axes[azimuth].is_periodic() {
         return Ok(None);
     }
     // As a sum, the velocity follows the rotation beyond the last centres.
-    let rotation = rotation(&grid, &gas);
+    let rotation = rotation(grid, &gas);
     let rest = (0..).zip(&gas).map(|(n, value)| value[1 + azimuth] - rotation.at(grid.centre(grid.numbered_cell(n))));
-    setup.gas.velocity[azimuth] = &rotation + &sampled(&grid, rest.collect());
+    setup.gas.velocity[azimuth] = &rotation + &sampled(grid, rest.collect());
     Ok(Some(rotation))
 }
 
 /// It depends only on the axes along which the values vary.
-fn sampled(grid: &Grid, values: Vec<f64>) -> Formula {
+fn sampled(grid: &Mesh, values: Vec<f64>) -> Formula {
     let at = |cell: [i64; 3]| values[grid.cell_number(cell)];
     let varies = std::array::from_fn(|a| {
         (0..values.len())
@@ -51,7 +51,7 @@ fn sampled(grid: &Grid, values: Vec<f64>) -> Formula {
 }
 
 /// The arm times the mean angular velocity at each radius, weighted by mass. The curve reaches the ends of the grid.
-fn rotation(grid: &Grid, gas: &[Quad]) -> Formula {
+fn rotation(grid: &Mesh, gas: &[Quad]) -> Formula {
     let (axis, azimuth) = (&grid.axes[0], grid.geometry.azimuth());
     let mut sums = vec![[0.0; 2]; axis.cells];
     for (number, value) in gas.iter().enumerate() {

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::mesh::Grid;
+use crate::mesh::Mesh;
 use crate::state::Background;
 
 /// Above the rounding of an f32, by which `spin` may differ between two mathematical libraries.
@@ -22,7 +22,7 @@ pub(super) struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub fn of(grid: &Grid, background: &Background) -> Self {
+    pub fn of(grid: &Mesh, background: &Background) -> Self {
         let cells = || (0..SAMPLES).map(|k| grid.shape().map(|n| k * (n as i64 - 1) / (SAMPLES - 1)));
         Self {
             mass_unit: background.mass_unit,

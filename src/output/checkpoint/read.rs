@@ -51,7 +51,7 @@ impl Checkpoint {
     /// Readies the state for a model: from here on it is measured from that model's background. Refuses a checkpoint
     /// whose own background cannot be found.
     pub fn check_background(&self, model: &Model) -> Result<()> {
-        let grid = model.setup.grid;
+        let grid = model.mesh.clone();
         let saved = match &self.description.reference {
             Some(reference) => reference.read(&grid, &self.file).map_err(|error| unreadable(&self.path, &error))?,
             None => self.first_format_background(model)?,
@@ -62,7 +62,7 @@ impl Checkpoint {
 
     fn first_format_background(&self, model: &Model) -> Result<Background> {
         let rebuilt = Background::of_first_format(&model.setup);
-        let samples = Fingerprint::of(&model.setup.grid, &rebuilt);
+        let samples = Fingerprint::of(&model.mesh, &rebuilt);
         let Some(part) =
             self.description.background.as_ref().map_or(Some("record"), |saved| saved.difference(&samples))
         else {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Block, Grid, Points};
+use crate::mesh::{Block, Mesh, Points};
 use crate::output::piece::{PieceWriter, read_values};
 use crate::solver::{Books, Progress};
 use crate::state::{Background, Particle, Quad, axes_of};
@@ -33,7 +33,7 @@ struct Samples {
 }
 
 impl Reference {
-    pub fn write(grid: &Grid, background: &Background, out: &mut PieceWriter) -> Result<Self> {
+    pub fn write(grid: &Mesh, background: &Background, out: &mut PieceWriter) -> Result<Self> {
         let mut sample = |formula: &Formula| {
             let samples = Samples { offset: out.length, shape: Points::Centres.shape(grid, axes_of(formula)) };
             let value = |number| formula.at(Points::Centres.position(grid, samples.shape, number));
@@ -44,7 +44,7 @@ impl Reference {
         Ok(Self { mass_unit, gas_drift, dust_drift, spin, density: sample(&density)?, rotation: sample(&rotation)? })
     }
 
-    pub fn read(&self, grid: &Grid, file: &File) -> io::Result<Background> {
+    pub fn read(&self, grid: &Mesh, file: &File) -> io::Result<Background> {
         let field = |&Samples { offset, shape }: &Samples| -> io::Result<Formula> {
             if (0..3).any(|a| shape[a] != 1 && shape[a] != grid.axes[a].cells) {
                 return Err(io::Error::other("its background is that of another grid"));
@@ -64,7 +64,7 @@ impl Reference {
 
 /// Measures a saved state from the present background. Where the two agree, no bit changes.
 pub(super) struct Rebase {
-    pub grid: Grid,
+    pub grid: Mesh,
     pub saved: Background,
     pub present: Background,
 }

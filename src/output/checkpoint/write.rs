@@ -108,7 +108,7 @@ fn fill(
         }
     }
     let model = simulation.model();
-    let reference = Some(Reference::write(&model.setup.grid, &model.background, out)?);
+    let reference = Some(Reference::write(&model.mesh, &model.background, out)?);
     let text = serde_json::to_vec(&Description { reference, blocks: std::mem::take(&mut out.pieces), ..description })
         .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
         .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;

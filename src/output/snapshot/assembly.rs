@@ -10,7 +10,7 @@ use super::merge;
 use crate::error::Result;
 use crate::files::{NpzWriter, write_whole};
 use crate::initial::Timing;
-use crate::mesh::{Block, Grid, cells_between};
+use crate::mesh::{Block, Mesh, cells_between};
 use crate::output::piece::Piece;
 use crate::output::{FORMAT_VERSION, RunFile};
 
@@ -19,7 +19,7 @@ const SLAB_CELLS: i64 = 1 << 19;
 pub(super) struct Assembly {
     pub folder: PathBuf,
     pub path: PathBuf,
-    pub grid: Grid,
+    pub grid: Mesh,
     pub time: f64,
     pub step: u64,
     pub timing: Timing,

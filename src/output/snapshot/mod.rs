@@ -74,7 +74,7 @@ impl SnapshotWriter {
             PieceWriter::spool(&part.inside(&self.folder), &path, |out| spool(simulation, has_particles, out));
         let pieces = ranks.gather_results(spooled).inspect_err(|_| drop(part.remove(&self.folder)))?;
         if ranks.is_first() {
-            let (folder, grid, step) = (self.folder.clone(), model.setup.grid, simulation.steps());
+            let (folder, grid, step) = (self.folder.clone(), model.mesh.clone(), simulation.steps());
             let timing = Timing::of(&model.given, &model.origin(), time, step);
             let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, saved, pieces };
             self.assembling = Some(thread::spawn(move || assembly.write()));

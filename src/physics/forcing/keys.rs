@@ -7,7 +7,7 @@ use super::{Forcing, Turbulence, waves};
 use crate::config::reading::Absent::{Is, Means, Required};
 use crate::config::reading::Shape::{Field, Integer, Number, Table, Tuple};
 use crate::config::reading::{Bound, Fields, Key, Node, key};
-use crate::config::{GasMode, Setup};
+use crate::config::{GasMode, Scene};
 use crate::error::Result;
 use crate::physics::Found;
 
@@ -28,7 +28,7 @@ const TURBULENCE: &[Key] = &[
     key("seed", Integer, Is("1"), "For the force."),
 ];
 
-pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
+pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     let gas = root.get("gas");
     if setup.gas.mode != GasMode::Evolving {
         gas.refuse_idle(&["acceleration"], "on frozen gas")?;
@@ -41,8 +41,8 @@ pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
     Ok(if forcing.acceleration.is_some() || forcing.turbulence.is_some() { Some(Arc::new(forcing)) } else { None })
 }
 
-fn turbulence(table: &Node, fields: &Fields, setup: &Setup) -> Result<Turbulence> {
-    let (grid, scope) = (&setup.grid, &fields.scope);
+fn turbulence(table: &Node, fields: &Fields, setup: Scene) -> Result<Turbulence> {
+    let (grid, scope) = (setup.grid, &fields.scope);
     if grid.geometry.is_curved() || grid.dimensions() == 0 {
         return Err(table.error("[turbulence] needs a Cartesian grid with an axis", "in a disk, use dust.diffusivity"));
     }
@@ -50,7 +50,7 @@ fn turbulence(table: &Node, fields: &Fields, setup: &Setup) -> Result<Turbulence
     let (least, most) =
         (scope.number(&list.items()[0], Bound::Positive)?, scope.number(&list.items()[1], Bound::Positive)?);
     let width = grid.active_axes().map(|a| grid.axes[a].length()).fold(f64::INFINITY, f64::min);
-    let resolved = grid.active_axes().map(|a| width / grid.axes[a].step() / 4.0).fold(MOST_WAVES, f64::min);
+    let resolved = grid.active_axes().map(|a| width / grid.axes[a].width_range()[1] / 4.0).fold(MOST_WAVES, f64::min);
     if most > resolved * (1.0 + 1e-9) {
         let cause =
             format!("this grid takes at most {resolved:.3} waves: each needs 4 cells, and the limit is {MOST_WAVES}");

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use keys::{KEYS, read};
 use serde_json::Value;
 
-use crate::config::Setup;
+use crate::config::{Scene, Setup};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::solver::{Declaration, Dimension, Physics, Scale, Share, Workshop};
@@ -52,8 +52,8 @@ impl Physics for Forcing {
         Arc::new(Self { acceleration: self.acceleration.as_ref().map(convert), ..*self })
     }
 
-    fn declare(&self, setup: &Setup, _: Share) -> Declaration {
-        let mut declaration = if self.turbulence.is_some() { stir::declare(setup) } else { Declaration::default() };
+    fn declare(&self, setup: Scene, _: Share) -> Declaration {
+        let mut declaration = if self.turbulence.is_some() { stir::declare(&setup) } else { Declaration::default() };
         declaration.gas_pulls.extend(self.acceleration.clone());
         declaration
     }

@@ -65,18 +65,18 @@ pub fn apply(workshop: &mut Workshop, waves: &[Wave], strength: f64) {
 
 /// A wave is a factor along the first axis times one for the row, so few sines are taken.
 fn stir(context: Context, Parts { fields, .. }: Parts) -> Peaks {
-    let (declared, block) = (&context.model.declared, &context.block);
+    let (declared, block, lines) = (&context.model.declared, &context.block, &context.model.mesh.axes);
     let [turns, amplitudes] =
         ["wave_turns", "wave_amplitudes"].map(|name| context.lists[declared.list(name)].as_chunks::<4>().0);
     let lower = context.model.layout.ghosts.map(|ghosts| -ghosts.min(1));
     let upper: [i64; 3] = std::array::from_fn(|a| block.size[a] - lower[a]);
     let along = |turns: &[f64; 4]| {
-        (lower[0]..upper[0]).map(|i| (TAU * turns[0] * (block.origin[0] + i) as f64).sin_cos()).unzip()
+        (lower[0]..upper[0]).map(|i| (TAU * turns[0] * lines[0].even_index(block.origin[0] + i)).sin_cos()).unzip()
     };
     let along: Vec<(Vec<f64>, Vec<f64>)> = turns.iter().map(along).collect();
     let (out, length) = (fields.get_mut(declared.field("stirring")), (upper[0] - lower[0]) as usize);
     for row in cells_between(lower, [lower[0] + 1, upper[1], upper[2]]) {
-        let (first, [_, j, k]) = (context.index(row), block.global(row).map(|index| index as f64));
+        let (first, [j, k]) = (context.index(row), [1, 2].map(|a| lines[a].even_index(block.global(row)[a])));
         (1..4).for_each(|part| out.part_mut(part)[first..first + length].fill(0.0));
         for ((turns, amplitude), (sines, cosines)) in turns.iter().zip(amplitudes).zip(&along) {
             let (sine, cosine) = (TAU * (turns[1] * j + turns[2] * k + turns[3])).sin_cos();

@@ -65,8 +65,8 @@ pub fn at(turbulence: &Turbulence, model: &Model, time: f64) -> Vec<Wave> {
         }
         let turns = Vector3::from_fn(|a, _| across[a] / grid.axes[a].cells as f64);
         // Across the wavevector of centred differences, so that these find no divergence.
-        let normal = Vector3::from_fn(|a, _| (TAU * turns[a]).sin() * turbulence.width / grid.axes[a].step())
-            .try_normalize(1e-9)?;
+        let angle = |a: usize| if model.mesh.axes[a].is_stretched() { TAU * turns[a] } else { (TAU * turns[a]).sin() };
+        let normal = Vector3::from_fn(|a, _| angle(a) * turbulence.width / grid.axes[a].step()).try_normalize(1e-9)?;
         let (height, around) = (2.0 * random(0) - 1.0, TAU * random(1));
         let direction =
             Vector3::new(around.cos(), around.sin(), 0.0) * (1.0 - height * height).sqrt() + Vector3::z() * height;

@@ -6,21 +6,21 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::SelfGravity;
-use crate::config::{DustSource, Setup};
+use crate::config::{DustSource, Scene};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::run::rounded;
 use crate::solver::{Subject, Tally, Workshop, built_in};
-use crate::state::sample_points;
+use crate::state::spread_points;
 
 const ROCHE_COLUMN: &str = "dust_above_roche";
 
-pub fn middle(setup: &Setup) -> [f64; 3] {
-    setup.grid.axes.map(|axis| axis.coordinate(axis.cells as f64 / 2.0))
+pub fn middle(setup: Scene) -> [f64; 3] {
+    setup.grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0))
 }
 
 /// The config's mass of dust with feedback, over the area in x and y.
-fn dust_surface_density(setup: &Setup) -> f64 {
+fn dust_surface_density(setup: Scene) -> f64 {
     let [x, y, z] = &setup.grid.axes;
     let of_species = setup.species.iter().filter(|species| species.feedback).map(|species| match &species.source {
         DustSource::List(listed) => {
@@ -28,11 +28,12 @@ fn dust_surface_density(setup: &Setup) -> f64 {
         }
         DustSource::Field(field) => {
             // A layer may be thin, so every cell along z counts.
-            let lowest = sample_points(&setup.grid).next().map_or(0.0, |point| point[2]);
-            let column =
-                |[x, y, _]: [f64; 3]| z.centres().into_iter().map(|z| field.density.at([x, y, z])).sum::<f64>();
-            let columns: Vec<f64> = sample_points(&setup.grid).filter(|point| point[2] == lowest).map(column).collect();
-            columns.iter().sum::<f64>() / columns.len() as f64 * z.step()
+            let lowest = spread_points(setup.grid).next().map_or(0.0, |point| point[2]);
+            let column = |[x, y, _]: [f64; 3]| {
+                (0..z.cells as i64).map(|k| field.density.at([x, y, z.centre(k)]) * z.width(k)).sum::<f64>()
+            };
+            let columns: Vec<f64> = spread_points(setup.grid).filter(|point| point[2] == lowest).map(column).collect();
+            columns.iter().sum::<f64>() / columns.len() as f64
         }
     });
     of_species.sum()
@@ -40,19 +41,19 @@ fn dust_surface_density(setup: &Setup) -> f64 {
 
 impl SelfGravity {
     /// Of dust, in a shearing box. A sheet has no density to compare with it.
-    fn roche_density(&self, setup: &Setup) -> Option<f64> {
+    fn roche_density(&self, setup: Scene) -> Option<f64> {
         let frame = setup.shearing_box.filter(|_| self.of_dust && !self.is_sheet)?;
         Some(9.0 * frame.omega.powi(2) / self.four_pi_g())
     }
 
-    pub(super) fn roche_tally(&self, setup: &Setup) -> Option<(&'static str, Arc<Tally>)> {
+    pub(super) fn roche_tally(&self, setup: Scene) -> Option<(&'static str, Arc<Tally>)> {
         let roche = [("roche", Formula::number(self.roche_density(setup)?))];
         let terms = ["volume*rho_dust", "volume*rho_dust*(rho_dust > roche)"].map(|term| built_in(term, &roche));
-        Some((ROCHE_COLUMN, Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3]))))
+        Some((ROCHE_COLUMN, Arc::new(Tally::new(setup.grid, Subject::Cells, &terms, [false; 3]))))
     }
 
     pub(super) fn roche_share(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
-        if self.roche_density(&workshop.model().setup).is_none() {
+        if self.roche_density(workshop.model().scene()).is_none() {
             return Ok(Vec::new());
         }
         let sums = workshop.sums(ROCHE_COLUMN)?;
@@ -63,7 +64,7 @@ impl SelfGravity {
         ["dust", "gas", "both"][usize::from(self.of_gas) + usize::from(self.of_gas && self.of_dust)]
     }
 
-    pub(super) fn as_json(&self, setup: &Setup) -> Value {
+    pub(super) fn as_json(&self, setup: Scene) -> Value {
         let weightless: Vec<usize> = (0..setup.species.len()).filter(|&s| !setup.species[s].feedback).collect();
         json!({
             "G": self.g,
@@ -75,8 +76,8 @@ impl SelfGravity {
         })
     }
 
-    pub(super) fn in_words(&self, setup: &Setup) -> Vec<(&'static str, String)> {
-        let (grid, g) = (&setup.grid, self.g);
+    pub(super) fn in_words(&self, setup: Scene) -> Vec<(&'static str, String)> {
+        let (grid, g) = (setup.grid, self.g);
         let [density, sound] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| field.at(middle(setup)));
         let shape = match (self.is_sheet, self.is_open) {
             (true, _) => "a razor-thin sheet",
@@ -88,7 +89,7 @@ impl SelfGravity {
             "self-gravity",
             format!("of {sources}, {shape}, G {}, from time {}", rounded(g), rounded(self.start)),
         )];
-        let widest = grid.active_axes().map(|a| grid.axes[a].step()).fold(0.0, f64::max);
+        let widest = grid.active_axes().map(|a| grid.axes[a].width_range()[0]).fold(0.0, f64::max);
         let in_cells = |length: f64| format!("{}, or {} cells", rounded(length), rounded(length / widest));
         if self.of_gas {
             let jeans = if self.is_sheet { sound * sound / (g * density) } else { sound * (PI / (g * density)).sqrt() };

@@ -10,25 +10,31 @@ use rayon::prelude::*;
 
 use super::SelfGravity;
 use super::fourier::{slid_share, wave_number, with_radices};
+use super::layers::layers;
 use super::lines::{Bundle, Lines};
-use crate::config::Setup;
+use crate::config::Scene;
 use crate::formula::wgsl_number;
 use crate::solver::{DeclaredKernel, Model, Scratch, TwinKernel};
 use crate::state::Clock;
 
-const SOURCE: &str =
-    concat!(include_str!("../../../shaders/gravity/lines.wgsl"), include_str!("../../../shaders/gravity/green.wgsl"));
+const SOURCE: &str = concat!(
+    include_str!("../../../shaders/gravity/lines.wgsl"),
+    include_str!("../../../shaders/gravity/green.wgsl"),
+    include_str!("../../../shaders/gravity/layers.wgsl")
+);
 
-pub(super) fn declare(gravity: SelfGravity, setup: &Setup, scratch: &Scratch, cut: Option<usize>) -> DeclaredKernel {
-    let lines = Lines::new(&setup.grid, scratch, cut, 2, &[]);
-    let launch = lines.launch(SOURCE, "green", 1).map(|mut launch| {
+pub(super) fn declare(gravity: SelfGravity, setup: Scene, scratch: &Scratch, cut: Option<usize>) -> DeclaredKernel {
+    let lines = Lines::new(setup.grid, scratch, cut, 2, &[]);
+    let is_stretched = setup.grid.axes[2].is_stretched();
+    let launch = lines.launch(SOURCE, if is_stretched { "layers" } else { "green" }, 1).map(|mut launch| {
         launch.constants.extend([("IS_OPEN", gravity.is_open.to_string()), ("IS_SHEET", gravity.is_sheet.to_string())]);
         // The transforms leave a factor of their lengths. naga cannot multiply constants of f64.
-        let [x, y, _] = setup.grid.axes.map(|axis| axis.cells as f64);
+        let [x, y, _] = setup.grid.shape().map(|cells| cells as f64);
         let (scale, height) = (1.0 / (x * y), setup.grid.axes[2].step());
         let numbers = [("CELLS_X", x), ("CELLS_Y", y), ("SCALE", scale), ("WEIGHT", scale * height * height)];
         launch.constants.extend(numbers.map(|(name, value)| (name, wgsl_number(value))));
-        with_radices(launch, setup)
+        launch.constants.push(("RUN", (setup.grid.axes[2].cells.isqrt() + 1).to_string()));
+        with_radices(launch, &setup)
     });
     let twin = TwinKernel::Scratch(Box::new(move |model, clock, scratch| {
         lines.bundles(scratch).into_par_iter().with_min_len(4).for_each(|bundle| green(gravity, model, clock, bundle));
@@ -55,6 +61,10 @@ fn green(gravity: SelfGravity, model: &Model, clock: &Clock, Bundle { first, mut
             *value *= if square > 0.0 { -scale * response } else { 0.0 };
         }
         return;
+    }
+    if model.mesh.axes[2].is_stretched() {
+        let heights: Vec<f64> = (0..shape[2]).map(|layer| model.mesh.axes[2].width(layer)).collect();
+        return squares.enumerate().for_each(|(column, square)| layers(&heights, square, scale, column, &mut rows));
     }
     // 1 - a, which keeps its digits for long waves.
     let fading = |square: f64| {

@@ -8,7 +8,7 @@ use super::fourier::radices;
 use crate::config::reading::Absent::{Is, Means, Required};
 use crate::config::reading::Shape::{self, Number, Table};
 use crate::config::reading::{Bound, Fields, Key, Node, key, words};
-use crate::config::{Cadence, Coupling, GasMode, Setup, Word};
+use crate::config::{Cadence, Coupling, GasMode, Scene, Word};
 use crate::error::Result;
 use crate::mesh::Boundary;
 use crate::physics::Found;
@@ -45,7 +45,7 @@ const SELF_GRAVITY: &[Key] = &[
     key("vertical", Shape::Word(Vertical::NAMES), Means("`periodic` if z is and there is no `vertical_gravity`, else `open`"), "With `open` there is no mass above or below the grid."),
 ];
 
-pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
+pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     let Some(table) = root.given("self_gravity") else { return Ok(None) };
     check_grid(root, table, setup)?;
     let (axes, sources) = (&setup.grid.axes, table.get("sources").word::<Sources>());
@@ -64,6 +64,10 @@ pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
     if gravity.of_gas {
         check_gas(root, table, fields, setup)?;
     }
+    if setup.grid.axes[2].is_stretched() && !gravity.is_open {
+        let cause = "[self_gravity] that is periodic along z needs even cells there";
+        return Err(root.get("grid").get("z").get("width").error(cause, "remove it, or set vertical = \"open\""));
+    }
     warn_of_ends(root, gravity, setup);
     if gravity.start >= setup.time.end {
         table.get("start").warn("self-gravity comes on only after the run has ended");
@@ -71,8 +75,8 @@ pub fn read(root: &Node, fields: &Fields, setup: &Setup) -> Found {
     Ok(Some(Arc::new(gravity)))
 }
 
-fn check_grid(root: &Node, table: &Node, setup: &Setup) -> Result<()> {
-    let grid = &setup.grid;
+fn check_grid(root: &Node, table: &Node, setup: Scene) -> Result<()> {
+    let grid = setup.grid;
     if grid.geometry.is_curved() || grid.dimensions() == 0 {
         return Err(
             table.error("[self_gravity] needs a Cartesian grid with an axis", "use a shearing box, or remove it")
@@ -87,6 +91,9 @@ fn check_grid(root: &Node, table: &Node, setup: &Setup) -> Result<()> {
         } else if a < 2 && !grid.axes[a].is_periodic() {
             let cause = format!("[self_gravity] needs {name} to be periodic");
             return Err(axis.get("boundary").error(cause, "use \"periodic\"; only z may have other ends"));
+        } else if a < 2 && grid.axes[a].is_stretched() {
+            let cause = format!("[self_gravity] needs even cells along {name}");
+            return Err(axis.get("width").error(cause, "remove it; only z may be stretched"));
         } else if a < 2 && radices(cells).is_none() {
             let works = |count: &usize| radices(*count).is_some();
             let [fewer, more] = [(1..cells).rev().find(works), (cells..).find(works)].map(Option::unwrap_or_default);
@@ -97,7 +104,7 @@ fn check_grid(root: &Node, table: &Node, setup: &Setup) -> Result<()> {
     Ok(())
 }
 
-fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
+fn is_open(root: &Node, table: &Node, setup: Scene) -> Result<bool> {
     let z = &setup.grid.axes[2];
     if !z.active {
         return table.refuse_idle(&["vertical"], "without a z axis").map(|()| false);
@@ -112,7 +119,7 @@ fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
     }
 }
 
-fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: &Setup) {
+fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: Scene) {
     let z = &setup.grid.axes[2];
     let warn = |text: &str| root.get("grid").get("z").get("boundary").warn(text);
     if z.active && (0..2).any(|side| z.boundary[side] == Boundary::Reflecting && z.range[side] == 0.0) {
@@ -125,7 +132,7 @@ fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: &Setup) {
     }
 }
 
-fn check_dust(table: &Node, setup: &Setup) -> Result<()> {
+fn check_dust(table: &Node, setup: Scene) -> Result<()> {
     if !setup.species.iter().any(|species| species.feedback) {
         let help = "add a [[dust]] table that leaves `feedback` on, or set sources = \"gas\"";
         return Err(table.error("[self_gravity] has no dust to attract: test particles have no weight", help));
@@ -140,7 +147,7 @@ fn check_dust(table: &Node, setup: &Setup) -> Result<()> {
     Ok(())
 }
 
-fn check_gas(root: &Node, table: &Node, fields: &Fields, setup: &Setup) -> Result<()> {
+fn check_gas(root: &Node, table: &Node, fields: &Fields, setup: Scene) -> Result<()> {
     let (sources, scheme) = (table.get("sources"), root.get("scheme"));
     if setup.gas.mode != GasMode::Evolving {
         return Err(sources.error("frozen gas cannot feel its own gravity", "set sources = \"dust\", or thaw the gas"));

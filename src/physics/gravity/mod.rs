@@ -4,6 +4,7 @@ mod figures;
 mod fourier;
 mod green;
 mod keys;
+mod layers;
 mod lines;
 mod pull;
 mod source;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 pub use keys::{KEYS, read};
 use serde_json::Value;
 
-use crate::config::{Integrator, Setup};
+use crate::config::{Integrator, Scene};
 use crate::error::Result;
 use crate::formula::two_to;
 use crate::mesh::Grid;
@@ -76,14 +77,14 @@ impl Physics for SelfGravity {
         })
     }
 
-    fn declare(&self, setup: &Setup, share: Share) -> Declaration {
+    fn declare(&self, setup: Scene, share: Share) -> Declaration {
         // Slabs are cut across the last axis, and for the work along that one across the first.
-        let axes = order(&setup.grid);
+        let axes = order(setup.grid);
         let cuts = if let [first, .., last] = axes[..] { [Some(last), Some(first)] } else { [None; 2] };
         let (scratch, cut_for) =
-            (Scratch::new(&setup.grid, cuts, share), |a| cuts[usize::from(axes.last() == Some(&a))]);
+            (Scratch::new(setup.grid, cuts, share), |a| cuts[usize::from(axes.last() == Some(&a))]);
         let waves = axes.iter().copied().filter(|&a| a != 2);
-        let transform = |a: usize, way: Way| (cut_for(a), fourier::declare(setup, &scratch, cut_for(a), a, way));
+        let transform = |a: usize, way: Way| (cut_for(a), fourier::declare(&setup, &scratch, cut_for(a), a, way));
         let on_slabs = (waves.clone().map(|a| transform(a, Way::Forward)))
             .chain([(cuts[1], green::declare(*self, setup, &scratch, cuts[1]))])
             .chain(waves.rev().map(|a| transform(a, Way::Back)))
@@ -131,11 +132,11 @@ impl Physics for SelfGravity {
         }
     }
 
-    fn record(&self, setup: &Setup) -> Option<Value> {
+    fn record(&self, setup: Scene) -> Option<Value> {
         Some(self.as_json(setup))
     }
 
-    fn describe(&self, setup: &Setup) -> Vec<(&'static str, String)> {
+    fn describe(&self, setup: Scene) -> Vec<(&'static str, String)> {
         self.in_words(setup)
     }
 

@@ -29,11 +29,22 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
     let (scratch, length) = (scratch.read().unwrap_or_else(PoisonError::into_inner), block.size[0] as usize);
     let steps: [usize; 3] = std::array::from_fn(|a| if context.is_active(a) { window.strides[a] as usize } else { 0 });
     let (mut row, mut strongest) = (vec![[0.0; 4]; length], [0.0_f64; 3]);
-    let potential = model.declared.field(POTENTIAL);
+    let (potential, z) = (model.declared.field(POTENTIAL), &model.mesh.axes[2]);
     for first in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
         let (index, at) = (context.index(first), window.index(block.global(first)));
         row.iter_mut().zip(&scratch[at..]).for_each(|(quad, here)| quad[0] = here.re);
-        for a in 0..3 {
+        if z.is_stretched() {
+            // The mean of the slopes below and above, which leaves a sheet no pull on itself.
+            let layer = block.global(first)[2];
+            let [lower, own, upper] = [-1, 0, 1].map(|step| z.width((layer + step).clamp(0, z.cells as i64 - 1)));
+            for (quad, (below, above)) in
+                row.iter_mut().zip(scratch[at - steps[2]..].iter().zip(&scratch[at + steps[2]..]))
+            {
+                quad[3] = (below.re - quad[0]) / (lower + own) + (quad[0] - above.re) / (own + upper);
+                strongest[2] = strongest[2].max(quad[3].abs() * (z.step() / own));
+            }
+        }
+        for a in 0..3 - usize::from(z.is_stretched()) {
             let (sides, scale) =
                 (scratch[at - steps[a]..].iter().zip(&scratch[at + steps[a]..]), 0.5 * model.inverse_steps[a]);
             // Floats that are not negative order as their bits do, and those compare faster.

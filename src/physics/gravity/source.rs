@@ -5,7 +5,7 @@ use std::sync::PoisonError;
 use num_complex::Complex64;
 
 use super::{GAS_WEIGHT, PACE, SelfGravity};
-use crate::config::Setup;
+use crate::config::Scene;
 use crate::cpu::{Cell, Context, Fields, Parts, stepped};
 use crate::formula::wgsl_number;
 use crate::mesh::cells_between;
@@ -18,11 +18,11 @@ fn uniform_gas(gravity: SelfGravity) -> f64 {
 }
 
 /// The square of the rate of free fall, per unit of 4 pi G times the density. In a sheet the shortest waves are fastest.
-fn fall_factor(gravity: SelfGravity, setup: &Setup) -> f64 {
+fn fall_factor(gravity: SelfGravity, setup: Scene) -> f64 {
     if gravity.is_sheet { 1.0 / setup.grid.axes[0].step().min(setup.grid.axes[1].step()) } else { 1.0 }
 }
 
-pub(super) fn declare(gravity: SelfGravity, setup: &Setup) -> DeclaredKernel {
+pub(super) fn declare(gravity: SelfGravity, setup: Scene) -> DeclaredKernel {
     let launch = Launch {
         source: include_str!("../../../shaders/gravity/source.wgsl"),
         entry: "source",
@@ -90,6 +90,6 @@ fn source(gravity: SelfGravity, context: Context, Parts { place, fields, sums, s
             scratch[window.index(block.global(first))..][..row.len()].copy_from_slice(row);
         }
     }
-    let fall = (gravity.four_pi_g() * densest * fall_factor(gravity, &model.setup)).sqrt();
+    let fall = (gravity.four_pi_g() * densest * fall_factor(gravity, model.scene())).sqrt();
     Peaks { dust_rate: [(PACE * fall) as f32, 0.0, 0.0], ..Peaks::default() }
 }

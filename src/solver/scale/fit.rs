@@ -4,7 +4,7 @@ use super::Scale;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, two_to};
 use crate::solver::{INPUTS, Input, Model};
-use crate::state::sample_points;
+use crate::state::spread_points;
 
 /// Of the formula's largest value. Steps that overflow or vanish to less effect than this are harmless.
 const TOLERANCE: f64 = 1e-4;
@@ -35,7 +35,7 @@ pub(crate) fn check_f32(model: &Model) -> Result<()> {
             .for_each(|input| inputs[input as usize] = setup.gas.density.at(x));
         std::array::from_fn(|k| inputs[k] * scale.map_or(1.0, |scale| two_to(-scale.variable(INPUTS[k]))))
     };
-    let samples: Vec<[f64; INPUTS.len()]> = sample_points(&setup.grid).step_by(stride).map(inputs_at).collect();
+    let samples: Vec<[f64; INPUTS.len()]> = spread_points(&model.mesh).step_by(stride).map(inputs_at).collect();
     for (key, formula) in named {
         let formula = scale.map_or_else(|| formula.clone(), |scale| scale.split(formula).part);
         let at = |inputs: &[f64; INPUTS.len()]| {

@@ -43,7 +43,7 @@ impl Scale {
     /// The size of the grid, the time in which a signal crosses it, and the density at its middle. None if these are
     /// near 1 already.
     pub fn of(model: &Model) -> Option<Self> {
-        let (grid, gas) = (&model.setup.grid, &model.setup.gas);
+        let (grid, gas) = (&model.mesh, &model.setup.gas);
         let power = |size: f64| if size.is_normal() { size.log2().round() as i32 } else { 0 };
         let middle = grid.centre(grid.shape().map(|n| n as i64 / 2));
         let time = model.first_step() * grid.shape().into_iter().max().unwrap_or(1) as f64;

@@ -27,7 +27,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         for weights in trial.list(&["tsc"], &["cic"]) {
             let mut simulation = trial.start(problem!("axis_deposit"), grid, settings!["scheme.weights={weights}"])?;
             // There is no dust beyond an open edge, so the cell beside it is left out.
-            let radius = simulation.model().setup.grid.axes[0];
+            let radius = &simulation.model().mesh.axes[0];
             let inside = if radius.range[0] == 0.0 { 0.0 } else { radius.edge(1) }..radius.edge(7);
             let cells = Snapshot::now(&mut simulation)?.cells;
             let errors =

@@ -1,13 +1,14 @@
 //! The potential of a sech² slab, 4 pi G rho H² ln cosh(z/H), and the slab's rest.
 
 use crate::error::Result;
+use crate::solver::Simulation;
 use crate::verify::Trial;
 use crate::verify::measure::{l1, peak};
-use crate::verify::problem::DEFAULT;
+use crate::verify::problem::{DEFAULT, Variant};
 use crate::verify::snapshot::Snapshot;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let [coarse, fine] = [errors(trial, 32)?, errors(trial, 64)?];
+    let [coarse, fine] = [errors(trial, DEFAULT, 32)?, errors(trial, DEFAULT, 64)?];
     for (k, name) in ["potential", "density after four crossings of H"].into_iter().enumerate() {
         trial.below(format!("{name}, error at 64 cells"), fine[k], 0.02);
         trial.second_order(format!("{name}, order"), [[coarse[k], fine[k]]]);
@@ -15,18 +16,27 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     Ok(())
 }
 
-fn errors(trial: &Trial, cells: u32) -> Result<[f64; 2]> {
-    let mut simulation = trial.start(problem!("gravity_slab"), DEFAULT, settings!["constants.cells={cells}"])?;
+pub fn errors(trial: &Trial, grid: Variant, cells: u32) -> Result<[f64; 2]> {
+    let mut simulation = trial.start(problem!("gravity_slab"), grid, settings!["constants.cells={cells}"])?;
     let first = Snapshot::now(&mut simulation)?;
-    simulation.run_between_cycles()?;
-    let (field, mut potential) = (simulation.model().declared.field("self_gravity"), Vec::new());
-    for place in 0..simulation.blocks().len() {
-        potential.extend(simulation.saved_scalars(place, field)?);
-    }
+    let potential = potential(&mut simulation)?;
     let exact: Vec<f64> = first.cells.iter().map(|cell| 2.0 * cell.centre[2].cosh().ln()).collect();
     // Each is measured from its value at the lower end.
     let misses = potential.iter().zip(&exact).map(|(ours, theirs)| (ours - potential[0]) - (theirs - exact[0]));
     let last = Snapshot::at_end(&mut simulation)?;
     let changes = first.cells.iter().zip(&last.cells).map(|(then, now)| now.gas.density - then.gas.density);
     Ok([peak(misses) / exact[0], l1(changes) / l1(first.cells.iter().map(|cell| cell.gas.density))])
+}
+
+/// The first axis varies fastest.
+pub fn potential(simulation: &mut Simulation) -> Result<Vec<f64>> {
+    simulation.run_between_cycles()?;
+    let model = simulation.model().clone();
+    let (field, mut potential) = (model.declared.field("self_gravity"), vec![0.0; model.mesh.cell_count()]);
+    for (place, block) in simulation.blocks().into_iter().enumerate() {
+        for (local, value) in block.cells().zip(simulation.saved_scalars(place, field)?) {
+            potential[model.mesh.cell_number(block.global(local))] = value;
+        }
+    }
+    Ok(potential)
 }

@@ -34,6 +34,7 @@ mod stiffness;
 mod streaming;
 mod streaming_coarse;
 mod streaming_stiff;
+mod stretched_grid;
 mod terminal_slip;
 mod vertical_oscillation;
 mod viscous_ring;
@@ -96,6 +97,7 @@ pub const CASES: &[Case] = &[
     case!(gas_swing, Quick, "Swing amplification of self-gravitating gas"),
     case!(gravity_slab, Quick, "A slab of gas rests under its own gravity"),
     case!(collapse, Quick, "A cold sphere collapses"),
+    case!(stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
 ];
 
 impl Case {

@@ -47,7 +47,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     trial.near("torque in orbits 4 to 6", mean(torques[40..].iter().map(|point| point.1)), TORQUE, 0.2 * TORQUE.abs());
 
     // After whole orbits the planet is back at phi = 0.
-    let (end, [radial, azimuthal, _]) = (Snapshot::now(&mut simulation)?, simulation.model().setup.grid.axes);
+    let (end, [radial, azimuthal, _]) = (Snapshot::now(&mut simulation)?, simulation.model().mesh.axes.clone());
     for radius in [0.7, 0.8, 1.2, 1.3, 1.4] {
         let ring = radial.index(radius) as usize;
         let cells = end.cells.iter().skip(ring).step_by(radial.cells);

@@ -8,7 +8,7 @@ use crate::verify::disk_tracks::Swarm;
 use crate::verify::measure::{mean, peak};
 use crate::verify::problem::{DEFAULT, PAPER_RK2, Problem, Variant};
 
-const SWARM: Swarm = Swarm {
+pub const SWARM: Swarm = Swarm {
     stokes: [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, f64::INFINITY],
     orbit: DiskOrbit::radial_drift,
     quantity: |state| state.velocity[0],

@@ -30,7 +30,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     Ok(())
 }
 
-fn error(trial: &Trial, scheme: Variant, cells: u32) -> Result<f64> {
+pub fn error(trial: &Trial, scheme: Variant, cells: u32) -> Result<f64> {
     let end = Snapshot::at_end(&mut trial.start(problem!("sound_wave"), scheme, settings!["grid.x.cells={cells}"])?)?;
     Ok(l1(end.cells.iter().flat_map(|Cell { centre, gas, .. }| {
         [gas.density - 1.0, gas.velocity[0]].map(|wave| wave / AMPLITUDE - (TAU * (centre[0] - end.time)).sin())

@@ -50,6 +50,8 @@ struct Axis {
     cells: usize,
     ends: [&'static str; 2],
     is_log: bool,
+    /// Where its cells are narrowest, as a share of the range.
+    finest: Option<f64>,
 }
 
 pub struct Problem {
@@ -102,7 +104,7 @@ impl Problem {
         let mut axis = |name, range, may_wrap: f64, presence: f64| {
             let ends = if dice.chance(may_wrap) { ["periodic"; 2] } else { [dice.pick(&WALLS), dice.pick(&WALLS)] };
             let cells = dice.pick(&[8, 8, 10, 12]);
-            dice.chance(presence).then_some(Axis { name, range, cells, ends, is_log: false })
+            dice.chance(presence).then_some(Axis { name, range, cells, ends, is_log: false, finest: None })
         };
         let (circle, middle) = ([0.0, std::f64::consts::TAU], std::f64::consts::FRAC_PI_2);
         let wraps_up = if has_gravity { 0.0 } else { 0.5 };
@@ -197,10 +199,17 @@ impl Problem {
             let unit = if is_sheet { "L/(D*T^2)" } else { "1/(D*T^2)" };
             format!("[self_gravity]\nG = '0.03*{unit}'\nsources = '{}'", own.pick(&sources))
         });
+        let drifts = [Kind::Disk, Kind::ShearingBox].contains(&kind) && own.chance(0.3);
+        for (a, axis) in axes.iter_mut().enumerate().filter_map(|(a, axis)| Some((a, axis.as_mut()?))) {
+            let is_even = axis.is_log
+                || (a == 3 - mirror_axis && kind != Kind::Plain)
+                || (self_gravity.is_some() && axis.ends[0] == "periodic");
+            axis.finest = (own.chance(0.35) && !is_even).then(|| own.between(0.0, 1.0));
+        }
         Self {
             seed,
             is_stirred,
-            drifts: [Kind::Disk, Kind::ShearingBox].contains(&kind) && own.chance(0.3),
+            drifts,
             self_gravity,
             kind,
             geometry,
@@ -222,15 +231,20 @@ impl Problem {
     }
 
     fn axis_line(&self, a: usize, is_mirrored: bool) -> Option<String> {
-        let Axis { name, mut range, cells, mut ends, is_log } = self.axes[a].clone()?;
+        let Axis { name, mut range, cells, mut ends, is_log, mut finest } = self.axes[a].clone()?;
         if is_mirrored && a == self.mirror_axis {
             let twice = if name == "theta" { std::f64::consts::PI } else { 0.0 };
             (range, ends) = ([twice - range[1], twice - range[0]], [ends[1], ends[0]]);
+            finest = finest.map(|share| 1.0 - share);
         }
         let unit = if ["theta", "phi"].contains(&name) { "1" } else { "L" };
         let ([from, to], spacing) = (range, if is_log { "log" } else { "uniform" });
+        let waves = if ends[0] == "periodic" { 2 } else { 1 };
+        let width = finest.map_or(String::new(), |share| {
+            format!(", width = '3 - cos({waves}*pi*(({name}/{unit} - {from})/({to} - {from}) - {share}))'")
+        });
         Some(format!(
-            "{name} = {{ range = ['{from}*{unit}', '{to}*{unit}'], cells = {cells}, boundary = {ends:?}, spacing = '{spacing}' }}"
+            "{name} = {{ range = ['{from}*{unit}', '{to}*{unit}'], cells = {cells}, boundary = {ends:?}, spacing = '{spacing}'{width} }}"
         ))
     }
 
