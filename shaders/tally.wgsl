@@ -26,6 +26,12 @@ var<storage> exponents: array<vec4<i32>>;
 var<storage, read_write> totals: array<atomic<u32>>;
 
 #if IS_OVER_CELLS
+#if IS_IDEAL
+#include energy/state
+
+var<storage> energy: array<Vec4>;
+#end
+
 fn item_of(number: u32) -> Item {
     var item: Item;
     let cell = unravelled(number, PADDED - 2 * GHOSTS);
@@ -39,6 +45,9 @@ fn item_of(number: u32) -> Item {
     item.x = centre(cell);
     item.density = table_density(inside) * (1.0 + gas.x);
     item.sound = SLOWING * table_sound(inside);
+    #if IS_IDEAL
+    item.sound = isothermal_sound(inside, gas, pressure_of(inside, gas, energy[index].x));
+    #end
     item.species = gas.x;
     item.velocity = gas.yzw + (rotation + GAS_DRIFT);
     item.deviation = gas.yzw;

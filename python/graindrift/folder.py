@@ -23,7 +23,9 @@ FIELDS: dict[str, Kind] = {
     "dust_density": "density",
     "dust_velocity": "velocity",
     "potential": "potential",
+    "gas_pressure": "pressure",
 }
+OPTIONAL = frozenset({"potential", "gas_pressure"})
 
 
 class Run(xr.Dataset):  # type: ignore[no-untyped-call]
@@ -101,12 +103,12 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     """Open the snapshots that a run has written so far. A field is read only when its values are used."""
     folder = Path(folder).absolute()
     record, paths = _read_record(folder), _snapshot_paths(folder)
-    times, steps, has_potential = [], [], True
+    times, steps, absent = [], [], set[str]()
     for path in paths:
         with np.load(path) as arrays:
             times.append(float(arrays["time"]))
             steps.append(int(arrays["step"]))
-            has_potential &= "potential" in arrays
+            absent |= OPTIONAL - set(arrays)
     with np.load(paths[0]) as arrays:
         coords = _grid_coordinates(record, arrays)
     coords |= {
@@ -118,7 +120,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
     fields = {}
     for name, kind in FIELDS.items():
-        if name != "potential" or has_potential:
+        if name not in absent:
             dims = (["component"] if kind == "velocity" else []) + _dimensions(record)
             stack = SnapshotStack(paths, name, tuple(coords[dim].size for dim in dims))
             units = unit_attributes(kind, record["units"])

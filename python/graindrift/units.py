@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-Kind = Literal["length", "time", "velocity", "density", "potential", "angle"]
+Kind = Literal["length", "time", "velocity", "density", "potential", "pressure", "angle"]
 
 
 def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, str | float]:
@@ -18,5 +18,6 @@ def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, 
         "velocity": (units["length"] / units["time"], "cm s-1"),
         "density": (units["mass"] / units["length"] ** 3, "g cm-3"),
         "potential": ((units["length"] / units["time"]) ** 2, "cm2 s-2"),
+        "pressure": (units["mass"] / (units["length"] * units["time"] ** 2), "dyn cm-2"),
     }[kind]
     return {"units": f"{factor:.6g} {name}", "to_cgs": factor}

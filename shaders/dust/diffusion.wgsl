@@ -16,7 +16,7 @@ fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
     let density = gas_at(grain, place).x;
     let cells = cell_density_at(place)[axis] / arms_of(place)[axis];
     let x = position_of(place);
-    let diffusivity = formula_diffusivity(grain.species, x, density, 0.0) * cells * cells;
+    let diffusivity = formula_diffusivity(grain.species, x, density, sound_at(place), 0.0) * cells * cells;
     return Vec3(density, diffusivity, formula_rotation(x) * arms_of(place)[AZIMUTH]);
 }
 

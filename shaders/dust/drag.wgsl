@@ -22,6 +22,24 @@ fn response_at(place: Place) -> Vec3 {
     return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place)).xyz;
 }
 
+/// The acceleration that physics modules add, with the same weights.
+fn module_pull(place: Place) -> Vec3 {
+    var pull = Vec3(0.0);
+    #unroll field in DUST_PULLS
+    pull += gather(field + index_of(within_reach(local_cell(place), 0)), weights_at(place)).yzw;
+    #end
+    return pull;
+}
+
+/// An ideal gas's isothermal sound speed. That of any other is already part of the formulas.
+fn sound_at(place: Place) -> Real {
+    var sound = Real(0.0);
+    #unroll field in SOUNDS
+    sound = gather(field + index_of(within_reach(local_cell(place), REACH)), weights_at(place)).x;
+    #end
+    return sound;
+}
+
 /// A change over a time, with the Coriolis force that its own mean gives rise to.
 fn turned(plain: Vec3, time: Real) -> Vec3 {
     let turn = 0.5 * time * DUST_CORIOLIS;
@@ -52,7 +70,8 @@ fn drag_rate(grain: Grain, density: Real, slip: Vec3) -> Real {
     if IS_DRAG_CONSTANT {
         return species_drag_rate(grain.species);
     }
-    return formula_drag_rate(grain.species, position_of(grain.place), density, length(slip / arms_of(grain.place)));
+    let speed = length(slip / arms_of(grain.place));
+    return formula_drag_rate(grain.species, position_of(grain.place), density, sound_at(grain.place), speed);
 }
 
 /// The gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end point when

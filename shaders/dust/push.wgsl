@@ -4,6 +4,7 @@
 #include dust/drift
 #include dust/drag
 #include dust/kick
+#include energy/work
 #if DIFFUSES
 #include dust/diffusion
 #end
@@ -145,55 +146,40 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
     report(found);
 }
 
-/// Loads each particle's payload with its mass and its momentum relative to the background.
-@compute @workgroup_size(THREADS)
-fn census(@builtin(global_invocation_id) id: vec3<u32>) {
-    var found: Findings;
-    let first = first_particle(id);
-    for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
-        if !is_vacant(stored) {
-            let grain = grain_of(number, stored);
-            load_payload(number, grain, grain.mass * Vec4(1.0, deviation_of(grain)), &found);
-        }
+/// What the passes besides the push load a particle's payload with.
+fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
+    if LOADING == CENSUS {
+        return (*grain).mass * Vec4(1.0, deviation_of(*grain));
     }
-    report(found);
+    let follow = tags[number].follow;
+    if LOADING == TAKEN_RESPONSE {
+        // The inertia and the momentum that it takes from the response.
+        let inertia = (*grain).mass * species_feedback((*grain).species) * abs(follow);
+        return inertia * Vec4(1.0, response_at((*grain).place));
+    } else if LOADING == KICK_WORK {
+        return Vec4(kick_work(*grain, payloads[number].yzw, follow < 0.0), 0.0, 0.0, 0.0);
+    } else if LOADING == FOLLOW_WORK {
+        return Vec4(follow_work(*grain, abs(follow), follow < 0.0), 0.0, 0.0, 0.0);
+    }
+    // Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
+    let pull = module_pull((*grain).place);
+    let time = (1.0 - follow) * clock.span;
+    (*grain).momentum += turned(time * pull, time);
+    motions[number] = Vec4((*grain).momentum, (*grain).mass);
+    let payload = payloads[number];
+    return payload + Vec4(0.0, payload.x * clock.span * pull);
 }
 
-/// Loads each particle's payload with the inertia and the momentum that it takes from the response.
 @compute @workgroup_size(THREADS)
-fn take_response(@builtin(global_invocation_id) id: vec3<u32>) {
-    var found: Findings;
-    let first = first_particle(id);
-    for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
-        if !is_vacant(stored) {
-            let grain = grain_of(number, stored);
-            let inertia = grain.mass * species_feedback(grain.species) * abs(tags[number].follow);
-            load_payload(number, grain, inertia * Vec4(1.0, response_at(grain.place)), &found);
-        }
-    }
-    report(found);
-}
-
-/// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
-@compute @workgroup_size(THREADS)
-fn take_pull(@builtin(global_invocation_id) id: vec3<u32>) {
+fn load_payloads(@builtin(global_invocation_id) id: vec3<u32>) {
     var found: Findings;
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
         let stored = places[number];
         if !is_vacant(stored) {
             var grain = grain_of(number, stored);
-            var pull = Vec3(0.0);
-            #unroll field in DUST_PULLS
-            pull += gather(field + index_of(within_reach(local_cell(grain.place), 0)), weights_at(grain.place)).yzw;
-            #end
-            let time = (1.0 - tags[number].follow) * clock.span;
-            grain.momentum += turned(time * pull, time);
-            motions[number] = Vec4(grain.momentum, grain.mass);
-            let payload = payloads[number];
-            load_payload(number, grain, payload + Vec4(0.0, payload.x * clock.span * pull), &found);
+            let payload = payload_of(number, &grain);
+            load_payload(number, grain, payload, &found);
         }
     }
     report(found);

@@ -1,7 +1,15 @@
-// Conserves mass across the shear-periodic boundary. Each end took its own flux; it is given the mean of that and the
+// Conserves mass and energy across the shear-periodic boundary. Each end took its own flux; it is given the mean of that and the
 // other end's, which its ghost now holds.
 
+#if IS_IDEAL
+#include energy/state
+
+// These two share a buffer.
+var<storage, read_write> edge_flux: array<Vec4>;
+var<storage, read_write> energy: array<Vec4>;
+#else
 var<storage> edge_flux: array<Vec4>;
+#end
 var<storage, read_write> out: array<Vec4>;
 
 @compute @workgroup_size(THREADS)
@@ -13,5 +21,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let index = index_of(cell);
-    out[index].x += 0.5 * (edge_flux[index].x - edge_flux[index + outwards].x) * Real(outwards) * table_inverse_length(cell).x;
+    let gain = 0.5 * (edge_flux[index] - edge_flux[index + outwards]) * Real(outwards) * table_inverse_length(cell).x;
+    out[index].x += gain.x;
+    #if IS_IDEAL
+    energy[index].x += gain.y / thermal_energy(cell);
+    #end
 }

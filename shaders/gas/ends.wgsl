@@ -9,12 +9,13 @@ fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
     if UPPER_VALVES[axis] && face == SHAPE[axis] {
         return at_valve(axis, cell, stepped(cell, axis, -1), states.lower, 1.0);
     }
-    // Forces need not mirror across a wall, so CTU's traced ghost would let gas through.
+    // Forces and temperatures need not mirror across a wall, so a traced or an ideal ghost would let gas through.
+    const MIRRORS = IS_CTU || IS_IDEAL;
     var mirror = Vec4(1.0);
     mirror[axis + 1] = -1.0;
     return Faces(
-        select(states.lower, mirror * states.upper, IS_CTU && LOWER_ENDS[axis] == REFLECTING_END && face == 0),
-        select(states.upper, mirror * states.lower, IS_CTU && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]),
+        select(states.lower, mirror * states.upper, MIRRORS && LOWER_ENDS[axis] == REFLECTING_END && face == 0),
+        select(states.upper, mirror * states.lower, MIRRORS && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]),
     );
 }
 

@@ -1,12 +1,28 @@
 // What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
-/// The drag, the viscous force, the flux through the edges, CTU's changes and the modules' pulls; see src/gpu/arena.rs.
+/// The drag, the viscous force, the flux through the edges, CTU's changes, the modules' pulls and the energy; see src/gpu/arena.rs.
 var<storage, read_write> extras: array<Vec4>;
 
 /// The force per unit of background density, less the background's.
 fn gas_force(cell: Cell, gas: Vec4) -> Vec3 {
+    return with_pulls(cell, gas, steady_force(cell, gas.x, gas.x));
+}
+
+/// The part that the background feels too, for these deviations of the density and of the pressure.
+fn steady_force(cell: Cell, density: Real, pressure: Real) -> Vec3 {
+    var force = table_imbalance(cell).xyz + density * table_pull(cell).xyz;
+    if IS_CURVED {
+        // The pressure on the side walls of a widening cell.
+        let sound = table_sound(cell);
+        force += sound * sound * pressure * table_area_growth(cell).xyz;
+    }
+    return force;
+}
+
+/// Adds the rest: the frame's force on the deviation, and all that changes with the time.
+fn with_pulls(cell: Cell, gas: Vec4, steady: Vec3) -> Vec3 {
     let v = gas.yzw;
-    var force = table_imbalance(cell).xyz + gas.x * table_pull(cell).xyz;
+    var force = steady;
     var acceleration = Vec3(2.0 * OMEGA * v.y, (SHEAR - 2.0 * OMEGA) * v.x, 0.0);
     if IS_CURVED {
         let curvature = table_curvature(cell);
@@ -16,9 +32,6 @@ fn gas_force(cell: Cell, gas: Vec4) -> Vec3 {
             acceleration.x += v.y * v.y * curvature;
             acceleration.y = spinning * table_cotangent(cell) - v.x * v.y * curvature;
         }
-        // The pressure on the side walls of a widening cell.
-        let sound = table_sound(cell);
-        force += sound * sound * gas.x * table_area_growth(cell).xyz;
     }
     if HAS_GAS_PULL {
         acceleration += formula_gas_pull(centre(cell));

@@ -3,6 +3,7 @@
 #include gas/account
 
 var<storage, read_write> field: array<Vec4>;
+var<storage, read_write> energy: array<Vec4>;
 
 @compute @workgroup_size(THREADS)
 fn weigh(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
@@ -25,7 +26,10 @@ fn restore(@builtin(global_invocation_id) id: vec3<u32>) {
     if !is_beyond(cell, 0) {
         let weighed = account_entry(GAS_WEIGHED);
         let missing = wide_add(account_entry(GAS_KEPT), wide_negated(weighed));
-        let deviation = field[index_of(cell)].x;
-        field[index_of(cell)].x = deviation + (1.0 + deviation) * (wide_value(missing).x / wide_value(weighed).x);
+        let growth = wide_value(missing).x / wide_value(weighed).x;
+        field[index_of(cell)].x += (1.0 + field[index_of(cell)].x) * growth;
+        #if IS_IDEAL
+        energy[index_of(cell)].x += (1.0 + energy[index_of(cell)].x) * growth;
+        #end
     }
 }

@@ -6,14 +6,7 @@ fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, rise: Real, ad
     var left = left_state;
     var right = right_state;
     if IS_LOW_MACH {
-        // Thornber et al. (2008): the jump in normal velocity is scaled by the Mach number. A jump in density counts
-        // too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
-        let speed = max(abs(advection + left[normal]), abs(advection + right[normal]));
-        let jump = abs(right.x - left.x) / (1.0 + min(left.x, right.x));
-        let gap = 3.0 * abs(right[normal] - left[normal]);
-        let zigzag = gap / max(max(abs(rise), gap), 1e-30);
-        let kept = clamp(max(speed / sound + 4.0 * jump, zigzag * zigzag), 0.02, 1.0);
-        let removed = (right[normal] - left[normal]) * (0.5 - 0.5 * kept);
+        let removed = removed_jump(left, right, normal, rise, advection, sound);
         left[normal] += removed;
         right[normal] -= removed;
     }
@@ -34,4 +27,15 @@ fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, rise: Real, ad
     flux.x = mass;
     flux[normal] = through;
     return flux;
+}
+
+/// What each side gives up of the jump in normal velocity, which Thornber et al. (2008) scale by the Mach number. A jump
+/// in density counts too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
+fn removed_jump(left: Vec4, right: Vec4, normal: i32, rise: Real, advection: Real, sound: Real) -> Real {
+    let speed = max(abs(advection + left[normal]), abs(advection + right[normal]));
+    let jump = abs(right.x - left.x) / (1.0 + min(left.x, right.x));
+    let gap = 3.0 * abs(right[normal] - left[normal]);
+    let zigzag = gap / max(max(abs(rise), gap), 1e-30);
+    let kept = clamp(max(speed / sound + 4.0 * jump, zigzag * zigzag), 0.02, 1.0);
+    return (right[normal] - left[normal]) * (0.5 - 0.5 * kept);
 }

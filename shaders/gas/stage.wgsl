@@ -5,32 +5,11 @@
 
 #include gas/reconstruct
 #include gas/riemann
-#include gas/forces
 #include gas/ends
-#include gas/account
-
-/// What the fluxes are made from.
-var<storage> stencil: array<Vec4>;
-/// The step's first state in a later stage, or the half step in CTU's corrector.
-var<storage> other: array<Vec4>;
-var<storage, read_write> out: array<Vec4>;
+#include gas/update
 #if IS_CTU
 #include gas/trace
 #end
-
-/// By the floor, in this thread's cells.
-var<private> added: Wide;
-
-fn drag_at(cell: Cell) -> Vec4 {
-    if HAS_FEEDBACK {
-        return extras[DRAG + index_of(cell)];
-    }
-    return Vec4(0.0);
-}
-
-fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
-    return stencil[index_of(cell) + steps * STRIDES[axis]];
-}
 
 fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
     let faces = calmed(reconstruct(q), q, unevenness(q, axis + 1, table_sound(cell)));
@@ -65,33 +44,6 @@ fn fluxes_along(axis: i32, cell: Cell, gas: Vec4) -> Faces {
     );
 }
 
-/// The rate at which mass and momentum enter through the two faces along an axis.
-fn inflow(axis: i32, cell: Cell, fluxes: Faces) -> Vec4 {
-    var lower = fluxes.lower;
-    var upper = fluxes.upper;
-    if IS_CURVED && axis != AZIMUTH {
-        // Angular momentum is what is conserved, the background's included.
-        lower[AZIMUTH + 1] = lower[AZIMUTH + 1] * table_lower_arm(cell)[axis] + lower.x * table_lower_spin(cell)[axis];
-        upper[AZIMUTH + 1] = upper[AZIMUTH + 1] * table_upper_arm(cell)[axis] + upper.x * table_upper_spin(cell)[axis];
-    }
-    return table_lower_weight(cell)[axis] * lower - table_upper_weight(cell)[axis] * upper;
-}
-
-/// The change of density and velocity from a gain of mass and momentum.
-fn change_of(inertia: Inertia, start: Vec4, gain: Vec4) -> Vec4 {
-    return Vec4(gain.x, change_from(inertia, 1.0 + start.x + gain.x, gain.yzw - gain.x * start.yzw));
-}
-
-/// Sums the mass that crosses a cell's outer radial face with the weights that the stages give it.
-fn record_edge_flux(cell: Cell, fluxes: Faces) {
-    let radial = block.origin.x + cell.x;
-    if radial == 0 || radial == SHAPE.x - 1 {
-        let so_far = select(0.0, extras[EDGE_FLUX + index_of(cell)].x, IS_LATER);
-        let outer = select(fluxes.upper.x, fluxes.lower.x, radial == 0);
-        extras[EDGE_FLUX + index_of(cell)].x = WEIGHT * (so_far + clock.dt * outer);
-    }
-}
-
 fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     let index = index_of(cell);
     var start = gas;
@@ -117,7 +69,7 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
         fluxes = fluxes_along(axis, cell, gas);
     }
     if axis == 0 && IS_SHEAR_PERIODIC {
-        record_edge_flux(cell, fluxes);
+        record_edge_flux(cell, 0, vec2(fluxes.lower.x, fluxes.upper.x));
     }
     inflows[axis] = inflow(axis, cell, fluxes);
     rate += inflows[axis];
@@ -128,34 +80,9 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     #end
     #end
 
-    var gain = clock.dt * rate;
-    if IS_LATER {
-        let ahead = state - start;
-        gain += Vec4(ahead.x, impulse_for(inertia, 1.0 + state.x, ahead.yzw) + ahead.x * start.yzw);
-    }
-    gain *= WEIGHT;
-    #if HAS_FLOOR
-    // The gas that the floor adds moves as the cell did.
-    let lack = max(table_floor(cell) - (start.x + gain.x), 0.0);
-    gain += lack * Vec4(1.0, start.yzw);
-    added = wide_add(added, counted(LASTING_SHARE * lack * table_mass(cell)));
-    #end
-    var result = start + change_of(inertia, start, gain);
-    if IS_LAST && IS_DAMPED {
-        let z = table_damping(cell) * clock.dt;
-        result += z * exponential(z).phi * (table_target(cell) - result);
-    }
-    return result;
-}
-
-fn courant_rate(cell: Cell, gas: Vec4) -> Real {
-    let inverse = table_inverse_length(cell).xyz;
-    let flow = abs(table_advection(cell).xyz + gas.yzw);
-    let speed = max(flow + table_sound(cell), EMPTYING * flow);
-    // In a steep atmosphere a face is much denser than its cell, and drains it that much faster.
-    let draining = max(inverse, 0.48 * (table_lower_weight(cell).xyz + table_upper_weight(cell).xyz));
-    let rates = (speed + (8.0 / 3.0) * table_viscosity(cell) * inverse) * draining;
-    return select((rates.x + rates.y + rates.z) * (1.0 / Real(DIMENSIONS)), largest(rates), IS_CTU);
+    let gain = gain_of(inertia, start, state, rate);
+    let result = start + change_of(inertia, start, with_floor(gain, start, lack_of(cell, start, gain)));
+    return damped(cell, result);
 }
 
 @compute @workgroup_size(THREADS)
@@ -196,7 +123,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         if IS_LAST {
             let is_sound = is_finite(gas.x + gas.y + gas.z + gas.w) && gas.x > -1.0;
             fault = select(fault_code(block.origin + cell), fault, is_sound);
-            fastest = max(fastest, select(0.0, courant_rate(cell, gas), is_sound));
+            fastest = max(fastest, select(0.0, courant_rate(cell, gas, table_sound(cell)), is_sound));
         }
         continuing {
             break if cell[MARCH_AXIS] + 1 >= end;

@@ -28,18 +28,19 @@ fn kappa_at(cell: Cell) -> Matrix {
     return kappa;
 }
 
-fn velocity_at(cell: Cell) -> Vec3 {
-    var velocity = field[index_of(cell)].yzw;
+/// The background's alone, or with the deviation.
+fn velocity_at(cell: Cell, is_whole: bool) -> Vec3 {
+    var velocity = select(Vec3(0.0), field[index_of(cell)].yzw, is_whole);
     velocity[AZIMUTH] += table_rotation(cell);
     return velocity;
 }
 
-fn flow_at(cell: Cell) -> Flow {
+fn flow_at(cell: Cell, is_whole: bool) -> Flow {
     var flow: Flow;
     flow.strength = (1.0 + field[index_of(cell)].x) * table_viscosity(cell);
-    flow.velocity = velocity_at(cell);
+    flow.velocity = velocity_at(cell, is_whole);
     #unroll b in AXES
-    let difference = velocity_at(stepped(cell, b, 1)) - velocity_at(stepped(cell, b, -1));
+    let difference = velocity_at(stepped(cell, b, 1), is_whole) - velocity_at(stepped(cell, b, -1), is_whole);
     flow.slopes[b] = difference * (0.5 * table_inverse_length(cell)[b]);
     #end
     let kappa = kappa_at(cell);
@@ -50,9 +51,14 @@ fn flow_at(cell: Cell) -> Flow {
     return flow;
 }
 
-fn stress_of(flow: Flow) -> Matrix {
+fn gradient_of(flow: Flow) -> Matrix {
     var gradient = flow.slopes + flow.bending;
     gradient[0].y -= SHEAR;
+    return gradient;
+}
+
+fn stress_of(flow: Flow) -> Matrix {
+    let gradient = gradient_of(flow);
     let bulk = (2.0 / 3.0) * (gradient[0].x + gradient[1].y + gradient[2].z);
     var stress = gradient + transpose(gradient);
     #unroll b in 0..3
@@ -64,7 +70,7 @@ fn stress_of(flow: Flow) -> Matrix {
 /// The stress on the face between a cell and its neighbour on one side along axis b.
 fn traction(cell: Cell, here: Flow, b: i32, side: i32) -> Vec3 {
     let neighbour = stepped(cell, b, side);
-    let there = flow_at(neighbour);
+    let there = flow_at(neighbour, true);
     let half = Real(0.5);
     // The harmonic mean keeps a thin cell beside a dense one stable.
     var face = Flow(
@@ -84,11 +90,19 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if is_beyond(cell, 0) {
         return;
     }
-    let here = flow_at(cell);
+    let here = flow_at(cell, true);
     var force = Vec3(0.0);
+    // For an ideal gas: the stress's work on the deviation, through the faces, and on the background's shear.
+    var power = Real(0.0);
     #unroll b in AXES
     var lower = traction(cell, here, b, -1);
     var upper = traction(cell, here, b, 1);
+    if IS_IDEAL {
+        let own = field[index_of(cell)].yzw;
+        let below = dot(lower, own + field[index_of(stepped(cell, b, -1))].yzw);
+        let above = dot(upper, own + field[index_of(stepped(cell, b, 1))].yzw);
+        power += 0.5 * (table_upper_weight(cell)[b] * above - table_lower_weight(cell)[b] * below);
+    }
     lower[AZIMUTH] *= table_lower_arm(cell)[b];
     upper[AZIMUTH] *= table_upper_arm(cell)[b];
     force += table_upper_weight(cell)[b] * upper - table_lower_weight(cell)[b] * lower;
@@ -100,5 +114,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if IS_SPHERICAL {
         force.y += stress[0].y * kappa[1].x - stress[2].z * kappa[2].y;
     }
-    out[index_of(cell)] = Vec4(0.0, force);
+    if IS_IDEAL {
+        let shear = gradient_of(flow_at(cell, false));
+        power += dot(stress[0], shear[0]) + dot(stress[1], shear[1]) + dot(stress[2], shear[2]);
+    }
+    out[index_of(cell)] = Vec4(power, force);
 }

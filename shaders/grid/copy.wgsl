@@ -10,3 +10,12 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         out[index] = field[index];
     }
 }
+
+/// Leaves the ghosts as they are.
+@compute @workgroup_size(THREADS)
+fn interior(@builtin(global_invocation_id) id: vec3<u32>) {
+    let cell = thread_cell(id, 0);
+    if !is_beyond(cell, 0) {
+        out[index_of(cell)] = field[index_of(cell)];
+    }
+}

@@ -6,6 +6,7 @@ use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Mesh, Stretches};
 use crate::solver::{Physics, Share};
+use crate::state::IdealGas;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extensions {
@@ -41,6 +42,8 @@ pub(crate) struct Start {
     pub lacks_density: bool,
     pub lacks_velocity: bool,
     pub has_drift_equilibrium: bool,
+    /// The gas is ideal, and so takes the snapshot's pressure.
+    pub takes_pressure: bool,
     /// `output.diagnostics_every` is left out, and so follows the length of the run.
     pub has_usual_rows: bool,
 }
@@ -58,6 +61,10 @@ impl Start {
 impl Extensions {
     pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
         self.density_floor.iter_mut().chain(self.changing_gravity.iter_mut().flatten())
+    }
+
+    pub fn ideal_gas(&self) -> Option<&IdealGas> {
+        self.modules.iter().find_map(|module| module.ideal_gas())
     }
 
     pub fn mesh(&self, setup: &Setup) -> Mesh {

@@ -58,7 +58,7 @@ const CORE: &[Key] = &[
     key("gravity", Table(GRAVITY), NONE, "Static gravity on gas and dust. Give exactly one key."),
     key("planet", List(&Table(PLANET)), Is("[]"),
         "Planets on circular orbits in the midplane. They need an inward gravity and an azimuthal axis."),
-    key("gas", Table(GAS), Is("{}"), "The isothermal gas."),
+    key("gas", Table(GAS), Is("{}"), "The gas: isothermal, or ideal with `gamma`."),
     key("dust", List(&Table(DUST)), Is("[]"), "One table for each species or size distribution."),
     key("perturbation", Table(PERTURBATION), NONE,
         "An eigenmode added to a uniform, unstratified shearing box in drift equilibrium."),
@@ -128,7 +128,7 @@ const PLANET: &[Key] = &[
 #[rustfmt::skip]
 const CORE_GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
-    key("sound_speed", Field, Is("1"), "The isothermal sound speed, fixed in time."),
+    key("sound_speed", Field, Is("1"), "The isothermal sound speed, sqrt(p/rho). Without `gamma` it is fixed in time."),
     key("velocity", GAS_VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
     key("noise", Field, NONE,
         "A speed. Each cell's velocity starts with a random part, up to this much either way in each component. \

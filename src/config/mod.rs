@@ -38,6 +38,7 @@ pub use words::Word;
 /// What a physics module needs to read its keys.
 pub(crate) mod reading {
     pub(crate) use super::node::Node;
+    pub(crate) use super::read::with_first_gas;
     pub(crate) use super::sample::Fields;
     pub(crate) use super::scope::Bound;
     pub(crate) use super::shape::{Absent, Key, Shape, key};

@@ -211,6 +211,13 @@ impl<S: Simd, const N: usize> Vector<S, N> {
     }
 }
 
+impl<S: Simd> Vec3<S> {
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Lanes<S> {
+        self[0] * other[0] + self[1] * other[1] + self[2] * other[2]
+    }
+}
+
 impl<S: Simd> Vec4<S> {
     #[inline(always)]
     pub fn new(scalar: Lanes<S>, vector: Vec3<S>) -> Self {

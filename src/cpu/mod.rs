@@ -10,6 +10,7 @@ mod axes;
 mod backend;
 mod clock;
 mod dust;
+mod energy;
 mod gas;
 mod grid;
 mod lanes;

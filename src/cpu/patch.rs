@@ -27,9 +27,14 @@ pub struct Store {
 
 impl Store {
     pub fn planes(cells: usize) -> Self {
+        Self::with_planes(cells, 4)
+    }
+
+    /// Any beyond the fourth are reached only as parts.
+    pub fn with_planes(cells: usize, count: usize) -> Self {
         // An odd number of cache lines keeps the planes out of each other's cache sets.
         let part_stride = ((cells + SLACK).div_ceil(WIDTH) | 1) * WIDTH;
-        Self { values: Aligned::zeros(4 * part_stride), cell_stride: 1, part_stride }
+        Self { values: Aligned::zeros(count * part_stride), cell_stride: 1, part_stride }
     }
 
     fn interleaved(cells: usize) -> Self {
@@ -110,6 +115,13 @@ impl Store {
         }
     }
 
+    /// Writes one component of the first `count` of eight cells, in a store in planes.
+    #[inline(always)]
+    pub fn store_part<S: Simd>(&mut self, k: usize, index: usize, count: usize, values: Lanes<S>) {
+        let place = &mut self.part_mut(k)[index..index + WIDTH];
+        first(values.simd, count).select(values, load(values.simd, place, 0)).store_slice(place);
+    }
+
     /// Writes the first `count` of eight cells.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, index: usize, count: usize, cells: Vec4<S>) {
@@ -173,7 +185,7 @@ impl Patch {
         tables.resize(tables.len() + SLACK, 0.0);
         let store = |field| {
             if matches!(field, Field::Seen | Field::Response)
-                || model.declared.role_of(field) == Some(Role::DustAcceleration)
+                || matches!(model.declared.role_of(field), Some(Role::DustAcceleration | Role::Sound))
             {
                 Store::interleaved(cells)
             } else {

@@ -3,6 +3,7 @@
 use super::dust::grains::Grains;
 use super::dust::rows::{Row, each_pack};
 use super::dust::{Dust, Turn};
+use super::energy::view::present_sound;
 use super::lanes::*;
 use super::patch::{Cell, Context, Evaluator, Fields, stepped};
 use crate::solver::Entry;
@@ -47,7 +48,10 @@ fn describe_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, cell: Ce
     }
     formulas.set_vector(Input::Position, context.centre(simd, cell));
     formulas.set(Input::Density, density * (1.0 + gas[0]));
-    formulas.set(Input::SoundSpeed, sound * model.extensions.slowing());
+    formulas.set(
+        Input::SoundSpeed,
+        present_sound(simd, context, fields, cell).unwrap_or(sound * model.extensions.slowing()),
+    );
     formulas.set(Input::Species, gas[0]);
     formulas.set_vector(Input::Velocity, velocity);
     formulas.set_vector(Input::Deviation, gas.vector());

@@ -27,7 +27,9 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
             fields.push(snapshot.density(fluid)?);
             fields.extend(snapshot.velocity(fluid)?);
         }
-        let values = fields.into_iter().flat_map(|field| field.values);
+        let pressure = snapshot.pressure()?;
+        let more = if pressure.is_some() { " prs" } else { "" };
+        let values = fields.into_iter().chain(pressure).flat_map(|field| field.values);
         folder.write(&format!("data.{number:04}.dbl"), |file| write_doubles(file, values))?;
 
         let particles = snapshot.particles()?;
@@ -39,7 +41,7 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
         // Snapshots do not hold the time step; this is the last that the diagnostics recorded.
         let Snapshot { time, step, .. } = snapshot;
         let dt = steps.iter().zip(&lengths).rfind(|(at, _)| **at <= step as f64).map_or(0.0, |(_, dt)| *dt);
-        log += &format!("{number} {time:e} {dt:e} {step} single_file little {VARIABLES}\n");
+        log += &format!("{number} {time:e} {dt:e} {step} single_file little {VARIABLES}{more}\n");
     }
     folder.write("dbl.out", |file| file.write_all(log.as_bytes()))?;
     Ok(folder.written)

@@ -20,9 +20,9 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
         let snapshot = run.snapshot(path)?;
         let time = snapshot.time;
         let read = |fluid| -> Result<_> { Ok((fluid, snapshot.density(fluid)?, snapshot.velocity(fluid)?)) };
-        let fluids = [read(Fluid::Gas)?, read(Fluid::Dust)?];
+        let (fluids, pressure) = ([read(Fluid::Gas)?, read(Fluid::Dust)?], snapshot.pressure()?);
         let name = format!("gas_{number:04}.vtk");
-        folder.write(&name, |file| write_cells(file, &run.grid, time, &fluids))?;
+        folder.write(&name, |file| write_cells(file, &run.grid, time, &fluids, pressure))?;
         grids.push(json!({ "name": name, "time": time }));
 
         // Once all particles are lost, an empty file clears them from the view.
@@ -42,7 +42,13 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
     Ok(folder.written)
 }
 
-fn write_cells(file: &mut impl Write, grid: &Mesh, time: f64, fluids: &[(Fluid, Field, [Field; 3])]) -> io::Result<()> {
+fn write_cells(
+    file: &mut impl Write,
+    grid: &Mesh,
+    time: f64,
+    fluids: &[(Fluid, Field, [Field; 3])],
+    pressure: Option<Field>,
+) -> io::Result<()> {
     let curved = grid.geometry.is_curved();
     write_header(file, if curved { "STRUCTURED_GRID" } else { "RECTILINEAR_GRID" }, 4, time)?;
     for (a, axis) in grid.axes.iter().enumerate() {
@@ -61,7 +67,11 @@ fn write_cells(file: &mut impl Write, grid: &Mesh, time: f64, fluids: &[(Fluid, 
     }
 
     let (cells, centres) = (grid.cell_count(), grid.axes.each_ref().map(|axis| axis.centres()));
-    writeln!(file, "CELL_DATA {cells}\nFIELD cells {}", fluids.len() * (2 + usize::from(curved)))?;
+    writeln!(
+        file,
+        "CELL_DATA {cells}\nFIELD cells {}",
+        fluids.len() * (2 + usize::from(curved)) + pressure.iter().count()
+    )?;
     for (fluid, density, components) in fluids {
         write_doubles(file, format_args!("{}_density 1 {cells}", fluid.name()), density.values.iter().copied())?;
         let velocity = (0..cells).map(|cell| components.each_ref().map(|component| component.values[cell]));
@@ -71,7 +81,7 @@ fn write_cells(file: &mut impl Write, grid: &Mesh, time: f64, fluids: &[(Fluid, 
             write_doubles(file, format_args!("{}_velocity_cartesian 3 {cells}", fluid.name()), turned)?;
         }
     }
-    Ok(())
+    pressure.map_or(Ok(()), |field| write_doubles(file, format_args!("gas_pressure 1 {cells}"), field.values))
 }
 
 fn write_particles(file: &mut impl Write, grid: &Mesh, time: f64, particles: &Particles) -> io::Result<()> {

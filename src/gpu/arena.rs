@@ -28,8 +28,8 @@ impl Arenas {
         let (mut places, stride) = (Vec::new(), cross_stride(model));
         for field in model.fields() {
             let arena = match (model.declared.role_of(field), field) {
-                (Some(Role::GasAcceleration | Role::GasForce), _) => Arena::Extras,
-                (Some(Role::DustAcceleration), _) => Arena::Views,
+                (Some(Role::GasAcceleration | Role::GasForce | Role::Energy), _) => Arena::Extras,
+                (Some(Role::DustAcceleration | Role::Sound), _) => Arena::Views,
                 (None, Field::Drag | Field::Viscous | Field::EdgeFlux | Field::Cross(_)) => Arena::Extras,
                 (None, Field::Seen | Field::Response) => Arena::Views,
                 _ => Arena::Alone(field),

@@ -126,8 +126,13 @@ fn grid(prelude: &mut Prelude, model: &Model) {
 }
 
 fn physics(prelude: &mut Prelude, model: &Model) {
-    let setup = &model.setup;
+    let (setup, ideal) = (&model.setup, model.extensions.ideal_gas());
+    if let Some(ideal) = ideal {
+        prelude.real("GAMMA", ideal.gamma).real("ROOT_GAMMA", ideal.gamma.sqrt());
+        prelude.real("HEAT_CAPACITY", ideal.heat_capacity()).set("COOLS", ideal.cooling_time.is_some());
+    }
     prelude
+        .set("IS_IDEAL", ideal.is_some())
         .real("OMEGA", setup.shearing_box.map_or(0.0, |frame| frame.omega))
         .real("SHEAR", setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega))
         .reals("DUST_CORIOLIS", &Model::dust_coriolis(setup))
@@ -222,7 +227,7 @@ fn tables(prelude: &mut Prelude, model: &Model) {
         for (name, entry) in named.clone() {
             let _ = writeln!(prelude.code, "fn table_{name}(cell: Cell) -> Real {{ return {}; }}", entries[entry.part]);
         }
-        if named.count() == 0 {
+        if named.count() < 3 {
             let name: String = format!("{table:?}")
                 .chars()
                 .map(|c| if c.is_uppercase() { format!("_{}", c.to_lowercase()) } else { c.into() })
@@ -279,7 +284,7 @@ fn formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
             frequency(per_time, clock.unit)
         );
     }
-    let (formulas, inputs) = (&model.formulas, ["x.x", "x.y", "x.z", "density", "", "slip"]);
+    let (formulas, inputs) = (&model.formulas, ["x.x", "x.y", "x.z", "density", "sound", "slip"]);
     for (name, program, kind) in [
         ("gravity", &formulas.gravity, "Vec3"),
         ("planets", &formulas.planets, "Vec3"),
@@ -320,7 +325,7 @@ fn formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         };
         function(
             prelude,
-            &format!("formula_{name}(species: i32, x: Vec3, density: Real, slip: Real) -> Real"),
+            &format!("formula_{name}(species: i32, x: Vec3, density: Real, sound: Real, slip: Real) -> Real"),
             (program, &inputs),
             result,
         );

@@ -10,7 +10,8 @@ use super::sizes::{
 use crate::config::{Coupling, Integrator, Reconstruction};
 use crate::solver::refinement::WEIGHTS;
 use crate::solver::{
-    Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject, Tally, View,
+    EnergyPass, Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject,
+    Tally, View, WORK_DEPOSIT,
 };
 use crate::state::Deposit;
 
@@ -41,6 +42,16 @@ pub struct Recipe {
     pub per_group: usize,
 }
 
+/// What a pass over the particles loads their payloads with.
+#[derive(Clone, Copy)]
+enum Loading {
+    Census,
+    TakenResponse,
+    TakenPull,
+    KickWork,
+    FollowWork,
+}
+
 struct Builder<'a> {
     model: &'a Model,
     tuning: Tuning,
@@ -55,6 +66,11 @@ fn starts(model: &Model, arenas: &Arenas, role: Role) -> Vec<i64> {
 }
 
 impl Builder<'_> {
+    /// Beside the gas, if that is ideal. No shader reads it otherwise.
+    fn energy(&self) -> (&'static str, Field) {
+        ("energy", self.model.energy_beside(Field::Gas).unwrap_or(Field::Gas))
+    }
+
     fn finish(
         mut self,
         (file, entry): (&str, &'static str),
@@ -95,12 +111,9 @@ impl Builder<'_> {
             }
             Kernel::Stage(stage) => self.stage(stage),
             Kernel::MendEdges => {
-                let [_, y, z] = largest_block(self.model, 0);
-                self.finish(
-                    ("gas/edges", "main"),
-                    &[("edge_flux", EdgeFlux), ("out", Gas)],
-                    Extent::Items((2 * y * z) as usize),
-                )
+                let ([_, y, z], fields) =
+                    (largest_block(self.model, 0), [("edge_flux", EdgeFlux), ("out", Gas), self.energy()]);
+                self.finish(("gas/edges", "main"), &fields, Extent::Items((2 * y * z) as usize))
             }
             Kernel::View(view) => {
                 let fields = [
@@ -119,9 +132,9 @@ impl Builder<'_> {
             Kernel::Push(push) => {
                 self.prelude.set("IS_KICK", push == Push::Kick).set("IS_ESTIMATE", push == Push::Estimate);
                 self.prelude.unsigned("DEPOSIT", push.deposit() as u32).reals("MOMENT", &Moment::MIDDLE.0);
-                self.push("push")
+                self.push("push", Loading::Census)
             }
-            Kernel::Census => self.load_payloads("census", Deposit::Census),
+            Kernel::Census => self.load_payloads(Loading::Census, Deposit::Census),
             Kernel::Scatter(deposit) => self.scatter(deposit, Scatter::Direct),
             Kernel::Resolve(deposit) => {
                 let takes_back = deposit == Deposit::Drag
@@ -145,9 +158,15 @@ impl Builder<'_> {
         }
     }
 
-    fn push(mut self, entry: &'static str) -> Recipe {
+    fn push(mut self, entry: &'static str, loading: Loading) -> Recipe {
         let arenas = Arenas::new(self.model);
         self.prelude
+            .set("LOADING", loading as u32)
+            .set("CENSUS", Loading::Census as u32)
+            .set("TAKEN_RESPONSE", Loading::TakenResponse as u32)
+            .set("KICK_WORK", Loading::KickWork as u32)
+            .set("FOLLOW_WORK", Loading::FollowWork as u32)
+            .list("SOUNDS", starts(self.model, &arenas, Role::Sound))
             .set("READS_VIEWS", true)
             .set("SEEN", arenas.start(Field::Seen))
             .set("RESPONSE", arenas.start(Field::Response))
@@ -156,9 +175,10 @@ impl Builder<'_> {
         self.over_particles(("dust/push", entry), 8)
     }
 
-    fn load_payloads(mut self, entry: &'static str, deposit: Deposit) -> Recipe {
+    fn load_payloads(mut self, loading: Loading, deposit: Deposit) -> Recipe {
         self.prelude.set("IS_KICK", false).set("IS_ESTIMATE", false).unsigned("DEPOSIT", deposit as u32);
-        self.push(entry)
+        self.prelude.reals("MOMENT", &Moment::MIDDLE.0);
+        self.push("load_payloads", loading)
     }
 
     fn declared(mut self, number: usize, launch: usize) -> Recipe {
@@ -185,9 +205,9 @@ impl Builder<'_> {
         match pass {
             Pass::Declared(number) => self.declared(number, launch),
             Pass::DepositMass => self.over_particles(("dust/mass", "deposit_mass"), 4),
-            Pass::TakePull => self.load_payloads("take_pull", Deposit::Drag),
+            Pass::TakePull => self.load_payloads(Loading::TakenPull, Deposit::Drag),
             Pass::BeginRefining | Pass::EndRefining => self.finish(("clock", "begin_refining"), &[], Extent::Items(1)),
-            Pass::TakeResponse => self.load_payloads("take_response", Deposit::Estimate),
+            Pass::TakeResponse => self.load_payloads(Loading::TakenResponse, Deposit::Estimate),
             Pass::Refine(number) => {
                 use Field::{Drag, Gas, Response, Start};
                 self.prelude
@@ -204,7 +224,33 @@ impl Builder<'_> {
                 self.per_thread = 16;
                 self.over_cells(("gas/keep_mass", "weigh"), &[("field", Field::Gas)], 0)
             }
-            Pass::RestoreMass => self.over_cells(("gas/keep_mass", "restore"), &[("field", Field::Gas)], 0),
+            Pass::RestoreMass => {
+                let fields = [("field", Field::Gas), self.energy()];
+                self.over_cells(("gas/keep_mass", "restore"), &fields, 0)
+            }
+            Pass::Energy(pass) => self.energy_pass(pass),
+        }
+    }
+
+    fn energy_pass(mut self, pass: EnergyPass) -> Recipe {
+        let (model, (_, energy)) = (self.model, self.energy());
+        let fields = [("field", Field::Gas), ("energy", energy)];
+        self.prelude.unsigned("DEPOSIT", WORK_DEPOSIT as u32);
+        match pass {
+            EnergyPass::Shift => {
+                self.over_cells(("gas/shift", "main"), &[("field", energy), ("out", Field::StageA)], 0)
+            }
+            EnergyPass::KeepShifted => {
+                self.over_cells(("grid/copy", "interior"), &[("field", Field::StageA), ("out", energy)], 0)
+            }
+            EnergyPass::ViewSound => {
+                let sounds = model.declared.with_role(Role::Sound).map(|field| ("out", field));
+                self.over_cells(("energy/view", "view_sound"), &Vec::from_iter(sounds.chain(fields)), i64::MAX)
+            }
+            EnergyPass::KickWork => self.load_payloads(Loading::KickWork, WORK_DEPOSIT),
+            EnergyPass::FollowWork => self.load_payloads(Loading::FollowWork, WORK_DEPOSIT),
+            EnergyPass::OpenLedger => self.over_cells(("energy/friction", "open_ledger"), &fields, 0),
+            EnergyPass::CloseLedger => self.over_cells(("energy/friction", "close_ledger"), &fields, 0),
         }
     }
 
@@ -239,6 +285,13 @@ impl Builder<'_> {
         // A buffer that is written cannot be bound for reading too; the last stage reads its first state from `out`.
         let other = if other == stage.out { stencil } else { other };
         let fields = [("stencil", stencil), ("other", other), ("out", stage.out)];
+        if model.extensions.ideal_gas().is_some() {
+            for (name, field) in [("ENERGY", Field::Gas), ("STENCIL_ENERGY", stencil), ("OUT_ENERGY", stage.out)] {
+                self.prelude.set(name, model.energy_beside(field).map_or(0, |energy| arenas.start(energy)));
+            }
+            self.prelude.reals("REACHED", &model.shares_reached(&stage));
+            return self.over_cells(("energy/stage", "main"), &fields, 0);
+        }
         self.finish(("gas/stage", "main"), &fields, Extent::Items(marches.iter().product::<i64>() as usize))
     }
 
@@ -332,8 +385,9 @@ impl Builder<'_> {
             .set("IS_OVER_CELLS", tally.subject == Subject::Cells);
         self.prelude.set("HAS_BINS", tally.bins > 1).cell("BIN_STRIDES", tally.bin_strides.map(|stride| stride as i64));
         self.per_thread = 32;
+        let fields = [("field", Field::Gas), ("other", Field::StageA), self.energy()];
         match tally.subject {
-            Subject::Cells => self.over_cells(("tally", entry), &[("field", Field::Gas), ("other", Field::StageA)], 0),
+            Subject::Cells => self.over_cells(("tally", entry), &fields, 0),
             Subject::Particles => self.finish(("tally", entry), &[], Extent::Particles),
         }
     }

@@ -3,7 +3,7 @@
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::prelude;
 use super::recipe::Tuning;
-use crate::solver::{Model, Pass, Precision, Tallies, census, plan};
+use crate::solver::{Model, Pass, Precision, Tallies, census, passes, plan};
 use crate::state::Clock;
 
 /// The WGSL and the entry point of every shader that a run could use on any device.
@@ -20,16 +20,7 @@ pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, Str
     let strategies = if precision == Precision::F32 { &Scatter::ALL[..] } else { &[Scatter::Direct] };
     let tasks = plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
     let mut operations = Operation::of_tasks(tasks.collect(), strategies);
-    let keeping = [Pass::Weigh, Pass::RestoreMass].into_iter().filter(|_| model.extensions.keeps_mass);
-    let weighing = [Pass::DepositMass, Pass::TakePull]
-        .into_iter()
-        .filter(|_| model.has_dust() && !model.declared.routines.is_empty());
-    let refining = model
-        .refines_drag()
-        .then_some([Pass::BeginRefining, Pass::TakeResponse, Pass::Refine(0)])
-        .into_iter()
-        .flatten();
-    let passes = keeping.chain(weighing).chain(refining).chain((0..model.declared.kernels.len()).map(Pass::Declared));
+    let passes = passes(model).into_iter().chain((0..model.declared.kernels.len()).map(Pass::Declared));
     operations.extend(passes.flat_map(|pass| Operation::of_pass(model, pass)).map(|(operation, _)| operation));
     if model.has_dust() {
         use Operation::{Admit, CountKeys, Emigrate, Immigrate, Pick, PlaceChunks, Recount, SumChunks};

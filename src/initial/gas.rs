@@ -31,6 +31,20 @@ impl Initial<'_> {
         }
     }
 
+    /// An ideal gas's energy there, as a deviation.
+    pub(crate) fn energy(&self, cell: [i64; 3]) -> f64 {
+        let (Some(ideal), cell) = (&self.ideal, self.setup.wrapped(cell)) else { return 0.0 };
+        let nearest = std::array::from_fn(|a| cell[a].clamp(0, self.mesh.axes[a].cells as i64 - 1));
+        let loaded = self.snapshot.as_ref().and_then(|it| it.temperatures.as_ref()).filter(|_| cell == nearest);
+        let at = |place: [i64; 3]| {
+            let x = self.mesh.centre(place);
+            let temperature =
+                loaded.map_or_else(|| ideal.first_sound.at(x).powi(2), |all| all[self.mesh.cell_number(cell)]);
+            ideal.energy(self.setup.gas.sound_speed.at(x), self.gas(cell), temperature)
+        };
+        Some(at(cell)).filter(|energy| energy.is_finite() && *energy > -1.0).unwrap_or_else(|| at(nearest))
+    }
+
     fn gas_from_formulas(&self, cell: [i64; 3], noise: [f64; 3]) -> Quad {
         let (gas, x) = (&self.setup.gas, self.mesh.centre(cell));
         let [v1, v2, v3] = &gas.velocity;

@@ -9,17 +9,18 @@ mod snapshot;
 
 pub(crate) use random::fine_fraction;
 pub use random::{hash, unit_fraction};
-pub(crate) use snapshot::{Origin, Taken, Timing, stand_in};
+pub(crate) use snapshot::{Origin, PRESSURE, Taken, Timing, stand_in};
 
 use crate::config::{Scene, Setup, Start};
 use crate::error::Result;
 use crate::mesh::Mesh;
-use crate::state::Background;
+use crate::state::{Background, IdealGas};
 
 /// Yields any cell or particle of the first state on its own, so that no rank builds the whole of it.
 pub struct Initial<'a> {
     setup: &'a Setup,
     mesh: Mesh,
+    pub(crate) ideal: Option<IdealGas>,
     background: &'a Background,
     mode: Option<mode::Mode>,
     /// `None` for a species given as a list.
@@ -43,6 +44,7 @@ impl<'a> Initial<'a> {
             origin,
             snapshot: None,
             mesh,
+            ideal: None,
         })
     }
 
@@ -54,7 +56,7 @@ impl<'a> Initial<'a> {
     /// `given` is the set-up as the config gave it.
     pub(crate) fn take_from(&mut self, given: &Setup, origin: &Origin) -> Result<()> {
         let Some(path) = &given.start_from else { return Ok(()) };
-        let stored = snapshot::Stored::read(path, Scene::new(given, &self.mesh), origin)?;
+        let stored = snapshot::Stored::read(path, Scene::new(given, &self.mesh), origin, self.ideal.is_some())?;
         let whole = (0..origin.species.len()).filter(|&species| origin.species[species] == Taken::Whole);
         self.first_ids = first_ids(origin, whole.map(|species| stored.grains.id_after(species)).max().unwrap_or(0));
         (self.origin, self.snapshot) = (origin.clone(), Some(stored));

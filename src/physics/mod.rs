@@ -20,10 +20,11 @@ macro_rules! register {
     };
 }
 
+mod energy;
 mod forcing;
 mod gravity;
 
-register!(forcing, gravity);
+register!(forcing, gravity, energy);
 
 pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Result<Vec<Arc<dyn Physics>>> {
     READERS.iter().filter_map(|read| read(root, fields, setup).transpose()).collect()

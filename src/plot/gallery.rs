@@ -50,6 +50,10 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
         hang(&format!("{}_density", fluid.name()), Some(state::density(&labels, fluid, &density, title())))?;
         hang(&format!("{}_velocity", fluid.name()), Some(state::velocity(&labels, fluid, &velocity, title())))?;
     }
+    if let Some(pressure) = last.pressure()? {
+        let density = last.density(Fluid::Gas)?.values;
+        hang("gas_sound_speed", Some(state::sound_speed(&labels, run.placed(pressure), &density, title())))?;
+    }
     hang("time_series", history::time_series(&labels, &run.diagnostics()?))?;
     hang("density_distribution", Some(state::distribution(&labels, main, &run.placed(last.density(main)?), title())))?;
     let diagrams = space_time(&run, &labels, main, &snapshots)?;

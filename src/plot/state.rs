@@ -1,16 +1,26 @@
 //! Figures of one snapshot.
 
 use super::figure::short_number;
-use super::labels::Labels;
+use super::labels::{Labels, Quantity};
 use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use super::{Chart, Figure, Mark, PlotAxis, Scale, Series};
 use crate::results::{Fluid, MeshField};
 
 /// Each view of a density, large.
 pub(super) fn density(labels: &Labels, fluid: Fluid, field: &MeshField, title: String) -> Figure {
+    scalar(labels, &labels.density(fluid), field, title)
+}
+
+/// The same of sqrt(p / rho).
+pub(super) fn sound_speed(labels: &Labels, mut pressure: MeshField, density: &[f64], title: String) -> Figure {
+    pressure.values.iter_mut().zip(density).for_each(|(value, density)| *value = (*value / density).sqrt());
+    scalar(labels, &labels.speed("gas c_{s}"), &pressure, title)
+}
+
+fn scalar(labels: &Labels, quantity: &Quantity, field: &MeshField, title: String) -> Figure {
     let view = |kept: Vec<usize>| {
         let mean = field.averaged_onto(&kept);
-        let shading = Shading::fitted(labels.density(fluid), &mean.values);
+        let shading = Shading::fitted(quantity.clone(), &mean.values);
         in_strips(panel(labels, mean, &shading, averaging_note(labels, &field.grid, &kept)))
     };
     widened(Figure::new(title, 1, views(&field.grid).into_iter().map(view)))

@@ -5,7 +5,7 @@ use super::*;
 use crate::config::Units;
 use crate::mesh::Geometry;
 use crate::results::sample::{grid, write_run};
-use crate::results::{Fluid, MeshField, Recorded};
+use crate::results::{Fluid, MeshField, Recorded, Run};
 
 fn names(paths: &[std::path::PathBuf]) -> Vec<&str> {
     paths.iter().map(|path| path.file_name().unwrap().to_str().unwrap()).collect()
@@ -60,7 +60,7 @@ fn labels_carry_physical_units() {
     let folder = tempfile::tempdir().unwrap();
     write_run(folder.path(), grid(Geometry::Cylindrical, [2, 2, 1]), 0, 0.0);
     let units = Some(Units { length: 2.991_957_414e13, time: 3.155_76e7, mass: 1e33 });
-    let labels = Labels::new(&Run { units, shearing_box: None, ..Recorded::open(folder.path()).unwrap() });
+    let labels = Labels::new(&Run { units, shearing_box: None, ..Run::clone(&Recorded::open(folder.path()).unwrap()) });
     assert_eq!((labels.coordinate(0).label.as_str(), labels.coordinate(0).factor), ("R [au]", 2.0));
     assert_eq!((labels.coordinate(1).label.as_str(), labels.coordinate(1).factor), ("φ [rad]", 1.0));
     assert_eq!(labels.moment(600.0), "t = 600 yr");

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Field;
 use crate::error::{Error, Result};
+use crate::initial::PRESSURE;
 use crate::input::Npz;
 use crate::mesh::Grid;
 
@@ -59,6 +60,13 @@ impl Snapshot {
         let values = self.floats(&format!("{}_velocity", fluid.name()), &[3, n3, n2, n1])?;
         let cells = self.grid.cell_count();
         Ok([0, 1, 2].map(|a| Field { grid: self.grid, values: values[a * cells..][..cells].to_vec() }))
+    }
+
+    /// None if the gas is isothermal.
+    pub fn pressure(&self) -> Result<Option<Field>> {
+        let [n1, n2, n3] = self.grid.shape();
+        let values = self.arrays.contains(PRESSURE).then(|| self.floats(PRESSURE, &[n3, n2, n1])).transpose()?;
+        Ok(values.map(|values| Field { grid: self.grid, values }))
     }
 
     /// The dust if any of it has mass, else the gas.

@@ -1,3 +1,5 @@
+#![expect(clippy::disallowed_methods, reason = "the released names are under test")]
+
 use std::fs;
 
 use super::sample::{grid, write_run};

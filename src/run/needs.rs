@@ -53,7 +53,7 @@ impl Needs {
         let snapshot_bytes = SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 })
             + axes_bytes
             + 8 * cells * model.declared.saved().count() as u64;
-        let checkpoint_bytes = Checkpoint::bytes(cells, particles);
+        let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles);
         let device_bytes = device.memory_needed(model);
         let host_bytes = PROGRAM_BYTES[usize::from(device.gpu().is_some())] + passing_bytes(model, device);
         let is_state_on_host = device.gpu().is_none() || device.is_software();

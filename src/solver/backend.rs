@@ -110,6 +110,10 @@ pub trait Backend: Send {
 
     /// Runs a kernel of the account or of a physics module.
     fn pass(&mut self, _gate: Gate, _pass: Pass) {}
+    /// Sets a block's field that a physics module has declared, ghosts included.
+    fn set_field(&mut self, _block: usize, _field: Field, _values: &[Quad]) -> Result<()> {
+        Err(super::no_energy())
+    }
     /// Writes a list that a physics module has declared.
     fn set_list(&mut self, _list: usize, _values: &[f64]) {}
 

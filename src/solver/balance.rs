@@ -38,10 +38,12 @@ impl Simulation {
 
     fn hand_over(&mut self, owners: Vec<usize>) -> Result<()> {
         self.synchronise()?;
-        let size = self.ranks.size();
+        let (size, energy) = (self.ranks.size(), self.model.energy_beside(Field::Gas));
         let (mut gas, mut dust) = (vec![Vec::new(); size], vec![Vec::new(); size]);
         for (place, &number) in self.partition.clone().local.iter().enumerate() {
-            gas[owners[number]].extend_from_slice(bytemuck::cast_slice(&self.backend.field(place, Field::Gas)?));
+            for field in [Field::Gas].into_iter().chain(energy) {
+                gas[owners[number]].extend_from_slice(bytemuck::cast_slice(&self.backend.field(place, field)?));
+            }
             // At the end of a cycle a particle may stand in a neighbouring block.
             for particle in self.backend.particles(place)? {
                 dust[owners[self.model.layout.block_of(particle.grid_cell())]]
@@ -52,10 +54,13 @@ impl Simulation {
         // Each rank's blocks arrive in order.
         let block_bytes = self.model.layout.padded_count() * size_of::<Quad>();
         let mut unread: Vec<&[u8]> = gas.iter().map(Vec::as_slice).collect();
-        for (place, &number) in self.partition.local.iter().enumerate() {
+        for (place, &number) in self.partition.clone().local.iter().enumerate() {
             let message = &mut unread[before.owners[number]];
-            self.backend.set_gas(place, &values_from::<Quad>(&message[..block_bytes]));
-            *message = &message[block_bytes..];
+            let mut next = || values_from::<Quad>(message.split_off(..block_bytes).unwrap_or_default());
+            self.backend.set_gas(place, &next());
+            if energy.is_some() {
+                self.set_energy(place, &next())?;
+            }
         }
         for bytes in self.ranks.swap(&dust, None).iter().flat_map(|bytes| bytes.chunks(size_of::<Particle>() << 18)) {
             self.distribute(values_from::<Particle>(bytes).into_iter().map(Migrant::from))?;

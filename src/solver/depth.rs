@@ -25,15 +25,12 @@ impl Depth {
         let is_seen_in_step = model.has_dust() && scheme.coupling == Coupling::Paper;
         // Then the next cycle fills the gas again before the particles see it, and the response has a fill of its own.
         let is_refilled = setup.shifts_rings() && (setup.grid.geometry.is_curved() || setup.is_shear_periodic());
-        match exchange {
-            Exchange::Fill { field: Field::EdgeFlux, .. } => Self::Edges,
-            Exchange::Fill { field, .. } if field == Field::Response || model.declared.role_of(field).is_some() => {
-                Self::Near
-            }
-            Exchange::Fill { field: Field::StageA | Field::StageB, .. } if is_in_line && !is_seen_in_step => {
-                Self::Faces
-            }
-            Exchange::Fill { field: Field::Gas, .. } if is_in_line && (is_refilled || !model.has_dust()) => Self::Faces,
+        let Exchange::Fill { field, .. } = exchange else { return Self::Whole };
+        match model.gas_beside(field) {
+            Field::EdgeFlux => Self::Edges,
+            field if field == Field::Response || model.declared.role_of(field).is_some() => Self::Near,
+            Field::StageA | Field::StageB if is_in_line && !is_seen_in_step => Self::Faces,
+            Field::Gas if is_in_line && (is_refilled || !model.has_dust()) => Self::Faces,
             _ => Self::Whole,
         }
     }

@@ -39,6 +39,7 @@ duties! {
         does repartition(partition: Arc<Partition>) -> Result<()>;
         does set_gas(block: usize, gas: &[Quad]);
         does field(block: usize, field: Field) -> Result<Vec<Quad>>;
+        does set_field(block: usize, field: Field, values: &[Quad]) -> Result<()>;
         does set_list(list: usize, values: &[f64]);
         does scratch() -> Result<Vec<[f64; 2]>>;
         does set_scratch(values: &[[f64; 2]]);

@@ -26,6 +26,8 @@ entries! {
     RING_RATE = "ring_rate": Ring 0,
     VISCOSITY = "viscosity": Ring 1,
     FLOOR = "floor": Ring 2,
+    COOLING = "cooling": Ring 3,
+    FIRST_TEMPERATURE = "first_temperature": FaceSound 3,
     ROTATION = "rotation": Turning 0,
     CURVATURE = "curvature": Turning 1,
     COTANGENT = "cotangent": Turning 2,

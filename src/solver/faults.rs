@@ -16,7 +16,10 @@ impl Simulation {
             ),
             (
                 peaks.gas_fault,
-                "the gas became non-finite, or its density fell to zero",
+                match self.model.extensions.ideal_gas() {
+                    Some(_) => "the gas became non-finite, or its density or pressure fell to zero",
+                    None => "the gas became non-finite, or its density fell to zero",
+                },
                 "lower scheme.cfl or time.step, use scheme.coupling = \"stiff\" for dense dust, try riemann = \"hll\", or near a vacuum set gas.density_floor",
             ),
             (

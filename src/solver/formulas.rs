@@ -62,12 +62,14 @@ pub(super) fn compile(outputs: &[Formula]) -> Program {
 
 impl Formulas {
     pub fn new(setup: &Setup, background: &Background) -> Self {
-        Self::with_gravity(setup, background, &Gravity::new(setup, &Origin::plain(setup, 0.0), None))
+        Self::with_gravity(setup, background, &Gravity::new(setup, &Origin::plain(setup, 0.0), None), false)
     }
 
-    pub(super) fn with_gravity(setup: &Setup, background: &Background, gravity: &Gravity) -> Self {
+    /// In an ideal gas, `cs` stays an input.
+    pub(super) fn with_gravity(setup: &Setup, background: &Background, gravity: &Gravity, is_ideal: bool) -> Self {
         let Gravity { whole: gravity, moving: planets } = gravity;
-        let at_particle = |formula: &Formula| formula.substitute(&[("cs", setup.gas.sound_speed.clone())]);
+        let fixed = Vec::from_iter((!is_ideal).then(|| ("cs", setup.gas.sound_speed.clone())));
+        let at_particle = |formula: &Formula| formula.substitute(&fixed);
         let drag_rates: Vec<Formula> = setup.species.iter().map(|species| at_particle(&species.drag_rate)).collect();
         let omega = match setup.shearing_box {
             Some(frame) => Formula::number(frame.omega),

@@ -27,7 +27,9 @@ impl Simulation {
             let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
             peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
         })?;
-        self.load_gas(initial, &mut &*initial, |block, gas| peaks.raise(&model.survey_gas(block, gas)))?;
+        self.load_gas(initial, &mut &*initial, |block, gas, energies| {
+            peaks.raise(&model.survey_with_energies(block, gas, energies))
+        })?;
         self.load_particles(&mut &*initial)?;
 
         let peaks = self.shared(peaks);
@@ -50,7 +52,7 @@ impl Simulation {
 
     pub(super) fn load_saved(&mut self, initial: &Initial, source: &mut dyn Source) -> Result<()> {
         self.make_room(source, |_| {})?;
-        self.load_gas(initial, source, |_, _| {})?;
+        self.load_gas(initial, source, |_, _, _| {})?;
         self.load_particles(source)
     }
 
@@ -59,18 +61,26 @@ impl Simulation {
         &mut self,
         formulas: &Initial,
         source: &mut dyn Source,
-        mut survey: impl FnMut(&Block, &[Quad]),
+        mut survey: impl FnMut(&Block, &[Quad], &[f64]),
     ) -> Result<()> {
-        let layout = &self.model.layout;
+        let model = self.model.clone();
+        let (layout, is_ideal) = (&model.layout, model.extensions.ideal_gas().is_some());
         for (place, block) in self.blocks().into_iter().enumerate() {
             let interior = source.gas(&block)?;
-            survey(&block, &interior);
+            let energies = if is_ideal { source.energies(&block)? } else { Vec::new() };
+            survey(&block, &interior, &energies);
             // Ghosts beyond a `fixed` boundary keep the config's values for good; the exchange fills the rest.
-            let ghost = |index: usize| {
-                let cell = block.global(layout.cell(index));
-                if (0..3).all(|a| (0..layout.shape[a]).contains(&cell[a])) { [0.0; 4] } else { formulas.gas(cell) }
+            let ghosts = |value: &(dyn Fn([i64; 3]) -> Quad + Sync)| -> Vec<Quad> {
+                let cells = (0..layout.padded_count()).into_par_iter().map(|index| block.global(layout.cell(index)));
+                let is_inside = |cell: [i64; 3]| (0..3).all(|a| (0..layout.shape[a]).contains(&cell[a]));
+                cells.map(|cell| if is_inside(cell) { [0.0; 4] } else { value(cell) }).collect()
             };
-            let mut gas: Vec<Quad> = (0..layout.padded_count()).into_par_iter().map(ghost).collect();
+            if is_ideal {
+                let mut energy = ghosts(&|cell| [formulas.energy(cell), 0.0, 0.0, 0.0]);
+                block.cells().zip(energies).for_each(|(local, value)| energy[layout.index(local)][0] = value);
+                self.set_energy(place, &energy)?;
+            }
+            let mut gas = ghosts(&|cell| formulas.gas(cell));
             block.cells().zip(interior).for_each(|(local, deviation)| gas[layout.index(local)] = deviation);
             self.backend.set_gas(place, &gas);
         }

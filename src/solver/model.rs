@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Curve, Program};
 use crate::initial::{Origin, stand_in};
 use crate::mesh::{Layout, Mesh, cell_maps, cells_between};
-use crate::state::{Background, Clock, spread_points};
+use crate::state::{Background, Clock, spread_points, steady_sound};
 
 /// Cells that a particle may cross in a cycle. With the drag's lead it then stays within the halo.
 pub const DUST_COURANT: f64 = 0.9;
@@ -165,6 +165,9 @@ impl Model {
             }
             rotation = stand_in(&mut setup, &mesh, origin)?;
         }
+        if extensions.ideal_gas().is_some() {
+            setup.gas.sound_speed = steady_sound(Scene::new(&setup, &mesh));
+        }
         let background = Background::fitted(
             Scene::new(&setup, &mesh),
             rotation,
@@ -172,7 +175,7 @@ impl Model {
         );
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
-        let pulls = Declaration::of(&extensions, &setup).on_gas().count();
+        let pulls = Declaration::of(&extensions, &setup).sharers();
         let layout = Layout::new(&setup.grid, blocks::choose(&setup, [particles, pulls], ghosts, limits)?, ghosts);
         Ok(Self::assemble([setup, given], extensions, origin, background, layout, limits))
     }
@@ -221,7 +224,7 @@ impl Model {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
             gas_pull: gas_pull.iter().any(|part| part.constant() != Some(0.0)).then(|| compile(&gas_pull)),
             flights: Flights::new(&portable, &gravity),
-            formulas: Formulas::with_gravity(&portable, &background, &gravity),
+            formulas: Formulas::with_gravity(&portable, &background, &gravity, extensions.ideal_gas().is_some()),
             declared,
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
             rule,
@@ -285,6 +288,8 @@ impl Model {
         let (mut setup, mut extensions) = (self.setup.clone(), self.extensions.clone());
         let formulas = setup.formulas_mut().into_iter().chain(extensions.formulas_mut());
         let mut pulls = self.declared.gas_pulls.concat();
+        let ideal = self.extensions.ideal_gas().into_iter();
+        pulls.extend(ideal.flat_map(|it| it.cooling_time.iter().chain([&it.first_sound])).cloned());
         let formulas = formulas.chain(&mut pulls);
         let mut curves: Vec<_> = formulas.flat_map(|formula| formula.curves()).map(|(curve, _)| curve).collect();
         curves.sort_by_key(|curve| curve.checksum);

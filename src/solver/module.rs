@@ -12,7 +12,7 @@ use crate::config::{Extensions, Scene, Setup};
 use crate::cpu::{Context, Parts};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::state::{Clock, Peaks};
+use crate::state::{Clock, IdealGas, Peaks};
 
 /// A module's settings, as a config gives them.
 pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
@@ -23,6 +23,11 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
     /// The same in a back end's own units.
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics>;
     fn declare(&self, setup: Scene, share: Share) -> Declaration;
+
+    /// If it gives the gas an energy equation. It must then declare the fields of [`Role::Energy`].
+    fn ideal_gas(&self) -> Option<&IdealGas> {
+        None
+    }
 
     /// Work on the host between cycles: before the first, and then after as many steps as it returns. Checkpoints keep
     /// `state`, which starts as null.
@@ -88,6 +93,10 @@ pub(crate) enum Role {
     GasForce,
     /// Particles gather it in [`Step::PullDust`].
     DustAcceleration,
+    /// Its scalar is an ideal gas's energy. One is declared for the gas, and then one for each earlier stage.
+    Energy,
+    /// Its scalar is the `cs` of stopping times.
+    Sound,
     None,
 }
 
@@ -190,6 +199,11 @@ impl Declaration {
     /// Those that the gas's stages read.
     pub fn on_gas(&self) -> impl Iterator<Item = Field> {
         self.with_role(Role::GasAcceleration).chain(self.with_role(Role::GasForce))
+    }
+
+    /// How many share a buffer with the engine's own.
+    pub fn sharers(&self) -> usize {
+        self.on_gas().chain(self.with_role(Role::Energy)).chain(self.with_role(Role::Sound)).count()
     }
 
     /// Those that snapshots hold, with their arrays' names.

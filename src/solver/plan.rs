@@ -3,7 +3,8 @@
 use super::refinement::WEIGHTS;
 use super::task::{Action, Order};
 use super::{
-    Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Routine, Stage, StageKind, Step, Task, View, Work,
+    EnergyPass, Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Role, Routine, Stage, StageKind, Step,
+    Task, View, WORK_DEPOSIT, Work,
 };
 use crate::config::{Coupling, GasMode, Integrator};
 use crate::state::Deposit;
@@ -28,7 +29,7 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
     let mut plan = Plan { model, gate: Gate::CycleStart, orders: Vec::new() };
     plan.shift_rings();
     if model.setup.shifts_rings() {
-        plan.fill(Field::Gas, Remap::Limited, Moment::MIDDLE);
+        plan.fill_gas(Field::Gas, Moment::MIDDLE);
     }
     plan.begin_dust();
     for routine in model.declared.routines.iter().filter(|routine| has_started(routine)) {
@@ -38,6 +39,7 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
         Coupling::Stiff => plan.deposit_drag(Deposit::Drag, Moment::MIDDLE),
         Coupling::Paper => plan.deposit_drag(Deposit::Estimate, Moment::START),
     }
+    plan.book_work([EnergyPass::KickWork, EnergyPass::OpenLedger]);
 
     plan.gate = Gate::Step;
     let stages = stages(model);
@@ -54,8 +56,15 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
     if refines {
         plan.refine();
     }
+    plan.heat();
     plan.shift_rings();
     plan.orders
+}
+
+/// Each [`Pass`] that a step may hold.
+pub(crate) fn passes(model: &Model) -> Vec<Pass> {
+    let pass = |order: Order| if let Action::Pass(pass) = order.action { Some(pass) } else { None };
+    step_orders(model, model.refines_drag(), |_| true).into_iter().filter_map(pass).collect()
 }
 
 pub(super) fn census_orders(model: &Model) -> Vec<Order> {
@@ -91,6 +100,13 @@ fn stages(model: &Model) -> Vec<(Stage, f64)> {
 }
 
 impl Model {
+    /// The shares of the step at which a stage's state and its result stand.
+    pub(crate) fn shares_reached(&self, stage: &Stage) -> [f64; 2] {
+        let all = stages(self);
+        let number = all.iter().position(|(known, _)| known == stage).unwrap_or_default();
+        [number.checked_sub(1).map_or(0.0, |before| all[before].1), all[number].1]
+    }
+
     /// How much of a change to a stage's result is left at the end of the step.
     pub(crate) fn lasting_share(&self, stage: &Stage) -> f64 {
         let later = stages(self).into_iter().skip_while(|(known, _)| known != stage).skip(1);
@@ -121,11 +137,51 @@ impl Plan<'_> {
         self.add(Work::Exchange(Exchange::Fill { field, remap, moment: self.model.in_frame(moment) }));
     }
 
+    /// The gas or a stage's, and its energy if it has one.
+    fn fill_gas(&mut self, gas: Field, moment: Moment) {
+        for field in [gas].into_iter().chain(self.model.energy_beside(gas)) {
+            self.fill(field, Remap::Limited, moment);
+        }
+    }
+
+    fn energy(&mut self, pass: EnergyPass) {
+        if self.model.extensions.ideal_gas().is_some() {
+            self.order(Action::Pass(Pass::Energy(pass)));
+        }
+    }
+
+    fn has_friction(&self) -> bool {
+        self.model.extensions.ideal_gas().is_some() && self.model.setup.has_feedback()
+    }
+
+    /// Deposits energy that the drag has taken from the particles, and enters it in the cells' ledgers.
+    fn book_work(&mut self, [load, enter]: [EnergyPass; 2]) {
+        if self.has_friction() {
+            self.energy(load);
+            self.add(Work::SharePeaks);
+            self.kernel(Kernel::Scatter(WORK_DEPOSIT));
+            self.fold(Moment::MIDDLE);
+            self.energy(enter);
+        }
+    }
+
+    fn heat(&mut self) {
+        self.book_work([EnergyPass::FollowWork, EnergyPass::CloseLedger]);
+        // Rings are filled again once they have shifted.
+        if let Some(energy) =
+            self.model.energy_beside(Field::Gas).filter(|_| self.has_friction() && !self.model.setup.shifts_rings())
+        {
+            self.fill(energy, Remap::Limited, Moment::END);
+        }
+    }
+
     /// Half a cycle of orbital advection. One on either side of the rest makes the splitting second order.
     fn shift_rings(&mut self) {
         if self.model.setup.shifts_rings() {
             self.kernel(Kernel::Shift);
             self.kernel(Kernel::Copy { from: Field::StageA, to: Field::Gas });
+            self.energy(EnergyPass::Shift);
+            self.energy(EnergyPass::KeepShifted);
         }
     }
 
@@ -140,6 +196,9 @@ impl Plan<'_> {
             return;
         }
         self.view(View::Now);
+        if self.model.declared.with_role(Role::Sound).next().is_some() {
+            self.energy(EnergyPass::ViewSound);
+        }
         self.kernel(Kernel::Push(self.model.opening_push()));
         if self.model.setup.scheme.coupling == Coupling::Stiff {
             self.add(Work::Migrate);
@@ -225,7 +284,7 @@ impl Plan<'_> {
             let actions = [Action::Pass(Pass::Weigh), Action::ShareWeight, Action::Pass(Pass::RestoreMass)];
             actions.into_iter().for_each(|action| self.order(action));
         }
-        self.fill(if stage.is_last { Field::Gas } else { stage.out }, Remap::Limited, Moment::in_step(reaches));
+        self.fill_gas(if stage.is_last { Field::Gas } else { stage.out }, Moment::in_step(reaches));
     }
 
     fn refine(&mut self) {

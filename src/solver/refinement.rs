@@ -46,6 +46,7 @@ impl Model {
             let (mut inputs, mut rates) = ([0.0; INPUTS.len()], vec![0.0; setup.species.len()]);
             inputs[..3].copy_from_slice(&x);
             inputs[Input::Density as usize] = setup.gas.density.at(x);
+            inputs[Input::SoundSpeed as usize] = self.given.gas.sound_speed.at(x);
             self.formulas.drag_rate.evaluate(&inputs, &mut rates);
             let inertias = setup.species.iter().zip(rates).map(|(species, rate)| match &species.source {
                 DustSource::Field(field) if species.feedback => field.density.at(x) * (0.5 * rate * step).min(1.0),

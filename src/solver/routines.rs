@@ -30,8 +30,11 @@ impl Simulation {
         self.perform(&between_cycles_orders(&self.model))
     }
 
-    /// A block's values of a declared field's scalar, in the order of its cells.
+    /// A block's values of a declared field's scalar, in the order of its cells. The energy is saved as a pressure.
     pub(crate) fn saved_scalars(&mut self, place: usize, field: Field) -> Result<Vec<f64>> {
+        if self.model.energy_beside(Field::Gas) == Some(field) {
+            return self.pressures(place);
+        }
         Ok(self.interior(place, field)?.into_iter().map(|quad| quad[0]).collect())
     }
 }

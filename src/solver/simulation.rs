@@ -105,6 +105,7 @@ impl Simulation {
         saved: Option<(Progress, &mut dyn Source)>,
     ) -> Result<Self> {
         let mut initial = Initial::on(model.mesh.clone(), &model.setup, &model.background)?;
+        initial.ideal = model.extensions.ideal_gas().cloned();
         let refines = model.refines_drag();
         let mut simulation = Self {
             plan: step_orders(&model, refines, |_| true),
@@ -138,8 +139,13 @@ impl Simulation {
             simulation.load_first(&initial)?;
         }
         simulation.backend.set_clock(&simulation.clock);
-        let fill = Exchange::Fill { field: Field::Gas, remap: Remap::Limited, moment: Moment::END };
-        simulation.exchange(Gate::Open, None, fill)?;
+        for field in [Field::Gas].into_iter().chain(model.energy_beside(Field::Gas)) {
+            simulation.exchange(
+                Gate::Open,
+                None,
+                Exchange::Fill { field, remap: Remap::Limited, moment: Moment::END },
+            )?;
+        }
         if model.extensions.counts_gas() {
             simulation.backend.account()?;
             simulation.open_account()?;

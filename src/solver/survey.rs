@@ -22,14 +22,27 @@ impl Model {
         if self.setup.scheme.integrator == Integrator::Rk3 { 4.0 / 3.0 } else { 0.0 }
     }
 
+    /// An ideal gas is taken at its first temperature.
     pub fn survey_gas(&self, block: &Block, gas: &[Quad]) -> Peaks {
+        self.survey_with_energies(block, gas, &[])
+    }
+
+    pub(super) fn survey_with_energies(&self, block: &Block, gas: &[Quad], energies: &[f64]) -> Peaks {
         let grid = &self.setup.grid;
-        let rate = |(local, deviation): ([i64; 3], &Quad)| {
+        let rate = |(number, (local, deviation)): (usize, ([i64; 3], &Quad))| {
             let cell = block.global(local);
+            let background = self.named(Entry::SOUND, cell);
+            let sound = self.extensions.ideal_gas().map_or(background, |ideal| {
+                let temperature = match energies.get(number) {
+                    Some(&energy) => ideal.temperature(background, *deviation, energy),
+                    None => ideal.first_sound.at(self.mesh.centre(cell)).powi(2),
+                };
+                (ideal.gamma * temperature).sqrt()
+            });
             let rates = grid.active_axes().map(|a| {
                 let inverse = self.entry(Table::InverseLength, a, cell);
                 let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
-                let speed = (flow + self.named(Entry::SOUND, cell)).max(flow * self.emptying());
+                let speed = (flow + sound).max(flow * self.emptying());
                 let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
                 (speed + 8.0 / 3.0 * self.named(Entry::VISCOSITY, cell) * inverse) * inverse.max(0.48 * faces)
             });
@@ -38,7 +51,7 @@ impl Model {
                 _ => rates.sum::<f64>() / grid.dimensions() as f64,
             }
         };
-        Peaks { gas_rate: block.cells().zip(gas).map(rate).fold(0.0, f64::max) as f32, ..Peaks::default() }
+        Peaks { gas_rate: block.cells().zip(gas).enumerate().map(rate).fold(0.0, f64::max) as f32, ..Peaks::default() }
     }
 
     pub fn survey_particle(&self, particle: &Particle) -> Peaks {
@@ -68,6 +81,7 @@ impl Model {
         let (mut inputs, mut outputs) = ([0.0; INPUTS.len()], vec![0.0; self.setup.species.len()]);
         inputs[..3].copy_from_slice(&x);
         inputs[Input::Density as usize] = self.setup.gas.density.at(x);
+        inputs[Input::SoundSpeed as usize] = self.given.gas.sound_speed.at(x);
         self.formulas.diffusivity.evaluate(&inputs, &mut outputs);
         outputs[species]
     }

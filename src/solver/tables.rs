@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::config::{Extensions, Scene, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, Mesh, cells_between};
-use crate::state::{Background, Quad, axes_of, hydrostatic_rise};
+use crate::state::{Background, IdealGas, Quad, axes_of, hydrostatic_rise};
 
 /// Four numbers a cell. Where they are "by axis", the fourth is unused. Subscripts: f a face, c the cell; rho0, l0
 /// and h are the background's density, its angular momentum and the lever arm.
@@ -16,7 +16,7 @@ use crate::state::{Background, Quad, axes_of, hydrostatic_rise};
 pub enum Table {
     /// rho0, the cell's background mass, the sound speed and the damping rate.
     Cell,
-    /// By axis: the sound speed at the lower face.
+    /// By axis: the sound speed at the lower face. Then an ideal gas's first temperature, as a deviation.
     FaceSound,
     /// By axis: A_f rho0_f / (V rho0_c).
     LowerWeight,
@@ -41,7 +41,8 @@ pub enum Table {
     Imbalance,
     /// The background's speed along phi, 1 / r, cot(theta) / r, and l0 less the particles' reference.
     Turning,
-    /// Cells that orbital advection shifts the ring per unit time, the viscosity, and the deviation at the floor.
+    /// Cells that orbital advection shifts the ring per unit time, the viscosity, the deviation at the floor, and the
+    /// cooling rate.
     Ring,
     /// The deviation that damping restores.
     Target,
@@ -90,6 +91,7 @@ pub struct Tables {
     /// The sound speeds here are those of the deviation: the true ones over this.
     slowing: f64,
     mesh: Mesh,
+    ideal: Option<IdealGas>,
 }
 
 /// Entries that vary over no more cells than this are searched for axes along which they happen not to.
@@ -110,6 +112,7 @@ impl Tables {
             floor: extensions.density_floor.clone(),
             slowing: extensions.slowing(),
             mesh: extensions.mesh(setup),
+            ideal: extensions.ideal_gas().cloned(),
         };
         for table in Table::ALL {
             let slots = [0, 1, 2, 3].map(|k| {
@@ -130,6 +133,10 @@ impl Tables {
             tables.slots.push(slots);
         }
         tables
+    }
+
+    fn cooling_time(&self) -> Option<&Formula> {
+        self.ideal.as_ref()?.cooling_time.as_ref()
     }
 
     #[inline(always)]
@@ -183,6 +190,14 @@ impl Entries<'_> {
         let (setup, background, gas) = (self.setup, self.background, &self.setup.gas);
         let formulas: Vec<&Formula> = match (table, k) {
             (Table::Cell, 0 | 1) | (Table::LowerWeight | Table::UpperWeight, _) => vec![&background.density],
+            (Table::FaceSound, 3) => match &self.tables.ideal {
+                Some(ideal) if ideal.first_sound != gas.sound_speed => vec![&ideal.first_sound, &gas.sound_speed],
+                _ => return [false; 3],
+            },
+            (Table::Ring, 3) => match self.tables.cooling_time() {
+                Some(time) => vec![time],
+                None => return [false; 3],
+            },
             (Table::Cell, 2) | (Table::FaceSound, _) => vec![&gas.sound_speed],
             (Table::Cell, _) => gas.damping_rate.iter().collect(),
             (Table::Pull | Table::Imbalance, 0..3) => vec![&self.tables.pull[k], &background.density, &gas.sound_speed],
@@ -258,6 +273,12 @@ impl Entries<'_> {
             (Table::Ring, 0) => ring_rate(Scene::new(setup, grid), background, x),
             (Table::Ring, 1) => optional(&gas.viscosity),
             (Table::Ring, 2) => optional(&self.tables.floor) / background.density.at(x) - 1.0,
+            (Table::Ring, 3) => self.tables.cooling_time().map_or(0.0, |time| time.at(x).recip().clamp(0.0, 1e30)),
+            (Table::FaceSound, 3) => self
+                .tables
+                .ideal
+                .as_ref()
+                .map_or(0.0, |it| (it.first_sound.at(x) / gas.sound_speed.at(x)).powi(2) - 1.0),
             (Table::Target, _) if gas.damping_rate.is_some() => self.initial_deviation(x)[k],
             (Table::Turning | Table::Ring | Table::Target, _) | (_, 3) => 0.0,
             (Table::Arm, _) => grid.geometry.arms(x)[k],

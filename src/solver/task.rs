@@ -1,6 +1,6 @@
 //! The pieces of work that a step is made of. Each back end implements every [`Kernel`] and [`Exchange`].
 
-use super::Holding;
+use super::{EnergyPass, Holding};
 use crate::state::{Clock, Deposit};
 
 /// Four numbers a cell: a scalar, then a vector.
@@ -229,6 +229,7 @@ pub enum Pass {
     /// Corrects the gas and the response by those sums, with the weight of this pass.
     Refine(usize),
     EndRefining,
+    Energy(EnergyPass),
     /// A physics module's kernel, by its number.
     Declared(usize),
 }
@@ -241,6 +242,7 @@ impl Pass {
             Self::BeginRefining | Self::TakeResponse | Self::Refine(_) | Self::EndRefining => "refine",
             Self::DepositMass => "weigh dust",
             Self::TakePull => "pull dust",
+            Self::Energy(_) => "energy",
             Self::Declared(_) => "modules",
         }
     }

@@ -3,6 +3,7 @@
 mod background;
 mod clock;
 mod first_format;
+mod ideal;
 mod particle;
 mod sampling;
 mod support;
@@ -10,10 +11,11 @@ mod support;
 pub use crate::released::even_grid::sample_points;
 pub use background::{Background, SPIN_MARGIN};
 pub use clock::{Clock, Deposit, Peaks, Schedule, SplitTime};
+pub(crate) use ideal::IdealGas;
 pub use particle::Particle;
 pub(crate) use sampling::spread_points;
 pub use sampling::{POSITION, axes_of};
-pub(crate) use support::hydrostatic_rise;
+pub(crate) use support::{hydrostatic_rise, steady_sound};
 
 /// A cell's gas: density / background - 1, then the velocity less the background's.
 pub type Quad = [f64; 4];

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::sampling::{POSITION, axes_of, mean_along, spread_points};
 use crate::config::{Scene, Setup};
 use crate::formula::Formula;
-use crate::mesh::{Grid, Points};
+use crate::mesh::{Grid, Mesh, Points};
 
 /// By how much the range is widened: by this share of the hydrostatic change, for equilibria that are approximate, and
 /// by this much in half a cell.
@@ -34,6 +34,44 @@ pub(super) fn supported_density(setup: Scene, rotation: &Formula) -> Formula {
         return Formula::number((logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp());
     }
     let profile = (0..3).filter(|&a| !is_held(a)).fold(gas.density.clone(), |mean, a| mean_along(grid, &mean, a));
+    limited(grid, profile, |a, position, values| {
+        // Twice the mean slope, against log R where that is finite.
+        let is_radial = a == 0 && grid.geometry.is_curved() && grid.axes[0].range[0] > 0.0;
+        let along = |k: usize| if is_radial { position(k)[0].ln() } else { k as f64 };
+        let (last, span) = (values.len() - 1, along(values.len() - 1) - along(0));
+        let slope = Some(2.0 * (values[last] - values[0]) / span).filter(|slope| slope.is_finite()).unwrap_or(0.0);
+        let hydrostatic = |k: usize| hydrostatic_rise(grid, &gas.sound_speed, &pull[a], a, [k, k + 1].map(position));
+        let limits = |k: usize| [(1.0 + MARGIN) * hydrostatic(k), slope * (along(k + 1) - along(k))];
+        corrections_along(values, limits, grid.axes[a].is_periodic())
+    })
+}
+
+/// An ideal gas's background temperature, as a sound speed. It follows the first one along the axes on which gravity
+/// holds the gas in place, but leaves a jump to the deviation: no change in half a cell is more than three times the
+/// larger of those a cell to either side.
+pub(crate) fn steady_sound(setup: Scene) -> Formula {
+    let (grid, pulls) = (setup.grid, |a: usize| setup.gravity[a].constant() != Some(0.0));
+    let is_held = |a: usize| match grid.geometry.is_curved() {
+        true => a != grid.geometry.azimuth() && (0..3).any(pulls),
+        false if !grid.axes[a].is_periodic() => pulls(a),
+        false => pulls(a) && setup.gas.velocity[a].constant() == Some(0.0) && (setup.shearing_box.is_none() || a == 2),
+    };
+    let loose: Vec<usize> = (0..3).filter(|&a| !is_held(a) && setup.gas.sound_speed.uses(POSITION[a])).collect();
+    let mut profile = setup.gas.sound_speed.clone();
+    if !loose.is_empty() {
+        profile = loose.into_iter().fold(profile.ln(), |mean, a| mean_along(grid, &mean, a)).exp();
+    }
+    limited(grid, profile, |a, _, values| {
+        let rise = |k: usize| values.get(k..k.saturating_add(2)).map_or(0.0, |pair| 3.0 * (pair[1] - pair[0]));
+        corrections_along(values, |k| [rise(k.wrapping_sub(2)), rise(k + 2)], grid.axes[a].is_periodic())
+    })
+}
+
+/// The positions of the faces and centres along a line.
+type Positions<'a> = &'a dyn Fn(usize) -> [f64; 3];
+
+/// A profile, corrected one axis after another. `correct` takes the axis, and a line's positions and logarithms.
+fn limited(grid: &Mesh, profile: Formula, correct: impl Fn(usize, Positions, &[f64]) -> Vec<f64> + Sync) -> Formula {
     let shape = Points::HalfCells.shape(grid, axes_of(&profile));
     let position = |number: usize| Points::HalfCells.position(grid, shape, number);
     let logarithms: Vec<f64> =
@@ -46,17 +84,7 @@ pub(super) fn supported_density(setup: Scene, rotation: &Formula) -> Formula {
         let firsts: Vec<usize> = (0..logarithms.len()).filter(|k| (k / stride).is_multiple_of(shape[a])).collect();
         let changes = firsts.par_iter().map(|&first| {
             let values: Vec<f64> = line(first).map(|k| logarithms[k] + corrections[k]).collect();
-            let hydrostatic = |k: usize| {
-                let ends = [k, k + 1].map(|k| position(first + k * stride));
-                hydrostatic_rise(grid, &gas.sound_speed, &pull[a], a, ends)
-            };
-            // Twice the mean slope, against log R where that is finite.
-            let is_radial = a == 0 && grid.geometry.is_curved() && grid.axes[0].range[0] > 0.0;
-            let along = |k: usize| if is_radial { position(first + k * stride)[0].ln() } else { k as f64 };
-            let (last, span) = (values.len() - 1, along(values.len() - 1) - along(0));
-            let slope = Some(2.0 * (values[last] - values[0]) / span).filter(|slope| slope.is_finite()).unwrap_or(0.0);
-            let limits = |k: usize| [(1.0 + MARGIN) * hydrostatic(k), slope * (along(k + 1) - along(k))];
-            corrections_along(&values, limits, grid.axes[a].is_periodic())
+            correct(a, &|k| position(first + k * stride), &values)
         });
         for (&first, changes) in firsts.iter().zip(changes.collect::<Vec<_>>()) {
             line(first).zip(changes).for_each(|(k, change)| corrections[k] += change);
@@ -68,7 +96,7 @@ pub(super) fn supported_density(setup: Scene, rotation: &Formula) -> Formula {
     profile * Points::HalfCells.formula(grid, shape, corrections).exp()
 }
 
-/// What to add to log rho along one line. The sum of it is zero.
+/// What to add to the logarithms along one line. The sum of it is zero.
 fn corrections_along(values: &[f64], limits: impl Fn(usize) -> [f64; 2], is_periodic: bool) -> Vec<f64> {
     let mut corrections = vec![0.0; values.len()];
     for (k, pair) in values.windows(2).enumerate() {

@@ -15,6 +15,7 @@ pub struct Cell {
     pub centre: [f64; 3],
     pub volume: f64,
     pub gas: Fluid,
+    pub pressure: f64,
     pub dust: Fluid,
 }
 
@@ -59,11 +60,13 @@ impl Snapshot {
         let grid = simulation.model().mesh.clone();
         let mut cells = vec![Cell::default(); grid.cell_count()];
         for (place, block) in simulation.blocks().into_iter().enumerate() {
-            for (local, values) in block.cells().zip(simulation.cells(place)?) {
+            for ((local, values), pressure) in
+                block.cells().zip(simulation.cells(place)?).zip(simulation.pressures(place)?)
+            {
                 let cell = block.global(local);
                 let [gas, dust] = [values.gas, values.dust].map(|[density, velocity @ ..]| Fluid { density, velocity });
                 cells[grid.cell_number(cell)] =
-                    Cell { centre: grid.centre(cell), volume: grid.volume(cell), gas, dust };
+                    Cell { centre: grid.centre(cell), volume: grid.volume(cell), gas, pressure, dust };
             }
         }
         Ok(Self { geometry: grid.geometry, time: simulation.time(), cells, grains })
@@ -104,6 +107,17 @@ impl Snapshot {
     /// The relative change since an earlier state of the gas's mass or the whole mass, whichever is larger.
     pub fn mass_change(&self, earlier: &Self) -> f64 {
         super::measure::peak([self.gas_mass() / earlier.gas_mass() - 1.0, self.mass() / earlier.mass() - 1.0])
+    }
+
+    pub fn thermal_energy(&self, gamma: f64) -> f64 {
+        self.cells.iter().map(|cell| cell.pressure * cell.volume).sum::<f64>() / (gamma - 1.0)
+    }
+
+    /// Of gas and dust.
+    pub fn kinetic_energy(&self) -> f64 {
+        let of = |mass: f64, velocity: [f64; 3]| 0.5 * mass * velocity.iter().map(|part| part * part).sum::<f64>();
+        let gas = self.cells.iter().map(|cell| of(cell.gas.density * cell.volume, cell.gas.velocity));
+        gas.sum::<f64>() + self.grains.iter().map(|grain| of(grain.mass, grain.velocity)).sum::<f64>()
     }
 
     pub fn momentum_change(&self, earlier: &Self, axis: usize) -> f64 {

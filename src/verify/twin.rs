@@ -53,6 +53,9 @@ fn compare(setup: &Setup, extensions: &Extensions, device: &Device, steps: u64) 
         }
     };
     compare("gas density", 1, &|state, _| state.cells.iter().map(|cell| cell.gas.density).collect());
+    if extensions.ideal_gas().is_some() {
+        compare("gas pressure", 1, &|state, _| state.cells.iter().map(|cell| cell.pressure).collect());
+    }
     compare("gas velocity", 3, &|state, k| state.cells.iter().map(|cell| cell.gas.velocity[k]).collect());
     if !twin.grains.is_empty() && ours.grains.len() == twin.grains.len() {
         compare("dust density", 1, &|state, _| state.cells.iter().map(|cell| cell.dust.density).collect());

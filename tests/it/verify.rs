@@ -67,7 +67,11 @@ quick_cases!(
     gas_swing,
     gravity_slab,
     collapse,
-    stretched_grid
+    stretched_grid,
+    sod_tube,
+    cooling_wave,
+    friction,
+    vertical_shear
 );
 
 #[test]
@@ -113,6 +117,10 @@ fn slightly_wrong_physics_fails_its_case() {
         ("gravity_slab", "self_gravity.G=1.05/(2*pi)"),
         ("collapse", "self_gravity.G=0.31"),
         ("stretched_grid", "gas.sound_speed=1.01"),
+        ("sod_tube", "gas.gamma=1.6"),
+        ("cooling_wave", "gas.gamma=1.401"),
+        ("friction", "gas.cooling_time=1e5"),
+        ("vertical_shear", "gas.acceleration=[1e-7, 0, 0]"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
     let mut unnoticed = Vec::new();

@@ -35,8 +35,9 @@ impl<'a> Drag<'a> {
             let scope = self.fields.scope.with(["rho", "cs", "dv"].map(|name| (name, name)));
             (self.bins(node, &scope, Bound::PositiveOrInfinite)?, expand("1/a", &[]))
         };
-        // The sound speed never changes, so a uniform one is a number.
-        let uniform = Vec::from_iter(self.gas.sound_speed.constant().map(|cs| ("cs", Formula::number(cs))));
+        // An isothermal gas's sound speed never changes, so a uniform one is a number.
+        let fixed = self.gas.sound_speed.constant().filter(|_| self.gas_table.given("gamma").is_none());
+        let uniform = Vec::from_iter(fixed.map(|cs| ("cs", Formula::number(cs))));
         let grain = |(share, a)| {
             let drag_rate = rate.substitute(&[("a", a)]).substitute(&uniform);
             Grain { share, drag_rate }

@@ -40,7 +40,7 @@ pub(super) fn read(root: &Node, fields: &Fields) -> Result<Gas> {
 }
 
 /// For formulas that may use `rho` and `cs` as the config gives them. A density that only a snapshot holds is left out.
-pub(super) fn with_first_gas(root: &Node, fields: &Fields, gas: &Gas) -> Fields {
+pub(crate) fn with_first_gas(root: &Node, fields: &Fields, gas: &Gas) -> Fields {
     let is_loaded = root.given("initial").is_some_and(|table| table.given("snapshot").is_some());
     let density = (!is_loaded || root.get("gas").given("density").is_some()).then_some(("rho", &gas.density));
     Fields {

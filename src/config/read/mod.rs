@@ -17,6 +17,7 @@ mod tables;
 mod units;
 mod widths;
 
+pub(crate) use gas::with_first_gas;
 pub(crate) use scheme::courant_numbers;
 pub(super) use scheme::preset_choices;
 

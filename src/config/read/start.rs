@@ -40,6 +40,7 @@ pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usi
     } else {
         [start.lacks_density, start.lacks_velocity] = ["density", "velocity"].map(|name| gas.given(name).is_none());
     }
+    start.takes_pressure = gas.given("gamma").is_some();
     start.has_drift_equilibrium = tables.iter().any(|table| table.get("velocity").is_word());
     Ok(start)
 }

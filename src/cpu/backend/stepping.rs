@@ -7,11 +7,13 @@ use std::time::Instant;
 use super::Twin;
 use crate::cpu::clock;
 use crate::cpu::dust::{push, scatter};
+use crate::cpu::energy::friction::enter_work;
+use crate::cpu::energy::view::view_sound;
 use crate::cpu::gas::{account, edges, remap, stage, viscosity};
 use crate::cpu::grid::{refine, resolve, view};
 use crate::cpu::patch::{Context, Parts};
 use crate::error::Result;
-use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping, TwinKernel};
+use crate::solver::{Blocks, Counters, EnergyPass, Field, Gate, Kernel, Partition, Pass, Stepping, TwinKernel};
 use crate::state::{Clock, Peaks, Quad};
 
 /// Returns the peaks that it has met, and the mass that the floor has added.
@@ -24,7 +26,7 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
         Kernel::Resolve(deposit) => peaks = resolve::resolve(context, fields, sums, deposit),
         Kernel::Sharpen => peaks = resolve::sharpen(context, fields),
         Kernel::Copy { from, to } => fields.writing(to, |to, fields| to.copy_from(fields.get(from))),
-        Kernel::Shift => remap::shift(context, fields),
+        Kernel::Shift => remap::shift(context, fields, Field::Gas),
         Kernel::Viscosity { state } => viscosity::viscosity(context, fields, state),
         Kernel::MendEdges => edges::mend(context, fields),
         Kernel::View(which) => view::view(context, fields, which),
@@ -32,6 +34,20 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
         Kernel::Scatter(deposit) => scatter::scatter(context, dust, sums, deposit),
     }
     (peaks, 0)
+}
+
+fn run_energy_pass(context: Context, Parts { fields, sums, dust, .. }: Parts, pass: EnergyPass) -> Peaks {
+    let Some(energy) = context.model.energy_beside(Field::Gas) else { return Peaks::default() };
+    match pass {
+        EnergyPass::Shift => remap::shift(context, fields, energy),
+        EnergyPass::KeepShifted => remap::keep_shifted(context, fields, energy),
+        EnergyPass::ViewSound => view_sound(context, fields),
+        EnergyPass::KickWork | EnergyPass::FollowWork => return push::take_work(context, fields, dust, pass),
+        EnergyPass::OpenLedger | EnergyPass::CloseLedger => {
+            return enter_work(context, fields, sums, pass == EnergyPass::CloseLedger);
+        }
+    }
+    Peaks::default()
 }
 
 impl Twin {
@@ -87,6 +103,7 @@ impl Stepping for Twin {
                     refine::refine(context, parts.fields, parts.sums, number)
                 });
             }
+            Pass::Energy(pass) => self.raising(|context, parts| run_energy_pass(context, parts, pass)),
             // The host has already decided.
             Pass::BeginRefining | Pass::EndRefining => {}
             Pass::Weigh => {
@@ -115,6 +132,11 @@ impl Stepping for Twin {
                 gas.iter().enumerate().for_each(|(index, &quad)| store.set(index, quad));
             }
         }
+    }
+
+    fn set_field(&mut self, block: usize, field: Field, values: &[Quad]) -> Result<()> {
+        self.crew.patches[block].fields.get_mut(field).set_run(0, values);
+        Ok(())
     }
 
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {

@@ -66,11 +66,18 @@ impl<'a> Surroundings<'a> {
         }
     }
 
-    /// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
-    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+    /// Finds the same clouds, and reads a module's pull. Returns whether there is one.
+    pub fn pull_at<S: Simd>(&mut self, pass: &Pass<S>, batch: &Batch, ahead: &mut Lookahead) -> bool {
+        let Some(pull) = self.pull else { return false };
         self.clouds.locate(pass, &batch.places, 0);
         self.clouds.weigh(pass, &batch.places);
-        self.pull.inspect(|pull| self.clouds.gather(pass, pull, ahead, &mut self.gas));
+        self.clouds.gather(pass, pull, ahead, &mut self.gas);
+        true
+    }
+
+    /// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
+    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+        self.pull_at(pass, batch, ahead);
         let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.span);
         each_pack!(pass, p => {
             let (pull, payload) = (p.get(&self.gas).vector(), p.get(&batch.payload));
@@ -130,25 +137,48 @@ pub fn turned<S: Simd>(plain: Vec3<S>, time: Lanes<S>, coriolis: [f64; 2]) -> Ve
 }
 
 /// The stopping time's formula.
-pub struct DragLaw<'a>(BatchProgram<'a>);
+pub struct DragLaw<'a> {
+    program: BatchProgram<'a>,
+    pub sound: Sound<'a>,
+}
+
+/// An ideal gas's isothermal sound speed, if the stopping times depend on it.
+#[derive(Clone, Copy)]
+pub struct Sound<'a>(Option<&'a Store>);
+
+impl Sound<'_> {
+    /// Gives a program its `cs` at these places.
+    pub fn feed<S: Simd>(self, program: &mut BatchProgram, pass: &Pass<S>, places: &Places) {
+        if let (Some(store), Some(input)) = (self.0, program.input(Input::SoundSpeed)) {
+            let (mut clouds, mut read) = (Clouds::zeroed(), [Row::all(0.0); 4]);
+            clouds.locate(pass, places, pass.context.model.reach());
+            clouds.weigh(pass, places);
+            clouds.gather(pass, store, &mut Lookahead::default(), &mut read);
+            *input = read[0];
+        }
+    }
+}
 
 impl<'a> DragLaw<'a> {
     /// `None` if each species has a constant stopping time.
-    pub fn new(context: &Context<'a>, before_end: f64) -> Option<Self> {
+    pub fn new(context: &Context<'a>, fields: &'a Fields, before_end: f64) -> Option<Self> {
         let program = &context.model.formulas.drag_rate;
-        (!context.model.is_drag_constant()).then(|| Self(BatchProgram::new(context, program, before_end)))
+        let sound = Sound(context.model.declared.with_role(Role::Sound).next().map(|field| fields.get(field)));
+        (!context.model.is_drag_constant())
+            .then(|| Self { program: BatchProgram::new(context, program, before_end), sound })
     }
 
     /// Where to write the particles' speed through the gas, if the law needs it.
     pub fn speed(&mut self) -> Option<&mut Row> {
-        self.0.input(Input::Slip)
+        self.program.input(Input::Slip)
     }
 
     pub fn find_rate<S: Simd>(&mut self, grains: &mut Grains<S>, batch: &Batch, density: &Row) {
-        if let Some(input) = self.0.input(Input::Density) {
+        if let Some(input) = self.program.input(Input::Density) {
             *input = *density;
         }
-        self.0.run(&grains.pass, &batch.places);
-        self.0.own_output(&grains.pass, batch, &mut grains.traits.relaxations.rate);
+        self.sound.feed(&mut self.program, &grains.pass, &batch.places);
+        self.program.run(&grains.pass, &batch.places);
+        self.program.own_output(&grains.pass, batch, &mut grains.traits.relaxations.rate);
     }
 }

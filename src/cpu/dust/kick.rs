@@ -152,7 +152,7 @@ fn speed_of<S: Simd>(p: Pack<S>, grains: &Grains<S>, momentum: Vec3<S>) -> Lanes
 
 /// The rate of change of the momentum under an acceleration.
 #[inline(always)]
-fn along_arms<S: Simd>(p: Pack<S>, geometry: Geometry, grains: &Grains<S>, acceleration: [&Row; 3]) -> Vec3<S> {
+pub fn along_arms<S: Simd>(p: Pack<S>, geometry: Geometry, grains: &Grains<S>, acceleration: [&Row; 3]) -> Vec3<S> {
     let mut force = Vector([acceleration[0].get(p), acceleration[1].get(p), acceleration[2].get(p)]);
     if geometry.is_curved() {
         force[1] *= grains.metric.arms[1].get(p);
@@ -164,7 +164,7 @@ fn along_arms<S: Simd>(p: Pack<S>, geometry: Geometry, grains: &Grains<S>, accel
 }
 
 /// What the Coriolis or centrifugal acceleration of eight particles depends on.
-struct Frame<S: Simd> {
+pub struct Frame<S: Simd> {
     geometry: Geometry,
     coriolis: [f64; 2],
     /// In full if the grid is curved.
@@ -175,7 +175,7 @@ struct Frame<S: Simd> {
 
 impl<S: Simd> Frame<S> {
     #[inline(always)]
-    fn new(p: Pack<S>, geometry: Geometry, coriolis: [f64; 2], grains: &Grains<S>, mut momentum: Vec3<S>) -> Self {
+    pub fn new(p: Pack<S>, geometry: Geometry, coriolis: [f64; 2], grains: &Grains<S>, mut momentum: Vec3<S>) -> Self {
         let (inverse_arms, mut cotangent) = (p.get(&grains.metric.inverse_arms), splat(p.simd, 0.0));
         if geometry.is_curved() {
             momentum = momentum + p.get(&grains.traits.reference);
@@ -188,7 +188,7 @@ impl<S: Simd> Frame<S> {
 
     /// That acceleration, as a mean over a change of the momentum.
     #[inline(always)]
-    fn inertial(&self, change: Vec3<S>) -> Vec3<S> {
+    pub fn inertial(&self, change: Vec3<S>) -> Vec3<S> {
         let (before, inverse, mut force) = (self.momentum, self.inverse_arms, Vec3::zero(change[0].simd));
         if self.geometry == Geometry::Cartesian {
             let ([from_y, from_x], mean) = (self.coriolis, before + change * 0.5);
@@ -206,7 +206,7 @@ impl<S: Simd> Frame<S> {
 
     /// Solves change = time (outside + inertial(change)), and returns the change and that force.
     #[inline(always)]
-    fn solve(&self, outside: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
+    pub fn solve(&self, outside: Vec3<S>, time: Lanes<S>) -> (Vec3<S>, Vec3<S>) {
         let mut change = outside * time;
         if self.geometry == Geometry::Cartesian {
             change = turned(change + self.inertial(Vec3::zero(time.simd)) * time, time, self.coriolis);

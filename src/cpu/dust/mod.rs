@@ -19,5 +19,6 @@ pub mod scatter;
 mod species;
 mod store;
 mod weights;
+mod work;
 
 pub use store::{BYTES_PER_PARTICLE, Batch, Dust, Turn};

@@ -14,8 +14,7 @@ use super::{Batch, Dust};
 use crate::cpu::grid::halo::slide;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
-use crate::solver::Flights;
-use crate::solver::{Moment, Push};
+use crate::solver::{EnergyPass, Flights, Moment, Push, WORK_DEPOSIT};
 use crate::state::{Deposit, Peaks};
 
 pub struct Pushing<'a, S> {
@@ -72,13 +71,18 @@ pub fn take_pull(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut 
     vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).take_pull(dust, depositor))
 }
 
+/// Loads each particle's payload with the kinetic energy that the drag has taken from it.
+pub fn take_work(context: Context, fields: &Fields, dust: &mut Dust, pass: EnergyPass) -> Peaks {
+    vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).take_work(dust, pass))
+}
+
 impl<'a, S: Simd> Pushing<'a, S> {
     fn new(simd: S, context: Context<'a>, fields: &'a Fields, moment: Moment) -> Self {
         let before_end = moment.before_end(context.clock);
         Self {
             grains: Grains::new(simd, context),
             around: Surroundings::new(&context, fields, before_end),
-            law: DragLaw::new(&context, before_end),
+            law: DragLaw::new(&context, fields, before_end),
             gravity: BatchProgram::new(&context, &context.model.formulas.gravity, before_end),
             nearby: Places::zeroed(),
             peaks: Peaks::default(),
@@ -135,6 +139,16 @@ impl<'a, S: Simd> Pushing<'a, S> {
             }
         });
         self.peaks(Deposit::Drag)
+    }
+
+    fn take_work(&mut self, dust: &mut Dust, pass: EnergyPass) -> Peaks {
+        let rows = Batch::rows_in_use(&self.grains.pass.context);
+        dust.each_batch(0, &rows, |Turn { batch, count, mut ahead, .. }| {
+            self.grains.take_up(batch, count);
+            self.load_work(batch, &mut ahead, pass == EnergyPass::KickWork);
+            self.note_payload(batch);
+        });
+        self.peaks(WORK_DEPOSIT)
     }
 
     fn push(&mut self, dust: &mut Dust, push: Push, mut depositor: Option<Depositor>) -> (Vec<Departure>, Peaks) {

@@ -27,11 +27,13 @@ fn weigh_cells<S: Simd>(simd: S, context: &Context, fields: &Fields) -> i64 {
 }
 
 pub fn restore(context: Context, fields: &mut Fields) {
-    let (account, deviations) = (context.account, fields.get_mut(Field::Gas).part_mut(0));
-    let growth = account.kept.wrapping_sub(account.weighed) as f64 / account.weighed as f64;
-    for (cell, count) in context.runs(0) {
-        for deviation in &mut deviations[context.index(cell)..][..count.min(WIDTH)] {
-            *deviation += (1.0 + *deviation) * growth;
+    let growth = context.account.kept.wrapping_sub(context.account.weighed) as f64 / context.account.weighed as f64;
+    for field in [Field::Gas].into_iter().chain(context.model.energy_beside(Field::Gas)) {
+        let deviations = fields.get_mut(field).part_mut(0);
+        for (cell, count) in context.runs(0) {
+            for deviation in &mut deviations[context.index(cell)..][..count.min(WIDTH)] {
+                *deviation += (1.0 + *deviation) * growth;
+            }
         }
     }
 }

@@ -12,7 +12,7 @@ fn is_end<S: Simd>(simd: S, context: &Context, axis: usize, cell: Cell, side: us
     face.simd_eq((side * context.model.setup.grid.axes[axis].cells) as f64)
 }
 
-/// Forces need not mirror across a wall, so CTU's traced ghost would let gas through.
+/// Forces and temperatures need not mirror across a wall, so a traced or an ideal ghost would let gas through.
 #[inline(always)]
 pub fn mirror_at_walls<S: Simd>(context: &Context, axis: usize, cell: Cell, states: &mut [Vec4<S>; 2]) {
     for side in 0..2 {

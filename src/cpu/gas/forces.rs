@@ -27,9 +27,34 @@ pub fn gas_force<S: Simd>(
     cell: Cell,
     gas: Vec4<S>,
 ) -> Vec3<S> {
+    with_pulls(context, formulas, pulls, cell, gas, steady_force(context, cell, gas[0], gas[0]))
+}
+
+/// The part that the background feels too, for these deviations of the density and of the pressure.
+#[inline(always)]
+pub fn steady_force<S: Simd>(context: &Context, cell: Cell, density: Lanes<S>, pressure: Lanes<S>) -> Vec3<S> {
+    let simd = density.simd;
+    let force =
+        context.table_by_axis(simd, Table::Imbalance, cell) + context.table_by_axis(simd, Table::Pull, cell) * density;
+    if !(context.is_general() && context.geometry().is_curved()) {
+        return force;
+    }
+    // The pressure on the side walls of a widening cell.
+    let sound = context.entry(simd, Entry::SOUND, cell);
+    force + context.table_by_axis(simd, Table::AreaGrowth, cell) * (sound * sound * pressure)
+}
+
+/// Adds the rest to a force: the frame's on the deviation, and all that changes with the time.
+#[inline(always)]
+pub fn with_pulls<S: Simd>(
+    context: &Context,
+    formulas: &mut Evaluator,
+    pulls: &Pulls,
+    cell: Cell,
+    gas: Vec4<S>,
+    mut force: Vec3<S>,
+) -> Vec3<S> {
     let (simd, setup, v) = (gas[0].simd, &context.model.setup, gas.vector());
-    let mut force =
-        context.table_by_axis(simd, Table::Imbalance, cell) + context.table_by_axis(simd, Table::Pull, cell) * gas[0];
     let mut acceleration = Vec3::zero(simd);
     if let Some(frame) = setup.shearing_box {
         acceleration[0] = v[1] * (2.0 * frame.omega);
@@ -44,9 +69,6 @@ pub fn gas_force<S: Simd>(
             acceleration[0] = (spin + v[1] * v[1]) * curvature;
             acceleration[1] = spin * cotangent - v[0] * v[1] * curvature;
         }
-        // The pressure on the side walls of a widening cell.
-        let sound = context.entry(simd, Entry::SOUND, cell);
-        force = force + context.table_by_axis(simd, Table::AreaGrowth, cell) * (sound * sound * gas[0]);
     }
     if let Some(pull) = context.model.gas_pull.as_ref().filter(|_| context.is_general()) {
         acceleration = acceleration + formulas.at(pull, context.centre(simd, cell));
@@ -87,6 +109,11 @@ impl<S: Simd> Inertia<S> {
             }
         }
         Self { dust, turn }
+    }
+
+    #[inline(always)]
+    pub fn without_turning(self) -> Self {
+        Self { turn: [splat(self.dust.simd, 0.0); 4], ..self }
     }
 
     #[inline(always)]

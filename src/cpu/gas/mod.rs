@@ -3,11 +3,11 @@
 pub mod account;
 pub mod edges;
 mod ends;
-mod forces;
+pub mod forces;
 mod plain;
 mod reconstruct;
 pub mod remap;
-mod riemann;
+pub mod riemann;
 pub mod stage;
 mod sweep;
 mod trace;

@@ -19,7 +19,8 @@ impl Plain {
         let has_options =
             [&gas.viscosity, &gas.damping_rate, &model.extensions.density_floor].iter().any(|it| it.is_some())
                 || model.gas_pull.is_some()
-                || model.declared.on_gas().next().is_some();
+                || model.declared.on_gas().next().is_some()
+                || model.extensions.ideal_gas().is_some();
         if has_options || context.geometry().is_curved() || !matches!(stage.kind, StageKind::First | StageKind::Later) {
             return None;
         }

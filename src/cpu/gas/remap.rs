@@ -47,12 +47,19 @@ fn carried<S: Simd>(method: Reconstruction, q: &[Vec4<S>; 5], share: Lanes<S>) -
     carried
 }
 
-/// Orbital advection over half the cycle.
-pub fn shift(context: Context, fields: &mut Fields) {
-    fields.writing(
-        Field::StageA,
-        |out, fields| vectorised!(simd => shift_cells(simd, &context, fields.get(Field::Gas), out)),
-    );
+/// Orbital advection of the gas or its energy, over half the cycle.
+pub fn shift(context: Context, fields: &mut Fields, field: Field) {
+    fields
+        .writing(Field::StageA, |out, fields| vectorised!(simd => shift_cells(simd, &context, fields.get(field), out)));
+}
+
+/// Copies the shifted cells back, but leaves the ghosts as they are.
+pub fn keep_shifted(context: Context, fields: &mut Fields, field: Field) {
+    fields.writing(field, |out, fields| {
+        vectorised!(simd => for (cell, count) in context.runs(0) {
+            out.store(context.index(cell), count, fields.get(Field::StageA).load(simd, context.index(cell)));
+        })
+    });
 }
 
 /// Takes eight rings at a time, and goes round them once for each whole number of cells that some of them move.

@@ -17,14 +17,7 @@ pub fn riemann_flux<S: Simd>(
     sound: Lanes<S>,
 ) -> Vec4<S> {
     if method == Riemann::LowMach {
-        // Thornber et al. (2008): the jump in normal velocity is scaled by the Mach number. A jump in density counts
-        // too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
-        let speed = (advection + left[1]).abs().max((advection + right[1]).abs());
-        let jump = (right[0] - left[0]).abs() / (1.0 + left[0].min(right[0]));
-        let gap = (right[1] - left[1]).abs() * 3.0;
-        let zigzag = gap / rise.abs().max(gap).max(1e-30);
-        let kept = (speed / sound + jump * 4.0).min(1.0).max(zigzag * zigzag).max(0.02);
-        let removed = (right[1] - left[1]) * (0.5 - kept * 0.5);
+        let removed = removed_jump(left, right, rise, advection, sound);
         left[1] += removed;
         right[1] -= removed;
     }
@@ -48,4 +41,22 @@ pub fn riemann_flux<S: Simd>(
         }
     }
     Vec4::new(mass, momentum)
+}
+
+/// What each side gives up of the jump in normal velocity, which Thornber et al. (2008) scale by the Mach number. A jump
+/// in density counts too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
+#[inline(always)]
+pub fn removed_jump<S: Simd>(
+    left: Vec4<S>,
+    right: Vec4<S>,
+    rise: Lanes<S>,
+    advection: Lanes<S>,
+    sound: Lanes<S>,
+) -> Lanes<S> {
+    let speed = (advection + left[1]).abs().max((advection + right[1]).abs());
+    let jump = (right[0] - left[0]).abs() / (1.0 + left[0].min(right[0]));
+    let gap = (right[1] - left[1]).abs() * 3.0;
+    let zigzag = gap / rise.abs().max(gap).max(1e-30);
+    let kept = (speed / sound + jump * 4.0).min(1.0).max(zigzag * zigzag).max(0.02);
+    (right[1] - left[1]) * (0.5 - kept * 0.5)
 }

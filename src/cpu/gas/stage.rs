@@ -1,11 +1,14 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
 use super::account::counted;
-use super::forces::{Inertia, Pulls, gas_force};
+use super::forces::{Inertia, Pulls, gas_force, steady_force, with_pulls};
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
 use crate::cpu::dust::relaxation::Relaxation;
+use crate::cpu::energy::riemann::Ideal;
+use crate::cpu::energy::stage::{Heating, find_pressures, power_along};
+use crate::cpu::energy::state::{ENERGY, LEDGER, PRESSURE, Thermal};
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Fields, Store};
 use crate::mesh::cells_between;
@@ -22,10 +25,15 @@ struct Update<'a> {
     viscous: Option<&'a Store>,
     /// With a floor: how much of what it adds here is left at the end of the step.
     lasting_share: Option<f64>,
+    /// An ideal gas's energies, beside `start` and `state`.
+    energies: (Option<&'a Store>, &'a Store),
+    /// See [`Model::shares_reached`](crate::solver::Model::shares_reached).
+    reached: [f64; 2],
 }
 
 struct Outputs {
     gas: Store,
+    energy: Store,
     cross: [Store; 3],
     edge_flux: Store,
     peaks: Peaks,
@@ -34,12 +42,15 @@ struct Outputs {
 
 /// Also returns the mass that the floor has added, on the account's scale.
 pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64) {
-    let setup = &context.model.setup;
+    let (model, setup) = (context.model, &context.model.setup);
+    find_pressures(&context, fields, stage.state);
+    let energy_of = |gas: Field| model.energy_beside(gas).unwrap_or(gas);
+    let energy = model.energy_beside(stage.out).map(|field| std::mem::take(fields.get_mut(field))).unwrap_or_default();
     let written = |field: Field| !matches!(field, Field::Cross(_)) || stage.kind == StageKind::Predict;
     let lent = [stage.out, Field::Cross(0), Field::Cross(1), Field::Cross(2), Field::EdgeFlux];
     let [gas, x, y, z, edge_flux] =
         lent.map(|field| if written(field) { std::mem::take(fields.get_mut(field)) } else { Store::default() });
-    let mut outputs = Outputs { gas, cross: [x, y, z], edge_flux, peaks: Peaks::default(), added: 0 };
+    let mut outputs = Outputs { gas, energy, cross: [x, y, z], edge_flux, peaks: Peaks::default(), added: 0 };
     let update = Update {
         inputs: Inputs {
             context,
@@ -48,12 +59,18 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
             drag: setup.has_feedback().then(|| fields.get(Field::Drag)),
             cross: [0, 1, 2].map(|a| fields.get(Field::Cross(a))),
             pulls: Pulls::new(context.model, fields),
+            ideal: model.extensions.ideal_gas().map(|it| (it, fields.get(energy_of(stage.state)).part(PRESSURE))),
         },
         stage,
         start: (stage.out != Field::Gas).then(|| fields.get(Field::Gas)),
         state: fields.get(stage.state),
         viscous: setup.gas.viscosity.as_ref().map(|_| fields.get(Field::Viscous)),
         lasting_share: context.model.extensions.density_floor.as_ref().map(|_| context.model.lasting_share(&stage)),
+        energies: (
+            (stage.out != Field::Gas).then(|| fields.get(energy_of(Field::Gas))),
+            fields.get(energy_of(stage.state)),
+        ),
+        reached: model.shares_reached(&stage),
     };
     let mut formulas = Evaluator::new(&context, stage.moment.before_end(context.clock));
     let mut sweeps = [0, 1, 2].map(|a| context.is_active(a).then(|| Sweep::new(&context, a)));
@@ -62,14 +79,20 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
         sweeps.iter_mut().flatten().for_each(|sweep| sweep.run(&update.inputs, &mut formulas, row));
         match plain.as_mut().map(|plain| plain.level(&context, row)) {
             Some(level) => vectorised!(simd => {
-                update.row(simd, &Context { level: Some(level), ..context }, &sweeps, &mut formulas, row, &mut outputs)
+                update.row::<_, false>(simd, &Context { level: Some(level), ..context }, &sweeps, &mut formulas, row, &mut outputs)
+            }),
+            None if update.inputs.ideal.is_some() => vectorised!(simd => {
+                update.row::<_, true>(simd, &Context { level: None, ..context }, &sweeps, &mut formulas, row, &mut outputs)
             }),
             None => vectorised!(simd => {
-                update.row(simd, &Context { level: None, ..context }, &sweeps, &mut formulas, row, &mut outputs)
+                update.row::<_, false>(simd, &Context { level: None, ..context }, &sweeps, &mut formulas, row, &mut outputs)
             }),
         }
     }
-    let Outputs { gas, cross: [x, y, z], edge_flux, peaks, added } = outputs;
+    let Outputs { gas, energy, cross: [x, y, z], edge_flux, peaks, added } = outputs;
+    if let Some(field) = model.energy_beside(stage.out) {
+        *fields.get_mut(field) = energy;
+    }
     for (field, store) in lent.into_iter().zip([gas, x, y, z, edge_flux]).filter(|(field, _)| written(*field)) {
         *fields.get_mut(field) = store;
     }
@@ -78,7 +101,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
 
 impl Update<'_> {
     #[inline(always)]
-    fn row<S: Simd>(
+    fn row<S: Simd, const IS_IDEAL: bool>(
         &self,
         simd: S,
         context: &Context,
@@ -106,14 +129,28 @@ impl Update<'_> {
                 self.inputs.drag.inspect(|drag| drag.prefetch(index + 2 * row_step));
             }
 
-            let mut forcing = gas_force(context, formulas, &self.inputs.pulls, cell, state) + drag.vector() * per_span;
+            let (ideal, mut power) = (self.inputs.ideal.filter(|_| IS_IDEAL), splat(simd, 0.0));
+            let mut forcing = if let Some((_, pressures)) = ideal {
+                let pulls = with_pulls(context, formulas, &self.inputs.pulls, cell, state, Vec3::zero(simd));
+                power = pulls.dot(state.vector());
+                steady_force(context, cell, state[0], load(simd, pressures, index)) + pulls
+            } else {
+                gas_force(context, formulas, &self.inputs.pulls, cell, state)
+            } + drag.vector() * per_span;
             if let Some(viscous) = self.viscous.filter(|_| is_general) {
-                forcing = forcing + viscous.load(simd, index).vector();
+                let viscous = viscous.load(simd, index);
+                (forcing, power) = (forcing + viscous.vector(), power + viscous[0]);
             }
             let mut rate = Vec4::new(splat(simd, 0.0), forcing);
             for a in 0..3 {
                 if let Some(sweep) = &sweeps[a] {
-                    rate = rate + inflow(context, a, cell, sweep.fluxes(simd, cell));
+                    let entering = inflow(context, a, cell, sweep.fluxes(simd, cell));
+                    rate = rate + entering;
+                    if IS_IDEAL {
+                        power += power_along(context, (a, cell), state, sweep.ideal_fluxes(simd, cell), entering);
+                    }
+                } else if IS_IDEAL {
+                    power += (1.0 + state[0]) * state[a + 1] * context.table(simd, Table::Pull, a, cell);
                 }
             }
             let mut gain = rate * dt;
@@ -126,9 +163,10 @@ impl Update<'_> {
                     );
             }
             gain = gain * stage.weight;
+            let mut lack = splat(simd, 0.0);
             if let Some(share) = self.lasting_share.filter(|_| is_general) {
                 // The gas that the floor adds moves as the cell did.
-                let lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + gain[0])).max(0.0);
+                lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + gain[0])).max(0.0);
                 gain = gain + Vec4::new(lack, start.vector() * lack);
                 outputs.added += counted(context, lack * context.entry(simd, Entry::MASS, cell) * share, count);
             }
@@ -145,25 +183,53 @@ impl Update<'_> {
             let ends =
                 [0, setup.grid.axes[0].cells as i64 - 1].map(|end| (end - context.block.origin[0] - cell[0]) as usize);
             if let (true, Some(sweep)) = (is_shear_periodic && ends.iter().any(|&lane| lane < WIDTH), &sweeps[0]) {
-                self.record_edge_flux(cell, count, sweep.fluxes(simd, cell), &mut outputs.edge_flux);
-            }
-            if stage.is_last {
-                if is_general && setup.gas.damping_rate.is_some() {
-                    gas = damp(context, cell, gas);
+                let [mut lower, mut upper] = sweep.fluxes(simd, cell);
+                (lower[1], upper[1]) = (splat(simd, 0.0), splat(simd, 0.0));
+                if IS_IDEAL {
+                    let [below, above] = sweep.ideal_fluxes(simd, cell);
+                    (lower[1], upper[1]) = (below.heat, above.heat);
                 }
+                self.record_edge_flux(cell, count, [lower, upper], &mut outputs.edge_flux);
+            }
+            let (free, mut damped_share) = (gas, splat(simd, 0.0));
+            if stage.is_last && is_general && setup.gas.damping_rate.is_some() {
+                (gas, damped_share) = damped(context, cell, gas);
+            }
+            if let Some((ideal, _)) = ideal {
+                let held = self.energies.0.unwrap_or(&outputs.energy).load(simd, index);
+                let heating = Heating {
+                    thermal: Thermal::new(simd, context, ideal, cell),
+                    inertia,
+                    impulse: drag.vector() * (dt * per_span),
+                    start: Ideal { gas: start, heat: held[ENERGY] },
+                    state: Ideal { gas: state, heat: load(simd, self.energies.1.part(ENERGY), index) },
+                };
+                let mut energy = heating.energy(&stage, (self.reached, dt), free, power * dt, lack);
+                if stage.is_last {
+                    energy = heating.damped_energy(Ideal { gas: free, heat: energy }, gas, damped_share);
+                    let ledger = held[LEDGER] - heating.drag_work(&inertia.without_turning(), gas, 1.0);
+                    outputs.energy.store_part(LEDGER, index, count, ledger);
+                    heating.thermal.report(count, gas, energy, &mut outputs.peaks);
+                }
+                outputs.energy.store_part(ENERGY, index, count, energy);
+            } else if stage.is_last {
                 let is_real = first(simd, count);
                 let is_broken = is_real & !((gas[0] + gas[1] + gas[2] + gas[3]).is_finite() & gas[0].simd_gt(-1.0));
                 if is_broken.any_true() {
                     outputs.peaks.gas_fault = context.fault::<S>(cell, is_broken);
                 }
-                fastest = fastest.max(only(is_real & !is_broken, courant_rate(context, cell, gas)));
+                fastest = fastest.max(only(
+                    is_real & !is_broken,
+                    courant_rate(context, cell, gas, context.entry(simd, Entry::SOUND, cell)),
+                ));
             }
             outputs.gas.store(index, count, gas);
         }
         outputs.peaks.gas_rate = outputs.peaks.gas_rate.max(fastest.reduce_max() as f32);
     }
 
-    /// Sums the mass that crosses each cell's outer radial face with the weights that the stages give it.
+    /// Sums what crosses each cell's outer radial face with the weights that the stages give it: the mass in part 0, and
+    /// the energy in part 1.
     #[inline(always)]
     fn record_edge_flux<S: Simd>(&self, cell: Cell, count: usize, [lower, upper]: [Vec4<S>; 2], edge_flux: &mut Store) {
         let (context, simd) = (&self.inputs.context, lower[0].simd);
@@ -172,7 +238,9 @@ impl Update<'_> {
         if self.stage.kind == StageKind::Later {
             sum = edge_flux.load(simd, context.index(cell));
         }
-        sum[0] = (sum[0] + is_lower_end.select(lower[0], upper[0]) * context.clock.dt) * self.stage.weight;
+        for k in 0..2 {
+            sum[k] = (sum[k] + is_lower_end.select(lower[k], upper[k]) * context.clock.dt) * self.stage.weight;
+        }
         edge_flux.store(context.index(cell), count, sum);
     }
 }
@@ -202,21 +270,22 @@ fn change_of<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Ve
     Vec4::new(gain[0], inertia.change_from(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
 }
 
+/// With the share of the way that it has gone.
 #[inline(always)]
-fn damp<S: Simd>(context: &Context, cell: Cell, mut gas: Vec4<S>) -> Vec4<S> {
+fn damped<S: Simd>(context: &Context, cell: Cell, mut gas: Vec4<S>) -> (Vec4<S>, Lanes<S>) {
     let simd = gas[0].simd;
     let z = context.entry(simd, Entry::DAMPING, cell) * context.clock.dt;
     let share = z * Relaxation::exponential(z).phi;
     for k in 0..4 {
         gas[k] = gas[k] + (context.table(simd, Table::Target, k, cell) - gas[k]) * share;
     }
-    gas
+    (gas, share)
 }
 
 #[inline(always)]
-fn courant_rate<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>) -> Lanes<S> {
+pub fn courant_rate<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>, sound: Lanes<S>) -> Lanes<S> {
     let (simd, setup) = (gas[0].simd, &context.model.setup);
-    let (sound, viscosity) = (context.entry(simd, Entry::SOUND, cell), context.entry(simd, Entry::VISCOSITY, cell));
+    let viscosity = context.entry(simd, Entry::VISCOSITY, cell);
     let (mut largest, mut sum, mut axes) = (splat(simd, 0.0), splat(simd, 0.0), 0.0);
     for a in 0..3 {
         if context.is_active(a) {

@@ -9,10 +9,13 @@ use super::reconstruct::{keep_positive, linear, reconstruct, unevenness};
 use super::riemann::riemann_flux;
 use super::trace::{Across, Tracing, sliding_change, trace};
 use crate::config::Reconstruction;
+use crate::cpu::energy::riemann::{Face, Ideal};
+use crate::cpu::energy::state::Thermal;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Evaluator, Store, stepped};
 use crate::solver::Entry;
 use crate::solver::{StageKind, Table};
+use crate::state::IdealGas;
 
 /// What the fluxes are made from.
 pub struct Inputs<'a> {
@@ -22,7 +25,12 @@ pub struct Inputs<'a> {
     pub drag: Option<&'a Store>,
     pub cross: [&'a Store; 3],
     pub pulls: Pulls<'a>,
+    /// With its pressures.
+    pub ideal: Option<(&'a IdealGas, &'a [f64])>,
 }
+
+/// The plane of a row's stores that holds an ideal gas's pressure, or the flux of its energy.
+const HEAT: usize = 4;
 
 pub struct Sweep {
     axis: usize,
@@ -35,7 +43,8 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn new(context: &Context, axis: usize) -> Self {
-        let row = || Store::planes(context.block.size[0] as usize + 2);
+        let planes = HEAT + usize::from(context.model.extensions.ideal_gas().is_some());
+        let row = || Store::with_planes(context.block.size[0] as usize + 2, planes);
         let rows = if axis == 2 { context.block.size[1] } else { 1 };
         Self { axis, faces: [row(), row()], lower: row(), kept: (0..rows).map(|_| [row(), row()]).collect() }
     }
@@ -52,6 +61,17 @@ impl Sweep {
         let upper =
             if self.axis == 0 { self.lower.load(simd, i + 1) } else { self.kept[self.place(cell)][1].load(simd, i) };
         [self.lower.load(simd, i), upper]
+    }
+
+    /// The same with the energy's.
+    #[inline(always)]
+    pub fn ideal_fluxes<S: Simd>(&self, simd: S, cell: Cell) -> [Ideal<S>; 2] {
+        let ([lower, upper], i) = (self.fluxes(simd, cell), cell[0] as usize);
+        let (store, at) = if self.axis == 0 { (&self.lower, i + 1) } else { (&self.kept[self.place(cell)][1], i) };
+        [
+            Ideal { gas: lower, heat: load(simd, self.lower.part(HEAT), i) },
+            Ideal { gas: upper, heat: load(simd, store.part(HEAT), at) },
+        ]
     }
 
     /// Rows must come in order.
@@ -75,6 +95,17 @@ impl Sweep {
 }
 
 impl Inputs<'_> {
+    /// The density, the velocity, and an ideal gas's pressure.
+    #[inline(always)]
+    fn part(&self, k: usize) -> &[f64] {
+        self.ideal.filter(|_| k == HEAT).map_or_else(|| self.gas.part(k), |(_, pressures)| pressures)
+    }
+
+    #[inline(always)]
+    fn part_count(&self) -> usize {
+        HEAT + usize::from(self.ideal.is_some())
+    }
+
     fn faces(&self, formulas: &mut Evaluator, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         vectorised!(simd => self.reconstruct_row(simd, axis, first, length, faces));
         if self.context.model.calms() {
@@ -97,9 +128,9 @@ impl Inputs<'_> {
         let (start, stride) = (self.context.index(first), self.context.model.layout.strides()[axis] as usize);
         let method = self.context.model.setup.scheme.reconstruction;
         let length = length.next_multiple_of(WIDTH);
-        for k in 0..4 {
+        for k in 0..self.part_count() {
             let (values, lower, upper) =
-                (self.gas.part(k), &mut lower.part_mut(k)[..length], &mut upper.part_mut(k)[..length]);
+                (self.part(k), &mut lower.part_mut(k)[..length], &mut upper.part_mut(k)[..length]);
             let (below, centre, above) =
                 (&values[start - stride..][..length], &values[start..][..length], &values[start + stride..][..length]);
             for i in (0..length).step_by(WIDTH) {
@@ -108,7 +139,7 @@ impl Inputs<'_> {
                 if method != Reconstruction::Linear {
                     let far = [load(simd, values, start + i - 2 * stride), load(simd, values, start + i + 2 * stride)];
                     pair = reconstruct(method, [far[0], near[0], near[1], near[2], far[1]]);
-                    if k == 0 {
+                    if k == 0 || k == HEAT {
                         pair = [keep_positive(pair[0], near[1]), keep_positive(pair[1], near[1])];
                     }
                 }
@@ -125,19 +156,26 @@ impl Inputs<'_> {
         let (start, stride) = (self.context.index(first), self.context.model.layout.strides()[axis] as usize);
         for i in (0..length).step_by(WIDTH) {
             let near = |k: usize| {
-                let values = self.gas.part(k);
+                let values = self.part(k);
                 [
                     load(simd, values, start + i - stride),
                     load(simd, values, start + i),
                     load(simd, values, start + i + stride),
                 ]
             };
-            let sound = self.context.entry(simd, Entry::SOUND, stepped(first, 0, i as i64));
-            let rough = unevenness(near(0), near(axis + 1), sound);
+            let cell = stepped(first, 0, i as i64);
+            let rough = match self.ideal {
+                None => unevenness(near(0), near(axis + 1), self.context.entry(simd, Entry::SOUND, cell)),
+                Some((ideal, _)) => {
+                    let thermal = Thermal::new(simd, &self.context, ideal, cell);
+                    let sound = thermal.isothermal_sound(near(0)[1], near(HEAT)[1]) * ideal.gamma.sqrt();
+                    unevenness(near(0), near(axis + 1), sound).max(unevenness(near(HEAT), near(axis + 1), sound))
+                }
+            };
             if rough.simd_gt(1.0).any_true() {
                 let share = (rough - 1.0).max(0.0).min(1.0);
                 let steepness = (-rough * 0.5 + 2.0).max(0.0).min(1.0);
-                for k in 0..4 {
+                for k in 0..self.part_count() {
                     let [below, centre, above] = near(k);
                     for (store, plain) in faces.iter_mut().zip(linear(below, centre, above)) {
                         let high = load(simd, store.part(k), i);
@@ -192,15 +230,17 @@ impl Inputs<'_> {
     /// The fluxes through the lower faces of `length` cells. Each side's states start at an offset in their store.
     fn fluxes(&self, axis: usize, first: Cell, length: usize, sides: [(&Store, usize); 2], out: &mut Store) {
         let is_traced = matches!(self.kind, StageKind::Predict | StageKind::Correct);
-        if is_traced || self.context.model.extensions.open_ends[axis].contains(&true) {
-            vectorised!(simd => self.flux_row::<_, true>(simd, axis, (first, length), sides, out));
+        if self.ideal.is_some() {
+            vectorised!(simd => self.flux_row::<_, true, true>(simd, axis, (first, length), sides, out));
+        } else if is_traced || self.context.model.extensions.open_ends[axis].contains(&true) {
+            vectorised!(simd => self.flux_row::<_, true, false>(simd, axis, (first, length), sides, out));
         } else {
-            vectorised!(simd => self.flux_row::<_, false>(simd, axis, (first, length), sides, out));
+            vectorised!(simd => self.flux_row::<_, false, false>(simd, axis, (first, length), sides, out));
         }
     }
 
     #[inline(always)]
-    fn flux_row<S: Simd, const MINDS_ENDS: bool>(
+    fn flux_row<S: Simd, const MINDS_ENDS: bool, const IS_IDEAL: bool>(
         &self,
         simd: S,
         axis: usize,
@@ -221,7 +261,7 @@ impl Inputs<'_> {
             for k in 0..4 {
                 (states[0][k], states[1][k]) = (load(simd, left[k], i), load(simd, right[k], i));
             }
-            if MINDS_ENDS && matches!(self.kind, StageKind::Predict | StageKind::Correct) {
+            if IS_IDEAL || (MINDS_ENDS && matches!(self.kind, StageKind::Predict | StageKind::Correct)) {
                 mirror_at_walls(context, axis, cell, &mut states);
             }
             if MINDS_ENDS && has_valves {
@@ -230,7 +270,24 @@ impl Inputs<'_> {
             let (advection, sound) =
                 (context.table(simd, Table::Advection, axis, cell), context.table(simd, Table::FaceSound, axis, cell));
             let rise = load(simd, normal, start + i) - load(simd, normal, start + i - stride);
-            let flux = riemann_flux(method, states[0], states[1], rise, advection, sound);
+            let flux = if let Some((ideal, _)) = self.ideal.filter(|_| IS_IDEAL) {
+                // The ends treat the pressure as they do the density.
+                let mut pressures = [Vec4::zero(simd); 2];
+                for side in 0..2 {
+                    pressures[side][0] = load(simd, sides[side].0.part(HEAT), sides[side].1 + i);
+                }
+                mirror_at_walls(context, axis, cell, &mut pressures);
+                if has_valves {
+                    close_valves(context, axis, cell, &mut pressures);
+                }
+                let pair =
+                    [Ideal { gas: states[0], heat: pressures[0][0] }, Ideal { gas: states[1], heat: pressures[1][0] }];
+                let flux = Face { gamma: ideal.gamma, advection, square: sound * sound }.flux(method, pair, rise);
+                flux.heat.store_slice(&mut out.part_mut(HEAT)[i..i + WIDTH]);
+                flux.gas
+            } else {
+                riemann_flux(method, states[0], states[1], rise, advection, sound)
+            };
             for k in 0..4 {
                 flux[k].store_slice(&mut out.part_mut(order[k])[i..i + WIDTH]);
             }

@@ -26,16 +26,17 @@ pub fn viscosity(context: Context, fields: &mut Fields, state: Field) {
     fields.writing(Field::Viscous, |out, fields| {
         for (cell, count) in context.runs(0) {
             vectorised!(simd => {
-                let force = force(simd, &context, fields.get(state), cell);
-                out.store(context.index(cell), count, Vec4::new(splat(simd, 0.0), force));
+                out.store(context.index(cell), count, power_and_force(simd, &context, fields.get(state), cell));
             });
         }
     });
 }
 
+/// Without the gas it is the background's alone.
 #[inline(always)]
-fn velocity_at<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
-    let mut velocity = gas.load(simd, context.index(cell)).vector();
+fn velocity_at<S: Simd>(simd: S, context: &Context, gas: Option<&Store>, cell: Cell) -> Vec3<S> {
+    let mut velocity =
+        if let Some(gas) = gas { gas.load(simd, context.index(cell)).vector() } else { Vec3::zero(simd) };
     velocity[context.model.setup.grid.geometry.azimuth()] += context.entry(simd, Entry::ROTATION, cell);
     velocity
 }
@@ -51,7 +52,7 @@ fn kappa_at<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
 }
 
 #[inline(always)]
-fn flow_at<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow<S> {
+fn flow_at<S: Simd>(simd: S, context: &Context, gas: Option<&Store>, cell: Cell) -> Flow<S> {
     let (mut slopes, mut bending) = ([Vec3::zero(simd); 3], [Vec3::zero(simd); 3]);
     for b in (0..3).filter(|&b| context.is_active(b)) {
         let difference = velocity_at(simd, context, gas, stepped(cell, b, 1))
@@ -64,12 +65,13 @@ fn flow_at<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Flow
         let stretch = kappa[b].times(velocity);
         bending[b][b] += stretch[0] + stretch[1];
     }
-    let strength = (1.0 + load(simd, gas.part(0), context.index(cell))) * context.entry(simd, Entry::VISCOSITY, cell);
+    let excess = if let Some(gas) = gas { load(simd, gas.part(0), context.index(cell)) } else { splat(simd, 0.0) };
+    let strength = (1.0 + excess) * context.entry(simd, Entry::VISCOSITY, cell);
     Flow { strength, velocity, slopes, bending }
 }
 
 #[inline(always)]
-fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
+fn gradient_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
     let mut gradient = flow.slopes;
     for b in 0..3 {
         gradient[b] = gradient[b] + flow.bending[b];
@@ -77,6 +79,12 @@ fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
     if let Some(frame) = context.model.setup.shearing_box {
         gradient[0][1] -= frame.q * frame.omega;
     }
+    gradient
+}
+
+#[inline(always)]
+fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
+    let gradient = gradient_of(context, flow);
     let bulk = (gradient[0][0] + gradient[1][1] + gradient[2][2]) * (2.0 / 3.0);
     let mut stress = gradient;
     for b in 0..3 {
@@ -87,16 +95,17 @@ fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
     stress
 }
 
+/// The power is for an ideal gas: the stress's work on the deviation, through the faces, and on the background's shear.
 #[inline(always)]
-fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S> {
-    let geometry = context.model.setup.grid.geometry;
-    let here = outlined!(simd => flow_at(simd, context, gas, cell));
-    let mut force = Vec3::zero(simd);
+fn power_and_force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec4<S> {
+    let (geometry, is_ideal) = (context.geometry(), context.model.extensions.ideal_gas().is_some());
+    let here = outlined!(simd => flow_at(simd, context, Some(gas), cell));
+    let (mut power, mut force) = (splat(simd, 0.0), Vec3::zero(simd));
     for b in (0..3).filter(|&b| context.is_active(b)) {
         for (side, weight, arm) in [(-1, Table::LowerWeight, Table::LowerArm), (1, Table::UpperWeight, Table::UpperArm)]
         {
             let neighbour = stepped(cell, b, side);
-            let there = outlined!(simd => flow_at(simd, context, gas, neighbour));
+            let there = outlined!(simd => flow_at(simd, context, Some(gas), neighbour));
             let mut face = Flow {
                 // The harmonic mean keeps a thin cell beside a dense one stable.
                 strength: here.strength * 2.0 * (there.strength / (here.strength + there.strength).max(1e-37)),
@@ -111,6 +120,10 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
                 + context.table(simd, Table::InverseLength, b, neighbour);
             face.slopes[b] = (there.velocity - here.velocity) * (inverse * (side as f64 / 2.0));
             let mut traction = stress_of(context, &face)[b];
+            if is_ideal {
+                let velocities = gas.load(simd, context.index(cell)) + gas.load(simd, context.index(neighbour));
+                power += traction.dot(velocities.vector()) * context.table(simd, weight, b, cell) * (side as f64 / 2.0);
+            }
             traction[geometry.azimuth()] *= context.table(simd, arm, b, cell);
             force = force + traction * (context.table(simd, weight, b, cell) * side as f64);
         }
@@ -123,5 +136,10 @@ fn force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec3<S
             force[1] += stress[0][1] * kappa[1][0] - stress[2][2] * kappa[2][1];
         }
     }
-    force
+    if is_ideal {
+        let shear = gradient_of(context, &outlined!(simd => flow_at(simd, context, None, cell)));
+        let stress = stress_of(context, &here);
+        power += stress[0].dot(shear[0]) + stress[1].dot(shear[1]) + stress[2].dot(shear[2]);
+    }
+    Vec4::new(power, force)
 }

@@ -12,6 +12,12 @@ use crate::gpu::operation::{Operation, Scatter};
 use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping, plan};
 use crate::state::{Clock, Quad};
 
+impl Shaders {
+    fn place_of(&self, field: Field) -> Result<(Arena, usize)> {
+        self.arenas.place(field).ok_or_else(|| Error::failure(format!("the run has no {field:?}")))
+    }
+}
+
 impl Stepping for Shaders {
     /// Other ranks need the host at every step, and so does timing single dispatches.
     fn is_stepwise(&self) -> bool {
@@ -94,9 +100,14 @@ impl Stepping for Shaders {
         self.failure = self.failure.take().or(self.queue.wait().err());
     }
 
+    fn set_field(&mut self, block: usize, field: Field, values: &[Quad]) -> Result<()> {
+        let ((arena, start), bytes) = (self.place_of(field)?, self.codec.write_reals(values.as_flattened()));
+        self.queue.write(&self.patches[block].arenas[&arena], start * self.codec.quad_bytes(), &bytes);
+        self.queue.wait()
+    }
+
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
-        let (arena, start) =
-            self.arenas.place(field).ok_or_else(|| Error::failure(format!("the run has no {field:?}")))?;
+        let (arena, start) = self.place_of(field)?;
         let [start, bytes] = [start, self.model.layout.padded_count()].map(|quads| quads * self.codec.quad_bytes());
         Ok(self.codec.read_quads(&self.queue.read(&[(&self.patches[block].arenas[&arena], start, bytes)])?))
     }

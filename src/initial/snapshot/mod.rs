@@ -19,10 +19,14 @@ use crate::state::Quad;
 use grains::Grains;
 use regrid::Mapping;
 
+pub(crate) const PRESSURE: &str = "gas_pressure";
+
 /// A snapshot's gas and particles, fitted to a set-up.
 pub struct Stored {
     /// Density and velocity in full, by the number of the cell.
     pub gas: Vec<Quad>,
+    /// p / rho, if the gas is ideal and the snapshot has a pressure.
+    pub temperatures: Option<Vec<f64>>,
     pub grains: Grains,
 }
 
@@ -32,10 +36,16 @@ struct Snapshot<'a> {
 }
 
 impl Stored {
-    pub(super) fn read(path: &Path, setup: Scene, origin: &Origin) -> Result<Self> {
+    pub(super) fn read(path: &Path, setup: Scene, origin: &Origin, is_ideal: bool) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
         let mapping = Mapping::new(&snapshot, setup)?;
-        Ok(Self { gas: mapping.gas(&snapshot)?, grains: Grains::read(&snapshot, mapping, setup, origin)? })
+        let has_pressure = is_ideal && snapshot.file.contains(PRESSURE);
+        let temperatures = has_pressure.then(|| mapping.temperatures(&snapshot, &setup.gas.sound_speed)).transpose()?;
+        Ok(Self {
+            temperatures,
+            gas: mapping.gas(&snapshot)?,
+            grains: Grains::read(&snapshot, mapping, setup, origin)?,
+        })
     }
 }
 

@@ -92,6 +92,11 @@ impl Origin {
                 );
             }
             let mapping = Mapping::new(&snapshot, setup)?;
+            if !start.takes_pressure && snapshot.file.contains(super::PRESSURE) {
+                let doubt =
+                    "the snapshot's pressure is left aside, as this gas is isothermal; to keep it, give `gas.gamma`";
+                origin.warnings.push(doubt.into());
+            }
             if start.continues {
                 let time = snapshot.scalar("time")?.filter(|&time| time >= 0.0);
                 origin.time =

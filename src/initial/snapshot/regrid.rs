@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Snapshot;
+use super::{PRESSURE, Snapshot};
 use crate::config::Scene;
 use crate::error::Result;
 use crate::formula::Formula;
@@ -12,6 +12,7 @@ use crate::state::{POSITION, Quad};
 /// Edges this close, as a share of the axis, are the same.
 const SAME_EDGE: f64 = 1e-9;
 
+#[derive(Clone)]
 pub(super) struct Mapping {
     grid: Mesh,
     edges: [Vec<f64>; 3],
@@ -95,27 +96,52 @@ impl Mapping {
         self.new_axes.iter().map(|&a| self.widening(a) * self.dilution(a)).product()
     }
 
+    /// One of the snapshot's arrays of cells, with this many parts.
+    fn array(&self, snapshot: &Snapshot, name: &str, parts: usize) -> Result<Vec<f64>> {
+        let [n1, n2, n3] = self.shape();
+        let (shape, found) = (&[parts, n3, n2, n1][usize::from(parts == 1)..], snapshot.file.shape(name)?);
+        let count = shape.iter().fold(1, |count: usize, &n| count.saturating_mul(n));
+        let squeezed = |shape: &[usize]| shape.iter().copied().filter(|&n| n != 1).collect::<Vec<_>>();
+        if squeezed(&found) != squeezed(shape) && squeezed(&found) != squeezed(&[count]) {
+            let cause = format!("`{name}` has the shape {found:?}, and its edges call for {shape:?}");
+            return Err(snapshot.refusal(cause, "put the components first, and the first axis of the grid last"));
+        }
+        snapshot.floats(name, count)
+    }
+
     /// Density and velocity in each cell of the grid.
     pub fn gas(&self, snapshot: &Snapshot) -> Result<Vec<Quad>> {
-        let count = self.shape().iter().fold(1, |count: usize, &n| count.saturating_mul(n));
-        let [n1, n2, n3] = self.shape();
-        for (name, shape) in [("gas_density", &[n3, n2, n1][..]), ("gas_velocity", &[3, n3, n2, n1])] {
-            let squeezed = |shape: &[usize]| shape.iter().copied().filter(|&n| n != 1).collect::<Vec<_>>();
-            let found = snapshot.file.shape(name)?;
-            if squeezed(&found) != squeezed(shape) && squeezed(&found) != squeezed(&[shape.iter().product()]) {
-                let cause = format!("`{name}` has the shape {found:?}, and its edges call for {shape:?}");
-                return Err(snapshot.refusal(cause, "put the components first, and the first axis of the grid last"));
-            }
-        }
-        let density = snapshot.floats("gas_density", count)?;
-        let velocity = snapshot.floats("gas_velocity", 3 * count)?;
+        let (density, velocity) = (self.array(snapshot, "gas_density", 1)?, self.array(snapshot, "gas_velocity", 3)?);
         if density.iter().any(|&density| density <= 0.0) {
             return Err(
                 snapshot.refusal("the snapshot has a density or mass below zero", "use a snapshot of a healthy run")
             );
         }
-        let values = (0..count).map(|n| [density[n], velocity[n], velocity[count + n], velocity[2 * count + n]]);
-        let mut cells = Cells { shape: self.shape(), values: values.collect() };
+        let count = density.len();
+        Ok(self.fitted(
+            (0..count).map(|n| [density[n], velocity[n], velocity[count + n], velocity[2 * count + n]]).collect(),
+        ))
+    }
+
+    /// p / rho in each cell of the grid. It is mapped as a velocity is, which keeps the thermal energy.
+    pub fn temperatures(&self, snapshot: &Snapshot, sound: &Formula) -> Result<Vec<f64>> {
+        let (density, pressure) = (self.array(snapshot, "gas_density", 1)?, self.array(snapshot, PRESSURE, 1)?);
+        let mut mapping = self.clone();
+        mapping.profiles[1] = sound * sound;
+        let values = density.iter().zip(pressure).map(|(&density, pressure)| [density, pressure / density, 0.0, 0.0]);
+        let temperatures: Vec<f64> = mapping.fitted(values.collect()).into_iter().map(|value| value[1]).collect();
+        if !temperatures.iter().all(|&temperature| temperature > 0.0) {
+            return Err(snapshot.refusal(
+                "the snapshot's pressure is not above zero all over the grid",
+                "use a snapshot of a healthy run",
+            ));
+        }
+        Ok(temperatures)
+    }
+
+    /// From the snapshot's cells to the grid's.
+    fn fitted(&self, values: Vec<Quad>) -> Vec<Quad> {
+        let mut cells = Cells { shape: self.shape(), values };
         for a in self.grid.active_axes().filter(|a| !self.new_axes.contains(a)) {
             if !is_same(&self.grid.axes[a], &self.edges[a], &self.grid.axes[a].edges()) {
                 cells = cells.along(a, self.grid.axes[a].cells, |_, line| self.remapped(a, line));
@@ -128,7 +154,7 @@ impl Mapping {
                 self.spread(a, x, line[0])
             });
         }
-        Ok(cells.values)
+        cells.values
     }
 
     /// One cell, shared along a new axis as the config's formulas would vary there.

@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::piece::Piece;
-use crate::solver::{Books, Progress};
+use crate::solver::{Books, Model, Progress};
 use crate::state::{Particle, Quad};
 use fingerprint::Fingerprint;
 use reference::{Rebase, Reference};
@@ -54,6 +54,9 @@ struct Description {
     background: Option<Fingerprint>,
     reference: Option<Reference>,
     blocks: Vec<Piece>,
+    /// Whether each block's particles are followed by its cells' energies.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_energy: bool,
 }
 
 /// An open checkpoint, which yields any block's gas whatever blocks it was written from.
@@ -69,6 +72,11 @@ impl Checkpoint {
     /// The size of a checkpoint, but for its description.
     pub fn bytes(cells: u64, particles: u64) -> u64 {
         cells * size_of::<Quad>() as u64 + particles * size_of::<Particle>() as u64
+    }
+
+    /// The same for a model, whose gas may be ideal.
+    pub(crate) fn bytes_of(model: &Model, cells: u64, particles: u64) -> u64 {
+        Self::bytes(cells, particles) + model.extensions.ideal_gas().map_or(0, |_| 8 * cells)
     }
 
     pub fn config_text(&self) -> &str {

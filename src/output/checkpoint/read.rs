@@ -5,13 +5,14 @@ use std::io;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use bytemuck::Pod;
+
 use super::{CLOSING_BYTES, Checkpoint, Description, Fingerprint, MAGIC, OPENING_BYTES, Rebase, VERSION};
 use crate::error::{Error, Result};
 use crate::mesh::Block;
 use crate::output::RunFile;
-use crate::output::piece::read_values;
-use crate::solver::Books;
-use crate::solver::{Model, Source};
+use crate::output::piece::{Piece, read_values};
+use crate::solver::{Books, Model, Source, no_energy};
 use crate::state::{Background, Particle, Quad};
 
 const PARTICLES_AT_ONCE: u64 = 1 << 16;
@@ -52,12 +53,25 @@ impl Checkpoint {
     /// whose own background cannot be found.
     pub fn check_background(&self, model: &Model) -> Result<()> {
         let grid = model.mesh.clone();
-        let saved = match &self.description.reference {
+        let (saved, sound) = match &self.description.reference {
             Some(reference) => reference.read(&grid, &self.file).map_err(|error| unreadable(&self.path, &error))?,
-            None => self.first_format_background(model)?,
+            None => (self.first_format_background(model)?, None),
         };
-        self.rebase.get_or_init(|| Rebase { grid, saved, present: model.background.clone() });
+        let ideal =
+            model.extensions.ideal_gas().cloned().zip(sound.map(|then| [then, model.setup.gas.sound_speed.clone()]));
+        self.rebase.get_or_init(|| Rebase { grid, saved, present: model.background.clone(), ideal });
         Ok(())
+    }
+
+    /// From the array that lies `skip` bytes into each piece.
+    fn cells<T: Pod>(&self, block: &Block, skip: impl Fn(&Piece) -> u64) -> Result<Vec<T>> {
+        let mut values = vec![T::zeroed(); block.cell_count()];
+        for piece in &self.description.blocks {
+            piece
+                .copy_cells(&self.file, skip(piece), block, &mut values)
+                .map_err(|error| unreadable(&self.path, &error))?;
+        }
+        Ok(values)
     }
 
     fn first_format_background(&self, model: &Model) -> Result<Background> {
@@ -84,12 +98,20 @@ impl Source for Checkpoint {
     }
 
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>> {
-        let mut gas = vec![[0.0; 4]; block.cell_count()];
-        for piece in &self.description.blocks {
-            piece.copy_cells(&self.file, 0, block, &mut gas).map_err(|error| unreadable(&self.path, &error))?;
-        }
+        let mut gas = self.cells(block, |_| 0)?;
         self.rebase.get().inspect(|rebase| rebase.gas(block, &mut gas));
         Ok(gas)
+    }
+
+    fn energies(&mut self, block: &Block) -> Result<Vec<f64>> {
+        if !self.description.has_energy {
+            return Err(no_energy().at(self.path.display()));
+        }
+        let mut energies = self.cells(block, |piece| Self::bytes(piece.cells(), piece.particles))?;
+        if let Some(rebase) = self.rebase.get() {
+            rebase.energies(block, &self.cells(block, |_| 0)?, &mut energies);
+        }
+        Ok(energies)
     }
 
     fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()> {

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::mesh::{Block, Mesh, Points};
 use crate::output::piece::{PieceWriter, read_values};
-use crate::solver::{Books, Progress};
-use crate::state::{Background, Particle, Quad, axes_of};
+use crate::solver::{Books, Model, Progress};
+use crate::state::{Background, IdealGas, Particle, Quad, axes_of};
 
 /// A [`Background`] as it is saved.
 #[derive(Serialize, Deserialize)]
@@ -22,6 +22,9 @@ pub(super) struct Reference {
     spin: Vec<f64>,
     density: Samples,
     rotation: Samples,
+    /// Of an ideal gas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sound: Option<Samples>,
 }
 
 /// Where the file holds a field's values at the cells' centres.
@@ -33,32 +36,37 @@ struct Samples {
 }
 
 impl Reference {
-    pub fn write(grid: &Mesh, background: &Background, out: &mut PieceWriter) -> Result<Self> {
+    pub fn write(model: &Model, out: &mut PieceWriter) -> Result<Self> {
+        let grid = &model.mesh;
         let mut sample = |formula: &Formula| {
             let samples = Samples { offset: out.length, shape: Points::Centres.shape(grid, axes_of(formula)) };
             let value = |number| formula.at(Points::Centres.position(grid, samples.shape, number));
             let values: Vec<f64> = (0..samples.shape.iter().product()).into_par_iter().map(value).collect();
             out.write(&values).map(|()| samples)
         };
-        let Background { mass_unit, gas_drift, dust_drift, spin, density, rotation } = background.clone();
-        Ok(Self { mass_unit, gas_drift, dust_drift, spin, density: sample(&density)?, rotation: sample(&rotation)? })
+        let Background { mass_unit, gas_drift, dust_drift, spin, density, rotation } = model.background.clone();
+        let (density, rotation) = (sample(&density)?, sample(&rotation)?);
+        let sound = model.extensions.ideal_gas().map(|_| sample(&model.setup.gas.sound_speed)).transpose()?;
+        Ok(Self { mass_unit, gas_drift, dust_drift, spin, density, rotation, sound })
     }
 
-    pub fn read(&self, grid: &Mesh, file: &File) -> io::Result<Background> {
+    /// With an ideal gas's sound speed.
+    pub fn read(&self, grid: &Mesh, file: &File) -> io::Result<(Background, Option<Formula>)> {
         let field = |&Samples { offset, shape }: &Samples| -> io::Result<Formula> {
             if (0..3).any(|a| shape[a] != 1 && shape[a] != grid.axes[a].cells) {
                 return Err(io::Error::other("its background is that of another grid"));
             }
             Ok(Points::Centres.formula(grid, shape, read_values(file, offset, shape.iter().product())?))
         };
-        Ok(Background {
+        let background = Background {
             density: field(&self.density)?,
             rotation: field(&self.rotation)?,
             gas_drift: self.gas_drift,
             dust_drift: self.dust_drift.clone(),
             spin: self.spin.clone(),
             mass_unit: self.mass_unit,
-        })
+        };
+        Ok((background, self.sound.as_ref().map(field).transpose()?))
     }
 }
 
@@ -67,6 +75,8 @@ pub(super) struct Rebase {
     pub grid: Mesh,
     pub saved: Background,
     pub present: Background,
+    /// With the sound speeds of the two backgrounds.
+    pub ideal: Option<(IdealGas, [Formula; 2])>,
 }
 
 impl Rebase {
@@ -80,6 +90,19 @@ impl Rebase {
                 gas[0] = gas[0] * ratio + (ratio - 1.0);
             }
             (0..3).filter(|&a| saved[a] != present[a]).for_each(|a| gas[a + 1] += saved[a] - present[a]);
+        });
+    }
+
+    /// `saved` is the gas as the file holds it.
+    pub fn energies(&self, block: &Block, saved: &[Quad], energies: &mut [f64]) {
+        let (Some((ideal, sounds)), mut gas) = (&self.ideal, saved.to_vec()) else { return };
+        self.gas(block, &mut gas);
+        let cells: Vec<[i64; 3]> = block.cells().collect();
+        cells.par_iter().zip(energies).enumerate().for_each(|(number, (&local, energy))| {
+            let [then, now] = sounds.each_ref().map(|sound| sound.at(self.grid.centre(block.global(local))));
+            if then != now || saved[number] != gas[number] {
+                *energy = ideal.energy(now, gas[number], ideal.temperature(then, saved[number], *energy));
+            }
         });
     }
 

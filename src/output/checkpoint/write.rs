@@ -47,6 +47,7 @@ impl Checkpoint {
             background: None,
             reference: None,
             blocks: Vec::new(),
+            has_energy: simulation.model().extensions.ideal_gas().is_some(),
         };
         let ranks = simulation.ranks().clone();
         let (path, part) = (RunFile::Checkpoint(simulation.steps()).inside(folder), part_of(ranks.rank()));
@@ -74,6 +75,7 @@ fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()
         out.begin(block, particles.len());
         out.write(&simulation.gas(place)?)?;
         out.write(&particles)?;
+        out.write(&simulation.energies(place)?)?;
     }
     Ok(())
 }
@@ -99,7 +101,7 @@ fn fill(
         let mut part = File::open(&path).map_err(unreadable)?;
         for piece in pieces {
             out.begin(&piece.block(), piece.particles as usize);
-            let bytes = Checkpoint::bytes(piece.cells(), piece.particles) as usize;
+            let bytes = Checkpoint::bytes_of(simulation.model(), piece.cells(), piece.particles) as usize;
             for start in (0..bytes).step_by(buffer.len()) {
                 let count = buffer.len().min(bytes - start);
                 part.read_exact(&mut buffer[..count]).map_err(unreadable)?;
@@ -108,7 +110,7 @@ fn fill(
         }
     }
     let model = simulation.model();
-    let reference = Some(Reference::write(&model.mesh, &model.background, out)?);
+    let reference = Some(Reference::write(model, out)?);
     let text = serde_json::to_vec(&Description { reference, blocks: std::mem::take(&mut out.pieces), ..description })
         .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
         .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;

@@ -97,6 +97,13 @@ impl Converting {
         self.tallies.entry(outer.id).or_insert_with(convert).clone()
     }
 
+    /// For the gas's deviations, the census and declared fields.
+    fn units_of(&self, field: Field) -> [i32; 2] {
+        let density = if field == Field::StageA { self.scale.density } else { 0 };
+        let declared = self.field_units.iter().find(|known| known.0 == field);
+        declared.map_or([density, self.scale.speed()], |known| known.1)
+    }
+
     fn outwards(&self, particles: Vec<Particle>) -> Vec<Particle> {
         particles.into_iter().map(|particle| self.scale.particle(particle, OUTWARDS)).collect()
     }
@@ -128,11 +135,12 @@ impl Backend for Converting {
         self.inner.set_gas(block, &cells(gas, [0, self.scale.speed()], INWARDS));
     }
 
-    /// For the gas's deviations, the census and declared fields.
+    fn set_field(&mut self, block: usize, field: Field, values: &[Quad]) -> Result<()> {
+        self.inner.set_field(block, field, &cells(values, self.units_of(field), INWARDS))
+    }
+
     fn field(&mut self, block: usize, field: Field) -> Result<Vec<Quad>> {
-        let density = if field == Field::StageA { self.scale.density } else { 0 };
-        let declared = self.field_units.iter().find(|known| known.0 == field);
-        let units = declared.map_or([density, self.scale.speed()], |known| known.1);
+        let units = self.units_of(field);
         self.inner.field(block, field).map(|values| cells(&values, units, OUTWARDS))
     }
 

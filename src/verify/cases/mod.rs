@@ -4,6 +4,7 @@ mod axis_deposit;
 mod cadence;
 mod collapse;
 mod conservation;
+mod cooling_wave;
 mod deceleration;
 mod drag_laws;
 mod dust_layer;
@@ -12,6 +13,7 @@ mod dusty_shock;
 mod dusty_wave;
 mod epicycle;
 mod falling_clump;
+mod friction;
 mod gas_swing;
 mod global_drift;
 mod global_growth;
@@ -27,6 +29,7 @@ mod rigid_disk;
 mod saturation;
 mod shearing_wave;
 mod shock_tube;
+mod sod_tube;
 mod sound_wave;
 mod spherical_disk;
 mod stiff_tracer;
@@ -35,8 +38,10 @@ mod streaming;
 mod streaming_coarse;
 mod streaming_stiff;
 mod stretched_grid;
+mod stretched_layer;
 mod terminal_slip;
 mod vertical_oscillation;
+mod vertical_shear;
 mod viscous_ring;
 mod viscous_wave;
 
@@ -98,6 +103,11 @@ pub const CASES: &[Case] = &[
     case!(gravity_slab, Quick, "A slab of gas rests under its own gravity"),
     case!(collapse, Quick, "A cold sphere collapses"),
     case!(stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
+    case!(stretched_layer, Full, "A dust layer on stretched and on even cells"),
+    case!(sod_tube, Quick, "Shock tubes in an ideal gas"),
+    case!(cooling_wave, Quick, "Sound with any cooling time"),
+    case!(friction, Quick, "Drag and viscosity heat the gas"),
+    case!(vertical_shear, Quick, "A disk with a temperature gradient"),
 ];
 
 impl Case {

@@ -141,7 +141,7 @@ impl Problem {
             let chosen = options.iter().filter(|option| dice.chance(option.0));
             chosen.map(|&(_, text, is_random, moves)| (text.to_owned(), is_random, moves)).collect()
         };
-        let gas = keys(&[
+        let mut gas = keys(&[
             (0.25, "viscosity = '8e-3*L*cs'", false, is_curved),
             (0.2, "damping_rate = '(1 + wave)/T'", false, false),
             (0.2, "noise = '0.01*cs0'", true, true),
@@ -205,6 +205,11 @@ impl Problem {
                 || (a == 3 - mirror_axis && kind != Kind::Plain)
                 || (self_gravity.is_some() && axis.ends[0] == "periodic");
             axis.finest = (own.chance(0.35) && !is_even).then(|| own.between(0.0, 1.0));
+        }
+        let may_be_ideal = ["ctu", "paper", "semi_implicit", "slow_sound"].iter().all(|word| !scheme.contains(word));
+        if may_be_ideal && own.chance(0.6) {
+            let cooling = own.pick(&["inf", "'T*(1 + wave/2)'", "'1e-4*T'"]);
+            gas.push((format!("gamma = 1.4\ncooling_time = {cooling}"), false, false));
         }
         Self {
             seed,

@@ -1,0 +1,94 @@
+// From a cell's fluxes and forces to its new density and velocity, in a stage of isothermal or of ideal gas.
+
+#include gas/forces
+#include gas/account
+#include gas/courant
+
+/// What the fluxes are made from.
+var<storage> stencil: array<Vec4>;
+/// The step's first state in a later stage, or the half step in CTU's corrector.
+var<storage> other: array<Vec4>;
+var<storage, read_write> out: array<Vec4>;
+
+/// By the floor, in this thread's cells.
+var<private> added: Wide;
+
+fn drag_at(cell: Cell) -> Vec4 {
+    if HAS_FEEDBACK {
+        return extras[DRAG + index_of(cell)];
+    }
+    return Vec4(0.0);
+}
+
+fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
+    return stencil[index_of(cell) + steps * STRIDES[axis]];
+}
+
+/// The rate at which mass and momentum enter through the two faces along an axis.
+fn inflow(axis: i32, cell: Cell, fluxes: Faces) -> Vec4 {
+    var lower = fluxes.lower;
+    var upper = fluxes.upper;
+    if IS_CURVED && axis != AZIMUTH {
+        // Angular momentum is what is conserved, the background's included.
+        lower[AZIMUTH + 1] = lower[AZIMUTH + 1] * table_lower_arm(cell)[axis] + lower.x * table_lower_spin(cell)[axis];
+        upper[AZIMUTH + 1] = upper[AZIMUTH + 1] * table_upper_arm(cell)[axis] + upper.x * table_upper_spin(cell)[axis];
+    }
+    return table_lower_weight(cell)[axis] * lower - table_upper_weight(cell)[axis] * upper;
+}
+
+/// The change of density and velocity from a gain of mass and momentum.
+fn change_of(inertia: Inertia, start: Vec4, gain: Vec4) -> Vec4 {
+    return Vec4(gain.x, change_from(inertia, 1.0 + start.x + gain.x, gain.yzw - gain.x * start.yzw));
+}
+
+/// Sums what crosses a cell's outer radial face with the weights that the stages give it: the mass in part 0, and the
+/// energy in part 1.
+fn record_edge_flux(cell: Cell, part: i32, fluxes: vec2<Real>) {
+    let radial = block.origin.x + cell.x;
+    if radial == 0 || radial == SHAPE.x - 1 {
+        let so_far = select(0.0, extras[EDGE_FLUX + index_of(cell)][part], IS_LATER);
+        let outer = select(fluxes.y, fluxes.x, radial == 0);
+        extras[EDGE_FLUX + index_of(cell)][part] = WEIGHT * (so_far + clock.dt * outer);
+    }
+}
+
+/// Of mass and momentum, from the step's start to this stage's result.
+fn gain_of(inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -> Vec4 {
+    var gain = clock.dt * rate;
+    if IS_LATER {
+        let ahead = state - start;
+        gain += Vec4(ahead.x, impulse_for(inertia, 1.0 + state.x, ahead.yzw) + ahead.x * start.yzw);
+    }
+    return gain * WEIGHT;
+}
+
+/// The density that the floor adds, which this also counts.
+fn lack_of(cell: Cell, start: Vec4, gain: Vec4) -> Real {
+    #if HAS_FLOOR
+    let lack = max(table_floor(cell) - (start.x + gain.x), 0.0);
+    added = wide_add(added, counted(LASTING_SHARE * lack * table_mass(cell)));
+    return lack;
+    #else
+    return 0.0;
+    #end
+}
+
+/// The gas that the floor adds moves as the cell did.
+fn with_floor(gain: Vec4, start: Vec4, lack: Real) -> Vec4 {
+    if HAS_FLOOR {
+        return gain + lack * Vec4(1.0, start.yzw);
+    }
+    return gain;
+}
+
+fn damped_share(cell: Cell) -> Real {
+    let z = table_damping(cell) * clock.dt;
+    return z * exponential(z).phi;
+}
+
+fn damped(cell: Cell, gas: Vec4) -> Vec4 {
+    if IS_LAST && IS_DAMPED {
+        return gas + damped_share(cell) * (table_target(cell) - gas);
+    }
+    return gas;
+}

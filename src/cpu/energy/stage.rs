@@ -1,0 +1,104 @@
+//! The energy's part in a stage; docs/energy.md derives it.
+
+use super::riemann::Ideal;
+use super::state::{ENERGY, PRESSURE, Thermal};
+use crate::cpu::gas::forces::Inertia;
+use crate::cpu::lanes::*;
+use crate::cpu::patch::{Cell, Context, Fields};
+use crate::solver::{Field, Stage, StageKind, Table};
+
+/// Leaves the pressures of the gas or of a stage's, ghosts included, in the store of its energy.
+pub fn find_pressures(context: &Context, fields: &mut Fields, state: Field) {
+    let (Some(ideal), Some(field)) = (context.model.extensions.ideal_gas(), context.model.energy_beside(state)) else {
+        return;
+    };
+    fields.writing(field, |energy, fields| {
+        let (gas, runs) = (fields.get(state), context.runs(i64::MAX));
+        vectorised!(simd => for (cell, count) in runs {
+            let index = context.index(cell);
+            let held = load(simd, energy.part(ENERGY), index);
+            energy.store_part(PRESSURE, index, count, Thermal::new(simd, context, ideal, cell).pressure(gas.load(simd, index), held));
+        });
+    });
+}
+
+/// The rate at which energy enters along an axis, with the work of the forces that go with its fluxes. `entering` is
+/// the rate for mass and momentum.
+#[inline(always)]
+pub fn power_along<S: Simd>(
+    context: &Context,
+    (axis, cell): (usize, Cell),
+    gas: Vec4<S>,
+    [lower, upper]: [Ideal<S>; 2],
+    entering: Vec4<S>,
+) -> Lanes<S> {
+    let (simd, geometry) = (gas[0].simd, context.geometry());
+    let weights =
+        [context.table(simd, Table::LowerWeight, axis, cell), context.table(simd, Table::UpperWeight, axis, cell)];
+    // The background's pull works on the mass that the faces pass.
+    let flow = (lower.gas[0] + upper.gas[0]) * 0.5 - gas[0] * context.table(simd, Table::Advection, axis, cell);
+    let mut power =
+        lower.heat * weights[0] - upper.heat * weights[1] + flow * context.table(simd, Table::Pull, axis, cell);
+    for k in [2, 3] {
+        if geometry.is_curved() && axis != geometry.azimuth() && k == geometry.azimuth() + 1 {
+            // What keeps the angular momentum is a force along phi, and it does work.
+            power += (entering[k] - (lower.gas[k] * weights[0] - upper.gas[k] * weights[1])) * gas[k];
+        }
+    }
+    power
+}
+
+/// Eight cells on their way through a stage.
+pub struct Heating<'a, S: Simd> {
+    pub thermal: Thermal<'a, S>,
+    pub inertia: Inertia<S>,
+    /// The drag's impulse over the step.
+    pub impulse: Vec3<S>,
+    /// With their energies.
+    pub start: Ideal<S>,
+    pub state: Ideal<S>,
+}
+
+impl<S: Simd> Heating<'_, S> {
+    /// The kinetic energy that the drag has given the gas, by a share of the step.
+    #[inline(always)]
+    pub fn drag_work(&self, inertia: &Inertia<S>, gas: Vec4<S>, reached: f64) -> Lanes<S> {
+        let (start, end) = (self.start.gas.vector(), gas.vector());
+        (start + end).dot(self.impulse * reached - inertia.impulse_for(splat(gas[0].simd, 0.0), end - start)) * 0.5
+    }
+
+    /// That of the stage's result, `gas`. `gain` is the step times the power, and `lack` what the floor has added.
+    #[inline(always)]
+    pub fn energy(
+        &self,
+        stage: &Stage,
+        (reached, dt): ([f64; 2], f64),
+        gas: Vec4<S>,
+        gain: Lanes<S>,
+        lack: Lanes<S>,
+    ) -> Lanes<S> {
+        let (thermal, start, state) = (&self.thermal, self.start, self.state);
+        let earlier_work = self.drag_work(&self.inertia, state.gas, reached[0]);
+        let work = self.drag_work(&self.inertia, gas, reached[1]);
+        let floored = lack * (1.0 + start.heat) / (1.0 + start.gas[0]);
+        let fresh = ((gain - earlier_work) * stage.weight + work) * thermal.per_energy + floored;
+        if thermal.ideal.cooling_time.is_none() {
+            return start.heat + (fresh + (state.heat - start.heat) * stage.weight);
+        }
+        // Cooling takes the heat, which is the energy above `cooled_energy`.
+        let (first, mut ahead) = (thermal.cooled_energy(start.gas), splat(gain.simd, 0.0));
+        if stage.kind == StageKind::Later {
+            let ([old, new], cooled) = (thermal.cooling_shares(reached[0] * dt), thermal.cooled_energy(state.gas));
+            ahead = (state.heat - cooled - old * (start.heat - first)) / new + (cooled - first);
+        }
+        let ([old, new], cooled) = (thermal.cooling_shares(reached[1] * dt), thermal.cooled_energy(gas));
+        cooled + old * (start.heat - first) + new * (fresh + ahead * stage.weight - (cooled - first))
+    }
+
+    /// Once damping has taken `free` to `gas`, and the same share off the temperature's excess.
+    #[inline(always)]
+    pub fn damped_energy(&self, free: Ideal<S>, gas: Vec4<S>, share: Lanes<S>) -> Lanes<S> {
+        let warmth = (free.heat - self.thermal.cooled_energy(free.gas)) / (1.0 + free.gas[0]);
+        share.simd_gt(0.0).select(self.thermal.cooled_energy(gas) + (1.0 + gas[0]) * (1.0 - share) * warmth, free.heat)
+    }
+}

@@ -1,0 +1,79 @@
+//! A cell holds its energy, thermal and kinetic, over the background's thermal energy, less 1. Pressures and
+//! temperatures are deviations of the same kind. The kinetic energy is that of the velocity's deviation.
+
+use crate::cpu::dust::relaxation::Relaxation;
+use crate::cpu::gas::stage::courant_rate;
+use crate::cpu::lanes::*;
+use crate::cpu::patch::{Cell, Context};
+use crate::solver::Entry;
+use crate::state::{IdealGas, Peaks};
+
+/// The parts of the energy's store: itself, the ledger of the drag's friction, and room for a stage's pressures.
+pub const ENERGY: usize = 0;
+pub const LEDGER: usize = 1;
+pub const PRESSURE: usize = 2;
+
+/// Eight cells of ideal gas.
+#[derive(Clone, Copy)]
+pub struct Thermal<'a, S: Simd> {
+    context: &'a Context<'a>,
+    pub ideal: &'a IdealGas,
+    cell: Cell,
+    sound: Lanes<S>,
+    /// 1 over the background's thermal energy per unit of mass.
+    pub per_energy: Lanes<S>,
+}
+
+impl<'a, S: Simd> Thermal<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, context: &'a Context<'a>, ideal: &'a IdealGas, cell: Cell) -> Self {
+        let sound = context.entry(simd, Entry::SOUND, cell);
+        Self { context, ideal, cell, sound, per_energy: (ideal.gamma - 1.0) / (sound * sound) }
+    }
+
+    /// Over the background's thermal energy.
+    #[inline(always)]
+    fn kinetic_share(&self, gas: Vec4<S>) -> Lanes<S> {
+        (1.0 + gas[0]) * gas.vector().dot(gas.vector()) * self.per_energy * 0.5
+    }
+
+    #[inline(always)]
+    pub fn pressure(&self, gas: Vec4<S>, energy: Lanes<S>) -> Lanes<S> {
+        energy - self.kinetic_share(gas)
+    }
+
+    /// sqrt(p / rho)
+    #[inline(always)]
+    pub fn isothermal_sound(&self, density: Lanes<S>, pressure: Lanes<S>) -> Lanes<S> {
+        self.sound * ((1.0 + pressure).max(1e-30) / (1.0 + density)).sqrt()
+    }
+
+    /// The energy that gas of this density and velocity has at its first temperature.
+    #[inline(always)]
+    pub fn cooled_energy(&self, gas: Vec4<S>) -> Lanes<S> {
+        let first = self.context.entry(self.sound.simd, Entry::FIRST_TEMPERATURE, self.cell);
+        gas[0] + (1.0 + gas[0]) * first + self.kinetic_share(gas)
+    }
+
+    /// What is left after a time of a heat that is there at the start, and of one that comes steadily.
+    #[inline(always)]
+    pub fn cooling_shares(&self, time: f64) -> [Lanes<S>; 2] {
+        let z = (self.context.entry(self.sound.simd, Entry::COOLING, self.cell) * time).min(1e15);
+        let phi = Relaxation::exponential(z).phi;
+        [1.0 - z * phi, phi]
+    }
+
+    /// Tells the clock of the new state of the first `count` cells.
+    #[inline(always)]
+    pub fn report(&self, count: usize, gas: Vec4<S>, energy: Lanes<S>, peaks: &mut Peaks) {
+        let (pressure, is_real) = (self.pressure(gas, energy), first(energy.simd, count));
+        let is_finite = (gas[0] + gas[1] + gas[2] + gas[3] + pressure).is_finite();
+        let is_broken = is_real & !(is_finite & gas[0].simd_gt(-1.0) & pressure.simd_gt(-1.0));
+        if is_broken.any_true() {
+            peaks.gas_fault = self.context.fault::<S>(self.cell, is_broken);
+        }
+        let sound = self.isothermal_sound(gas[0], pressure) * self.ideal.gamma.sqrt();
+        let rate = only(is_real & !is_broken, courant_rate(self.context, self.cell, gas, sound));
+        peaks.gas_rate = peaks.gas_rate.max(rate.reduce_max() as f32);
+    }
+}
