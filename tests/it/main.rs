@@ -25,6 +25,7 @@ mod slow_sound;
 #[cfg(unix)]
 mod slurm;
 mod start;
+mod stratified;
 mod twin;
 mod verify;
 mod warnings;
