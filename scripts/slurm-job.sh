@@ -9,7 +9,8 @@
 #SBATCH --time=12:00:00
 set -euo pipefail
 
-srun graindrift run "$1" --out "$2" --device gpu --resume --max-wall-time 11:50:00
+# `hardware` refuses a software adapter, which would spend the whole allocation on the CPU.
+srun --kill-on-bad-exit graindrift run "$1" --out "$2" --device hardware --resume --max-wall-time 11:50:00
 
 if grep -q '"status": "interrupted"' "$2/run.json"; then
   sbatch "$0" "$@"

@@ -16,8 +16,8 @@ fn peak(which: u32) -> Real {
 }
 
 fn time_to_stop() -> Real {
-    let parts = fraction_value(next.stop_part) - fraction_value(next.time_part);
-    return (Real(next.stop_whole - next.time_whole) + parts) * TIME_UNIT;
+    let parts = sealed(fraction_value(next.stop_part) - fraction_value(next.time_part));
+    return sealed((Real(next.stop_whole - next.time_whole) + parts) * TIME_UNIT);
 }
 
 /// The next cycle's number of gas steps, and its length.

@@ -19,7 +19,7 @@ pub enum DeviceChoice {
     Cpu,
     /// The best adapter, a software one too.
     Gpu,
-    /// The best adapter whose name holds this text.
+    /// The best adapter whose name holds this text, or the one with this number; `hardware` for any hardware GPU.
     Named(String),
 }
 
@@ -36,6 +36,13 @@ impl FromStr for DeviceChoice {
     }
 }
 
+impl DeviceChoice {
+    /// Whether it asks for [`Device::open_all`].
+    pub(crate) fn is_all(&self) -> bool {
+        matches!(self, Self::Named(name) if name.eq_ignore_ascii_case("all"))
+    }
+}
+
 #[derive(Clone)]
 enum Engine {
     Cpu,
@@ -47,11 +54,13 @@ enum Engine {
 pub struct Device {
     engine: Engine,
     ranks: Arc<dyn Ranks>,
+    /// Those that all ranks have agreed on.
+    limits: Option<BlockLimits>,
 }
 
 impl Device {
     pub fn cpu() -> Self {
-        Self { engine: Engine::Cpu, ranks: Arc::new(Alone) }
+        Self { engine: Engine::Cpu, ranks: Arc::new(Alone), limits: None }
     }
 
     pub fn open(choice: &DeviceChoice, precision: Option<Precision>) -> Result<Self> {
@@ -68,17 +77,60 @@ impl Device {
             DeviceChoice::Cpu => None,
             DeviceChoice::Auto => gpu::best_adapter(None, options.rank_on_node).ok().filter(gpu::is_hardware),
             DeviceChoice::Gpu => Some(gpu::best_adapter(None, options.rank_on_node)?),
+            DeviceChoice::Named(name) if name.eq_ignore_ascii_case("hardware") => {
+                gpu::hardware_adapters()?.into_iter().cycle().nth(options.rank_on_node)
+            }
+            DeviceChoice::Named(_) if choice.is_all() => {
+                return Err(Error::input("only `run` takes all GPUs, and only without MPI")
+                    .at("--device all")
+                    .help("use --device hardware, or a number from `graindrift devices`"));
+            }
             DeviceChoice::Named(name) => Some(gpu::best_adapter(Some(name), options.rank_on_node)?),
         };
         match adapter {
-            Some(adapter) => {
-                Ok(Self { engine: Engine::Gpu(Arc::new(gpu::Gpu::open(&adapter, options)?)), ..Self::cpu() })
-            }
+            Some(adapter) => gpu::Gpu::open(&adapter, options).map(Self::of),
             None if asked == Some(Precision::F32) => Err(Error::input("the CPU twin computes in f64 only")
                 .at("--precision f32")
                 .help("leave --precision out, or use --device gpu")),
             None => Ok(Self::cpu()),
         }
+    }
+
+    /// Every hardware GPU that is as good as the best.
+    pub fn open_all(options: &gpu::Options) -> Result<Vec<Self>> {
+        gpu::hardware_adapters()?.iter().map(|adapter| gpu::Gpu::open(adapter, options.clone()).map(Self::of)).collect()
+    }
+
+    fn of(gpu: gpu::Gpu) -> Self {
+        Self { engine: Engine::Gpu(Arc::new(gpu)), ..Self::cpu() }
+    }
+
+    pub(crate) fn is_lost(&self) -> bool {
+        self.gpu().is_some_and(|gpu| gpu.is_lost())
+    }
+
+    pub(crate) fn reopened(&self) -> Result<Self> {
+        self.gpu().map_or(Ok(Self::cpu()), |gpu| gpu.reopened().map(Self::of))
+    }
+
+    pub(crate) fn alone(&self) -> Self {
+        Self { engine: self.engine.clone(), ..Self::cpu() }
+    }
+
+    fn block_limits(&self) -> BlockLimits {
+        self.limits.unwrap_or_else(|| self.gpu().map_or_else(cpu::block_limits, |gpu| gpu.block_limits()))
+    }
+
+    /// With the limits that suit every rank, so that all choose the same blocks. Collective.
+    pub(crate) fn in_agreement(&self) -> Self {
+        let own = self.block_limits();
+        let sizes = [own.most_cells, own.preferred_cells, own.preferred_particles, own.fewest_cells, own.row_bias];
+        let (least, workers) =
+            (self.ranks.reduce(&sizes, usize::min), self.ranks.reduce(&[own.workers], usize::max)[0]);
+        let [most_cells, preferred_cells, preferred_particles, fewest_cells, row_bias] =
+            std::array::from_fn(|k| least[k]);
+        let limits = BlockLimits { most_cells, preferred_cells, preferred_particles, workers, fewest_cells, row_bias };
+        Self { limits: Some(limits), ..self.clone() }
     }
 
     /// The same device as one of several that share a run.
@@ -122,7 +174,7 @@ impl Device {
     }
 
     fn shared_model(&self, build: impl FnOnce(&BlockLimits) -> Result<Model>) -> Result<Arc<Model>> {
-        let limits = self.gpu().map_or_else(cpu::block_limits, |gpu| gpu.block_limits());
+        let limits = self.block_limits();
         let size = self.ranks.size();
         // Several blocks a rank leave room to balance the load.
         let shared =

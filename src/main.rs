@@ -8,5 +8,12 @@ fn main() -> ExitCode {
         // SAFETY: no other thread exists yet.
         unsafe { env::set_var("NODEVICE_SELECT", "1") };
     }
+    // Left alone, glibc keeps freed buffers of up to 32 MiB, and a run's peak passes what `check` predicts by a third.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only set the allocator's thresholds.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    }
     graindrift::cli::main()
 }

@@ -3,7 +3,7 @@
 /// The sine of x plus a number of quarter turns, by its series within an eighth of a turn.
 fn quadrant_sine(x: Real, quarters: i32) -> Real {
     let nearest = round(x * (2.0 / PI));
-    let r = (x - nearest * 1.5703125) - nearest * Real(4.8382679489661923e-4);
+    let r = sealed(x - nearest * 1.5703125) - nearest * Real(4.8382679489661923e-4);
     var sine = Real(1.0);
     var cosine = Real(1.0);
     #unroll n in SINE_TERMS

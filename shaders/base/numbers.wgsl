@@ -23,6 +23,7 @@ fn fraction_mirrored(part: Fraction) -> Fraction { return -part; }
 fn word_as_fraction(word: u32) -> Fraction { return f64(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return u32(part); }
 fn integers(whole: Vec4) -> vec4<i32> { return vec4<i32>(whole); }
+fn sealed(value: Real) -> Real { return value; }
 
 fn mixed_add(start: Mixed, amount: Real) -> Mixed {
     let part = start.part + amount;
@@ -38,6 +39,12 @@ fn fraction_mirrored(part: Fraction) -> Fraction { return ~part; }
 fn word_as_fraction(word: u32) -> Fraction { return bitcast<i32>(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return bitcast<u32>(part); }
 
+/// The value, rounded as it stands. A compiler may regroup sums, as Metal's does, and so turn small + (a - b) into
+/// (small + a) - b. It cannot see through this, as it does not know that a block's number is below 2^31.
+fn sealed(value: Real) -> Real {
+    return bitcast<f32>(bitcast<u32>(value) ^ (block.number >> 31u));
+}
+
 /// Converts whole numbers from -2^31 to just under 2^31, by their bits: Mesa 25's lavapipe converts one lane at a time.
 fn integers(whole: Vec4) -> vec4<i32> {
     let bits = bitcast<vec4<u32>>(whole);
@@ -50,7 +57,7 @@ fn integers(whole: Vec4) -> vec4<i32> {
 fn mixed_add(start: Mixed, amount: Real) -> Mixed {
     let whole = round(amount);
     let dither = f32(i32((bitcast<u32>(start.part) * 2654435761u + 0x80000000u) >> 8u)) * (1.0 / 16777216.0);
-    let units = min(floor((amount - whole) * TWO_32 + dither), TWO_32 / 2.0 - 128.0);
+    let units = min(floor(sealed(amount - whole) * TWO_32 + dither), TWO_32 / 2.0 - 128.0);
     let step = integers(Vec4(whole, units, 0.0, 0.0));
     return Mixed(start.whole + step.x + carries(vec4(start.part), step.yyyy).x, start.part + step.y);
 }

@@ -118,3 +118,11 @@ fn spin(radial_cell: i32) -> Real {
     }
     return shared_entry(SPIN_START + clamp(radial_cell + SPIN_MARGIN, 0, SPIN_COUNT - 1));
 }
+
+/// From one radial cell to another. It is far smaller than either, and is added to what is smaller still.
+fn spin_change(start: i32, end: i32) -> Real {
+    if SPIN_COUNT == 1 {
+        return 0.0;
+    }
+    return sealed(spin(end) - spin(start));
+}

@@ -51,7 +51,7 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     var gas: Vec4;
     if IS_GAS_ANALYTIC {
         gas = formula_gas(position_of(place)) * Vec4(1.0, arms_of(place));
-        gas[AZIMUTH + 1] -= spin(grain.place.cell.x);
+        gas[AZIMUTH + 1] = sealed(gas[AZIMUTH + 1] - spin(grain.place.cell.x));
         return gas;
     }
     let local = local_cell(place);
@@ -59,9 +59,9 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     reach_fault = select(reach_fault, fault_code(place.cell), any(cell != local) && !grain.is_lost);
     let weights = weights_at(place);
     gas = gather(SEEN + index_of(cell), weights).wxyz;
-    let here = spin(place.cell.x);
-    let neighbours = weights[0].x * (spin(place.cell.x - 1) - here) + weights[2].x * (spin(place.cell.x + 1) - here);
-    gas[AZIMUTH + 1] += neighbours + (here - spin(grain.place.cell.x));
+    let here = place.cell.x;
+    let neighbours = weights[0].x * spin_change(here, here - 1) + weights[2].x * spin_change(here, here + 1);
+    gas[AZIMUTH + 1] += neighbours + spin_change(grain.place.cell.x, here);
     return gas;
 }
 

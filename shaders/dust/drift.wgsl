@@ -44,7 +44,7 @@ fn travel(start: Grain, axis: i32, cells: Real) -> Grain {
         grain = meet_end(grain, axis, grain.place.cell[axis] >= SHAPE[axis], UPPER_ENDS[axis], 2 * SHAPE[axis] - 1);
     }
     if axis == 0 {
-        grain.momentum[AZIMUTH] += spin(start.place.cell.x) - spin(grain.place.cell.x);
+        grain.momentum[AZIMUTH] += spin_change(grain.place.cell.x, start.place.cell.x);
     }
     return grain;
 }

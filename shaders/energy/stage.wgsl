@@ -116,25 +116,25 @@ fn updated(cell: Cell) -> Ideal {
     let work = drag_work(inertia, drag, start.gas, gas, REACHED.y) * per_energy;
     let floored = lack * (1.0 + start.heat) / (1.0 + start.gas.x);
     let fresh = WEIGHT * (clock.dt * rate.heat * per_energy - select(0.0, earlier_work, IS_LATER)) + floored + work;
-    var change = fresh + WEIGHT * (state.heat - start.heat);
+    var change = sealed(fresh + WEIGHT * sealed(state.heat - start.heat));
     if !COOLS {
         return Ideal(gas, start.heat + change);
     }
     // Cooling takes the heat, which is the energy above `cooled_energy`. What it took from the state is first put back.
     let first = cooled_energy(cell, start.gas);
-    let heat = start.heat - first;
+    let heat = sealed(start.heat - first);
     if IS_LATER {
         let z = coolings_in(cell, REACHED.x * clock.dt);
-        let gained = state.heat - cooled_energy(cell, state.gas) - heat;
+        let gained = sealed(state.heat - cooled_energy(cell, state.gas)) - heat;
         change += WEIGHT * (z * heat + gained * (exponential(z).beta / exponential(z).phi));
     }
     let z = coolings_in(cell, REACHED.y * clock.dt);
     let cooled = cooled_energy(cell, gas);
-    let gained = change - (cooled - first);
+    let gained = change - sealed(cooled - first);
     let shares = exponential(z);
     // The two are equal. In f32 the first keeps slow cooling, and the second the little heat that fast cooling leaves.
-    let slow = start.heat + (change - (z * shares.phi * heat + shares.beta * gained));
-    return Ideal(gas, select(slow, cooled + (real_exp(-z) * heat + shares.phi * gained), z > 1.0));
+    let slow = start.heat + sealed(change - (z * shares.phi * heat + shares.beta * gained));
+    return Ideal(gas, select(slow, cooled + sealed(real_exp(-z) * heat + shares.phi * gained), z > 1.0));
 }
 
 @compute @workgroup_size(THREADS)

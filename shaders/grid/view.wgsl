@@ -47,7 +47,7 @@ fn view(@builtin(global_invocation_id) id: vec3<u32>) {
         let there = field[index_of(neighbour)];
         var difference = momentum_of(neighbour, there) - here;
         if axis == 0 {
-            difference[AZIMUTH] += spin(block.origin.x + neighbour.x) - spin(block.origin.x + cell.x);
+            difference[AZIMUTH] += spin_change(block.origin.x + cell.x, block.origin.x + neighbour.x);
         }
         filtered -= strength(1.0 + gas.x, 1.0 + there.x) * difference;
         #end

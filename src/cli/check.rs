@@ -34,6 +34,7 @@ impl Arguments {
     pub fn execute(self) -> Result<()> {
         self.device.start_threads()?;
         let (config, device) = (self.config.load()?, self.device.open()?);
+        Room::memory().check_grid(&config)?;
         let model = device.model_for(&config)?;
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));

@@ -27,16 +27,16 @@ impl Arguments {
                 &adapters.iter().map(|adapter| serde_json::json!(adapter)).chain([twin]).collect::<Vec<_>>(),
             );
         }
-        adapters.iter().try_for_each(describe)?;
+        adapters.iter().enumerate().try_for_each(describe)?;
         print::line(format_args!("{twin}\n  --device cpu; f64; what `auto` takes when there is no hardware GPU"))
     }
 }
 
-fn describe(adapter: &AdapterSummary) -> Result<()> {
+fn describe((number, adapter): (usize, &AdapterSummary)) -> Result<()> {
     let kind = if adapter.is_hardware { "hardware GPU" } else { "software adapter, not a GPU" };
     let features = if adapter.features.is_empty() { "none".into() } else { adapter.features.join(", ") };
     print::line(format_args!(
-        "{}\n  {kind}; {}; {}\n  features: {features}\n  limits: {} a binding, {} a buffer",
+        "{}\n  --device {number}; {kind}; {}; {}\n  features: {features}\n  limits: {} a binding, {} a buffer",
         adapter.name,
         adapter.backend,
         adapter.driver,

@@ -30,7 +30,8 @@ impl ConfigOptions {
 
 #[derive(Args)]
 pub struct DeviceOptions {
-    /// auto (a hardware GPU, else the CPU twin), cpu, gpu (a software adapter too), or part of an adapter's name
+    /// auto (a hardware GPU, else the CPU twin), cpu, gpu (a software adapter too), hardware, all (every GPU, for
+    /// `run`), or an adapter's number or part of its name
     #[arg(long, default_value = "auto")]
     pub device: DeviceChoice,
     /// [default: f32 on a GPU; the CPU twin is f64]
@@ -58,6 +59,16 @@ impl DeviceOptions {
         Device::open(&self.device, self.precision)
     }
 
+    pub fn open_for_run(&self, cluster: &Cluster) -> Result<Vec<Device>> {
+        if self.device.is_all() && cluster.ranks.size() == 1 {
+            return Device::open_all(&Options {
+                precision: self.precision.unwrap_or(Precision::F32),
+                ..Options::default()
+            });
+        }
+        self.open_in(cluster).map(|device| vec![device])
+    }
+
     /// Each rank takes one of its node's GPUs.
     pub fn open_in(&self, cluster: &Cluster) -> Result<Device> {
         let options = Options {
@@ -71,6 +82,6 @@ impl DeviceOptions {
                 .at("--device")
                 .help("use --device gpu or --device cpu"));
         }
-        Ok(device.among(cluster.ranks.clone()))
+        Ok(device.among(cluster.ranks.clone()).in_agreement())
     }
 }

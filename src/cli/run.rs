@@ -9,10 +9,11 @@ use clap::{Args, ValueHint};
 use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
 use crate::cluster::Cluster;
+use crate::config::Config;
 use crate::error::Result;
 use crate::output::Reuse;
 use crate::plot;
-use crate::run::{Console, Ending, Job, Signals};
+use crate::run::{Ending, Job, Safeguards, Signals};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -32,6 +33,12 @@ pub struct Arguments {
     /// Save a checkpoint and stop before this much time has passed: seconds, 90m, 12h, 2d or [D-]HH:MM:SS
     #[arg(long, value_name = "TIME", value_parser = wall_time)]
     max_wall_time: Option<Duration>,
+    /// Trust a GPU without first comparing a few steps on it with the CPU twin
+    #[arg(long)]
+    no_self_check: bool,
+    /// How often to reopen a lost GPU and go on from the last checkpoint
+    #[arg(long, value_name = "N", default_value_t = Safeguards::default().recoveries)]
+    recoveries: u32,
     /// Show no progress; warnings and errors still appear
     #[arg(long)]
     quiet: bool,
@@ -39,26 +46,30 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<ExitCode> {
-        let cluster = Cluster::join()?;
-        let outcome = self.run(&cluster);
-        cluster.leave(outcome)
+        Cluster::join()?.leave_after(|cluster| self.run(cluster))
     }
 
     fn run(self, cluster: &Cluster) -> Result<ExitCode> {
         let deadline = self.max_wall_time.and_then(|limit| Instant::now().checked_add(limit));
         let signals = Signals::install()?;
         self.device.start_threads()?;
-        let config = self.config.load()?;
-        let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
+        let ConfigOptions { config: file, set } = &self.config;
+        let folder = self
+            .out
+            .unwrap_or_else(|| Path::new("runs").join(&*file.file_stem().unwrap_or_default().to_string_lossy()));
+        let config = if self.resume { Config::load_to_resume(file, set, &folder) } else { self.config.load() }?;
         let reuse = match (self.resume, self.force) {
             (true, _) => Reuse::Resume,
             (_, true) => Reuse::Replace,
             _ => Reuse::Refuse,
         };
-        let (job, device) = (Job { config, folder, reuse, deadline, signals }, self.device.open_in(cluster)?);
-        match job.run(&device, Console::new(self.quiet))? {
+        let (job, devices) = (Job { config, folder, reuse, deadline, signals }, self.device.open_for_run(cluster)?);
+        let safeguards =
+            Safeguards { self_check: !self.no_self_check, recoveries: self.recoveries, is_quiet: self.quiet };
+        let (ending, folder) = job.run_guarded(&devices, safeguards)?;
+        match ending {
             Ending::Signalled(signal) => return Ok((128 + signal).into()),
-            Ending::Finished if device.ranks().is_first() => print::paths(&[plot::final_picture(&job.folder)?])?,
+            Ending::Finished if cluster.ranks.is_first() => print::paths(&[plot::final_picture(&folder)?])?,
             Ending::Finished | Ending::OutOfTime => {}
         }
         Ok(ExitCode::SUCCESS)

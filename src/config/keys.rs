@@ -157,7 +157,7 @@ const DUST: &[Key] = &[
          lattice's symmetry exactly, so without it nothing seeds an instability along an axis where all is uniform."),
     key("particles", List(&Table(PARTICLE)), NONE, "Particles listed one by one. Ids follow the order."),
     key("file", Text, NONE,
-        "A CSV or npz file of particles, with columns `x1 x2 x3 v1 v2 v3` (or the axis names) and optionally `mass`."),
+        "A CSV or npz file of particles, with columns `x1 x2 x3 v1 v2 v3` (or the axis names) and optionally `mass`. `id` and a single `species` may stand there too; other columns draw a warning."),
     key("stopping_time", GRAINS, NONE,
         "It may use the gas's `rho` and `cs`, and `dv`, the speed through the gas. `inf` is no drag. \
          Give this or `size`."),

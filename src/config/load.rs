@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use toml_edit::DocumentMut;
-
-use super::node::{Node, Value};
-use super::overrides::Override;
+use super::node::Node;
 use super::source::Source;
-use super::{Extensions, Setup, changes, read};
+use super::{Extensions, Input, Setup, changes, inputs, kept_inputs, read};
 use crate::error::Result;
+use crate::files::have_same_bytes;
 use crate::input;
 use crate::mesh::Mesh;
 
@@ -25,20 +23,35 @@ pub struct Config {
     /// The `[[dust]]` table that each species came from.
     pub(crate) dust_tables: Vec<usize>,
     pub(crate) extensions: Extensions,
+    pub(crate) inputs: Vec<Input>,
 }
 
 impl Config {
     /// Paths in the file start from its folder, and paths in overrides from the working folder.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self> {
+        Self::load_with(path, overrides, &|_| None)
+    }
+
+    /// As [`Config::load`], but a file that is gone is taken from the copies that the run in this folder has kept.
+    pub fn load_to_resume(path: &Path, overrides: &[String], run: &Path) -> Result<Self> {
+        Self::load_with(path, overrides, &|key| Some(kept_inputs(run).join(key)))
+    }
+
+    fn load_with(path: &Path, overrides: &[String], stand_in: &dyn Fn(&str) -> Option<PathBuf>) -> Result<Self> {
         let source = Source::parse(&path.display().to_string(), &input::read_text(path)?, overrides)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::read(&name, source, path.parent().unwrap_or(Path::new("")))
+        Self::read(&name, source, path.parent().unwrap_or(Path::new("")), stand_in)
     }
 
     /// `name` stands for the file in errors. Paths start from the working folder.
     pub fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Self> {
         let file = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
-        Self::read(file.strip_suffix(".toml").unwrap_or(&file), Source::parse(name, text, overrides)?, Path::new(""))
+        Self::read(
+            file.strip_suffix(".toml").unwrap_or(&file),
+            Source::parse(name, text, overrides)?,
+            Path::new(""),
+            &|_| None,
+        )
     }
 
     /// Where its cells lie.
@@ -49,36 +62,40 @@ impl Config {
     /// The first key whose meaning differs from an earlier [`Config::text`], apart from those that
     /// a resumed run may change: its end, its blocks, and when and whether output is written.
     pub fn changed_physics(&self, earlier_text: &str) -> Result<Option<String>> {
-        let earlier = Self::parse("the run's config.toml", earlier_text, &[])?;
+        self.changed_since(earlier_text, None)
+    }
+
+    /// The same for the run in a folder. Of a file that has moved, its kept copy stands in, or else this config's.
+    pub(crate) fn changed_since(&self, earlier_text: &str, run: Option<&Path>) -> Result<Option<String>> {
+        let stand_in = |key: &str| {
+            let kept = run.map(|run| kept_inputs(run).join(key)).filter(|path| path.is_file());
+            kept.or_else(|| Some(self.inputs.iter().find(|input| input.key == key)?.path.clone()))
+        };
+        let source = Source::parse("the run's config.toml", earlier_text, &[])?;
+        let mut earlier = Self::read(&self.name, source, Path::new(""), &stand_in)?;
+        if let (Some(now), Some(then)) = (&self.setup.start_from, &mut earlier.setup.start_from)
+            && have_same_bytes(now, then)
+        {
+            then.clone_from(now);
+        }
         let released = changes::first(&self.setup, &earlier.setup, &self.dust_tables);
         Ok(released.and_then(|()| changes::extensions(self, &earlier)).err())
     }
 
-    fn read(name: &str, source: Source, folder: &Path) -> Result<Self> {
+    fn read(name: &str, source: Source, folder: &Path, stand_in: &dyn Fn(&str) -> Option<PathBuf>) -> Result<Self> {
         let source = Rc::new(source);
         let mut document = source.edited()?;
-        anchor_paths(&Node::root(source.clone(), document.as_item())?, folder, &mut document)?;
+        let inputs = inputs::anchor(&Node::root(source.clone(), document.as_item())?, folder, stand_in, &mut document)?;
         let (setup, extensions, dust_tables) = read::setup(&Node::root(source.clone(), document.as_item())?)?;
         let warnings = source.warnings.take();
-        Ok(Self { name: name.to_string(), setup, text: document.to_string(), warnings, dust_tables, extensions })
+        Ok(Self {
+            name: name.to_string(),
+            setup,
+            text: document.to_string(),
+            warnings,
+            dust_tables,
+            extensions,
+            inputs,
+        })
     }
-}
-
-/// Checks that each file named in the config exists, and makes its path absolute.
-fn anchor_paths(root: &Node, folder: &Path, document: &mut DocumentMut) -> Result<()> {
-    let files = root.get("dust").items().iter().filter_map(|dust| dust.given("file"));
-    let tables = root.get("tables").items().iter().map(|table| table.get("file"));
-    for node in files.chain(tables).chain(root.given("initial").and_then(|initial| initial.given("snapshot"))) {
-        let Value::Text(written) = &node.value else { continue };
-        let path =
-            if node.source.override_of(&node.path).is_some() { PathBuf::from(written) } else { folder.join(written) };
-        let path = std::path::absolute(&path).unwrap_or(path);
-        if !path.is_file() {
-            let help = "a path starts from the config's folder, or in --set from the working folder";
-            return Err(node.error(format!("there is no file `{}`", path.display()), help));
-        }
-        let text = path.to_str().ok_or_else(|| node.error("the file's full path is not UTF-8", "move or rename it"))?;
-        Override::new(&node.path, text.into()).apply(document)?;
-    }
-    Ok(())
 }

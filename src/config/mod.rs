@@ -6,6 +6,7 @@
 mod changes;
 mod constants;
 mod extensions;
+mod inputs;
 mod keys;
 pub mod limits;
 mod load;
@@ -26,6 +27,7 @@ mod units;
 mod words;
 
 pub(crate) use extensions::{Extensions, Start};
+pub(crate) use inputs::{Input, kept_inputs};
 pub use load::Config;
 pub(crate) use read::courant_numbers;
 pub(crate) use scene::Scene;

@@ -19,6 +19,7 @@ mod tally;
 mod team;
 
 pub use backend::Twin;
+pub(crate) use dust::BYTES_PER_PARTICLE;
 
 use crate::solver::{BlockLimits, Model};
 
@@ -39,7 +40,7 @@ pub fn memory_needed(model: &Model) -> u64 {
     let fields = model.fields().len() + usize::from(model.has_dust());
     let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len) * size_of::<f64>();
     let scratch = model.whole_scratch_length() * 2 * size_of::<f64>();
-    (model.layout.block_count() * per_block + scratch + model.particle_count() * dust::BYTES_PER_PARTICLE) as u64
+    (model.layout.block_count() * per_block + scratch + model.particle_count() * BYTES_PER_PARTICLE) as u64
 }
 
 pub(crate) use patch::{Cell, Context, Fields, Parts, stepped};

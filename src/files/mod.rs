@@ -1,7 +1,9 @@
 //! Writing files so that a reader never sees half of one.
 
+mod compare;
 mod npz;
 mod whole;
 
+pub(crate) use compare::have_same_bytes;
 pub use npz::{ArrayWriter, NpzWriter};
 pub use whole::{create_folder, write_whole};

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 
@@ -15,13 +16,30 @@ pub fn write_whole(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::R
         let mut writer = BufWriter::with_capacity(1 << 18, File::create(&temporary)?);
         fill(&mut writer)?;
         writer.into_inner()?.sync_all()?;
-        fs::rename(&temporary, path)
+        patiently(cfg!(windows), || fs::rename(&temporary, path))
     };
     write().map_err(|error| {
         // The first error is the one to report, and the file may never have been created.
         let _ = fs::remove_file(&temporary);
         Error::writing(path, &error)
     })
+}
+
+/// Windows refuses to replace a file that a reader or a virus scanner has open. This tries for four seconds.
+fn patiently(may_be_held: bool, mut replace: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    const SHARING_VIOLATION: i32 = 32;
+    for milliseconds in (0..12).map(|doublings| 1 << doublings).filter(|_| may_be_held) {
+        match replace() {
+            Err(error)
+                if error.kind() == io::ErrorKind::PermissionDenied
+                    || error.raw_os_error() == Some(SHARING_VIOLATION) =>
+            {
+                std::thread::sleep(Duration::from_millis(milliseconds));
+            }
+            outcome => return outcome,
+        }
+    }
+    replace()
 }
 
 /// Creates a folder and its parents, unless they exist.
@@ -42,6 +60,18 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+
+    #[test]
+    fn a_rename_waits_for_a_reader_but_for_nothing_else() {
+        for (kind, tries) in [(io::ErrorKind::PermissionDenied, 4), (io::ErrorKind::NotFound, 1)] {
+            let mut count = 0;
+            let outcome = patiently(true, || {
+                count += 1;
+                if count < 4 { Err(kind.into()) } else { Ok(()) }
+            });
+            assert_eq!((count, outcome.is_ok()), (tries, tries == 4));
+        }
+    }
 
     #[test]
     fn a_failed_write_keeps_the_old_file_and_leaves_nothing_else() {

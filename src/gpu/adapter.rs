@@ -1,17 +1,17 @@
-//! Finds and opens an adapter.
+//! Opens an adapter.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use serde::Serialize;
 use wgpu::{Adapter, DeviceType, Features};
 
-use super::Scatter;
 use super::memo::{self, Memo};
+use super::pipelines::Known;
+use super::{Scatter, polling, receipts};
 use crate::error::{Error, Result};
-use crate::solver::{BlockLimits, Precision};
+use crate::solver::{BlockLimits, KernelChoice, Model, Precision};
 
-/// How the shaders are built. All choices but the precision give the same bits.
+/// How the shaders are built. All choices but the precision give the same bits, unless the driver reorders sums.
 #[derive(Clone, Debug)]
 pub struct Options {
     pub precision: Precision,
@@ -34,109 +34,19 @@ impl Default for Options {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct AdapterSummary {
-    pub name: String,
-    pub backend: String,
-    pub driver: String,
-    pub is_hardware: bool,
-    pub features: Vec<String>,
-    pub max_binding_bytes: u64,
-    pub max_buffer_bytes: u64,
-}
-
-const WIDE_ATOMICS: Features = Features::SHADER_INT64.union(Features::SHADER_INT64_ATOMIC_ALL_OPS);
-
-/// Adapters that run compute shaders, the best first.
-fn ranked_adapters() -> Vec<Adapter> {
-    static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
-    // The clock kernel writes every indirect dispatch, so wgpu need not spend a pass on checking each.
-    let descriptor = wgpu::InstanceDescriptor {
-        flags: wgpu::InstanceFlags::empty(),
-        ..wgpu::InstanceDescriptor::new_without_display_handle()
-    };
-    let chosen = wgpu::Backends::from_env();
-    let descriptor =
-        wgpu::InstanceDescriptor { backends: chosen.unwrap_or(wgpu::Backends::all()), ..descriptor.with_env() };
-    let instance = INSTANCE.get_or_init(|| wgpu::Instance::new(descriptor));
-    let usable = |backends| {
-        let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
-        adapters.retain(|adapter| {
-            adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
-        });
-        adapters
-    };
-    // OpenGL only repeats the devices of a native back end, where there is one.
-    let mut adapters = usable(chosen.unwrap_or(wgpu::Backends::PRIMARY));
-    if adapters.is_empty() && chosen.is_none() {
-        adapters = usable(wgpu::Backends::SECONDARY);
-    }
-    adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
-        DeviceType::DiscreteGpu => 0,
-        DeviceType::IntegratedGpu => 1,
-        DeviceType::VirtualGpu | DeviceType::Other => 2,
-        DeviceType::Cpu => 3,
-    });
-    adapters
-}
-
-pub fn is_hardware(adapter: &Adapter) -> bool {
-    adapter.get_info().device_type != DeviceType::Cpu
-}
-
-pub fn adapters() -> Vec<AdapterSummary> {
-    let named = [
-        ("f64", Features::SHADER_F64),
-        ("64-bit atomics", WIDE_ATOMICS),
-        ("subgroups", Features::SUBGROUP),
-        ("timestamps", Features::TIMESTAMP_QUERY),
-    ];
-    let summary = |adapter: &Adapter| {
-        let (info, limits) = (adapter.get_info(), adapter.limits());
-        AdapterSummary {
-            name: info.name,
-            backend: info.backend.to_string(),
-            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
-            is_hardware: is_hardware(adapter),
-            features: named
-                .iter()
-                .filter(|(_, bits)| adapter.features().contains(*bits))
-                .map(|(name, _)| (*name).to_owned())
-                .collect(),
-            max_binding_bytes: limits.max_storage_buffer_binding_size,
-            max_buffer_bytes: limits.max_buffer_size,
-        }
-    };
-    ranked_adapters().iter().map(summary).collect()
-}
-
-/// The best adapter whose name holds `name`. Among equally good ones, ranks take turns.
-pub fn best_adapter(name: Option<&str>, rank_on_node: usize) -> Result<Adapter> {
-    let mut adapters = ranked_adapters();
-    let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
-    adapters.retain(|adapter| {
-        name.is_none_or(|name| adapter.get_info().name.to_lowercase().contains(&name.to_lowercase()))
-    });
-    let kind = |adapter: &Adapter| (adapter.get_info().device_type, adapter.get_info().backend);
-    match (adapters.first().map(kind), name) {
-        (Some(best), _) => {
-            adapters.retain(|adapter| kind(adapter) == best);
-            Ok(adapters.swap_remove(rank_on_node % adapters.len()))
-        }
-        (None, Some(name)) if !names.is_empty() => Err(Error::input(format!("no adapter is named {name:?}"))
-            .at("--device")
-            .help(format!("use auto, cpu, gpu or part of one of: {}", names.join(", ")))),
-        (None, _) => Err(Error::input("no GPU adapter was found")
-            .at("--device")
-            .help("install your GPU's driver or a software one (Debian: mesa-vulkan-drivers), or use --device cpu")),
-    }
-}
+pub(super) const WIDE_ATOMICS: Features = Features::SHADER_INT64.union(Features::SHADER_INT64_ATOMIC_ALL_OPS);
+const LOST: &str = "the GPU device was lost";
 
 /// An open adapter.
 pub struct Gpu {
     pub options: Options,
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
+    /// See [`receipts`].
+    pub(super) receipt: wgpu::ComputePipeline,
+    /// What the last simulation compiled, which the next may need too.
+    pub(super) spare: Mutex<Known>,
+    adapter: Adapter,
     info: wgpu::AdapterInfo,
     /// The first failure that the driver reported.
     failure: Arc<Mutex<Option<Error>>>,
@@ -181,7 +91,43 @@ impl Gpu {
         };
         device.on_uncaptured_error(Arc::new(move |error| record(&errors, driver_error(&error))));
         device.set_device_lost_callback(move |_, message| record(&losses, device_lost(&message)));
-        Ok(Self { options, device, queue, info, failure })
+        let (receipt, adapter) = (receipts::pipeline(&device), adapter.clone());
+        Ok(Self { options, device, queue, receipt, spare: Mutex::default(), adapter, info, failure })
+    }
+
+    pub(crate) fn reopened(&self) -> Result<Self> {
+        // The lost device may still hold memory.
+        self.device.destroy();
+        Self::open(&self.adapter, self.options.clone())
+    }
+
+    /// Whether it was reset or has dropped work, so that a new device might succeed.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.check().is_err_and(|error| error.cause.starts_with(LOST))
+    }
+
+    /// DX12 without DXC, which has no subgroups. Its compiler takes minutes over a scatter in tiles.
+    pub(crate) fn uses_fxc(&self) -> bool {
+        self.info.backend == wgpu::Backend::Dx12 && !self.adapter.features().contains(Features::SUBGROUP)
+    }
+
+    /// Those worth a trial. The others than the first sum in 32 bits.
+    pub(super) fn strategies(&self) -> &'static [Scatter] {
+        if self.options.precision == Precision::F64 || self.uses_fxc() { &Scatter::ALL[..1] } else { &Scatter::ALL }
+    }
+
+    /// A GPU wants some 100,000 threads in flight; a software driver only pays for the start of each march.
+    pub(super) fn march(&self, model: &Model) -> usize {
+        let usual = if self.is_hardware() { (model.layout.padded_count() / 100_000).clamp(1, 16) } else { 32 };
+        self.options.march.unwrap_or(usual)
+    }
+
+    /// All that a run of this model may come to use.
+    pub(crate) fn kernel_choices(&self, model: &Model) -> Vec<KernelChoice> {
+        let is_tried = model.particle_count() >= super::backend::FEWEST_FOR_TRIAL;
+        let choice =
+            |&scatter| KernelChoice { device: self.name(), scatter: Some(scatter as u8), march: self.march(model) };
+        self.strategies().iter().take(if is_tried { Scatter::ALL.len() } else { 1 }).map(choice).collect()
     }
 
     pub fn name(&self) -> String {
@@ -223,6 +169,18 @@ impl Gpu {
         failure.map_or(Ok(()), |error| Err(error.at(self.name())))
     }
 
+    /// Notes a loss that the driver has not reported, and returns the first failure.
+    pub(super) fn lose(&self, detail: &str) -> Error {
+        let mut failure = self.failure.lock().unwrap_or_else(PoisonError::into_inner);
+        failure.get_or_insert(device_lost(detail)).clone().at(self.name())
+    }
+
+    /// Waits for all that has been submitted.
+    pub(super) fn finish(&self) -> Result<()> {
+        polling::wait_for(&self.device).map_err(|detail| self.lose(&detail))?;
+        self.check()
+    }
+
     pub fn block_limits(&self) -> BlockLimits {
         let quads = self.largest_binding() as usize / (4 * self.options.precision.bytes());
         BlockLimits {
@@ -239,10 +197,9 @@ impl Gpu {
     }
 }
 
-pub(super) fn device_lost(detail: &str) -> Error {
+fn device_lost(detail: &str) -> Error {
     let detail = if detail.is_empty() { "its driver reset it" } else { detail };
-    Error::failure(format!("the GPU device was lost: {detail}"))
-        .help("run again with --resume to continue from the last checkpoint")
+    Error::failure(format!("{LOST}: {detail}")).help("run again with --resume to continue from the last checkpoint")
 }
 
 fn driver_error(error: &wgpu::Error) -> Error {

@@ -1,7 +1,7 @@
 //! Compiles shaders, each once and several at a time.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use rayon::prelude::*;
 
@@ -15,10 +15,12 @@ pub struct Pipeline {
     pub bindings: Vec<(String, u32)>,
 }
 
+/// By source and entry point.
+pub type Known = HashMap<(String, &'static str), Arc<Pipeline>>;
+
 pub struct Pipelines {
     gpu: Arc<Gpu>,
-    /// By source and entry point.
-    known: HashMap<(String, &'static str), Arc<Pipeline>>,
+    known: Known,
     /// What the driver has compiled for this problem, in this run or an earlier one.
     cache: Option<(wgpu::PipelineCache, Memo)>,
 }
@@ -46,6 +48,9 @@ impl Pipelines {
             None => (recipe.source.clone(), recipe.entry),
         };
         let keys: Vec<_> = recipes.iter().map(key).collect();
+        if let Ok(mut spare) = self.gpu.spare.lock() {
+            self.known.extend(keys.iter().filter_map(|key| spare.remove_entry(key)));
+        }
         let mut missing: Vec<_> = keys.iter().filter(|key| !self.known.contains_key(key)).cloned().collect();
         missing.sort_unstable();
         missing.dedup();
@@ -90,6 +95,7 @@ impl Drop for Pipelines {
     fn drop(&mut self) {
         if self.gpu.check().is_ok() && !std::thread::panicking() {
             self.save();
+            *self.gpu.spare.lock().unwrap_or_else(PoisonError::into_inner) = std::mem::take(&mut self.known);
         }
     }
 }

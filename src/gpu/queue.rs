@@ -7,8 +7,8 @@ use std::time::Instant;
 use wgpu::{Buffer, BufferUsages};
 
 use super::Gpu;
-use super::adapter::device_lost;
 use super::prelude::ROW_GROUPS;
+use super::receipts::Receipts;
 use crate::error::{Error, Result};
 use crate::solver::Counters;
 
@@ -35,11 +35,14 @@ pub struct Queue {
     // The pass must end before its encoder does.
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
+    /// Whether the encoder ends in copies or clears that have no receipt yet.
+    has_transfers: bool,
+    receipts: Receipts,
     /// Seconds by kernel, while profiling.
     pub seconds: Option<BTreeMap<String, f64>>,
 }
 
-fn new_buffer(gpu: &Gpu, size: u64, usage: BufferUsages) -> Buffer {
+pub fn new_buffer(gpu: &Gpu, size: u64, usage: BufferUsages) -> Buffer {
     gpu.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }
 
@@ -49,8 +52,12 @@ impl Queue {
         let table = |usage| {
             new_buffer(&gpu, (LAUNCHES[0] + blocks * LAUNCHES[1]) as u64 * LAUNCH_BYTES, BufferUsages::STORAGE | usage)
         };
+        let (launches, mut receipts) = (table(BufferUsages::COPY_DST), Receipts::new(&gpu));
+        receipts.write(&gpu, &launches, 0, &vec![0; launches.size() as usize]);
         Self {
-            launches: table(BufferUsages::COPY_DST),
+            launches,
+            receipts,
+            has_transfers: false,
             groups: table(BufferUsages::INDIRECT),
             counters: Counters::default(),
             known_launches: HashMap::new(),
@@ -63,6 +70,13 @@ impl Queue {
 
     /// A buffer of zeros for shaders.
     pub fn buffer(&mut self, what: &str, bytes: usize) -> Result<Buffer> {
+        let buffer = self.blank(what, bytes)?;
+        // wgpu would do it at the first use, but with no receipt.
+        self.clear(&buffer, 0, None);
+        Ok(buffer)
+    }
+
+    fn blank(&mut self, what: &str, bytes: usize) -> Result<Buffer> {
         let size = (bytes as u64).max(4);
         if size > self.gpu.largest_binding() {
             let (needed, limit) = (size >> 20, self.gpu.largest_binding() >> 20);
@@ -79,7 +93,7 @@ impl Queue {
     }
 
     pub fn filled(&mut self, what: &str, bytes: &[u8]) -> Result<Buffer> {
-        let buffer = self.buffer(what, bytes.len())?;
+        let buffer = self.blank(what, bytes.len())?;
         self.write(&buffer, 0, bytes);
         Ok(buffer)
     }
@@ -88,9 +102,24 @@ impl Queue {
         self.counters.device_bytes -= buffer.size();
     }
 
+    /// With the receipts for all that it holds.
     fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
-        self.pass = None;
-        self.encoder.get_or_insert_with(|| self.gpu.device.create_command_encoder(&Default::default()))
+        if let Some(mut pass) = self.pass.take() {
+            self.receipts.sign_pass(&self.gpu, &mut pass);
+            self.counters.dispatches += 1;
+        }
+        let encoder = self.encoder.get_or_insert_with(|| self.gpu.device.create_command_encoder(&Default::default()));
+        if std::mem::take(&mut self.has_transfers) {
+            self.receipts.sign_transfers(encoder);
+        }
+        encoder
+    }
+
+    /// Transfers that follow each other share a receipt.
+    fn transfer(&mut self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        self.has_transfers = false;
+        record(self.encoder());
+        self.has_transfers = true;
     }
 
     /// A gate is left to the clock kernel, which must come earlier in the same submission.
@@ -157,7 +186,7 @@ impl Queue {
     fn launch_offset(&mut self, launch: [u32; 4]) -> u64 {
         let offset = self.known_launches.len() as u64 * LAUNCH_BYTES;
         *self.known_launches.entry(launch).or_insert_with(|| {
-            self.gpu.queue.write_buffer(&self.launches, offset, bytemuck::cast_slice(&[launch, [0; 4]]));
+            self.receipts.write(&self.gpu, &self.launches, offset, bytemuck::cast_slice(&[launch, [0; 4]]));
             offset
         })
     }
@@ -169,23 +198,27 @@ impl Queue {
     }
 
     pub fn copy(&mut self, from: &Buffer, to: &Buffer, bytes: usize) {
-        self.encoder().copy_buffer_to_buffer(from, 0, to, 0, bytes as u64);
+        self.transfer(|encoder| encoder.copy_buffer_to_buffer(from, 0, to, 0, bytes as u64));
     }
 
     pub fn clear(&mut self, buffer: &Buffer, offset: u64, bytes: Option<u64>) {
-        self.encoder().clear_buffer(buffer, offset, bytes);
+        self.transfer(|encoder| encoder.clear_buffer(buffer, offset, bytes));
     }
 
     /// Takes effect after all that is queued.
     pub fn write(&mut self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
         self.flush();
+        self.catch_up();
         if !bytes.is_empty() {
-            self.gpu.queue.write_buffer(buffer, offset as u64, bytes);
+            self.receipts.write(&self.gpu, buffer, offset as u64, bytes);
         }
     }
 
     pub fn flush(&mut self) {
-        self.pass = None;
+        if self.encoder.is_some() {
+            self.encoder();
+            self.receipts.sign_writes(&self.gpu);
+        }
         if let Some(encoder) = self.encoder.take() {
             self.gpu.queue.submit([encoder.finish()]);
             self.counters.submissions += 1;
@@ -196,33 +229,45 @@ impl Queue {
     pub fn wait(&mut self) -> Result<()> {
         self.encoder();
         self.flush();
-        let polled = self.gpu.device.poll(wgpu::PollType::wait_indefinitely());
-        self.gpu.check()?;
-        polled.map(drop).map_err(|error| device_lost(&error.to_string()))
+        self.gpu.finish()
+    }
+
+    /// Between steps: checks the receipts if many have piled up. The next read reports a failure.
+    pub fn catch_up(&mut self) {
+        if self.receipts.are_due() {
+            drop(self.fetch(&[]));
+        }
     }
 
     /// Ranges of buffers, each an offset and a length, one after another.
     pub fn read(&mut self, ranges: &[(&Buffer, usize, usize)]) -> Result<Vec<u8>> {
-        let total: usize = ranges.iter().map(|range| range.2).sum();
-        if total == 0 {
-            return Ok(Vec::new());
-        }
+        if ranges.iter().all(|range| range.2 == 0) { Ok(Vec::new()) } else { self.fetch(ranges) }
+    }
+
+    /// No byte leaves the device but with the receipts for all the work before it.
+    fn fetch(&mut self, ranges: &[(&Buffer, usize, usize)]) -> Result<Vec<u8>> {
         self.gpu.check()?;
-        let staging = new_buffer(&self.gpu, total as u64, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+        self.encoder();
+        self.receipts.sign_writes(&self.gpu);
+        let (book, claimed) = self.receipts.claim();
+        let (book, total) = (book.clone(), ranges.iter().map(|range| range.2).sum::<usize>());
+        let staging = new_buffer(&self.gpu, total as u64 + claimed, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
         let mut end = 0;
-        for &(buffer, offset, length) in ranges {
+        for &(buffer, offset, length) in ranges.iter().chain([&(&book, 0, claimed as usize)]) {
             self.encoder().copy_buffer_to_buffer(buffer, offset as u64, &staging, end, length as u64);
             end += length as u64;
         }
         self.flush();
         let (sender, receiver) = futures_intrusive::channel::shared::oneshot_channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        let polled = self.gpu.device.poll(wgpu::PollType::wait_indefinitely());
-        self.gpu.check()?;
-        polled.map_err(|error| device_lost(&error.to_string()))?;
-        pollster::block_on(receiver.receive()).and_then(std::result::Result::ok).ok_or_else(|| device_lost(""))?;
-        self.counters.bytes_read_back += total as u64;
-        Ok(staging.get_mapped_range(..).map_err(|error| device_lost(&error.to_string()))?.to_vec())
+        self.gpu.finish()?;
+        pollster::block_on(receiver.receive()).and_then(std::result::Result::ok).ok_or_else(|| self.gpu.lose(""))?;
+        self.counters.bytes_read_back += end;
+        let mut bytes = staging.get_mapped_range(..).map_err(|error| self.gpu.lose(&error.to_string()))?.to_vec();
+        if !self.receipts.check(&self.gpu, &bytes.split_off(total)) {
+            return Err(self.gpu.lose("it has dropped part of its work"));
+        }
+        Ok(bytes)
     }
 }
 

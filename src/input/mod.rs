@@ -12,6 +12,7 @@ mod text;
 pub use npy::{Array, MAX_ARRAY_VALUES};
 pub use npz::Npz;
 pub(crate) use pairs::read_pairs;
+pub(crate) use particles::read_particles_noting;
 pub use particles::{
     MAX_CSV_BYTES, MAX_PARTICLE_ROWS, ParticleRow, particles_from_csv, particles_from_npz, read_particles,
 };

@@ -32,22 +32,32 @@ impl ParticleRow {
 
 /// The file's content, not its name, says whether it is CSV or npz.
 pub fn read_particles(path: &Path, geometry: Geometry) -> Result<Vec<ParticleRow>> {
+    read_particles_noting(path, geometry, &mut Vec::new())
+}
+
+/// The same, with the quoted names of the columns that it does not know.
+pub(crate) fn read_particles_noting(
+    path: &Path,
+    geometry: Geometry,
+    unknown: &mut Vec<String>,
+) -> Result<Vec<ParticleRow>> {
     let mut source = file::open(path)?;
     let rows = if path.is_file() && is_zip(&mut source).map_err(|error| file::unreadable(path, &error))? {
-        Npz::new(BufReader::new(source)).and_then(|npz| from_npz::rows(&npz, geometry))
+        Npz::new(BufReader::new(source)).and_then(|npz| from_npz::rows(&npz, geometry, unknown))
     } else {
-        particles_from_csv(&file::read_limited(source, path, MAX_CSV_BYTES)?, geometry)
+        let bytes = file::read_limited(source, path, MAX_CSV_BYTES)?;
+        text::decode(&bytes).and_then(|text| from_csv::rows(&text, geometry, unknown))
     };
     rows.map_err(|error| file::in_file(error, path))
 }
 
 pub fn particles_from_csv(bytes: &[u8], geometry: Geometry) -> Result<Vec<ParticleRow>> {
     file::check_size(bytes.len() as u64, MAX_CSV_BYTES)?;
-    from_csv::rows(&text::decode(bytes)?, geometry)
+    from_csv::rows(&text::decode(bytes)?, geometry, &mut Vec::new())
 }
 
 pub fn particles_from_npz(bytes: &[u8], geometry: Geometry) -> Result<Vec<ParticleRow>> {
-    from_npz::rows(&Npz::new(Cursor::new(bytes))?, geometry)
+    from_npz::rows(&Npz::new(Cursor::new(bytes))?, geometry, &mut Vec::new())
 }
 
 pub(super) fn is_zip(source: &mut std::fs::File) -> std::io::Result<bool> {

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::anchor::Anchor;
 use super::{Bookmark, RunFile};
 use crate::clumps;
-use crate::config::{Config, Setup};
+use crate::config::{Config, Setup, kept_inputs};
 use crate::error::{Error, Result};
-use crate::files::{create_folder, write_whole};
+use crate::files::{create_folder, have_same_bytes, write_whole};
 
 /// What to do with a run that the folder already holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,7 @@ struct Earlier {
 pub struct Folder {
     path: PathBuf,
     lock: Option<File>,
+    anchor: Anchor,
     earlier_name: Option<String>,
     /// The earlier run's.
     files: Vec<RunFile>,
@@ -68,7 +70,13 @@ impl Folder {
                 .at(path.display())
                 .help("continue it with --resume, replace it with --force, or give --out another folder"));
         }
-        let folder = Self { path: path.into(), lock, earlier_name: earlier.map(|earlier| earlier.name), files };
+        let folder = Self {
+            path: path.into(),
+            lock,
+            anchor: Anchor::at(path),
+            earlier_name: earlier.map(|earlier| earlier.name),
+            files,
+        };
         folder.protect(setup.start_from.as_deref())?;
         Ok(folder)
     }
@@ -81,6 +89,11 @@ impl Folder {
                 .help("give --out another folder, or start from a copy of the snapshot"));
         }
         Ok(())
+    }
+
+    /// Its new path, if it is no longer at this one.
+    pub(crate) fn moved_from(&self, path: &Path) -> Result<Option<PathBuf>> {
+        self.anchor.moved_from(path)
     }
 
     /// False on a file system without locks.
@@ -129,6 +142,28 @@ impl Folder {
             }
             file.remove(&self.path)
         })
+    }
+
+    /// Keeps a copy of each file that the config names. A run that is resumed keeps those that it has.
+    pub(crate) fn keep_inputs(&self, config: &Config, is_resumed: bool) -> Result<()> {
+        /// A larger file is linked where the file system allows.
+        const MOST_COPIED: u64 = 64 << 20;
+        let folder = kept_inputs(&self.path);
+        for input in &config.inputs {
+            let copy = folder.join(&input.key);
+            if (is_resumed && copy.is_file()) || have_same_bytes(&input.path, &copy) {
+                continue;
+            }
+            create_folder(&folder)?;
+            let _ = fs::remove_file(&copy);
+            let is_large = fs::metadata(&input.path).is_ok_and(|file| file.len() > MOST_COPIED);
+            if !(is_large && input.path.canonicalize().and_then(|path| fs::hard_link(path, &copy)).is_ok()) {
+                write_whole(&copy, |out| std::io::copy(&mut File::open(&input.path)?, out).map(drop))?;
+            }
+        }
+        let held = fs::read_dir(&folder).into_iter().flatten().flatten();
+        held.filter(|file| config.inputs.iter().all(|input| file.file_name() != *input.key))
+            .try_for_each(|file| fs::remove_file(file.path()).map_err(|error| Error::writing(&file.path(), &error)))
     }
 
     pub fn write_config(&self, config: &Config) -> Result<()> {

@@ -3,12 +3,15 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
+use super::RunFile;
 use crate::error::{Error, Result};
 use crate::mesh::{Block, cells_between};
+use crate::solver::Ranks;
 
 const _: () = assert!(cfg!(target_endian = "little"), "values are stored as they lie in memory");
 
@@ -62,6 +65,41 @@ pub(super) fn read_values<T: Pod>(mut file: &File, start: u64, count: usize) -> 
     Ok(values)
 }
 
+/// A rank's share of a file, in a scratch file of the run's folder.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Spool {
+    name: String,
+    pub pieces: Vec<Piece>,
+}
+
+impl Spool {
+    /// Fills one on the way to the file `target`. Another node may read it over NFS, which caches by name: so no name
+    /// is used twice, and the file is synced.
+    pub fn fill(target: &Path, ranks: &dyn Ranks, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<Self> {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
+        let name = format!("graindrift-share-{}-{:x}-{now:x}", ranks.rank(), std::process::id());
+        let (mut spool, folder) = (Self { name, pieces: Vec::new() }, target.parent().unwrap_or(Path::new("")));
+        let failed = |error| Error::writing(target, &error);
+        let write = || {
+            let mut file =
+                BufWriter::with_capacity(1 << 18, File::create(spool.file().inside(folder)).map_err(failed)?);
+            let mut writer = PieceWriter::new(&mut file, target);
+            fill(&mut writer)?;
+            let pieces = writer.pieces;
+            file.flush()
+                .and_then(|()| if ranks.is_first() { Ok(()) } else { file.get_ref().sync_all() })
+                .map_err(failed)?;
+            Ok(pieces)
+        };
+        spool.pieces = write().inspect_err(|_| drop(spool.file().remove(folder)))?;
+        Ok(spool)
+    }
+
+    pub fn file(&self) -> RunFile {
+        RunFile::Scratch(self.name.clone())
+    }
+}
+
 /// Writes pieces one after another.
 pub(super) struct PieceWriter<'a> {
     out: &'a mut dyn Write,
@@ -74,17 +112,6 @@ pub(super) struct PieceWriter<'a> {
 impl<'a> PieceWriter<'a> {
     pub fn new(out: &'a mut dyn Write, path: &'a Path) -> Self {
         Self { out, path, length: 0, pieces: Vec::new() }
-    }
-
-    /// Fills a scratch file on the way to the file `target`.
-    pub fn spool(part: &Path, target: &Path, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<Vec<Piece>> {
-        let failed = |error| Error::writing(target, &error);
-        let mut file = BufWriter::with_capacity(1 << 18, File::create(part).map_err(failed)?);
-        let mut writer = PieceWriter::new(&mut file, target);
-        fill(&mut writer)?;
-        let pieces = writer.pieces;
-        file.flush().map_err(failed)?;
-        Ok(pieces)
     }
 
     pub fn begin(&mut self, block: &Block, particles: usize) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, RunFile};
@@ -24,6 +24,15 @@ pub enum Status {
     Finished,
     Interrupted,
     Failed,
+}
+
+/// Of a GPU's self-check.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "result", rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    Passed { cells: usize, particles: usize, steps: u64, difference: f64, tolerance: f64, seconds: f64 },
+    NotMade { reason: String },
+    TurnedOff,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -51,6 +60,10 @@ pub struct Record {
     units: Option<Units>,
     profiles: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) checkpoint_step: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) self_check: Option<Verdict>,
+    pub(crate) recoveries: u32,
     #[serde(flatten)]
     modules: BTreeMap<&'static str, Value>,
 }
@@ -81,6 +94,9 @@ impl Record {
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
             warnings: Vec::new(),
+            checkpoint_step: None,
+            self_check: None,
+            recoveries: 0,
             modules: model
                 .extensions
                 .modules
@@ -90,13 +106,30 @@ impl Record {
         }
     }
 
-    /// Those of the run in a folder; none if it has no record that can be read.
+    /// That of the run in a folder; null if it has none that can be read.
+    fn earlier(folder: &Path) -> Value {
+        let bytes = std::fs::read(RunFile::Record.inside(folder)).unwrap_or_default();
+        serde_json::from_slice(&bytes).ok().filter(Value::is_object).unwrap_or_default()
+    }
+
     pub(crate) fn earlier_warnings(folder: &Path) -> Vec<String> {
-        let record = std::fs::read(RunFile::Record.inside(folder)).ok();
-        let record = record.and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
-        record
-            .and_then(|mut record| serde_json::from_value(record.get_mut("warnings")?.take()).ok())
-            .unwrap_or_default()
+        serde_json::from_value(Self::earlier(folder)["warnings"].take()).unwrap_or_default()
+    }
+
+    /// Whether the run in a folder has written a checkpoint. An older record tells only by how the run ended.
+    pub(crate) fn had_checkpoint(folder: &Path) -> bool {
+        let record = Self::earlier(folder);
+        let has_ended = record["status"] == "finished" || record["status"] == "interrupted";
+        record.get("checkpoint_step").map_or(has_ended, Value::is_u64)
+    }
+
+    /// If it still says `running`, and can be written.
+    pub(crate) fn close_as_failed(folder: &Path, cause: &str) {
+        let mut record = Self::earlier(folder);
+        if record["status"] == "running" {
+            (record["status"], record["error"]) = (json!(Status::Failed), json!(cause));
+            let _ = reserve().remove(folder).and_then(|()| write_json(folder, &record));
+        }
     }
 
     /// Sets space aside for the last record, so that a run can still say that it has failed when the disk is full.
@@ -110,11 +143,15 @@ impl Record {
         if self.status != Status::Running {
             reserve().remove(folder)?;
         }
-        write_whole(&RunFile::Record.inside(folder), |file| {
-            serde_json::to_writer_pretty(&mut *file, self)?;
-            file.write_all(b"\n")
-        })
+        write_json(folder, self)
     }
+}
+
+fn write_json(folder: &Path, record: &impl Serialize) -> Result<()> {
+    write_whole(&RunFile::Record.inside(folder), |file| {
+        serde_json::to_writer_pretty(&mut *file, record)?;
+        file.write_all(b"\n")
+    })
 }
 
 fn reserve() -> RunFile {

@@ -1,5 +1,6 @@
 //! The tables that get rows at the diagnostics' cadence: diagnostics, tracks and profiles.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -13,6 +14,9 @@ use crate::solver::{ProfileValues, Simulation};
 
 /// The columns of diagnostics.csv that count something.
 const COUNTS: [&str; 3] = ["particles", "particles_lost", "particles_injected"];
+
+/// Bytes, by the file's name.
+pub(crate) type TableSizes = BTreeMap<String, u64>;
 
 /// Empty on every rank but the first.
 #[derive(Default)]
@@ -104,9 +108,25 @@ impl Series {
         self.tracks.as_mut().map_or(Ok(()), |table| table.append(tracks))
     }
 
+    fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.diagnostics.iter().chain(&self.tracks).chain(&self.profiles)
+    }
+
+    pub(crate) fn sizes(&self) -> TableSizes {
+        self.tables().map(Table::size).collect()
+    }
+
+    /// The names of those that have lost rows, just after opening: against their sizes and last step at a checkpoint.
+    pub(crate) fn cut_short(&self, sizes: &TableSizes, step: Option<u64>) -> Vec<String> {
+        // Tracks end when their particles leave, so only the size tells.
+        let ends_early = |table: &Table| table.last_step != step && table.size().0 != RunFile::Tracks.to_string();
+        let has_shrunk = |table: &Table| sizes.get(&table.size().0).is_some_and(|&size| table.size().1 < size);
+        self.tables().filter(|table| ends_early(table) || has_shrunk(table)).map(|table| table.size().0).collect()
+    }
+
     /// Waits until the rows are on the disk.
     pub fn sync(&self) -> Result<()> {
-        self.diagnostics.iter().chain(&self.tracks).chain(&self.profiles).try_for_each(Table::sync)
+        self.tables().try_for_each(Table::sync)
     }
 }
 

@@ -70,6 +70,11 @@ impl Table {
         Ok(())
     }
 
+    /// Its file's name, and its bytes.
+    pub fn size(&self) -> (String, u64) {
+        (self.path.file_name().unwrap_or_default().to_string_lossy().into(), self.length)
+    }
+
     pub fn sync(&self) -> Result<()> {
         self.file.sync_data().map_err(|error| Error::writing(&self.path, &error))
     }

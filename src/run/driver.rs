@@ -1,17 +1,33 @@
 //! The loop: step to the next appointment, write what is due, and see whether to stop.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::appointments::{Appointments, early};
+use super::job::Attempt;
 use super::wall_clock::WallClock;
 use super::warnings::Watch;
 use super::{Console, Ending, Job, duration, rounded};
 use crate::error::{Error, Result};
-use crate::output::{Bookmark, Checkpoint, Record, RunFile, Series, SnapshotWriter, Status};
+use crate::output::{Bookmark, Checkpoint, Folder, Record, RunFile, Series, SnapshotWriter, Status};
 use crate::solver::Simulation;
+
+/// Where a run writes and speaks.
+pub(super) struct Outputs<'a> {
+    /// The first rank's.
+    pub folder: Option<Folder>,
+    pub attempt: &'a Attempt,
+    pub record: Record,
+    pub series: Series,
+    pub console: Console,
+}
 
 pub(super) struct Driver<'a> {
     job: &'a Job,
+    attempt: &'a Attempt,
+    folder: Option<Folder>,
+    /// Where the folder is now.
+    path: PathBuf,
     simulation: Simulation,
     bookmark: Bookmark,
     record: Record,
@@ -33,21 +49,17 @@ struct Alerts {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(
-        job: &'a Job,
-        simulation: Simulation,
-        bookmark: Bookmark,
-        record: Record,
-        series: Series,
-        console: Console,
-        watch: Watch,
-    ) -> Self {
+    pub fn new(job: &'a Job, simulation: Simulation, bookmark: Bookmark, outputs: Outputs<'a>, watch: Watch) -> Self {
+        let Outputs { folder, attempt, record, series, console } = outputs;
         let setup = &job.config.setup;
         let checkpoint_bytes = Checkpoint::bytes(setup.grid.cell_count() as u64, record.particles);
         Self {
             snapshots: SnapshotWriter::new(&job.folder),
             wall: WallClock::new(job.deadline, setup.output.checkpoint_wall_time, checkpoint_bytes),
             saved_step: bookmark.row_step.map(|_| simulation.steps()),
+            path: job.folder.clone(),
+            folder,
+            attempt,
             watch,
             job,
             simulation,
@@ -61,6 +73,7 @@ impl<'a> Driver<'a> {
     pub fn run(mut self) -> Result<Ending> {
         let ending = self.step_and_write().and_then(|ending| {
             self.record.status = if ending == Ending::Finished { Status::Finished } else { Status::Interrupted };
+            self.follow_folder()?;
             self.write_record().map(|()| ending)
         });
         self.console.end_progress();
@@ -109,7 +122,7 @@ impl<'a> Driver<'a> {
             }
             match alerts.stop {
                 Some(ending) if !self.is_over() => return Ok(ending),
-                _ if alerts.record => self.write_record()?,
+                _ if alerts.record => self.renew_record()?,
                 _ => {}
             }
         }
@@ -195,6 +208,7 @@ impl<'a> Driver<'a> {
     fn write_snapshot(&mut self) -> Result<()> {
         let step = Some(self.simulation.steps());
         if self.bookmark.snapshot_step != step {
+            self.follow_folder()?;
             let file = RunFile::Snapshot(self.bookmark.snapshots);
             self.snapshots.begin(&mut self.simulation, &file, self.bookmark.time)?;
             self.bookmark.snapshots += 1;
@@ -207,9 +221,14 @@ impl<'a> Driver<'a> {
         let (started, step) = (Instant::now(), Some(self.simulation.steps()));
         if self.saved_step != step {
             self.settle()?;
-            Checkpoint::write(&self.job.folder, &mut self.simulation, &self.job.config.text, self.bookmark)?;
-            self.saved_step = step;
+            self.follow_folder()?;
+            let (text, tables) = (&self.job.config.text, self.series.sizes());
+            Checkpoint::write_with(&self.path, &mut self.simulation, text, self.bookmark, tables)?;
+            let is_first = std::mem::replace(&mut self.saved_step, step).is_none();
             self.wall.note_checkpoint(started);
+            if is_first {
+                self.renew_record()?;
+            }
         }
         Ok(())
     }
@@ -221,7 +240,33 @@ impl<'a> Driver<'a> {
         ranks.agree(self.series.sync())
     }
 
+    /// Before each file: the folder may have been renamed, and its old name be another run's. Collective.
+    fn follow_folder(&mut self) -> Result<()> {
+        let moved = self.folder.as_ref().map_or(Ok(None), |folder| folder.moved_from(&self.path));
+        let moved = self.simulation.ranks().gather_results(moved).inspect_err(|_| self.attempt.note_folder(None))?;
+        moved.into_iter().flatten().for_each(|path| self.move_to(path));
+        Ok(())
+    }
+
+    fn move_to(&mut self, path: PathBuf) {
+        self.console.warn(&format!("the run's folder has moved, and the run goes on in {}", path.display()));
+        self.snapshots.move_to(&path);
+        self.attempt.note_folder(Some(&path));
+        self.path = path;
+    }
+
+    /// A reader that holds run.json open must not end the run. Collective.
+    fn renew_record(&mut self) -> Result<()> {
+        self.follow_folder()?;
+        if let Err(error) = self.write_record() {
+            self.watch.tell(&self.console, format!("run.json could not be renewed: {}", error.cause));
+            self.record.warnings.clone_from(&self.watch.said);
+        }
+        Ok(())
+    }
+
     fn update_record(&mut self) {
+        self.record.checkpoint_step = self.saved_step;
         (self.record.steps, self.record.time) = (self.simulation.steps(), self.bookmark.time);
         self.record.stepping_seconds = self.bookmark.stepping_seconds;
         self.record.counters = self.simulation.counters();
@@ -230,7 +275,7 @@ impl<'a> Driver<'a> {
     fn write_record(&mut self) -> Result<()> {
         self.update_record();
         self.wall.note_record();
-        self.simulation.ranks().on_first(|| self.record.write(&self.job.folder))
+        self.simulation.ranks().on_first(|| self.record.write(&self.path))
     }
 
     /// Leaves what it can for the user to look at. The first error stays the one that is reported.
@@ -239,20 +284,25 @@ impl<'a> Driver<'a> {
         self.bookmark.time = clock.now();
         self.update_record();
         (self.record.status, self.record.error) = (Status::Failed, Some(error.cause.clone()));
-        if ranks.is_first() {
-            let _ = self.record.write(&self.job.folder);
+        match self.folder.as_ref().map(|folder| folder.moved_from(&self.path)) {
+            Some(Ok(moved)) => {
+                moved.into_iter().for_each(|path| self.move_to(path));
+                let _ = self.record.write(&self.path);
+            }
+            Some(Err(_)) => self.attempt.note_folder(None),
+            None => {}
         }
         let mut help: Vec<String> = error.help.iter().cloned().collect();
         // Every rank sees these faults at once. After any other the state is sound, or out of reach.
-        if clock.peaks.has_fault() || clock.has_collapsed {
+        if (clock.peaks.has_fault() || clock.has_collapsed) && self.follow_folder().is_ok() {
             let saved = self.snapshots.begin(&mut self.simulation, &RunFile::FailedState, clock.now());
             help.push(match saved.and_then(|()| self.snapshots.finish(ranks.as_ref())) {
-                Ok(()) => format!("the failed state is in {}", RunFile::FailedState.inside(&self.job.folder).display()),
+                Ok(()) => format!("the failed state is in {}", RunFile::FailedState.inside(&self.path).display()),
                 Err(second) => format!("the failed state could not be saved: {}", second.cause),
             });
         }
         if let Some(step) = self.saved_step {
-            let path = RunFile::Checkpoint(step).inside(&self.job.folder);
+            let path = RunFile::Checkpoint(step).inside(&self.path);
             help.push(format!("the last good checkpoint is {}", path.display()));
         }
         Error { help: (!help.is_empty()).then(|| help.join("\n        ")), ..error }

@@ -1,17 +1,19 @@
 //! From a config to a simulation in its folder. Nothing in the folder changes until the simulation is loaded.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::driver::Driver;
+use super::driver::{Driver, Outputs};
 use super::warnings::{Watch, opening_warnings};
 use super::{Console, Needs, Room, Signals, resume, rounded};
 use crate::config::{Config, Scene};
 use crate::device::Device;
-use crate::error::Result;
-use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series};
+use crate::error::{Error, Result};
+use crate::gpu;
+use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series, TableSizes, Verdict};
 use crate::solver::{Model, Source};
+use crate::verify::self_check::check_device;
 
 /// A run to carry out. Every rank gets the same job.
 #[derive(Clone, Debug)]
@@ -32,6 +34,38 @@ pub enum Ending {
     Signalled(u8),
 }
 
+/// One try at a job: what it is told, and what it leaves known if it fails.
+pub(super) struct Attempt {
+    checks_device: bool,
+    recoveries: u32,
+    /// Where the folder is now, and whether it is this run's.
+    trail: Mutex<(PathBuf, bool)>,
+}
+
+impl Attempt {
+    pub fn new(job: &Job, checks_device: bool, recoveries: u32) -> Self {
+        Self { checks_device, recoveries, trail: Mutex::new((job.folder.clone(), false)) }
+    }
+
+    fn trail(&self) -> MutexGuard<'_, (PathBuf, bool)> {
+        self.trail.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn folder(&self) -> PathBuf {
+        self.trail().0.clone()
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.trail().1
+    }
+
+    /// None if the folder is out of reach.
+    pub fn note_folder(&self, folder: Option<&Path>) {
+        let path = folder.map_or_else(|| self.folder(), Path::to_owned);
+        *self.trail() = (path, folder.is_some());
+    }
+}
+
 impl Job {
     /// A new run, with no deadline and deaf to signals.
     pub fn new(config: Config, folder: impl Into<PathBuf>) -> Self {
@@ -41,11 +75,16 @@ impl Job {
     /// Only rank 0 uses its console. Every rank returns the same, unless one rank's device fails in the middle of a
     /// step: then that rank alone returns, and its caller must end the others. Collective.
     pub fn run(&self, device: &Device, console: Console) -> Result<Ending> {
-        let ranks = device.ranks();
+        self.attempt(device, console, &Attempt::new(self, false, 0))
+    }
+
+    pub(super) fn attempt(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
+        let (ranks, device) = (device.ranks(), &device.in_agreement());
         let console = if ranks.is_first() { console } else { Console::silent() };
         console.note(&format!("Running on {}", device.summary()));
-        let model = ranks.agree(device.model_for(&self.config))?;
-        let warnings = opening_warnings(&self.config, &model);
+        let model =
+            ranks.agree(Room::memory().check_grid(&self.config).and_then(|()| device.model_for(&self.config)))?;
+        let warnings = [opening_warnings(&self.config, &model), device.doubts()].concat();
         warnings.iter().for_each(|warning| console.warn(warning));
         ranks.agree(Room::memory().check_memory(&Needs::of(device, &model), &model))?;
 
@@ -74,7 +113,8 @@ impl Job {
             (record.steps, record.time) = (checkpoint.step(), bookmark.time);
             record.particles = checkpoint.particle_count();
         }
-        let watch = match step {
+        (record.checkpoint_step, record.recoveries) = (step, attempt.recoveries);
+        let mut watch = match step {
             Some(_) => Watch::new(
                 warnings,
                 &Record::earlier_warnings(&self.folder),
@@ -82,15 +122,33 @@ impl Job {
             ),
             None => Watch::new(warnings, &[], None),
         };
+        record.self_check = self.prove(device, &model, attempt)?;
+        if let Some(Verdict::NotMade { reason }) = &record.self_check {
+            watch.tell(&console, format!("the GPU's self-check could not be made: {reason}"));
+        }
         record.warnings.clone_from(&watch.said);
+        let sizes = checkpoint.as_ref().map_or_else(TableSizes::new, |checkpoint| checkpoint.tables().clone());
         let saved = checkpoint.as_mut().map(|checkpoint| (checkpoint.progress(), checkpoint as &mut dyn Source));
         let simulation = device.load(model, saved)?;
         drop(checkpoint);
 
         self.signals.defer();
-        let series = folder.as_ref().map(|folder| self.furnish(folder, kept, &record, &console));
+        let series = folder.as_ref().map(|folder| self.furnish(folder, kept, &record));
         let series = ranks.agree(series.transpose())?.unwrap_or_default();
-        Driver::new(self, simulation, bookmark, record, series, console, watch).run()
+        attempt.note_folder(Some(&self.folder));
+        for name in series.cut_short(&sizes, bookmark.row_step) {
+            watch
+                .tell(&console, format!("{name} has lost rows from before the checkpoint; they are not written again"));
+        }
+        record.warnings.clone_from(&watch.said);
+        Driver::new(self, simulation, bookmark, Outputs { folder, attempt, record, series, console }, watch).run()
+    }
+
+    /// Each rank checks its own GPU. Collective.
+    fn prove(&self, device: &Device, model: &Model, attempt: &Attempt) -> Result<Option<Verdict>> {
+        let check =
+            |_| if attempt.checks_device { check_device(&self.config, model, device) } else { Ok(Verdict::TurnedOff) };
+        device.ranks().agree(device.gpu().map(check).transpose())
     }
 
     fn claim(&self, console: &Console) -> Result<Folder> {
@@ -109,23 +167,19 @@ impl Job {
     }
 
     /// The record comes first: it is what marks the other files as a run's.
-    fn furnish(
-        &self,
-        folder: &Folder,
-        kept: Option<(u64, &Bookmark)>,
-        record: &Record,
-        console: &Console,
-    ) -> Result<Series> {
+    fn furnish(&self, folder: &Folder, kept: Option<(u64, &Bookmark)>, record: &Record) -> Result<Series> {
+        if folder.moved_from(&self.folder)?.is_some() {
+            return Err(Error::input("the run's folder was moved as the run started")
+                .at(self.folder.display())
+                .help("start it again"));
+        }
         folder.clear(kept)?;
         record.write(&self.folder)?;
         folder.write_config(&self.config)?;
+        folder.keep_inputs(&self.config, kept.is_some())?;
         Record::reserve_space(&self.folder)?;
         let row_step = kept.and_then(|(_, bookmark)| bookmark.row_step);
-        let series = Series::open_for(&self.folder, Scene::new(&self.config.setup, &self.config.mesh()), row_step)?;
-        if series.kept_step() != row_step {
-            console.warn("diagnostics.csv has lost rows from before the checkpoint; they are not written again");
-        }
-        Ok(series)
+        Series::open_for(&self.folder, Scene::new(&self.config.setup, &self.config.mesh()), row_step)
     }
 }
 
@@ -139,6 +193,13 @@ impl Device {
         };
         let caveat = if self.is_software() { " (a software adapter, not a GPU; --device cpu is faster)" } else { "" };
         format!("{}, f{precision}{ranks}{caveat}", self.name())
+    }
+
+    fn doubts(&self) -> Vec<String> {
+        let Some(gpu) = self.gpu().filter(|gpu| gpu.is_hardware()) else { return Vec::new() };
+        let fxc = "DX12 has only its old shader compiler, FXC, so the run starts slowly and forgoes the faster kernels; \
+                   put dxcompiler.dll beside the program, or use WGPU_BACKEND=vulkan";
+        gpu::assignment_doubt().into_iter().chain(gpu.uses_fxc().then(|| fxc.into())).collect()
     }
 
     /// Whether shaders run on the CPU.

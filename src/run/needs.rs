@@ -1,6 +1,7 @@
 //! What a run will take, predicted without allocating its state.
 
-use crate::config::Setup;
+use crate::config::{DustSource, ListedParticle, Setup};
+use crate::cpu;
 use crate::device::Device;
 use crate::output::{Checkpoint, SnapshotWriter};
 use crate::solver::{Migrant, Model};
@@ -8,6 +9,8 @@ use crate::state::Particle;
 
 /// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver and its compiler.
 const PROGRAM_BYTES: [u64; 2] = [16 << 20, 160 << 20];
+/// For each cell along an axis.
+pub(super) const AXIS_BYTES: usize = 96;
 /// Particles that are loaded at a time.
 const LOADED_AT_ONCE: u64 = 1 << 18;
 /// A number in a table, with its comma.
@@ -55,7 +58,8 @@ impl Needs {
             + 8 * cells * model.declared.saved().count() as u64;
         let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles);
         let device_bytes = device.memory_needed(model);
-        let host_bytes = PROGRAM_BYTES[usize::from(device.gpu().is_some())] + passing_bytes(model, device);
+        let host_bytes =
+            PROGRAM_BYTES[usize::from(device.gpu().is_some())] + standing_bytes(setup) + passing_bytes(model, device);
         let is_state_on_host = device.gpu().is_none() || device.is_software();
         Self {
             device_bytes,
@@ -82,7 +86,15 @@ impl Needs {
     }
 }
 
-/// The most that passes through the host at a time: a parcel being loaded, a block being written, or the last picture.
+/// What the config and the model hold: tables along each axis, and the copies of listed particles.
+fn standing_bytes(setup: &Setup) -> u64 {
+    let listed = setup.species.iter().map(|it| if let DustSource::List(list) = &it.source { list.len() } else { 0 });
+    (AXIS_BYTES * setup.grid.shape().iter().sum::<usize>() + 4 * size_of::<ListedParticle>() * listed.sum::<usize>())
+        as u64
+}
+
+/// The most that passes through the host at a time: a parcel being loaded, the blocks that the twin is sorting, a block
+/// being written, or the last picture.
 fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let setup = &model.setup;
     let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
@@ -94,7 +106,9 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let writing = 152 * block_cells
         + (size_of::<Particle>() as u64 + read_back) * block_particles
         + SnapshotWriter::BUFFER_BYTES.min(SnapshotWriter::bytes(cells, particles));
-    (stored + parcel).max(writing).max(16 * cells)
+    let sorters = if device.gpu().is_some() { 0 } else { rayon::current_num_threads().min(model.layout.block_count()) };
+    let sorting = (sorters * cpu::BYTES_PER_PARTICLE) as u64 * block_particles;
+    (stored + parcel).max(sorting).max(writing).max(16 * cells)
 }
 
 fn row_fields(setup: &Setup) -> usize {

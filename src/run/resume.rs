@@ -6,15 +6,22 @@ use super::Console;
 use super::appointments::early;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::output::{Checkpoint, Folder, RunFile};
+use crate::output::{Checkpoint, Folder, Record, RunFile};
 
 /// The step of the checkpoint to continue from; none to start from the beginning.
 pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
     let Some(step) = Checkpoint::first_sound(path, &folder.checkpoints(), |warning| console.warn(&warning))? else {
-        return folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text)).map(|()| None);
+        if Record::had_checkpoint(path) {
+            return Err(Error::input("the run's checkpoints are gone, and starting over would erase its results")
+                .at(path.display())
+                .help(
+                    "restore one, start a new run from a snapshot with `initial.snapshot`, or start again with --force",
+                ));
+        }
+        return folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path)).map(|()| None);
     };
     let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(path))?;
-    check_physics(config, checkpoint.config_text())?;
+    check_physics(config, checkpoint.config_text(), path)?;
     let (time, reached) = (config.setup.time, checkpoint.bookmark().time);
     let passed = |key: &str, place: String| {
         Err(Error::input(format!("the run is already at {place}, past this end"))
@@ -30,8 +37,8 @@ pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Co
     Ok(Some(step))
 }
 
-fn check_physics(config: &Config, earlier_text: &str) -> Result<()> {
-    let Some(key) = config.changed_physics(earlier_text)? else { return Ok(()) };
+fn check_physics(config: &Config, earlier_text: &str, run: &Path) -> Result<()> {
+    let Some(key) = config.changed_since(earlier_text, Some(run))? else { return Ok(()) };
     Err(Error::input(format!("`{key}` differs from the run that is to be resumed")).at(key).help(
         "restore the value in the run's config.toml; to change the physics, start again with --force, \
          or start a new run from a snapshot with `initial.snapshot`",

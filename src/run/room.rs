@@ -4,7 +4,9 @@ use std::path::Path;
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::needs::AXIS_BYTES;
 use super::{Needs, bytes};
+use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::solver::Model;
 
@@ -36,6 +38,15 @@ impl Room {
     #[must_use]
     pub fn with(self, freed: u64) -> Self {
         Self(self.0.map(|free| free.saturating_add(freed)))
+    }
+
+    /// Before a model is built: each rank holds several tables as long as an axis.
+    pub(crate) fn check_grid(self, config: &Config) -> Result<()> {
+        let least = (AXIS_BYTES * config.setup.grid.shape().iter().sum::<usize>()) as u64;
+        let Some(free) = self.0.filter(|&free| free < least) else { return Ok(()) };
+        Err(Error::input(format!("the run needs over {} of memory, and there is {}", bytes(least), bytes(free)))
+            .at("grid")
+            .help("use fewer cells"))
     }
 
     pub fn check_memory(self, needs: &Needs, model: &Model) -> Result<()> {

@@ -1,4 +1,4 @@
-//! SIGINT and SIGTERM ask a run to save itself and stop.
+//! The signals that would end the process ask a run to save itself and stop.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -15,12 +15,33 @@ pub struct Signals {
     is_fatal: Arc<AtomicBool>,
 }
 
+/// A closed terminal, a scheduler's notice and a limit on CPU time; but not one that is ignored, as under `nohup`.
+#[cfg(unix)]
+fn other_endings() -> Vec<i32> {
+    let is_ignored = |signal: i32| {
+        // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        }
+    };
+    [consts::SIGHUP, consts::SIGUSR1, consts::SIGUSR2, consts::SIGXCPU]
+        .into_iter()
+        .filter(|&it| !is_ignored(it))
+        .collect()
+}
+
+#[cfg(not(unix))]
+fn other_endings() -> Vec<i32> {
+    Vec::new()
+}
+
 impl Signals {
     /// Takes over the process's signals. A repeated one changes nothing, since launchers often pass one on twice.
     pub fn install() -> Result<Self> {
         let signals = Self { is_fatal: Arc::new(true.into()), ..Self::default() };
         let failed = |error| Error::failure(format!("cannot listen for signals: {error}"));
-        for signal in [consts::SIGINT, consts::SIGTERM] {
+        for signal in [consts::SIGINT, consts::SIGTERM].into_iter().chain(other_endings()) {
             flag::register_conditional_default(signal, signals.is_fatal.clone()).map_err(failed)?;
             flag::register_usize(signal, signals.received.clone(), signal as usize).map_err(failed)?;
         }

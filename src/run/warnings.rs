@@ -1,6 +1,6 @@
 //! What a run says of itself, before it starts and as it goes. Each thing is said once.
 
-use super::rounded;
+use super::{Console, rounded};
 use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
 use crate::solver::refinement::{HEAVY, heaviest, is_worth_refining};
 use crate::solver::{DUST_COURANT, Model, Simulation};
@@ -58,6 +58,14 @@ impl Watch {
     pub fn new(opening: Vec<String>, earlier: &[String], first_gas_mass: Option<f64>) -> Self {
         let noticed = earlier.iter().filter(|warning| warning.starts_with(DATED)).cloned();
         Self { said: opening.into_iter().chain(noticed).collect(), first_gas_mass, strain: [0.0; 2] }
+    }
+
+    /// Says what does not depend on the time.
+    pub fn tell(&mut self, console: &Console, warning: String) {
+        if !self.said.contains(&warning) {
+            console.warn(&warning);
+            self.said.push(warning);
+        }
     }
 
     fn say(&mut self, time: f64, subject: &str, detail: &str) {

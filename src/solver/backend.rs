@@ -31,6 +31,16 @@ pub struct Counters {
     pub device_bytes: u64,
 }
 
+/// Which of its equivalent kernels a GPU runs. A compiler that reorders sums may round each differently.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct KernelChoice {
+    /// Any other device makes its own choice.
+    pub(crate) device: String,
+    pub(crate) scatter: Option<u8>,
+    pub(crate) march: usize,
+}
+
 /// Particles that have left the grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Losses {
@@ -138,6 +148,12 @@ pub trait Backend: Send {
     fn has_own_units(&self) -> bool {
         false
     }
+
+    fn kernel_choice(&self) -> Option<KernelChoice> {
+        None
+    }
+    /// The march counts only before the first step.
+    fn choose_kernels(&mut self, _choice: &KernelChoice) {}
 
     fn counters(&self) -> Option<Counters>;
     /// Starts or stops timing the kernels. Returns the seconds that each took since timing began.

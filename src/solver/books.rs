@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::formulas::built_in;
 use super::inflow::InflowState;
 use super::workshop::ModuleState;
-use super::{Simulation, Subject, Tally};
+use super::{KernelChoice, Simulation, Subject, Tally};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::initial::Origin;
@@ -50,12 +50,17 @@ pub struct Books {
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,
+    pub(crate) kernels: Option<KernelChoice>,
 }
 
 impl Simulation {
     /// A checkpoint keeps these beside [`Simulation::progress`].
-    pub(crate) fn books(&self) -> &Books {
-        &self.books
+    pub(crate) fn books(&self) -> Books {
+        Books { kernels: self.backend.kernel_choice(), ..self.books.clone() }
+    }
+
+    pub(crate) fn choose_kernels(&mut self, choice: &KernelChoice) {
+        self.backend.choose_kernels(choice);
     }
 
     /// Weighs the first gas, unless a saved state came with an account. Collective.

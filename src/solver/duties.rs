@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Partition, Pass, Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, KernelChoice, Losses, Migrant, Partition,
+    Pass, Tally,
 };
 use crate::error::Result;
 use crate::state::{Clock, Particle, Quad};
@@ -30,6 +31,8 @@ duties! {
     Stepping {
         tells is_stepwise() -> bool;
         tells counters() -> Option<Counters>;
+        tells kernel_choice() -> Option<KernelChoice>;
+        does choose_kernels(choice: &KernelChoice);
         does advance_clock();
         does clock() -> Result<Clock>;
         does set_clock(clock: &Clock);

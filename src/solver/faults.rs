@@ -20,7 +20,14 @@ impl Simulation {
                     Some(_) => "the gas became non-finite, or its density or pressure fell to zero",
                     None => "the gas became non-finite, or its density fell to zero",
                 },
-                "lower scheme.cfl or time.step, use scheme.coupling = \"stiff\" for dense dust, try riemann = \"hll\", or near a vacuum set gas.density_floor",
+                match self.model.extensions.ideal_gas() {
+                    Some(_) => {
+                        "lower scheme.cfl or time.step; where thin gas falls or expands, set gas.cooling_time or add cells; dense dust must slip slower than sound"
+                    }
+                    None => {
+                        "lower scheme.cfl or time.step, use scheme.coupling = \"stiff\" for dense dust, try riemann = \"hll\", or near a vacuum set gas.density_floor"
+                    }
+                },
             ),
             (
                 peaks.dust_fault,

@@ -34,7 +34,7 @@ mod task;
 mod workload;
 mod workshop;
 
-pub use backend::{Backend, Counters, Losses, Migrant, Precision};
+pub use backend::{Backend, Counters, KernelChoice, Losses, Migrant, Precision};
 pub use blocks::{BlockLimits, Blocks, Partition};
 pub use books::{Books, GasAccount};
 pub(crate) use depth::Depth;

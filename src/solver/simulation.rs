@@ -128,6 +128,7 @@ impl Simulation {
         if let Some((progress, source)) = saved {
             Progress { clock: simulation.clock, ledger: simulation.ledger } = progress;
             simulation.books = source.books();
+            simulation.books.kernels.take().inspect(|choice| simulation.choose_kernels(choice));
             simulation.load_saved(&initial, source)?;
         } else {
             let origin = model

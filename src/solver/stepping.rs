@@ -9,8 +9,10 @@ use super::{Blocks, Gate, Goal, Pass, Simulation, Work};
 use crate::error::Result;
 use crate::state::{Peaks, Schedule};
 
-/// Wall time of one batch. Windows resets a GPU whose submission lasts about two seconds.
+/// Wall time of one batch, and the submissions in it. A system resets a GPU whose submission lasts too long, and a
+/// desktop freezes meanwhile.
 const BATCH_SECONDS: f64 = 0.25;
+const SUBMISSIONS: u32 = 5;
 const LONGEST_BATCH: u32 = 1024;
 
 impl Simulation {
@@ -109,11 +111,11 @@ impl Simulation {
             let by_count = clock.schedule.pause_step.saturating_sub(clock.step);
             // Whole cycles like the last, after the rest of the current one.
             let wanted = by_time.min(by_count.saturating_sub(clock.steps_left)).next_multiple_of(cadence);
-            for _ in 0..(clock.steps_left + wanted).max(1) {
+            for queued in 1..=(clock.steps_left + wanted).max(1) {
                 self.sort_when_due(&clock.peaks);
                 self.backend.advance_clock();
                 self.perform(&self.plan.clone())?;
-                if self.batch_steps < 2 * cadence {
+                if queued.is_multiple_of((self.batch_steps / SUBMISSIONS).max(1)) {
                     self.backend.flush();
                 }
             }

@@ -11,6 +11,7 @@ mod growth;
 mod measure;
 mod regression;
 mod ring_growth;
+pub(crate) mod self_check;
 mod snapshot;
 mod trial;
 mod twin;

@@ -21,6 +21,7 @@ pub struct Cell {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Grain {
+    pub id: u64,
     pub species: usize,
     pub position: [f64; 3],
     pub velocity: [f64; 3],
@@ -48,7 +49,7 @@ pub fn grains_at(simulation: &mut Simulation, goal: &Goal) -> Result<Vec<Grain>>
     let grains = particles.iter().map(|particle| {
         let (position, velocity) = model.observe(particle, &clock);
         let mass = particle.mass * model.background.mass_unit;
-        Grain { species: particle.species as usize, position, velocity, mass }
+        Grain { id: particle.id, species: particle.species as usize, position, velocity, mass }
     });
     Ok(grains.collect())
 }

@@ -90,6 +90,8 @@ fn a_job_too_large_for_the_memory_or_the_disk_is_refused() {
     for device in DEVICES {
         desk.exits(2, &format!("run sheet.toml --device {device} {huge}")).mentions(&["of memory", "cells would fit"]);
     }
+    desk.write("line.toml", "grid.x = { range = [0, 1], cells = 1900000000, boundary = 'periodic' }\ntime.end = 1");
+    desk.exits(2, "run line.toml --device cpu").mentions(&["of memory"]);
     assert!(!desk.path("runs").exists());
     desk.exits(2, "run sheet.toml --device cpu --set output.snapshot_every=1e-12")
         .mentions(&["disk space", "snapshots would fit"]);

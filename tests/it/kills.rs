@@ -1,4 +1,4 @@
-//! SIGKILL at random moments, each followed by `--resume`. GRAINDRIFT_KILLS sets how many, over the four tests.
+//! SIGKILL at random moments, each followed by `--resume`. GRAINDRIFT_KILLS sets how many, over the six tests.
 
 use std::time::Instant;
 
@@ -7,8 +7,9 @@ use graindrift::initial::{hash, unit_fraction};
 use crate::program::{Desk, Said};
 
 fn survives_kills(case: &str, device: &str) {
-    let wanted = std::env::var("GRAINDRIFT_KILLS").map_or(12, |count| count.parse::<u32>().unwrap()).div_ceil(4);
-    let (desk, run) = (Desk::new(), format!("run {case}.toml --device {device}"));
+    let wanted = std::env::var("GRAINDRIFT_KILLS").map_or(12, |count| count.parse::<u32>().unwrap()).div_ceil(6);
+    let (desk, run) = (Desk::new(), format!("run {case}.toml --device {device} --no-self-check"));
+    desk.write("everything.toml", include_str!("configs/everything.toml"));
     let started = Instant::now();
     desk.ok(&format!("{run} --out unbroken"));
     let length = started.elapsed();
@@ -45,7 +46,7 @@ fn survives_kills(case: &str, device: &str) {
         }
     }
     println!("{case} on {device}: {kills} kills, {resumes} starts from a checkpoint");
-    if case == "disk" {
+    if case != "box" {
         assert!(desk.last("unbroken", "particles_injected") > 0.0 && desk.last("unbroken", "particles_lost") > 0.0);
     }
 }
@@ -68,4 +69,14 @@ fn a_refilled_disk_on_the_twin_survives_kills() {
 #[test]
 fn a_refilled_disk_on_the_shaders_survives_kills() {
     survives_kills("disk", "gpu");
+}
+
+#[test]
+fn every_module_on_the_twin_survives_kills() {
+    survives_kills("everything", "cpu");
+}
+
+#[test]
+fn every_module_on_the_shaders_survives_kills() {
+    survives_kills("everything", "gpu");
 }

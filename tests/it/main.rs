@@ -11,6 +11,9 @@ mod forcing;
 mod fuzz;
 mod gravity;
 mod hard_cases;
+#[cfg(target_os = "linux")]
+mod hardware;
+mod housekeeping;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -99,7 +99,11 @@ impl Desk {
     }
 
     pub fn start(&self, line: &str) -> Running {
-        Running(Some(self.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+        self.spawn(self.command(line))
+    }
+
+    pub fn spawn(&self, mut command: Command) -> Running {
+        Running(Some(command.current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
     }
 
     pub fn record(&self, run: &str) -> Value {

@@ -8,7 +8,7 @@ const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/slurm-job.sh"
 
 /// `srun` starts one task on the CPU twin, and `sbatch` writes down its arguments.
 const STAND_INS: &str = r#"
-srun() { local line=("${@:2}"); line=("${line[@]/#gpu/cpu}"); "$PROGRAM" "${line[@]/#*:*:*/$WALL_TIME}" $SETTINGS; }
+srun() { local line=("${@:3}"); line=("${line[@]/#hardware/cpu}"); "$PROGRAM" "${line[@]/#*:*:*/$WALL_TIME}" $SETTINGS; }
 sbatch() { printf '%s\n' "$@" >>submitted; }
 export -f srun sbatch
 exec bash "$0" sheet.toml "my run"

@@ -28,7 +28,8 @@ fn shaders_agree_with_the_twin() {
 
 #[test]
 fn ranks_and_restarts_change_no_byte() {
-    for (text, choice, size) in [(BOX, DeviceChoice::Cpu, 4), (DISK, DeviceChoice::Cpu, 3), (BOX, DeviceChoice::Gpu, 2)] {
+    for (text, choice, size) in [(BOX, DeviceChoice::Cpu, 4), (DISK, DeviceChoice::Cpu, 3), (BOX, DeviceChoice::Gpu, 2)]
+    {
         let desk = Desk::new();
         run_on(1, &choice, |_| job(&desk, text, "unbroken", &[])).unwrap();
         run_on(size, &choice, |_| job(&desk, text, "moved", &["time.max_steps=12"])).unwrap();
@@ -42,7 +43,8 @@ fn ranks_and_restarts_change_no_byte() {
 fn a_start_from_a_snapshot_keeps_its_heat_on_other_cells() {
     let desk = desk();
     desk.ok("run box.toml --device cpu --out first");
-    let start = "run box.toml --device cpu --force --set time.max_steps=1 --set initial.snapshot=first/snapshot_0002.npz";
+    let start =
+        "run box.toml --device cpu --force --set time.max_steps=1 --set initial.snapshot=first/snapshot_0002.npz";
     desk.ok(&format!("{start} --out same"));
     let pressure = |file: &str| desk.array(Path::new(file), "gas_pressure");
     let (saved, loaded) = (pressure("first/snapshot_0002.npz"), pressure("same/snapshot_0000.npz"));
@@ -59,7 +61,6 @@ fn a_start_from_a_snapshot_keeps_its_heat_on_other_cells() {
 fn what_cannot_take_them_is_refused_by_name() {
     let desk = desk();
     for (setting, cause) in [
-        ("scheme.integrator=ctu", "`ctu` cannot be used with `gas.gamma`"),
         ("scheme.preset=paper_rk2", "`paper` coupling"),
         ("scheme.slow_sound=2", "`slow_sound`"),
         ("gas.gamma=1", "above 1"),
@@ -70,6 +71,8 @@ fn what_cannot_take_them_is_refused_by_name() {
     ] {
         desk.exits(2, &format!("check box.toml --device cpu --set {setting}")).mentions(&[cause]);
     }
+    desk.exits(2, "check sheet.toml --set gas.gamma=1.4 --set scheme.integrator=ctu")
+        .mentions(&["`ctu`", "`gas.gamma`"]);
     desk.exits(2, "check disk.toml --device cpu --set grid.r.spacing=log").mentions(&["width"]);
     desk.exits(2, "check sheet.toml --device cpu --set gas.cooling_time=1").mentions(&["without `gamma`"]);
     desk.ok("check box.toml --device cpu --set grid.z.width=0.1+abs(z)").mentions(&["16 cells from", "neighbour"]);
@@ -90,5 +93,7 @@ fn pictures_and_exports_follow_the_cells() {
     assert!(edges[16] - edges[15] > 2.0 * (edges[1] - edges[0]));
     assert!(written.zip(&edges[..16]).all(|(written, edge)| (written - edge).abs() < 1e-11));
     // The released reader would take the cells for even ones.
-    assert!(Run::open(&desk.path("out")).is_err());
+    #[expect(clippy::disallowed_methods)]
+    let released = Run::open(&desk.path("out"));
+    assert!(released.is_err());
 }

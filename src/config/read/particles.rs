@@ -96,7 +96,11 @@ pub(super) fn listed(node: &Node, fields: &Fields) -> Result<Vec<ListedParticle>
     let Fields { grid, scope } = fields;
     let help = "particles start inside the grid, from its lower edge to below its upper edge";
     if node.name() == "file" {
-        let rows = input::read_particles(Path::new(node.text()), grid.geometry)?;
+        let mut unknown = Vec::new();
+        let rows = input::read_particles_noting(Path::new(node.text()), grid.geometry, &mut unknown)?;
+        if !unknown.is_empty() {
+            node.warn(&format!("these columns of the file have no effect: {}", unknown.join(", ")));
+        }
         let particle = |(index, row): (usize, input::ParticleRow)| {
             let refuse = |fault, help| node.error(format!("particle {} of the file {fault}", index + 1), help);
             if !Bound::NonNegative.admits(row.mass) || !row.velocity.iter().all(|v| v.is_finite()) {

@@ -41,6 +41,11 @@ pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usi
         [start.lacks_density, start.lacks_velocity] = ["density", "velocity"].map(|name| gas.given(name).is_none());
     }
     start.takes_pressure = gas.given("gamma").is_some();
+    let is_kept_to =
+        gas.given("cooling_time").or(gas.given("damping_rate")).is_some() || !setup.grid.fixed_ends().is_empty();
+    if start.takes_pressure && is_kept_to && gas.given("sound_speed").is_none() {
+        gas.get("gamma").warn("cooling, damping and `fixed` ends keep to `gas.sound_speed`, which is 1, and not to the snapshot's temperature");
+    }
     start.has_drift_equilibrium = tables.iter().any(|table| table.get("velocity").is_word());
     Ok(start)
 }

@@ -13,7 +13,9 @@ use crate::cpu::gas::{account, edges, remap, stage, viscosity};
 use crate::cpu::grid::{refine, resolve, view};
 use crate::cpu::patch::{Context, Parts};
 use crate::error::Result;
-use crate::solver::{Blocks, Counters, EnergyPass, Field, Gate, Kernel, Partition, Pass, Stepping, TwinKernel};
+use crate::solver::{
+    Blocks, Counters, EnergyPass, Field, Gate, Kernel, KernelChoice, Partition, Pass, Stepping, TwinKernel,
+};
 use crate::state::{Clock, Peaks, Quad};
 
 /// Returns the peaks that it has met, and the mass that the floor has added.
@@ -159,6 +161,12 @@ impl Stepping for Twin {
     fn counters(&self) -> Option<Counters> {
         None
     }
+
+    fn kernel_choice(&self) -> Option<KernelChoice> {
+        None
+    }
+
+    fn choose_kernels(&mut self, _: &KernelChoice) {}
 
     fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
         Ok(std::mem::replace(&mut self.seconds, is_on.then(BTreeMap::new)).into_iter().flatten().collect())

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::Shaders;
+use super::{FEWEST_FOR_TRIAL, Shaders};
 use crate::error::Result;
 use crate::gpu::buffers::{Particles, RECORD_BYTES, sort_bytes};
 use crate::gpu::layout::{ACCOUNT_START, LOSS_START};
@@ -12,9 +12,6 @@ use crate::gpu::operation::{Column, Operation, Scatter};
 use crate::gpu::sizes::{CHUNK, migrant_slots, sort_chunks};
 use crate::solver::{Carrying, Gate, Losses, Migrant, Push, Stepping};
 use crate::state::{Deposit, Particle};
-
-/// With fewer particles on the device, compiling the other scatter strategies takes longer than they could save.
-const FEWEST_FOR_TRIAL: usize = 100_000;
 
 impl Shaders {
     /// Moves a block's particles to buffers of another size.
@@ -75,6 +72,7 @@ impl Shaders {
                 self.set_count(place, count as usize);
             }
             self.queue.clear(&sums, 0, Some(bytes));
+            self.queue.catch_up();
         }
         Ok(())
     }

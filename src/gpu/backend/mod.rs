@@ -27,6 +27,8 @@ use crate::state::Clock;
 
 /// With more, the clock kernel's one thread would take too long over their launches.
 const MOST_BATCHED_BLOCKS: usize = 256;
+/// With fewer particles on the device, compiling the other scatter strategies takes longer than they could save.
+pub const FEWEST_FOR_TRIAL: usize = 100_000;
 
 pub struct Shaders {
     model: Arc<Model>,
@@ -69,15 +71,12 @@ struct Compiled {
 impl Shaders {
     pub fn new(gpu: Arc<Gpu>, model: Arc<Model>, partition: Arc<Partition>) -> Result<Self> {
         let codec = Codec { precision: gpu.options.precision, shape: model.layout.shape };
-        // A GPU wants some 100,000 threads in flight; a software driver only pays for the start of each march.
-        let march = if gpu.is_hardware() { (model.layout.padded_count() / 100_000).clamp(1, 16) } else { 32 };
         let tuning = Tuning {
             has_wide_atomics: gpu.has_wide_atomics(),
             pools: gpu.has_subgroups() && codec.precision == Precision::F32,
-            march: gpu.options.march.unwrap_or(march),
+            march: gpu.march(&model),
         };
-        // The other strategies sum in 32 bits.
-        let scatter = if codec.precision == Precision::F64 { Some(Scatter::Direct) } else { gpu.options.scatter };
+        let scatter = if let &[only] = gpu.strategies() { Some(only) } else { gpu.options.scatter };
         let mut queue = Queue::new(gpu, partition.local.len().min(MOST_BATCHED_BLOCKS));
         let patches = partition.local.iter().map(|&number| Patch::new(&mut queue, codec, &model, &partition, number));
         let mut shaders = Self {

@@ -9,7 +9,7 @@ use crate::gpu::arena::Arena;
 use crate::gpu::buffers::RECORD_BYTES;
 use crate::gpu::layout::{CLOCK_BYTES, PEAK_BYTES};
 use crate::gpu::operation::{Operation, Scatter};
-use crate::solver::{Blocks, Counters, Field, Gate, Kernel, Partition, Pass, Stepping, plan};
+use crate::solver::{Blocks, Counters, Field, Gate, Kernel, KernelChoice, Partition, Pass, Stepping, plan};
 use crate::state::{Clock, Quad};
 
 impl Shaders {
@@ -32,6 +32,7 @@ impl Stepping for Shaders {
                 .retain(|operation| self.model.layout.block_count() > 1 || !matches!(operation, Operation::Receive(_)));
             self.compile_all(&operations, None);
         }
+        self.queue.catch_up();
         self.dispatch(0, Gate::Open, Operation::Clock);
     }
 
@@ -85,8 +86,8 @@ impl Stepping for Shaders {
         self.queue.wait()?;
         self.compiled.clear();
         self.patches.clear();
-        let (counters, scatter) = (self.queue.counters, self.scatter);
-        *self = Self { scatter, ..Self::new(self.queue.gpu.clone(), self.model.clone(), partition)? };
+        let (counters, scatter, tuning) = (self.queue.counters, self.scatter, self.tuning);
+        *self = Self { scatter, tuning, ..Self::new(self.queue.gpu.clone(), self.model.clone(), partition)? };
         self.queue.counters = Counters { device_bytes: self.queue.counters.device_bytes, ..counters };
         Ok(())
     }
@@ -127,6 +128,20 @@ impl Stepping for Shaders {
 
     fn counters(&self) -> Option<Counters> {
         Some(self.queue.counters)
+    }
+
+    fn kernel_choice(&self) -> Option<KernelChoice> {
+        let scatter = self.scatter.map(|scatter| scatter as u8);
+        Some(KernelChoice { device: self.queue.gpu.name(), scatter, march: self.tuning.march })
+    }
+
+    fn choose_kernels(&mut self, choice: &KernelChoice) {
+        let gpu = &self.queue.gpu;
+        if choice.device == gpu.name() {
+            let chosen = gpu.strategies().iter().copied().find(|&scatter| Some(scatter as u8) == choice.scatter);
+            self.scatter = gpu.options.scatter.filter(|_| gpu.strategies().len() > 1).or(chosen).or(self.scatter);
+            self.tuning.march = gpu.options.march.unwrap_or(choice.march.clamp(1, 32));
+        }
     }
 
     fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {

@@ -20,6 +20,8 @@ pub(super) struct Mapping {
     pub new_axes: Vec<usize>,
     /// The config's gas, which gives the profiles along them.
     profiles: [Formula; 4],
+    /// Whether the second is a factor, as a temperature's is, and not a term.
+    scales: bool,
 }
 
 /// Values on a grid whose edges change one axis at a time.
@@ -38,6 +40,7 @@ impl Mapping {
             edges: grid.axes.each_ref().map(|axis| axis.edges()),
             new_axes: Vec::new(),
             profiles,
+            scales: false,
         };
         for (a, axis) in grid.axes.iter().enumerate() {
             let (key, name) = (format!("x{}_edges", a + 1), grid.geometry.axis_names()[a]);
@@ -127,7 +130,7 @@ impl Mapping {
     pub fn temperatures(&self, snapshot: &Snapshot, sound: &Formula) -> Result<Vec<f64>> {
         let (density, pressure) = (self.array(snapshot, "gas_density", 1)?, self.array(snapshot, PRESSURE, 1)?);
         let mut mapping = self.clone();
-        mapping.profiles[1] = sound * sound;
+        (mapping.profiles[1], mapping.scales) = (sound * sound, true);
         let values = density.iter().zip(pressure).map(|(&density, pressure)| [density, pressure / density, 0.0, 0.0]);
         let temperatures: Vec<f64> = mapping.fitted(values.collect()).into_iter().map(|value| value[1]).collect();
         if !temperatures.iter().all(|&temperature| temperature > 0.0) {
@@ -168,9 +171,12 @@ impl Mapping {
         let column: f64 = (0..).zip(&line).map(|(cell, own)| own[0] * self.grid.cell_measure(a, cell)).sum();
         let scale = value[0] * self.dilution(a) * self.grid.measure(a, axis.range[0], axis.range[1]) / column;
         let change = |own: &Quad, k: usize| Some(own[k] - level[k]).filter(|change| change.is_finite()).unwrap_or(0.0);
-        line.iter()
-            .map(|own| std::array::from_fn(|k| if k == 0 { scale * own[0] } else { value[k] + change(own, k) }))
-            .collect()
+        let part = |own: &Quad, k: usize| match k {
+            0 => scale * own[0],
+            1 if self.scales => value[k] * own[k] / level[k],
+            _ => value[k] + change(own, k),
+        };
+        line.iter().map(|own| std::array::from_fn(|k| part(own, k))).collect()
     }
 
     /// Within each old cell the density is linear about the centre of volume, and the velocity about the centre of mass,

@@ -12,6 +12,9 @@ pub(super) enum Column {
     Position(usize),
     Velocity(usize),
     Mass,
+    Species,
+    /// Any other, which is not read.
+    Extra,
 }
 
 impl Column {
@@ -26,6 +29,8 @@ impl Column {
             Self::Position(a) => vec![axes[a].to_owned(), format!("x{}", a + 1)],
             Self::Velocity(a) => vec![format!("v{}", axes[a]), format!("v{}", a + 1), format!("vx{}", a + 1)],
             Self::Mass => vec!["mass".to_owned()],
+            Self::Species => vec!["species".to_owned()],
+            Self::Extra => vec!["id".to_owned()],
         }
     }
 
@@ -35,7 +40,9 @@ impl Column {
 
     fn find(name: &str, geometry: Geometry) -> Option<Self> {
         let name = plain(name);
-        Self::all().find(|column| column.spellings(geometry).iter().any(|known| known.eq_ignore_ascii_case(&name)))
+        Self::all()
+            .chain([Self::Species, Self::Extra])
+            .find(|column| column.spellings(geometry).iter().any(|known| known.eq_ignore_ascii_case(&name)))
     }
 
     /// Whether the name is a column in some geometry.
@@ -43,15 +50,22 @@ impl Column {
         GEOMETRIES.iter().any(|&geometry| Self::find(name, geometry).is_some())
     }
 
-    /// The columns of a table, each known and none twice, with a position among them. An empty name is no column.
+    /// The columns of a table, none twice, with a position among them. An empty name is no column, and one that
+    /// looks meant for a known column is refused.
     pub fn parse_all(names: &[&str], geometry: Geometry) -> Result<Vec<Option<Self>>> {
         let mut columns = Vec::new();
         for &name in names {
-            let column = Self::find(name, geometry);
+            let mut column = Self::find(name, geometry);
             if column.is_none() && !name.is_empty() {
-                return Err(Error::input(format!("unknown column {}", quoted(name))).help(advice(name, geometry)));
+                if let Some(advice) = advice(name, geometry) {
+                    return Err(Error::input(format!("unknown column {}", quoted(name))).help(advice));
+                }
+                column = Some(Self::Extra);
             }
-            if let Some(earlier) = column.and_then(|_| columns.iter().position(|&other| other == column)) {
+            if let Some(earlier) = column
+                .filter(|&column| column != Self::Extra)
+                .and_then(|_| columns.iter().position(|&other| other == column))
+            {
                 return Err(Error::input(format!(
                     "{} and {} are the same column",
                     quoted(names[earlier]),
@@ -67,6 +81,15 @@ impl Column {
         Ok(columns)
     }
 
+    /// Those among a table's names that mean nothing here.
+    pub fn unknown(names: &[&str], geometry: Geometry) -> Vec<String> {
+        names
+            .iter()
+            .filter(|name| !name.is_empty() && Self::find(name, geometry).is_none())
+            .map(|name| quoted(name))
+            .collect()
+    }
+
     pub fn store(self, row: &mut ParticleRow, value: f64) -> Result<()> {
         if !value.is_finite() {
             return Err(Error::input(format!("{value} is not a finite number")).help("correct or remove this particle"));
@@ -74,6 +97,7 @@ impl Column {
         match self {
             Self::Position(a) => row.position[a] = value,
             Self::Velocity(a) => row.velocity[a] = value,
+            Self::Species | Self::Extra => {}
             Self::Mass if value >= 0.0 => row.mass = value,
             Self::Mass => {
                 return Err(Error::input(format!("the mass {value:?} is negative")).help("give a mass of zero or more"));
@@ -94,23 +118,26 @@ pub(super) fn known_columns(geometry: Geometry) -> String {
     format!("the columns on this grid are {} (or x1 x2 x3 v1 v2 v3)", names.join(" "))
 }
 
-fn advice(name: &str, geometry: Geometry) -> String {
+pub(super) fn several_species() -> Error {
+    Error::input("the file holds several dust species")
+        .help("save each species in its own file, and give each its own [[dust]] table")
+}
+
+/// None if the name is like no column's.
+fn advice(name: &str, geometry: Geometry) -> Option<String> {
     let known = known_columns(geometry);
     if Column::is_name(name) {
-        return format!("it belongs to another geometry, so convert the values; {known}");
+        return Some(format!("it belongs to another geometry, so convert the values; {known}"));
     }
     if name.starts_with("arr_") {
-        return format!("name the arrays, as in numpy.savez(file, x1=..., v1=...); {known}");
+        return Some(format!("name the arrays, as in numpy.savez(file, x1=..., v1=...); {known}"));
     }
     if name.contains(['[', '(', '/']) {
-        return format!("values are in code units, so convert them and remove the unit; {known}");
+        return Some(format!("values are in code units, so convert them and remove the unit; {known}"));
     }
     let name = plain(name);
     let names = Column::all().map(|column| column.name(geometry));
     let nearest =
         names.map(|known| (strsim::jaro_winkler(&name, &plain(&known)), known)).max_by(|a, b| a.0.total_cmp(&b.0));
-    match nearest {
-        Some((likeness, nearest)) if likeness > 0.75 => format!("did you mean `{nearest}`? {known}"),
-        _ => format!("remove or rename it; {known}"),
-    }
+    nearest.filter(|(likeness, _)| *likeness > 0.75).map(|(_, nearest)| format!("did you mean `{nearest}`? {known}"))
 }

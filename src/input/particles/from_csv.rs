@@ -1,5 +1,6 @@
 //! Particles from a text table.
 
+use super::column::{Column, several_species};
 use super::header::Header;
 use super::{ParticleRow, check_count};
 use crate::error::{Error, Result};
@@ -8,15 +9,17 @@ use crate::input::file::{self, quoted};
 use crate::input::number::NumberReader;
 use crate::mesh::Geometry;
 
-pub(super) fn rows(text: &str, geometry: Geometry) -> Result<Vec<ParticleRow>> {
+pub(super) fn rows(text: &str, geometry: Geometry, unknown: &mut Vec<String>) -> Result<Vec<ParticleRow>> {
     let header = Header::find(text, geometry)?;
+    unknown.clone_from(&header.unknown);
     let body = lines(text).skip_while(|line| line.number <= header.line.number);
     let mut data = body.clone().filter(|line| !line.is_comment);
-    check_count(data.clone().count())?;
+    let most = data.clone().count();
+    check_count(most)?;
     let separator = data.next().map_or(header.separator, |first| row_separator(&header, first.text));
 
-    let mut table = Table { header: &header, geometry, separator, numbers: NumberReader::default() };
-    let mut rows = Vec::new();
+    let mut table = Table { header: &header, geometry, separator, numbers: NumberReader::default(), species: None };
+    let mut rows = Vec::with_capacity(most);
     for line in body {
         let at_line = |error: Error| error.at(file::line(line.number));
         if header.is_repeated_by(line) {
@@ -43,6 +46,7 @@ struct Table<'a> {
     geometry: Geometry,
     separator: Separator,
     numbers: NumberReader<'a>,
+    species: Option<&'a str>,
 }
 
 impl<'a> Table<'a> {
@@ -75,6 +79,11 @@ impl<'a> Table<'a> {
                 return Err(Error::input(format!("{} stands in a column without a name", quoted(cell)))
                     .help("name or remove the column; pandas leaves out its index with index=False"));
             };
+            match column {
+                Column::Species if *self.species.get_or_insert(cell) != cell => return Err(several_species()),
+                Column::Species | Column::Extra => continue,
+                _ => {}
+            }
             let value = match cell {
                 "" => Err(Error::input("the value is missing").help("fill it in, or remove this particle")),
                 _ => self.numbers.read(cell, line.number),

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek};
 
-use super::column::{Column, plain};
+use super::column::{Column, plain, several_species};
 use super::{ParticleRow, check_count};
 use crate::error::{Error, Result};
 use crate::input::Npz;
@@ -10,14 +10,13 @@ use crate::input::file::quoted;
 use crate::mesh::Geometry;
 
 const POSITIONS: &str = "particle_position";
-const SPECIES: &str = "particle_species";
 const TABLES: [(&str, &[Column]); 5] = [
     (POSITIONS, &[Column::Position(0), Column::Position(1), Column::Position(2)]),
     ("particle_velocity", &[Column::Velocity(0), Column::Velocity(1), Column::Velocity(2)]),
     ("particle_mass", &[Column::Mass]),
     // Ids follow the order of the rows.
     ("particle_id", &[]),
-    (SPECIES, &[]),
+    ("particle_species", &[Column::Species]),
 ];
 
 /// An array, and the columns that each of its rows holds.
@@ -26,7 +25,11 @@ struct Source<'a> {
     columns: Vec<Column>,
 }
 
-pub(super) fn rows(npz: &Npz<impl Read + Seek>, geometry: Geometry) -> Result<Vec<ParticleRow>> {
+pub(super) fn rows(
+    npz: &Npz<impl Read + Seek>,
+    geometry: Geometry,
+    unknown: &mut Vec<String>,
+) -> Result<Vec<ParticleRow>> {
     let names = npz.names();
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     let is_snapshot = npz.contains("format_version");
@@ -34,6 +37,8 @@ pub(super) fn rows(npz: &Npz<impl Read + Seek>, geometry: Geometry) -> Result<Ve
         tables(&names, is_snapshot)?
     } else {
         let columns = names.iter().zip(Column::parse_all(&names, geometry)?);
+        *unknown = Column::unknown(&names, geometry);
+        let columns = columns.filter(|(_, column)| *column != Some(Column::Extra));
         columns.filter_map(|(name, column)| Some(Source { name, columns: vec![column?] })).collect()
     };
 
@@ -51,9 +56,8 @@ pub(super) fn rows(npz: &Npz<impl Read + Seek>, geometry: Geometry) -> Result<Ve
     let mut rows = Vec::new();
     for Source { name, columns } in sources {
         let values = npz.floats(name)?.values;
-        if plain(name) == plain(SPECIES) && values.iter().any(|&species| species != values[0]) {
-            return Err(Error::input("the file holds several dust species")
-                .help("save each species in its own file, and give each its own [[dust]] table"));
+        if columns == [Column::Species] && values.iter().any(|&species| species != values[0]) {
+            return Err(several_species());
         }
         rows.resize(count, ParticleRow::ABSENT);
         for (index, (row, values)) in rows.iter_mut().zip(values.chunks(columns.len().max(1))).enumerate() {

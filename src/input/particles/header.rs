@@ -23,6 +23,7 @@ pub(super) struct Header<'a> {
     pub separator: Separator,
     /// `None` for a column without a name, which must stay empty.
     pub columns: Vec<Option<Column>>,
+    pub unknown: Vec<String>,
 }
 
 impl<'a> Header<'a> {
@@ -61,8 +62,9 @@ impl<'a> Header<'a> {
             Separator::Blanks if !line.is_comment && line.text.starts_with('\t') => Separator::TAB,
             separator => separator,
         };
-        let columns = Column::parse_all(&separator.split(line.text), geometry);
-        Ok(Self { line, separator, columns: columns.map_err(|error| error.at(file::line(line.number)))? })
+        let names = separator.split(line.text);
+        let columns = Column::parse_all(&names, geometry).map_err(|error| error.at(file::line(line.number)))?;
+        Ok(Self { line, separator, columns, unknown: Column::unknown(&names, geometry) })
     }
 
     /// Whether a line among the rows names columns again, as when files were joined.

@@ -14,6 +14,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::TableSizes;
 use super::piece::Piece;
 use crate::solver::{Books, Model, Progress};
 use crate::state::{Particle, Quad};
@@ -49,6 +50,8 @@ struct Description {
     #[serde(default)]
     books: Books,
     output: Bookmark,
+    #[serde(default)]
+    tables: TableSizes,
     /// Format 1 has this, and later ones the next.
     #[serde(skip_serializing_if = "Option::is_none")]
     background: Option<Fingerprint>,
@@ -94,6 +97,10 @@ impl Checkpoint {
 
     pub fn bookmark(&self) -> &Bookmark {
         &self.description.output
+    }
+
+    pub(crate) fn tables(&self) -> &TableSizes {
+        &self.description.tables
     }
 
     pub fn particle_count(&self) -> u64 {

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::{Bookmark, Checkpoint, Description, MAGIC, Reference, VERSION};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
-use crate::output::RunFile;
-use crate::output::piece::{Piece, PieceWriter};
+use crate::output::piece::{PieceWriter, Spool};
+use crate::output::{RunFile, TableSizes};
 use crate::solver::Simulation;
 use crate::state::Peaks;
 
@@ -34,6 +34,16 @@ impl<W: Write> Write for Checksummed<W> {
 impl Checkpoint {
     /// Saves the present state, and only then removes all checkpoints but the last two. Collective.
     pub fn write(folder: &Path, simulation: &mut Simulation, config_text: &str, bookmark: Bookmark) -> Result<()> {
+        Self::write_with(folder, simulation, config_text, bookmark, TableSizes::new())
+    }
+
+    pub(crate) fn write_with(
+        folder: &Path,
+        simulation: &mut Simulation,
+        config_text: &str,
+        bookmark: Bookmark,
+        tables: TableSizes,
+    ) -> Result<()> {
         let mut progress = simulation.progress()?;
         // JSON has no infinity, and the largest f32 sets the same steps.
         progress.clock.peaks =
@@ -42,31 +52,30 @@ impl Checkpoint {
             version: env!("CARGO_PKG_VERSION").into(),
             config: config_text.into(),
             progress,
-            books: simulation.books().clone(),
+            books: simulation.books(),
             output: bookmark,
+            tables,
             background: None,
             reference: None,
             blocks: Vec::new(),
             has_energy: simulation.model().extensions.ideal_gas().is_some(),
         };
         let ranks = simulation.ranks().clone();
-        let (path, part) = (RunFile::Checkpoint(simulation.steps()).inside(folder), part_of(ranks.rank()));
-        let spooled = match ranks.rank() {
-            0 => Ok(Vec::new()),
-            _ => PieceWriter::spool(&part.inside(folder), &path, |out| write_blocks(simulation, out)),
+        let path = RunFile::Checkpoint(simulation.steps()).inside(folder);
+        let ours = match ranks.rank() {
+            0 => Ok(Spool::default()),
+            _ => Spool::fill(&path, ranks.as_ref(), |out| write_blocks(simulation, out)),
         };
-        let written = ranks.gather_results(spooled).and_then(|spooled| {
+        let written = ranks.gather_results(ours.clone()).and_then(|spooled| {
             ranks.on_first(|| {
                 write_checksummed(&path, |out| fill(out, folder, simulation, &spooled, description))?;
                 remove_older(folder)
             })
         });
-        written.and(ranks.agree(part.remove(folder)))
+        written.and(
+            ranks.agree(ours.iter().filter(|_| !ranks.is_first()).try_for_each(|spool| spool.file().remove(folder))),
+        )
     }
-}
-
-fn part_of(rank: usize) -> RunFile {
-    RunFile::part("checkpoint", rank)
 }
 
 fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()> {
@@ -84,22 +93,22 @@ fn fill(
     out: &mut PieceWriter,
     folder: &Path,
     simulation: &mut Simulation,
-    spooled: &[Vec<Piece>],
+    spooled: &[Spool],
     description: Description,
 ) -> Result<()> {
     out.write(&MAGIC)?;
     out.write(&[VERSION])?;
     write_blocks(simulation, out)?;
     let mut buffer = vec![0_u8; 1 << 18];
-    for (rank, pieces) in spooled.iter().enumerate().skip(1) {
-        let path = part_of(rank).inside(folder);
+    for (rank, spool) in spooled.iter().enumerate().skip(1) {
+        let path = spool.file().inside(folder);
         let unreadable = |error: io::Error| {
             Error::failure(format!("cannot read rank {rank}'s share of the checkpoint: {error}"))
                 .at(path.display())
                 .help("give --out a folder that all ranks share")
         };
         let mut part = File::open(&path).map_err(unreadable)?;
-        for piece in pieces {
+        for piece in &spool.pieces {
             out.begin(&piece.block(), piece.particles as usize);
             let bytes = Checkpoint::bytes_of(simulation.model(), piece.cells(), piece.particles) as usize;
             for start in (0..bytes).step_by(buffer.len()) {

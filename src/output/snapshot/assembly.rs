@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::files::{NpzWriter, write_whole};
 use crate::initial::Timing;
 use crate::mesh::{Block, Mesh, cells_between};
-use crate::output::piece::Piece;
+use crate::output::piece::{Piece, Spool};
 use crate::output::{FORMAT_VERSION, RunFile};
 
 const SLAB_CELLS: i64 = 1 << 19;
@@ -27,18 +27,19 @@ pub(super) struct Assembly {
     /// The modules' arrays.
     pub saved: Vec<&'static str>,
     /// By rank.
-    pub pieces: Vec<Vec<Piece>>,
+    pub spools: Vec<Spool>,
 }
 
 impl Assembly {
     pub fn write(self) -> Result<()> {
-        let parts: Vec<_> = (0..self.pieces.len()).map(|rank| RunFile::part("snapshot", rank)).collect();
+        let parts: Vec<_> = self.spools.iter().map(Spool::file).collect();
         let order = RunFile::part("order", 0);
         let written = write_whole(&self.path, |out| {
             let files =
                 parts.iter().map(|part| File::open(part.inside(&self.folder))).collect::<io::Result<Vec<_>>>()?;
-            let by_rank = files.iter().zip(&self.pieces);
-            let pieces: Vec<_> = by_rank.flat_map(|(file, own)| own.iter().map(move |piece| (file, piece))).collect();
+            let by_rank = files.iter().zip(&self.spools);
+            let pieces: Vec<_> =
+                by_rank.flat_map(|(file, own)| own.pieces.iter().map(move |piece| (file, piece))).collect();
             let mut archive = NpzWriter::new(Fuse::new(out));
             self.write_grid(&mut archive, &pieces)?;
             if self.has_particles {

@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::RunFile;
-use super::piece::{Piece, PieceWriter};
+use super::piece::{Piece, PieceWriter, Spool};
 use crate::error::{Error, Result};
 use crate::initial::Timing;
 use crate::solver::{CellValues, Ranks, Simulation};
@@ -59,6 +59,10 @@ impl SnapshotWriter {
         Self { folder: folder.into(), assembling: None }
     }
 
+    pub(crate) fn move_to(&mut self, folder: &Path) {
+        self.folder = folder.into();
+    }
+
     /// Takes the present state. The file is there after [`SnapshotWriter::finish`]. Collective.
     pub fn begin(&mut self, simulation: &mut Simulation, file: &RunFile, time: f64) -> Result<()> {
         let (ranks, model) = (simulation.ranks().clone(), simulation.model().clone());
@@ -68,15 +72,15 @@ impl SnapshotWriter {
         if !saved.is_empty() {
             simulation.run_between_cycles()?;
         }
-        let (path, part) = (file.inside(&self.folder), RunFile::part("snapshot", ranks.rank()));
+        let path = file.inside(&self.folder);
         let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
-        let spooled =
-            PieceWriter::spool(&part.inside(&self.folder), &path, |out| spool(simulation, has_particles, out));
-        let pieces = ranks.gather_results(spooled).inspect_err(|_| drop(part.remove(&self.folder)))?;
+        let ours = Spool::fill(&path, ranks.as_ref(), |out| spool(simulation, has_particles, out));
+        let discard = |_: &Error| ours.iter().for_each(|spool| drop(spool.file().remove(&self.folder)));
+        let spools = ranks.gather_results(ours.clone()).inspect_err(discard)?;
         if ranks.is_first() {
             let (folder, grid, step) = (self.folder.clone(), model.mesh.clone(), simulation.steps());
             let timing = Timing::of(&model.given, &model.origin(), time, step);
-            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, saved, pieces };
+            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, saved, spools };
             self.assembling = Some(thread::spawn(move || assembly.write()));
         }
         Ok(())

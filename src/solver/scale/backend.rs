@@ -9,8 +9,8 @@ use crate::formula::two_to;
 use crate::solver::formulas::compile;
 use crate::solver::tally::LEAST_TERM;
 use crate::solver::{
-    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, Losses, Migrant, Model, Partition, Pass,
-    Tally,
+    Backend, Blocks, Counters, Exchange, Field, GasAccount, Gate, Kernel, KernelChoice, Losses, Migrant, Model,
+    Partition, Pass, Tally,
 };
 use crate::state::{Clock, Particle, Quad};
 
@@ -175,6 +175,14 @@ impl Backend for Converting {
 
     fn is_stepwise(&self) -> bool {
         self.inner.is_stepwise()
+    }
+
+    fn kernel_choice(&self) -> Option<KernelChoice> {
+        self.inner.kernel_choice()
+    }
+
+    fn choose_kernels(&mut self, choice: &KernelChoice) {
+        self.inner.choose_kernels(choice);
     }
 
     fn is_stalled(&self) -> bool {

@@ -209,6 +209,8 @@ impl Problem {
         let may_be_ideal = ["ctu", "paper", "semi_implicit", "slow_sound"].iter().all(|word| !scheme.contains(word));
         if may_be_ideal && own.chance(0.6) {
             let cooling = own.pick(&["inf", "'T*(1 + wave/2)'", "'1e-4*T'"]);
+            // The shear of a box heats viscous gas, which then expands.
+            gas.iter_mut().for_each(|(text, _, moves)| *moves |= text.starts_with("viscosity") && kind != Kind::Plain);
             gas.push((format!("gamma = 1.4\ncooling_time = {cooling}"), false, false));
         }
         Self {

@@ -1,6 +1,13 @@
 //! Joins the other processes of an MPI job. Without the `mpi` feature a process is always alone.
 
+mod threads;
+#[cfg(feature = "mpi")]
+mod world;
+
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
+
+pub(crate) use threads::on_threads;
 
 use crate::error::{Error, Result};
 use crate::solver::{Alone, Ranks};
@@ -53,6 +60,17 @@ impl Cluster {
         Ok(Self { ranks: Arc::new(ranks), rank_on_node, universe: Some(universe) })
     }
 
+    /// As [`Cluster::leave`] with the outcome of `work`. A rank that panics would otherwise wait for the others for ever.
+    pub fn leave_after<T>(self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        if self.ranks.size() == 1 {
+            return work(&self);
+        }
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| work(&self)));
+        self.leave(outcome.unwrap_or_else(|_| {
+            Err(Error::failure("the program has panicked").help("please report this; a run continues with --resume"))
+        }))
+    }
+
     /// Returns the outcome, unless it is an error and there are other ranks: they may be waiting for this one, so the
     /// error is printed and the whole job is ended.
     pub fn leave<T>(self, outcome: Result<T>) -> Result<T> {
@@ -66,77 +84,5 @@ impl Cluster {
             universe.world().abort(error.exit_status().into());
         }
         outcome
-    }
-}
-
-#[cfg(feature = "mpi")]
-mod world {
-    use mpi::datatype::PartitionMut;
-    use mpi::request::{WaitGuard, scope};
-    use mpi::topology::SimpleCommunicator;
-    use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
-
-    use crate::solver::Ranks;
-
-    /// MPI counts in 32 bits, so longer messages go in pieces.
-    const PIECE: usize = 1 << 30;
-
-    pub struct World {
-        pub rank: usize,
-        pub size: usize,
-    }
-
-    impl Ranks for World {
-        fn rank(&self) -> usize {
-            self.rank
-        }
-
-        fn size(&self) -> usize {
-            self.size
-        }
-
-        fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
-            // Open MPI takes the address of an empty slice for MPI_IN_PLACE, so each message gets one more byte.
-            let bytes = &[bytes, &[0]].concat()[..];
-            let (world, mut counts) = (SimpleCommunicator::world(), vec![0; self.size]);
-            world.all_gather_into(&(bytes.len() as i32), &mut counts[..]);
-            let starts: Vec<i32> =
-                counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
-            let mut all = vec![0_u8; counts.iter().sum::<i32>() as usize];
-            world.all_gather_varcount_into(bytes, &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
-            starts
-                .iter()
-                .zip(&counts)
-                .map(|(&start, &count)| all[start as usize..][..count as usize - 1].to_vec())
-                .collect()
-        }
-
-        fn swap_during(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
-            let world = SimpleCommunicator::world();
-            let lengths = lengths.map_or_else(
-                || {
-                    let (ours, mut theirs) = (Vec::from_iter(messages.iter().map(Vec::len)), vec![0; self.size]);
-                    world.all_to_all_into(&ours[..], &mut theirs[..]);
-                    theirs
-                },
-                <[usize]>::to_vec,
-            );
-            let mut received: Vec<Vec<u8>> = lengths.into_iter().map(|length| vec![0; length]).collect();
-            scope(|scope| {
-                let mut requests = Vec::new();
-                for (rank, (inbox, message)) in (0..).zip(received.iter_mut().zip(messages)) {
-                    let other = world.process_at_rank(rank);
-                    requests.extend(
-                        inbox
-                            .chunks_mut(PIECE)
-                            .map(|piece| WaitGuard::from(other.immediate_receive_into(scope, piece))),
-                    );
-                    requests
-                        .extend(message.chunks(PIECE).map(|piece| WaitGuard::from(other.immediate_send(scope, piece))));
-                }
-                work();
-            });
-            received
-        }
     }
 }

@@ -1,0 +1,185 @@
+//! A device proves itself: a few steps of the user's config on it and on the twin, which must agree.
+//!
+//! It is the only guard against a shader compiler that nobody has tried.
+
+use super::measure::{distance, rms};
+use super::snapshot::{Grain, Snapshot};
+use crate::config::{Config, DustSource, GasMode, Placement};
+use crate::device::Device;
+use crate::error::{Error, Result};
+use crate::formula::Formula;
+use crate::mesh::Mesh;
+use crate::output::Verdict;
+use crate::solver::{Goal, KernelChoice, Model, Simulation};
+
+const MOST_CELLS: usize = 1 << 13;
+const MOST_PARTICLES: usize = 1 << 15;
+/// Each leg takes another strategy of the scatter.
+const LEGS: [u64; 3] = [8, 16, 24];
+/// Of the sound speed. Most configs start at rest, where a wrong flux would not show.
+const NOISE: f64 = 0.01;
+/// Of a field's change over the steps. Rounding stays some hundred times below.
+const TOLERANCE: f64 = 1e-3;
+/// A difference within this share of a value is no difference.
+const ROUNDING: f64 = 1e-6;
+/// Rounding may put a particle on the other side of an end, so this share of the largest differences is left out.
+const OUTLIERS: f64 = 0.01;
+
+/// `model` is that of the whole run, on this device.
+pub(crate) fn check_device(config: &Config, model: &Model, device: &Device) -> Result<Verdict> {
+    let started = std::time::Instant::now();
+    let on_twin = small(config, model).and_then(|small| {
+        let mut twin = Device::cpu().start_for(&small)?;
+        Ok((small, Snapshot::now(&mut twin)?, Outcome::of(&mut twin, &[])?))
+    });
+    // Such a config would fail on any device, and the run will say why.
+    let (small, first, twin) = match on_twin {
+        Ok(states) => states,
+        Err(error) => return Ok(Verdict::NotMade { reason: format!("on the CPU twin, {}", error.cause) }),
+    };
+    let distrust = |finding: String| {
+        Error::failure(format!("the GPU failed its self-check: {finding}")).at(device.name()).help(
+            "update its driver, or try GRAINDRIFT_PORTABLE=1, another WGPU_BACKEND or --device cpu, and please report \
+             this; `graindrift validate` compares each field, and --no-self-check runs regardless",
+        )
+    };
+    let choices = device.gpu().map(|gpu| gpu.kernel_choices(model)).unwrap_or_default();
+    let ours = device.alone().start_for(&small).and_then(|mut simulation| Outcome::of(&mut simulation, &choices));
+    let ours = ours.map_err(|error| if device.is_lost() { error } else { distrust(error.cause) })?;
+    let found = differences(&small.mesh(), &first, &twin, &ours);
+    let (name, difference) = found.into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
+    if difference.is_nan() || difference > TOLERANCE {
+        return Err(distrust(format!(
+            "after {} steps, {name} differs from the CPU twin's by {difference:.1e}, and {TOLERANCE:e} is allowed",
+            LEGS[2]
+        )));
+    }
+    let (cells, particles, seconds) = (first.cells.len(), first.grains.len(), started.elapsed().as_secs_f64());
+    Ok(Verdict::Passed { cells, particles, steps: LEGS[2], difference, tolerance: TOLERANCE, seconds })
+}
+
+/// The same physics on few cells and particles, with all its forces on and the gas stirred.
+fn small(config: &Config, model: &Model) -> Result<Config> {
+    let (grid, mut overrides) = (&config.setup.grid, Vec::new());
+    let mut shape = grid.shape();
+    while shape.iter().product::<usize>() > MOST_CELLS {
+        let longest = (0..3).max_by_key(|&a| shape[a]).unwrap_or_default();
+        shape[longest] = shape[longest].next_power_of_two() / 2;
+    }
+    let is_coarse = shape != grid.shape();
+    if is_coarse {
+        let names = grid.geometry.axis_names();
+        overrides.extend(grid.active_axes().map(|a| format!("grid.{}.cells={}", names[a], shape[a])));
+        overrides.extend(config.setup.blocks.map(|_| "grid.blocks=[1, 1, 1]".into()));
+        overrides.extend(config.setup.output.tracks.first().map(|_| "output.tracks=[]".into()));
+        let placed = config.setup.species.iter().zip(&config.dust_tables);
+        let placed = placed.filter(|(species, _)| matches!(species.source, DustSource::Field(_)));
+        overrides.extend(placed.map(|(_, table)| format!("dust.{table}.particles_per_cell=2")));
+    }
+    if config.extensions.modules.iter().any(|module| module.name() == "self_gravity") {
+        overrides.push("self_gravity.start=0".into());
+    }
+    let mut small =
+        if overrides.is_empty() { config.clone() } else { Config::parse(&config.name, &config.text, &overrides)? };
+    let setup = &mut small.setup;
+    if is_coarse {
+        let cut = (0..3).find(|&a| model.layout.counts[a] > 1 && shape[a] >= 16);
+        setup.blocks = cut.map(|cut| std::array::from_fn(|a| if a == cut { 2 } else { 1 }));
+    }
+    if is_coarse || model.particle_count() > MOST_PARTICLES {
+        (setup.start_from, small.extensions.start.continues) = (None, false);
+        small.extensions.start.dust.clear();
+        setup.output.tracks.clear();
+        let most = MOST_PARTICLES.div_ceil(setup.species.len().max(1));
+        setup.species.iter_mut().for_each(|species| thin(&mut species.source, most));
+    }
+    if setup.gas.mode == GasMode::Evolving {
+        setup.gas.noise = Some(Formula::number(NOISE) * &setup.gas.sound_speed);
+    }
+    Ok(small)
+}
+
+fn thin(source: &mut DustSource, most: usize) {
+    match source {
+        DustSource::List(listed) => {
+            *listed = listed.iter().step_by(listed.len().div_ceil(most).max(1)).copied().collect()
+        }
+        DustSource::Field(field) => match &mut field.placement {
+            Placement::Random { count, .. } => *count = most.min(*count),
+            Placement::Lattice { counts, .. } => {
+                while counts.iter().product::<usize>() > most {
+                    counts.iter_mut().max().into_iter().for_each(|count| *count /= 2);
+                }
+            }
+        },
+    }
+}
+
+struct Outcome {
+    state: Snapshot,
+    /// From the device's own sums.
+    gas_mass: f64,
+}
+
+impl Outcome {
+    fn of(simulation: &mut Simulation, choices: &[KernelChoice]) -> Result<Self> {
+        for (leg, step) in LEGS.into_iter().enumerate() {
+            choices.get(leg).inspect(|choice| simulation.choose_kernels(choice));
+            simulation.run_to(&Goal::step(step))?;
+        }
+        let row = simulation.diagnostics()?;
+        let gas_mass = row.iter().find(|(name, _)| name == "gas_mass").map_or(f64::NAN, |(_, mass)| *mass);
+        Ok(Self { state: Snapshot::now(simulation)?, gas_mass })
+    }
+}
+
+/// Each item is a vector at first, on the twin and on the device. Returns the rms difference over the rms change.
+fn share_of_change(items: impl Iterator<Item = [[f64; 3]; 3]>) -> f64 {
+    let sizes = |[first, twin, ours]: [[f64; 3]; 3]| {
+        [distance(ours, twin), distance(twin, first) + ROUNDING / TOLERANCE * distance(twin, [0.0; 3])]
+    };
+    let mut sizes: Vec<[f64; 2]> = items.map(sizes).collect();
+    if sizes.iter().any(|size| size[0].is_nan()) {
+        return f64::NAN;
+    }
+    let change = rms(sizes.iter().map(|size| size[1]));
+    sizes.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    sizes.truncate(sizes.len() - (OUTLIERS * sizes.len() as f64) as usize);
+    if sizes.iter().all(|size| size[0] == 0.0) { 0.0 } else { rms(sizes.iter().map(|size| size[0])) / change }
+}
+
+fn differences(grid: &Mesh, first: &Snapshot, twin: &Outcome, ours: &Outcome) -> Vec<(&'static str, f64)> {
+    let states = [first, &twin.state, &ours.state];
+    let cells = || (0..first.cells.len()).map(|n| states.map(|state| state.cells[n]));
+    let scalars = |values: [f64; 3]| values.map(|value| [value, 0.0, 0.0]);
+    let ratios = |values: [f64; 3]| scalars(values.map(|value| value / values[0]));
+    let same = |grain: &Grain| {
+        let find =
+            |state: &Snapshot| Some(state.grains[state.grains.binary_search_by_key(&grain.id, |it| it.id).ok()?]);
+        Some([*grain, find(&twin.state)?, find(&ours.state)?])
+    };
+    let grains = || first.grains.iter().filter_map(same);
+    // In cells from the twin's place, plus one for the rounding to be set against.
+    let travel = |grains: [Grain; 3]| {
+        grains.map(|grain| {
+            std::array::from_fn(|a| {
+                let (axis, there) = (&grid.axes[a], grains[1].position[a]);
+                let apart = if axis.active { grain.position[a] - there } else { 0.0 };
+                let laps = if axis.is_periodic() { (apart / axis.length()).round() } else { 0.0 };
+                1.0 + (apart - laps * axis.length()) / axis.width_at(there)
+            })
+        })
+    };
+    let [expected, counted] = [twin, ours].map(|outcome| outcome.state.grains.len() as f64);
+    vec![
+        ("the time", share_of_change([scalars(states.map(|state| state.time))].into_iter())),
+        ("the gas's mass", (ours.gas_mass / twin.gas_mass - 1.0).abs()),
+        ("the gas's density", share_of_change(cells().map(|it| ratios(it.map(|cell| cell.gas.density))))),
+        ("the gas's pressure", share_of_change(cells().map(|it| ratios(it.map(|cell| cell.pressure))))),
+        ("the gas's velocity", share_of_change(cells().map(|it| it.map(|cell| cell.gas.velocity)))),
+        ("the dust's density", share_of_change(cells().map(|it| scalars(it.map(|cell| cell.dust.density))))),
+        ("the particles' velocity", share_of_change(grains().map(|it| it.map(|grain| grain.velocity)))),
+        ("the particles' position", share_of_change(grains().map(travel))),
+        ("the number of particles", ((counted - expected).abs() / expected.max(1.0) - OUTLIERS).max(0.0)),
+    ]
+}
