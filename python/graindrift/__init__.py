@@ -1,6 +1,19 @@
 """Start graindrift runs, and open their folders as xarray and pandas objects."""
 
+from .analysis import density_distribution, diffusion_coefficients, power_spectrum, surface_density
 from .command import GraindriftError, find_binary, run
 from .folder import Run, open_run
+from .start import write_snapshot
 
-__all__ = ["GraindriftError", "Run", "find_binary", "open_run", "run"]
+__all__ = [
+    "GraindriftError",
+    "Run",
+    "density_distribution",
+    "diffusion_coefficients",
+    "find_binary",
+    "open_run",
+    "power_spectrum",
+    "run",
+    "surface_density",
+    "write_snapshot",
+]

@@ -46,17 +46,24 @@ def run(
     precision: str | None = None,
     resume: bool = False,
     force: bool = False,
+    threads: int | None = None,
+    max_wall_time: str | float | None = None,
+    self_check: bool = True,
+    recoveries: int | None = None,
+    quiet: bool = True,
 ) -> Run:
     """Run a config to its end, and open the result.
 
     `config` is a TOML file, or a dict of the same shape whose relative paths start at the working folder.
     `out` defaults to runs/<config name>; a dict needs one, and the run is named after it.
-    `set` overrides keys, as in {"grid.x.cells": 64}.
+    `set` overrides keys, as in {"grid.x.cells": 64}. The rest are the options of `graindrift run`.
     """
     options = [f"--set={key}={_toml_value(value)}" for key, value in (set or {}).items()]
-    options += ["--device", device, "--quiet"]
-    options += ["--precision", precision] if precision else []
-    options += [flag for flag, wanted in (("--resume", resume), ("--force", force)) if wanted]
+    valued = {"device": device, "precision": precision or None, "threads": threads}
+    valued |= {"max-wall-time": None if max_wall_time is None else str(max_wall_time), "recoveries": recoveries}
+    options += [f"--{name}={value}" for name, value in valued.items() if value is not None]
+    flags = {"--resume": resume, "--force": force, "--no-self-check": not self_check, "--quiet": quiet}
+    options += [flag for flag, wanted in flags.items() if wanted]
     if not isinstance(config, Mapping):
         return _start(Path(config), Path("runs", Path(config).stem) if out is None else Path(out), options)
     if out is None:
@@ -73,7 +80,7 @@ def _start(config: Path, out: Path, options: list[str]) -> Run:
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
     ) as process:
         try:
-            _, message = process.communicate()
+            message = process.communicate()[1] if "--quiet" in options else _relayed(process)
         except KeyboardInterrupt:
             # Ctrl-C in a terminal reaches the program too. Give it time to write its checkpoint.
             try:
@@ -86,8 +93,19 @@ def _start(config: Path, out: Path, options: list[str]) -> Run:
         raise GraindriftError(
             message.strip() or f"graindrift ended with status {process.returncode}", process.returncode
         )
-    sys.stderr.write(message)
+    if "--quiet" in options:
+        sys.stderr.write(message)
     return open_run(out)
+
+
+def _relayed(process: "subprocess.Popen[str]") -> str:
+    """Shows its progress as it comes, and returns all that it said."""
+    lines = []
+    for line in process.stderr or []:
+        sys.stderr.write(line)
+        lines.append(line)
+    process.wait()
+    return "".join(lines)
 
 
 def _plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from xarray.core.indexing import LazilyIndexedArray
 
-from .lazy import SnapshotStack
+from .lazy import SnapshotStack, opened
 from .units import Kind, unit_attributes
 
 AXIS_NAMES = {"cartesian": ("x", "y", "z"), "cylindrical": ("R", "phi", "z"), "spherical": ("r", "theta", "phi")}
@@ -24,14 +24,17 @@ FIELDS: dict[str, Kind] = {
     "dust_velocity": "velocity",
     "potential": "potential",
     "gas_pressure": "pressure",
+    "species_density": "density",
+    "species_velocity": "velocity",
 }
-OPTIONAL = frozenset({"potential", "gas_pressure"})
+VECTORS = {"x": "particle_position", "v": "particle_velocity", "dx": "particle_displacement"}
+OPTIONAL = frozenset({"potential", "gas_pressure", "species_density", "species_velocity"})
 
 
 class Run(xr.Dataset):  # type: ignore[no-untyped-call]
     """The snapshots of a run, as a Dataset that also reaches its particles and tables.
 
-    Dimensions are `time`, `component` for velocities, and the grid's own axes, last axis first.
+    Dimensions are `time`, `species`, `component` for velocities, and the grid's own axes, last axis first.
     An axis left out is a scalar coordinate. Cell edges are coordinates such as `x_edges`.
     """
 
@@ -62,15 +65,23 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
         return _read_table(path)
 
     def particles(self, index: int = -1) -> pd.DataFrame:
-        """The particles at this index along `time`, by id: species, mass, x1, x2, x3, v1, v2, v3."""
-        path = self.folder / str(np.atleast_1d(self["snapshot"].values)[index])
-        with np.load(path) as arrays:
-            if "particle_id" not in arrays:
-                raise ValueError(f"{path} holds no particles; set output.particles = true")
-            columns = {"species": arrays["particle_species"], "mass": arrays["particle_mass"]}
-            for letter, name in (("x", "particle_position"), ("v", "particle_velocity")):
-                columns |= {f"{letter}{axis + 1}": values for axis, values in enumerate(arrays[name].T)}
-            return pd.DataFrame(columns, index=pd.Index(arrays["particle_id"], name="id"))
+        """The particles at this index along `time`, by id: species, mass, x1, x2, x3, v1, v2, v3.
+
+        With `output.displacement` there are also dx1, dx2 and dx3.
+        """
+        path = self.snapshot_path(index)
+        with opened(path) as arrays:
+            if "particle_id" in arrays:
+                columns = {"species": arrays["particle_species"], "mass": arrays["particle_mass"]}
+                for start, name in VECTORS.items():
+                    if name in arrays:
+                        columns |= {f"{start}{axis + 1}": values for axis, values in enumerate(arrays[name].T)}
+                return pd.DataFrame(columns, index=pd.Index(arrays["particle_id"], name="id"))
+        raise ValueError(f"{path} holds no particles; set output.particles = true")
+
+    def snapshot_path(self, index: int = -1) -> Path:
+        """The file at this index along `time`."""
+        return self.folder / str(np.atleast_1d(self["snapshot"].values)[index])
 
     def clumps(self, index: int = -1, *, G: float | None = None, material_density: float | None = None) -> pd.DataFrame:
         """The bound clumps at this index along `time`, the heaviest first, with their members in the column `ids`.
@@ -80,8 +91,9 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
         # That module starts the program, whose module needs this one.
         from .clumps import catalogue
 
-        name = Path(str(np.atleast_1d(self["snapshot"].values)[index]))
-        return catalogue(self.folder, int(name.stem.removeprefix("snapshot_")), G, material_density)
+        return catalogue(
+            self.folder, int(self.snapshot_path(index).stem.removeprefix("snapshot_")), G, material_density
+        )
 
     def profile(self, name: str) -> xr.DataArray:
         """A profile over `time` and the axes that it keeps."""
@@ -90,7 +102,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
             raise KeyError(f"the run has no profile {name!r}; it has {sorted(paths)}")
         table, record = _read_table(paths[name]), self.record
         kept = re.findall(r"(\w+)=", table.columns[2])
-        with np.load(_snapshot_paths(self.folder)[0]) as arrays:
+        with opened(_snapshot_paths(self.folder)[0]) as arrays:
             coords = _grid_coordinates(record, arrays)
         axes = [axis for axis in _dimensions(record) if axis in kept]
         values = table.iloc[:, 2:].to_numpy(dtype=float).reshape(len(table), *(coords[axis].size for axis in axes))
@@ -105,11 +117,11 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     record, paths = _read_record(folder), _snapshot_paths(folder)
     times, steps, absent = [], [], set[str]()
     for path in paths:
-        with np.load(path) as arrays:
+        with opened(path) as arrays:
             times.append(float(arrays["time"]))
             steps.append(int(arrays["step"]))
             absent |= OPTIONAL - set(arrays)
-    with np.load(paths[0]) as arrays:
+    with opened(paths[0]) as arrays:
         coords = _grid_coordinates(record, arrays)
     coords |= {
         "time": xr.Variable("time", times, unit_attributes("time", record["units"])),
@@ -118,10 +130,14 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
         "component": xr.Variable("component", list(AXIS_NAMES[record["grid"]["geometry"]])),
     }
 
+    if "species_density" not in absent:
+        coords |= _species_coordinates(record)
+
     fields = {}
     for name, kind in FIELDS.items():
         if name not in absent:
-            dims = (["component"] if kind == "velocity" else []) + _dimensions(record)
+            dims = ["species"] if name.startswith("species") else []
+            dims += (["component"] if kind == "velocity" else []) + _dimensions(record)
             stack = SnapshotStack(paths, name, tuple(coords[dim].size for dim in dims))
             units = unit_attributes(kind, record["units"])
             fields[name] = xr.Variable(["time", *dims], LazilyIndexedArray(stack), units)
@@ -164,6 +180,16 @@ def _grid_coordinates(record: dict[str, Any], arrays: Any) -> dict[str, xr.Varia
             coords[f"{name}_edges"] = xr.Variable(f"{name}_edges", arrays[f"x{number}_edges"], units)
         else:
             coords[name] = xr.Variable((), arrays[f"x{number}"][0], units)
+    return coords
+
+
+def _species_coordinates(record: dict[str, Any]) -> dict[str, xr.Variable]:
+    """A size or a stopping time is NaN for a species that is not given by one number of that kind."""
+    coords = {"species": xr.Variable("species", np.arange(len(record["species"])))}
+    kinds: dict[str, Kind] = {"size": "length", "stopping_time": "time"}
+    for name, kind in kinds.items():
+        values = np.array([species[name] for species in record["species"]], dtype=float)
+        coords[name] = xr.Variable("species", values, unit_attributes(kind, record["units"]))
     return coords
 
 

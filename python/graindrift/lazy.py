@@ -1,6 +1,8 @@
 """One array of all snapshots, read only where it is indexed."""
 
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    """A snapshot's arrays. Damage may show only when one is read."""
+    try:
+        with path.open("rb") as file, np.load(file) as arrays:
+            yield arrays
+    except (zipfile.BadZipFile, EOFError, KeyError, ValueError) as error:
+        raise DamagedSnapshotError(f"{path} is damaged ({error}); restore it, or move it out of the folder") from error
+
+
+class DamagedSnapshotError(ValueError, zipfile.BadZipFile):
+    """It is also what numpy itself raises for most damage."""
 
 
 class SnapshotStack(BackendArray):
@@ -26,7 +42,7 @@ class SnapshotStack(BackendArray):
         chosen = np.arange(len(self.paths))[key[0]]
         values = np.empty(chosen.shape + self._cut(np.broadcast_to(0.0, self.shape[1:]), key[1:]).shape)
         for place, number in np.ndenumerate(chosen):
-            with np.load(self.paths[number]) as snapshot:
+            with opened(self.paths[number]) as snapshot:
                 values[place] = self._cut(snapshot[self.name].reshape(self.shape[1:]), key[1:])
         return values
 

@@ -14,6 +14,8 @@ struct Block {
     held: u32,
     /// Among the rank's blocks.
     place: i32,
+    /// One more than the species that a census counts; 0 for all.
+    counted: u32,
 }
 
 var<uniform> clock: Clock;

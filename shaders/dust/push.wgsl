@@ -149,7 +149,8 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
 /// What the passes besides the push load a particle's payload with.
 fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
     if LOADING == CENSUS {
-        return (*grain).mass * Vec4(1.0, deviation_of(*grain));
+        let is_counted = block.counted == 0u || block.counted == u32((*grain).species) + 1u;
+        return select(0.0, (*grain).mass, is_counted) * Vec4(1.0, deviation_of(*grain));
     }
     let follow = tags[number].follow;
     if LOADING == TAKEN_RESPONSE {

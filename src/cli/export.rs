@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
 
+use super::options::SnapshotOption;
 use super::print;
-use crate::error::Result;
-use crate::export::{self, Format};
+use crate::error::{Error, Result};
+use crate::export::{self, Format, Target};
+use crate::results::Recorded;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -16,10 +18,15 @@ pub struct Arguments {
     dir: PathBuf,
     /// What to convert it to
     #[arg(long, ignore_case = true)]
-    format: Format,
+    format: Target,
     /// A folder that is new, empty or an earlier export
     #[arg(long, value_name = "DIR2", value_hint = ValueHint::DirPath)]
     out: PathBuf,
+    #[command(flatten)]
+    snapshot: SnapshotOption,
+    /// For radmc3d from a thin disk: the dust's scale height over the radius
+    #[arg(long, value_name = "H/R")]
+    thickness: Option<f64>,
 }
 
 impl ValueEnum for Format {
@@ -36,8 +43,42 @@ impl ValueEnum for Format {
     }
 }
 
+impl ValueEnum for Target {
+    fn value_variants<'a>() -> &'a [Self] {
+        use Format::{Pluto, Sicc, Vtk};
+        &[
+            Self::Released(Vtk),
+            Self::Released(Pluto),
+            Self::Released(Sicc),
+            Self::Idefix,
+            Self::Lis,
+            Self::Radmc3d(None),
+        ]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Released(format) => format.to_possible_value()?,
+            Self::Idefix => {
+                PossibleValue::new("idefix").aliases(["yt", "nonos"]).help("VTK laid out as Idefix's, for yt and nonos")
+            }
+            Self::Lis => PossibleValue::new("lis").help("Athena's lists of particles, for PLAN"),
+            Self::Radmc3d(_) => {
+                PossibleValue::new("radmc3d").help("The grid and the dust of one snapshot, for RADMC-3D")
+            }
+        })
+    }
+}
+
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        print::paths(&export::run(&self.dir, self.format, &self.out)?)
+        let target = match (self.format, self.thickness) {
+            (Target::Radmc3d(_), thickness) => Target::Radmc3d(thickness),
+            (target, None) => target,
+            _ => return Err(Error::input("only radmc3d takes a thickness").at("--thickness").help("leave it out")),
+        };
+        let run = Recorded::open(&self.dir)?;
+        let snapshots = self.snapshot.path_in(&run)?.map_or_else(|| run.snapshot_paths(), |path| Ok(vec![path]))?;
+        print::paths(&export::convert(&run, &snapshots, target, &self.out)?)
     }
 }

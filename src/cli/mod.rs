@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod clumps;
+mod compare;
 mod completions;
 mod devices;
 mod export;
@@ -49,6 +50,8 @@ enum Command {
     Plot(plot::Arguments),
     /// Find the bound clumps of a snapshot, and their mass function
     Clumps(clumps::Arguments),
+    /// Compare runs' statistics on their coarsest common grid
+    Compare(compare::Arguments),
     /// Convert a run for other programs
     Export(export::Arguments),
     /// List the shipped configs, or write one as NAME.toml
@@ -71,6 +74,7 @@ pub fn main() -> ExitCode {
         Command::Linear(arguments) => arguments.execute().map(done),
         Command::Plot(arguments) => arguments.execute().map(done),
         Command::Clumps(arguments) => arguments.execute().map(done),
+        Command::Compare(arguments) => arguments.execute().map(done),
         Command::Export(arguments) => arguments.execute().map(done),
         Command::New(arguments) => arguments.execute().map(done),
         Command::Schema => schema::execute().map(done),

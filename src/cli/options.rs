@@ -10,6 +10,8 @@ use crate::config::Config;
 use crate::device::{Device, DeviceChoice};
 use crate::error::{Error, Result};
 use crate::gpu::Options;
+use crate::output::RunFile;
+use crate::results::Run;
 use crate::solver::Precision;
 
 #[derive(Args)]
@@ -25,6 +27,27 @@ pub struct ConfigOptions {
 impl ConfigOptions {
     pub fn load(&self) -> Result<Config> {
         Config::load(&self.config, &self.set)
+    }
+}
+
+#[derive(Args)]
+pub struct SnapshotOption {
+    /// Take the snapshot with this number, or `failed` for the state in which the run failed
+    #[arg(long, value_name = "N")]
+    snapshot: Option<String>,
+}
+
+impl SnapshotOption {
+    pub fn path_in(&self, run: &Run) -> Result<Option<PathBuf>> {
+        let Some(text) = &self.snapshot else { return Ok(None) };
+        let failed = RunFile::FailedState.inside(&run.folder);
+        match text.parse() {
+            Ok(number) => run.numbered_snapshot(Some(number)).map(|(_, path)| Some(path)),
+            _ if text == "failed" && failed.is_file() => Ok(Some(failed)),
+            _ => {
+                Err(Error::input(format!("the run has no snapshot {text:?}")).at("--snapshot").help("give its number"))
+            }
+        }
     }
 }
 

@@ -46,7 +46,6 @@ pub(super) fn first(now: &Setup, then: &Setup, dust_tables: &[usize]) -> Compari
     same_fields!("scheme", now.scheme, then.scheme, integrator, reconstruction, riemann, pusher, weights, coupling);
     same_fields!("scheme", now.scheme, then.scheme, sharpen, orbital_advection, cfl, particle_cadence);
     same_fields!("time", now.time, then.time, step, seed);
-    same_fields!("output", now.output, then.output, tracks);
     same("output.diagnostic", &now.output.diagnostics, &then.output.diagnostics)?;
     same("output.profile", &now.output.profiles, &then.output.profiles)
 }
@@ -62,6 +61,9 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     same_fields!("scheme", now, then, slow_sound);
     same("scheme.refine_drag", now.refines_drag, then.refines_drag)?;
     same("dust.inflow", &now.inflowing, &then.inflowing)?;
+    same("output.displacement", now.reports.has_displacement, then.reports.has_displacement)?;
+    same("output.diagnostic", &now.reports.diagnostic_species, &then.reports.diagnostic_species)?;
+    same("output.profile", &now.reports.profile_species, &then.reports.profile_species)?;
     same("gravity", &now.changing_gravity, &then.changing_gravity)?;
     let [ours, theirs] =
         [now, then].map(|run| run.modules.iter().flat_map(|module| module.settings()).collect::<Vec<_>>());

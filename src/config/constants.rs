@@ -13,7 +13,7 @@ use super::{CELL_VARIABLES, Units, limits};
 use crate::error::Result;
 use crate::formula::{Curve, Formula, ParseError, Parsed};
 
-pub(super) const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta", "phi", "x1", "x2", "x3"];
+pub(crate) const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta", "phi", "x1", "x2", "x3"];
 
 /// Whether some key's formula may use this name for the position, the gas or the dust.
 pub(super) fn is_variable(name: &str) -> bool {

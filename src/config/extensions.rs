@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{DustSource, FromSnapshot, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Mesh, Stretches};
@@ -23,9 +25,32 @@ pub(crate) struct Extensions {
     pub inflowing: Vec<usize>,
     /// What gravity gains over that at time 0, if it depends on the time.
     pub changing_gravity: Option<[Formula; 3]>,
+    pub reports: Reports,
     pub modules: Vec<Arc<dyn Physics>>,
     /// The device sets it, not the config.
     pub share: Share,
+}
+
+/// The output that tells species and particles apart.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reports {
+    pub has_species: bool,
+    pub has_displacement: bool,
+    pub track_where: Option<Formula>,
+    pub track_count: usize,
+    /// For each diagnostic and profile, the species that its dust stands for, if not all of them.
+    pub diagnostic_species: Vec<Option<usize>>,
+    pub profile_species: Vec<Option<usize>>,
+    /// By species.
+    pub grains: Vec<GrainKind>,
+}
+
+/// A species, as run.json has it. Each is given if it is one number.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct GrainKind {
+    pub stopping_time: Option<f64>,
+    pub size: Option<f64>,
+    pub material_density: Option<f64>,
 }
 
 /// When a run starts, and what it takes from its snapshot.

@@ -239,6 +239,11 @@ const OUTPUT: &[Key] = &[
     key("particles", Flag, Is("true"), "Whether snapshots hold the particles."),
     key("tracks", Either(&Word(&["all"]), &List(&Integer)), Is("[]"),
         "Ids of the particles written to tracks.csv, counted from 0."),
+    key("track_where", Field, Means("`tracks` chooses"),
+        "Tracks the particles for which this holds, at the start or on a resume that changes it. It may use the position, `v1 v2 v3`, `species`, and the cell's `rho` and `rho_dust`."),
+    key("track_count", Integer, Is("100"), "The most particles that `track_where` takes; they are a fair sample."),
+    key("species", Flag, Is("false"), "Whether snapshots hold each species' density and velocity."),
+    key("displacement", Flag, Is("false"), "Whether snapshots hold how far each particle has come, without wrapping."),
     key("diagnostic", List(&Table(DIAGNOSTIC)), Is("[]"), "More columns for diagnostics.csv."),
     key("profile", List(&Table(PROFILE)), Is("[]"), "Averages over some axes, written with the diagnostics."),
 ];

@@ -26,13 +26,15 @@ mod tests;
 mod units;
 mod words;
 
-pub(crate) use extensions::{Extensions, Start};
+pub(crate) use constants::POSITION_NAMES;
+pub(crate) use extensions::{Extensions, GrainKind, Reports, Start};
 pub(crate) use inputs::{Input, kept_inputs};
 pub use load::Config;
 pub(crate) use read::courant_numbers;
 pub(crate) use scene::Scene;
 pub use schema::{reference, schema};
 pub use scheme::*;
+pub(crate) use scope::position;
 pub use setup::*;
 pub(crate) use words::FromSnapshot;
 pub use words::Word;

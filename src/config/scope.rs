@@ -140,7 +140,7 @@ pub(super) fn left_out_coordinate(geometry: Geometry, axis: usize) -> f64 {
 }
 
 /// One of the position's names, in terms of the grid's axes.
-pub(super) fn position(grid: &Grid, name: &str) -> Formula {
+pub(crate) fn position(grid: &Grid, name: &str) -> Formula {
     let text = match (grid.geometry, name) {
         (geometry, _) if let Some(axis) = geometry.axis_names().iter().position(|axis| *axis == name) => AXES[axis],
         (Geometry::Cartesian, "R") => "hypot(x1, x2)",

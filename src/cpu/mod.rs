@@ -38,7 +38,9 @@ pub fn block_limits() -> BlockLimits {
 
 pub fn memory_needed(model: &Model) -> u64 {
     let fields = model.fields().len() + usize::from(model.has_dust());
-    let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len) * size_of::<f64>();
+    // A ghost has a link and a slot in the post, for the fill and for the fold.
+    let ghosts = model.layout.padded_count() - model.setup.grid.cell_count() / model.layout.block_count();
+    let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len + 14 * ghosts) * size_of::<f64>();
     let scratch = model.whole_scratch_length() * 2 * size_of::<f64>();
     (model.layout.block_count() * per_block + scratch + model.particle_count() * BYTES_PER_PARTICLE) as u64
 }

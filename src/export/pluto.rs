@@ -27,9 +27,16 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
             fields.push(snapshot.density(fluid)?);
             fields.extend(snapshot.velocity(fluid)?);
         }
-        let pressure = snapshot.pressure()?;
-        let more = if pressure.is_some() { " prs" } else { "" };
-        let values = fields.into_iter().chain(pressure).flat_map(|field| field.values);
+        let mut more = String::new();
+        if let Some(pressure) = snapshot.pressure()? {
+            fields.push(pressure);
+            more += " prs";
+        }
+        for (k, (density, velocity)) in snapshot.species()?.into_iter().enumerate() {
+            fields.extend([density].into_iter().chain(velocity));
+            more += &format!(" rho_d{k} vx1_d{k} vx2_d{k} vx3_d{k}");
+        }
+        let values = fields.into_iter().flat_map(|field| field.values);
         folder.write(&format!("data.{number:04}.dbl"), |file| write_doubles(file, values))?;
 
         let particles = snapshot.particles()?;

@@ -19,8 +19,12 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
     for (number, path) in snapshots.iter().enumerate() {
         let snapshot = run.snapshot(path)?;
         let time = snapshot.time;
-        let read = |fluid| -> Result<_> { Ok((fluid, snapshot.density(fluid)?, snapshot.velocity(fluid)?)) };
-        let (fluids, pressure) = ([read(Fluid::Gas)?, read(Fluid::Dust)?], snapshot.pressure()?);
+        let read = |fluid| -> Result<_> {
+            Ok((Fluid::name(fluid).to_owned(), snapshot.density(fluid)?, snapshot.velocity(fluid)?))
+        };
+        let (mut fluids, pressure) = (vec![read(Fluid::Gas)?, read(Fluid::Dust)?], snapshot.pressure()?);
+        let species = snapshot.species()?.into_iter().enumerate();
+        fluids.extend(species.map(|(k, (density, velocity))| (format!("dust_{k}"), density, velocity)));
         let name = format!("gas_{number:04}.vtk");
         folder.write(&name, |file| write_cells(file, &run.grid, time, &fluids, pressure))?;
         grids.push(json!({ "name": name, "time": time }));
@@ -46,7 +50,7 @@ fn write_cells(
     file: &mut impl Write,
     grid: &Mesh,
     time: f64,
-    fluids: &[(Fluid, Field, [Field; 3])],
+    fluids: &[(String, Field, [Field; 3])],
     pressure: Option<Field>,
 ) -> io::Result<()> {
     let curved = grid.geometry.is_curved();
@@ -73,12 +77,12 @@ fn write_cells(
         fluids.len() * (2 + usize::from(curved)) + pressure.iter().count()
     )?;
     for (fluid, density, components) in fluids {
-        write_doubles(file, format_args!("{}_density 1 {cells}", fluid.name()), density.values.iter().copied())?;
+        write_doubles(file, format_args!("{fluid}_density 1 {cells}"), density.values.iter().copied())?;
         let velocity = (0..cells).map(|cell| components.each_ref().map(|component| component.values[cell]));
-        write_doubles(file, format_args!("{}_velocity 3 {cells}", fluid.name()), velocity.clone().flatten())?;
+        write_doubles(file, format_args!("{fluid}_velocity 3 {cells}"), velocity.clone().flatten())?;
         if curved {
             let turned = lattice(&centres).zip(velocity).flat_map(|(x, v)| cartesian_vector(grid.geometry, x, v));
-            write_doubles(file, format_args!("{}_velocity_cartesian 3 {cells}", fluid.name()), turned)?;
+            write_doubles(file, format_args!("{fluid}_velocity_cartesian 3 {cells}"), turned)?;
         }
     }
     pressure.map_or(Ok(()), |field| write_doubles(file, format_args!("gas_pressure 1 {cells}"), field.values))
@@ -127,7 +131,7 @@ fn write_doubles(
     write_block(file, format_args!("{heading} double"), values.into_iter().map(f64::to_be_bytes))
 }
 
-fn write_block<const N: usize>(
+pub(super) fn write_block<const N: usize>(
     file: &mut impl Write,
     heading: std::fmt::Arguments,
     mut values: impl Iterator<Item = [u8; N]>,
@@ -138,11 +142,11 @@ fn write_block<const N: usize>(
 }
 
 /// Every combination, the first coordinate varying fastest.
-fn lattice([first, second, third]: &[Vec<f64>; 3]) -> impl Iterator<Item = [f64; 3]> {
+pub(super) fn lattice([first, second, third]: &[Vec<f64>; 3]) -> impl Iterator<Item = [f64; 3]> {
     third.iter().flat_map(move |&c| second.iter().flat_map(move |&b| first.iter().map(move |&a| [a, b, c])))
 }
 
-fn cartesian_position(geometry: Geometry, x: [f64; 3]) -> [f64; 3] {
+pub(super) fn cartesian_position(geometry: Geometry, x: [f64; 3]) -> [f64; 3] {
     match geometry {
         Geometry::Cartesian => x,
         Geometry::Cylindrical => cartesian_vector(geometry, x, [x[0], 0.0, x[2]]),

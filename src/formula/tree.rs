@@ -171,7 +171,17 @@ impl Formula {
 
     /// The value at the position `x1`, `x2`, `x3`. Any other variable is NaN.
     pub fn at(&self, position: [f64; 3]) -> f64 {
-        match self.node() {
+        self.at_with(position, &mut (self.size() > 512).then(Vec::new))
+    }
+
+    /// A large formula, such as a drift equilibrium's, repeats its branches many times. `known` keeps their values.
+    fn at_with(&self, position: [f64; 3], known: &mut Option<Vec<(usize, f64)>>) -> f64 {
+        let is_kept = known.is_some() && self.size() > 8 && Arc::strong_count(&self.0) > 1;
+        if is_kept && let Some(&(_, value)) = known.iter().flatten().find(|(address, _)| *address == self.address()) {
+            return value;
+        }
+        let mut at = |formula: &Self| formula.at_with(position, known);
+        let value = match self.node() {
             Node::Number(value) => *value,
             Node::Variable(name) => match &**name {
                 "x1" => position[0],
@@ -180,11 +190,13 @@ impl Formula {
                 _ => f64::NAN,
             },
             Node::Call(function, arguments) => {
-                function.apply(std::array::from_fn(|i| arguments.get(i).map_or(0.0, |argument| argument.at(position))))
+                function.apply(std::array::from_fn(|i| arguments.get(i).map_or(0.0, &mut at)))
             }
-            Node::Curve(curve, order, [share]) => curve.at(*order, share.at(position)),
-            Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| index[a].at(position))),
-        }
+            Node::Curve(curve, order, [share]) => curve.at(*order, at(share)),
+            Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| at(&index[a]))),
+        };
+        known.iter_mut().filter(|_| is_kept).for_each(|known| known.push((self.address(), value)));
+        value
     }
 }
 

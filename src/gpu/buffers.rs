@@ -145,7 +145,8 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(queue: &mut Queue, codec: Codec, model: &Model, partition: &Partition) -> Result<Self> {
-        let (routes, tracks) = (&partition.routes, &model.setup.output.tracks);
+        let (routes, mut tracks) = (&partition.routes, model.setup.output.tracks.clone());
+        tracks.resize(model.most_tracks().max(1), u64::MAX);
         let slots = |routes| mail_slots(routes).last().map_or(0, |range| range.end);
         let mail = (slots(&routes.fill) * codec.quad_bytes())
             .max(slots(&routes.fold).max(slots(&routes.shear_fold)).max(1) * SUM_BYTES);
@@ -156,8 +157,7 @@ impl Shared {
             mail: queue.buffer("the halos between blocks", mail)?,
             migrants: queue.buffer("the migrating particles", migrant_slots(model) * codec.migrant_bytes())?,
             arrivals: queue.buffer("the counts of migrants", 4 * (2 + model.layout.block_count()))?,
-            tracks: queue
-                .filled("the tracked ids", bytemuck::cast_slice(if tracks.is_empty() { &[0] } else { tracks }))?,
+            tracks: queue.filled("the tracked ids", bytemuck::cast_slice(&tracks))?,
             lists: (model.declared.lists.iter())
                 .map(|list| queue.buffer(list.name, list.length * codec.precision.bytes()))
                 .collect::<Result<_>>()?,

@@ -55,7 +55,7 @@ pub fn cross_stride(model: &Model) -> usize {
 
 /// Particles that can change blocks in one round, or be picked as tracks.
 pub fn migrant_slots(model: &Model) -> usize {
-    let tracks = model.setup.output.tracks.len();
+    let tracks = model.most_tracks();
     match model.layout.block_count() {
         1 => tracks.max(1),
         _ => (model.particle_count() / 64).clamp(1 << 16, 1 << 19).max(tracks).next_multiple_of(1 << 10),

@@ -55,6 +55,12 @@ impl Mesh {
         grid
     }
 
+    pub(crate) fn with_axis_of(&self, other: &Self, axis: usize) -> Self {
+        let (mut even, mut stretches) = (self.even, self.stretches());
+        (even.axes[axis], stretches[axis]) = (other.even.axes[axis], other.axes[axis].stretch.clone());
+        Self::new(even, &stretches)
+    }
+
     /// With an axis left out, at its middle.
     pub(crate) fn without(&self, axis: usize) -> Self {
         let (mut even, mut stretches, [lower, upper]) = (self.even, self.stretches(), self.axes[axis].range);

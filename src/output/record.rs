@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, RunFile};
-use crate::config::Units;
+use crate::config::{GrainKind, Units};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
@@ -59,6 +59,7 @@ pub struct Record {
     shearing_box: Option<Value>,
     units: Option<Units>,
     profiles: Vec<String>,
+    species: Vec<GrainKind>,
     pub(crate) warnings: Vec<String>,
     pub(crate) checkpoint_step: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -93,6 +94,7 @@ impl Record {
                 .map(|frame| json!({ "omega": frame.omega, "q": frame.q, "eta_vk": frame.eta_vk })),
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
+            species: model.extensions.reports.grains.clone(),
             warnings: Vec::new(),
             checkpoint_step: None,
             self_check: None,

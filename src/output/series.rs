@@ -28,7 +28,7 @@ pub struct Series {
 
 impl Series {
     /// Keeps the rows up to a step.
-    pub(crate) fn open_for(folder: &Path, setup: Scene, kept_step: Option<u64>) -> Result<Self> {
+    pub(crate) fn open_for(folder: &Path, setup: Scene, kept_step: Option<u64>, has_tracks: bool) -> Result<Self> {
         let open = |file: RunFile| Table::open(file.inside(folder), kept_step);
         let headed = |file: RunFile, header: &str| {
             let mut table = open(file)?;
@@ -39,7 +39,7 @@ impl Series {
         let tracks = || headed(RunFile::Tracks, "step,time,id,x1,x2,x3,v1,v2,v3");
         Ok(Self {
             diagnostics: Some(open(RunFile::Diagnostics)?),
-            tracks: (!setup.output.tracks.is_empty()).then(tracks).transpose()?,
+            tracks: (has_tracks || !setup.output.tracks.is_empty()).then(tracks).transpose()?,
             profiles: setup.output.profiles.iter().map(profile).collect::<Result<_>>()?,
         })
     }
@@ -89,7 +89,9 @@ impl Series {
         tracks: &str,
     ) -> Result<()> {
         if let Some(table) = &mut self.diagnostics {
-            table.head(&columns.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(","))?;
+            let names: Vec<&str> = columns.iter().map(|(name, _)| name.as_str()).collect();
+            let columns = &columns[..table.width_for(&names)];
+            table.head(&names[..columns.len()].join(","))?;
             let mut row = start.to_owned();
             for (name, value) in columns.iter().filter(|(name, _)| name != "step" && name != "time") {
                 if COUNTS.contains(&name.as_str()) {

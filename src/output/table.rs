@@ -58,6 +58,12 @@ impl Table {
         }
     }
 
+    /// How many of these columns it takes: an older run's table lacks the last few.
+    pub fn width_for(&self, names: &[&str]) -> usize {
+        let held: Vec<&str> = self.header.iter().flat_map(|header| header.split(',')).collect();
+        if !held.is_empty() && names.starts_with(&held) { held.len() } else { names.len() }
+    }
+
     /// Adds all the rows or none.
     pub fn append(&mut self, rows: &str) -> Result<()> {
         let written = self.file.seek(SeekFrom::Start(self.length)).and_then(|_| self.file.write_all(rows.as_bytes()));

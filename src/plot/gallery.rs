@@ -26,12 +26,14 @@ pub fn final_picture(folder: &Path) -> Result<PathBuf> {
 /// Writes every picture of what the run has put out so far into `plots`, and the report last.
 pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
     let run = Recorded::open(folder)?;
-    let labels = Labels::new(&run);
-    let snapshots = run.snapshot_paths()?;
-    let last = run.snapshot(&snapshots[snapshots.len() - 1])?;
+    gallery(&run, &run.numbered_snapshot(None)?.1, &folder.join("plots"))
+}
+
+/// The same into any folder, with the pictures of a single state taken from `shown`.
+pub(crate) fn gallery(run: &Recorded, shown: &Path, plots: &Path) -> Result<Vec<PathBuf>> {
+    let (labels, snapshots, last) = (Labels::new(run), run.snapshot_paths()?, run.snapshot(shown)?);
     let main = last.main_fluid()?;
-    let plots = folder.join("plots");
-    create_folder(&plots)?;
+    create_folder(plots)?;
 
     let mut exhibits = Vec::new();
     let mut hang = |name: &str, figure: Option<Figure>| -> Result<()> {
@@ -42,35 +44,45 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
         }
         Ok(())
     };
-    let title = || title(&run, &labels, &last);
+    let title = || title(run, &labels, &last);
     let fluids = if main == Fluid::Dust { &[Fluid::Dust, Fluid::Gas][..] } else { &[Fluid::Gas] };
     for &fluid in fluids {
-        let (density, velocity) =
+        let (density, mut velocity) =
             (run.placed(last.density(fluid)?), last.velocity(fluid)?.map(|part| run.placed(part)));
+        if state::hides_rotation(&run.grid) {
+            let azimuth = run.grid.geometry.azimuth();
+            let rotation = run.placed(last.velocity(Fluid::Gas)?[azimuth].clone()).averaged_onto(&[0]).values;
+            let cells = velocity[azimuth].values.iter_mut().zip(rotation.iter().cycle()).zip(&density.values);
+            cells.filter(|(_, density)| **density > 0.0).for_each(|((speed, rotation), _)| *speed -= rotation);
+        }
         hang(&format!("{}_density", fluid.name()), Some(state::density(&labels, fluid, &density, title())))?;
         hang(&format!("{}_velocity", fluid.name()), Some(state::velocity(&labels, fluid, &velocity, title())))?;
     }
+    let species: Vec<_> = last.species()?.into_iter().map(|(density, _)| run.placed(density)).collect();
+    hang("species_density", (species.len() > 1).then(|| state::species(&labels, &species, title())))?;
     if let Some(pressure) = last.pressure()? {
         let density = last.density(Fluid::Gas)?.values;
         hang("gas_sound_speed", Some(state::sound_speed(&labels, run.placed(pressure), &density, title())))?;
     }
     hang("time_series", history::time_series(&labels, &run.diagnostics()?))?;
     hang("density_distribution", Some(state::distribution(&labels, main, &run.placed(last.density(main)?), title())))?;
-    let diagrams = space_time(&run, &labels, main, &snapshots)?;
+    let diagrams = space_time(run, &labels, main, &snapshots)?;
     hang("space_time", (!diagrams.is_empty()).then(|| Figure::new("", 2, diagrams)))?;
     hang("tracks", tracks::figure(&labels, &run.grid, &run.tracks()?))?;
-    exhibits.extend(clump_exhibit(&run, &plots)?);
+    exhibits.extend(clump_exhibit(run, shown, plots)?);
 
-    let animation = Animation::new(&run, &labels, main, &snapshots)?;
+    let animation = Animation::new(run, &labels, main, &snapshots)?;
     let (gif, page) = (plots.join("animation.gif"), plots.join("report.html"));
     write_whole(&gif, |file| animation.write_gif(file))?;
-    write_whole(&page, |file| report::write(file, &run, snapshots.len(), &animation, &exhibits))?;
+    write_whole(&page, |file| report::write(file, run, snapshots.len(), &animation, &exhibits))?;
     Ok(exhibits.into_iter().map(|exhibit| exhibit.path).chain([gif, page]).collect())
 }
 
-/// Of the last snapshot, with the options of its catalogue if it has one.
-fn clump_exhibit(run: &Recorded, plots: &Path) -> Result<Option<Exhibit>> {
-    let (number, source) = run.numbered_snapshot(None)?;
+/// With the options of the snapshot's catalogue if it has one. A failed state has none.
+fn clump_exhibit(run: &Recorded, shown: &Path, plots: &Path) -> Result<Option<Exhibit>> {
+    let Some((number, source)) = run.numbered_snapshots()?.into_iter().find(|(_, path)| path == shown) else {
+        return Ok(None);
+    };
     let (snapshot, saved) = (run.snapshot(&source)?, Options::saved(&run.folder, number)?);
     if saved.is_none() && !Catalogue::is_expected(run, &snapshot)? {
         return Ok(None);

@@ -38,13 +38,26 @@ pub(super) fn time_series(labels: &Labels, table: &Table) -> Option<Figure> {
     let counts = ["particles_lost", "particles_injected"].into_iter();
     groups.push((plain("count"), counts.filter_map(|name| Some((name.replace('_', " "), nonzero(name)?))).collect()));
     groups.push((labels.unknown("time step"), single("dt")));
-    for name in table.names.iter().skip_while(|name| *name != LAST_STANDARD_COLUMN).skip(1) {
+    let by_species = |end: &str| -> Vec<_> {
+        (0..).map_while(|k| Some((format!("species {k}"), table.column(&format!("dust_{k}_{end}"))?))).collect()
+    };
+    groups.push((labels.length("scale height"), by_species("scale_height")));
+    groups.push((labels.speed(&format!("mean v_{{{}}}", labels.symbol(0))), by_species("mean_v1")));
+    let own = table.names.iter().skip_while(|name| *name != LAST_STANDARD_COLUMN).skip(1);
+    for name in own.filter(|name| !is_placed(name)) {
         groups.push((labels.unknown(name), vec![(String::new(), table.column(name)?)]));
     }
 
     let groups = groups.into_iter().filter(|(_, curves)| !curves.is_empty());
     let charts: Vec<_> = groups.map(|(quantity, curves)| chart(labels, &times, quantity, curves)).collect();
     (!charts.is_empty()).then(|| Figure { panel_width: 760, ..Figure::new("", 3, charts) })
+}
+
+/// Whether a column is a species' or a planet's place, which get no chart of their own.
+fn is_placed(name: &str) -> bool {
+    let numbered =
+        |start: &str| name.strip_prefix(start).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    numbered("dust_") || (numbered("planet_") && !name.contains("torque"))
 }
 
 /// Logarithmic if the curves are nowhere negative and span a wide range, as during growth.

@@ -2,6 +2,8 @@
 
 mod animation;
 pub(crate) mod clumps;
+pub(crate) mod comparison;
+pub(crate) mod field;
 mod figure;
 mod gallery;
 mod history;
@@ -18,4 +20,5 @@ mod tests;
 pub use figure::{
     Chart, ColourBar, ColourScale, Figure, Map, Mark, Panel, Picture, PlotAxis, Projection, Scale, Series, literal,
 };
+pub(crate) use gallery::gallery;
 pub use gallery::{final_picture, run};

@@ -4,11 +4,27 @@ use super::figure::short_number;
 use super::labels::{Labels, Quantity};
 use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use super::{Chart, Figure, Mark, PlotAxis, Scale, Series};
+use crate::mesh::Grid;
 use crate::results::{Fluid, MeshField};
 
 /// Each view of a density, large.
 pub(super) fn density(labels: &Labels, fluid: Fluid, field: &MeshField, title: String) -> Figure {
     scalar(labels, &labels.density(fluid), field, title)
+}
+
+/// A panel for each species.
+pub(super) fn species(labels: &Labels, densities: &[MeshField], title: String) -> Figure {
+    let view = |(number, field): (usize, &MeshField)| {
+        let mean = field.averaged_onto(&views(&field.grid)[0]);
+        let shading = Shading::fitted(labels.density(Fluid::Dust), &mean.values);
+        panel(labels, mean, &shading, format!("species {number}"))
+    };
+    widened(Figure { panel_width: 800, ..Figure::new(title, 3, densities.iter().enumerate().map(view)) })
+}
+
+/// Whether the velocity along phi is shown less the gas's mean at each radius.
+pub(super) fn hides_rotation(grid: &Grid) -> bool {
+    grid.geometry.is_curved() && grid.dimensions() > 1
 }
 
 /// The same of sqrt(p / rho).
@@ -37,7 +53,8 @@ pub(super) fn velocity(labels: &Labels, fluid: Fluid, components: &[MeshField; 3
         });
         for (axis, component) in components.iter().enumerate() {
             let slice = component.sliced_onto(&kept);
-            let quantity = labels.speed(&format!("{} v_{{{}}}", fluid.name(), labels.symbol(axis)));
+            let less = if axis == grid.geometry.azimuth() && hides_rotation(grid) { " − rotation" } else { "" };
+            let quantity = labels.speed(&format!("{} v_{{{}}}{less}", fluid.name(), labels.symbol(axis)));
             let shading = Shading::signed(quantity, &slice.values);
             panels.push(panel(labels, slice, &shading, cut.clone().unwrap_or_default()));
         }

@@ -68,7 +68,7 @@ impl<'a> Initial<'a> {
 impl Series {
     /// Keeps the rows up to a step.
     pub fn open(folder: &Path, setup: &Setup, kept_step: Option<u64>) -> Result<Self> {
-        Self::open_for(folder, Scene::new(setup, &setup.grid.into()), kept_step)
+        Self::open_for(folder, Scene::new(setup, &setup.grid.into()), kept_step, false)
     }
 }
 

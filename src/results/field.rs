@@ -31,6 +31,32 @@ impl MeshField {
         self.reduced(kept, |axis, cell| f64::from(cell == self.grid.axes[axis].cells / 2))
     }
 
+    /// One cell's layer across an axis.
+    pub fn cut_at(&self, axis: usize, cell: usize) -> Self {
+        self.collapsed(axis, &(0..self.grid.axes[axis].cells).map(|k| f64::from(k == cell)).collect::<Vec<_>>())
+    }
+
+    /// The means by volume in the cells that another grid, of the same range, has along an axis.
+    pub fn rebinned(&self, axis: usize, other: &Mesh) -> Self {
+        let (old, new) = (self.grid.axes[axis].edges(), other.axes[axis].edges());
+        let (stride, mut values) = (self.grid.shape()[..axis].iter().product::<usize>(), Vec::new());
+        for layers in self.values.chunks(stride * (old.len() - 1)) {
+            for ends in new.windows(2) {
+                let (start, whole) = (values.len(), self.grid.measure(axis, ends[0], ends[1]));
+                values.resize(start + stride, 0.0);
+                let first = old.partition_point(|&edge| edge <= ends[0]).max(1) - 1;
+                for k in (first..old.len() - 1).take_while(|&k| old[k] < ends[1]) {
+                    let share = self.grid.measure(axis, old[k].max(ends[0]), old[k + 1].min(ends[1])) / whole;
+                    values[start..]
+                        .iter_mut()
+                        .zip(&layers[k * stride..])
+                        .for_each(|(sum, value)| *sum += share * value);
+                }
+            }
+        }
+        Self { grid: self.grid.with_axis_of(other, axis), values }
+    }
+
     /// Each cell's volume, in the order of the values.
     pub fn volumes(&self) -> Vec<f64> {
         let [first, second, third] = [0, 1, 2].map(|axis| {

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::{Profile, Recorded, Snapshot, Table};
-use crate::config::Units;
+use crate::config::{GrainKind, Units};
 use crate::error::{Error, Result};
 use crate::mesh::Grid;
 
@@ -52,6 +52,16 @@ impl Run {
         serde_json::from_str(&text).map_err(|error| refuse(format!("this does not describe a run: {error}")))
     }
 
+    /// Empty for a run of the first release.
+    pub(crate) fn species(&self) -> Result<Vec<GrainKind>> {
+        #[derive(Deserialize)]
+        struct Listed {
+            #[serde(default)]
+            species: Vec<GrainKind>,
+        }
+        self.more().map(|Listed { species }| species)
+    }
+
     /// The orbital period of a shearing box.
     pub fn orbit(&self) -> Option<f64> {
         self.shearing_box.map(|frame| std::f64::consts::TAU / frame.omega.abs()).filter(|orbit| orbit.is_finite())
@@ -74,7 +84,7 @@ impl Run {
         })
     }
 
-    fn numbered_snapshots(&self) -> Result<Vec<(u64, PathBuf)>> {
+    pub(crate) fn numbered_snapshots(&self) -> Result<Vec<(u64, PathBuf)>> {
         let files = self.files_between("snapshot_", ".npz")?.into_iter();
         let mut numbered: Vec<(u64, _)> =
             files.filter_map(|(digits, path)| Some((digits.parse().ok()?, path))).collect();

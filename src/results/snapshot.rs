@@ -69,6 +69,19 @@ impl Snapshot {
         Ok(values.map(|values| Field { grid: self.grid, values }))
     }
 
+    /// Each species' density and velocity; none without `output.species`.
+    pub fn species(&self) -> Result<Vec<(Field, [Field; 3])>> {
+        if !self.arrays.contains("species_density") {
+            return Ok(Vec::new());
+        }
+        let ([n1, n2, n3], cells) = (self.grid.shape(), self.grid.cell_count());
+        let count = self.arrays.shape("species_density")?.first().copied().unwrap_or(0);
+        let density = self.floats("species_density", &[count, n3, n2, n1])?;
+        let velocity = self.floats("species_velocity", &[count, 3, n3, n2, n1])?;
+        let plane = |values: &[f64], k: usize| Field { grid: self.grid, values: values[k * cells..][..cells].to_vec() };
+        Ok((0..count).map(|k| (plane(&density, k), [0, 1, 2].map(|a| plane(&velocity, 3 * k + a)))).collect())
+    }
+
     /// The dust if any of it has mass, else the gas.
     pub fn main_fluid(&self) -> Result<Fluid> {
         let has_dust = self.density(Fluid::Dust)?.values.iter().any(|&density| density > 0.0);

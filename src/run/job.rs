@@ -136,6 +136,9 @@ impl Job {
         let series = folder.as_ref().map(|folder| self.furnish(folder, kept, &record));
         let series = ranks.agree(series.transpose())?.unwrap_or_default();
         attempt.note_folder(Some(&self.folder));
+        if self.config.extensions.reports.track_where.is_some() && simulation.tracked_ids().is_empty() {
+            watch.tell(&console, "no particle meets output.track_where now, so none is tracked".into());
+        }
         for name in series.cut_short(&sizes, bookmark.row_step) {
             watch
                 .tell(&console, format!("{name} has lost rows from before the checkpoint; they are not written again"));
@@ -179,7 +182,12 @@ impl Job {
         folder.keep_inputs(&self.config, kept.is_some())?;
         Record::reserve_space(&self.folder)?;
         let row_step = kept.and_then(|(_, bookmark)| bookmark.row_step);
-        Series::open_for(&self.folder, Scene::new(&self.config.setup, &self.config.mesh()), row_step)
+        Series::open_for(
+            &self.folder,
+            Scene::new(&self.config.setup, &self.config.mesh()),
+            row_step,
+            self.config.extensions.reports.track_where.is_some(),
+        )
     }
 }
 

@@ -4,13 +4,14 @@ use crate::config::{DustSource, ListedParticle, Setup};
 use crate::cpu;
 use crate::device::Device;
 use crate::output::{Checkpoint, SnapshotWriter};
-use crate::solver::{Migrant, Model};
+use crate::solver::{Journey, Migrant, Model};
 use crate::state::Particle;
 
-/// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver and its compiler.
-const PROGRAM_BYTES: [u64; 2] = [16 << 20, 160 << 20];
+/// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver whose compiler has
+/// nothing in its cache.
+const PROGRAM_BYTES: [u64; 2] = [20 << 20, 400 << 20];
 /// For each cell along an axis.
-pub(super) const AXIS_BYTES: usize = 96;
+pub(super) const AXIS_BYTES: usize = 240;
 /// Particles that are loaded at a time.
 const LOADED_AT_ONCE: u64 = 1 << 18;
 /// A number in a table, with its comma.
@@ -52,14 +53,19 @@ impl Needs {
         let steps = count(first_step).max(count(setup.output.snapshot_every)).min(most_steps);
         let outputs = |every: f64| count(every).min(steps) + f64::from(u8::from(step == 0));
 
+        let followed = if model.extensions.reports.has_displacement { particles } else { 0 };
+        let journeys = followed * size_of::<Journey>() as u64;
         let axes_bytes = 6656 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
         let snapshot_bytes = SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 })
             + axes_bytes
-            + 8 * cells * model.declared.saved().count() as u64;
-        let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles);
+            + 8 * cells * (model.declared.saved().count() + 4 * model.saved_species()) as u64
+            + 24 * followed;
+        let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles) + journeys;
         let device_bytes = device.memory_needed(model);
-        let host_bytes =
-            PROGRAM_BYTES[usize::from(device.gpu().is_some())] + standing_bytes(setup) + passing_bytes(model, device);
+        let host_bytes = PROGRAM_BYTES[usize::from(device.gpu().is_some())]
+            + standing_bytes(setup)
+            + 3 * journeys
+            + passing_bytes(model, device);
         let is_state_on_host = device.gpu().is_none() || device.is_software();
         Self {
             device_bytes,
@@ -116,5 +122,6 @@ fn row_fields(setup: &Setup) -> usize {
     let columns =
         |averaged: [bool; 3]| (0..3).filter(|&a| !averaged[a]).map(|a| setup.grid.axes[a].cells).product::<usize>();
     let profiles = output.profiles.iter().map(|profile| columns(profile.averaged)).sum::<usize>();
-    28 + 2 * setup.planets.len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
+    let species = if setup.species.len() > 1 { 5 * setup.species.len() } else { 0 };
+    29 + species + 5 * setup.planets.len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
 }

@@ -9,6 +9,7 @@ use super::{Needs, bytes};
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::solver::Model;
+use crate::state::POSITION;
 
 /// Free bytes, if the system tells.
 #[derive(Clone, Copy, Debug)]
@@ -40,9 +41,15 @@ impl Room {
         Self(self.0.map(|free| free.saturating_add(freed)))
     }
 
-    /// Before a model is built: each rank holds several tables as long as an axis.
+    /// Before a model is built: each rank holds several tables as long as an axis, and those of a disk's section.
     pub(crate) fn check_grid(self, config: &Config) -> Result<()> {
-        let least = (AXIS_BYTES * config.setup.grid.shape().iter().sum::<usize>()) as u64;
+        /// Two numbers at each of a cell's four half-cell points.
+        const SECTION_BYTES: usize = 64;
+        let (grid, shape) = (&config.setup.grid, config.setup.grid.shape());
+        let vertical = 3 - grid.geometry.azimuth();
+        let is_layered = grid.geometry.is_curved() && config.setup.gas.density.uses(POSITION[vertical]);
+        let section = if is_layered { shape[0] * shape[vertical] } else { 0 };
+        let least = (AXIS_BYTES * shape.iter().sum::<usize>() + SECTION_BYTES * section) as u64;
         let Some(free) = self.0.filter(|&free| free < least) else { return Ok(()) };
         Err(Error::input(format!("the run needs over {} of memory, and there is {}", bytes(least), bytes(free)))
             .at("grid")

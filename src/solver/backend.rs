@@ -149,6 +149,11 @@ pub trait Backend: Send {
         false
     }
 
+    /// Confines the census to one species, or frees it.
+    fn count_only(&mut self, _species: Option<usize>) {}
+    /// Replaces the config's tracked ids. They rise.
+    fn set_tracks(&mut self, _ids: &[u64]) {}
+
     fn kernel_choice(&self) -> Option<KernelChoice> {
         None
     }

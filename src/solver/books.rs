@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::formulas::built_in;
 use super::inflow::InflowState;
+use super::tracks::Selection;
 use super::workshop::ModuleState;
 use super::{KernelChoice, Simulation, Subject, Tally};
 use crate::error::{Error, Result};
@@ -50,6 +51,7 @@ pub struct Books {
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,
+    pub(crate) selection: Option<Selection>,
     pub(crate) kernels: Option<KernelChoice>,
 }
 

@@ -16,15 +16,25 @@ const DEVIATION_SQUARED: usize = 10;
 /// Then come three terms of their own, one torque a planet, and for cells the user's diagnostics.
 const OWN: usize = 13;
 const TORQUE: usize = 16;
+const SPECIES_TERMS: [&str; 6] = ["mass", "mass*z", "mass*z^2", "mass*v1", "mass*v2", "mass*v3"];
+const SPECIES_A_TALLY: usize = 4;
 
 pub struct Tallies {
     cells: Tally,
     particles: Tally,
     profiles: Vec<Tally>,
+    /// For each diagnostic that names a species: that, and its term and the volume.
+    of_species: Vec<Option<(usize, Tally)>>,
+    /// The particles' [`SPECIES_TERMS`], for a few species each.
+    by_species: Vec<Tally>,
 }
 
 /// One mean for each cell along the axes that are not averaged, the first axis fastest.
 pub type ProfileValues = Vec<f64>;
+
+fn with_height(geometry: Geometry, text: &str) -> Formula {
+    built_in(text, &[("z", built_in(if geometry == Geometry::Spherical { "x1*cos(x2)" } else { "x3" }, &[]))])
+}
 
 fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
     let (setup, grid) = (&model.setup, &model.setup.grid);
@@ -37,8 +47,7 @@ fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
     let mut terms = vec![mass.clone()];
     terms.extend(by_axis("mass*v#").enumerate().map(|(a, term)| if a == azimuth { &term * &lever } else { term }));
     terms.extend(by_axis("mass*v#").chain(by_axis("mass*w#")).chain(by_axis("mass*w#^2")));
-    let height = if grid.geometry == Geometry::Spherical { "x1*cos(x2)" } else { "x3" };
-    terms.extend(own.map(|text| built_in(text, &[("z", built_in(height, &[]))])));
+    terms.extend(own.map(|text| with_height(grid.geometry, text)));
     // The torque on a planet is the opposite of its torque on the disk.
     terms.extend((0..setup.planets.len()).map(|number| {
         let [along_x, along_y, along_z] = planet_pull(setup, &model.origin(), number, false);
@@ -54,7 +63,11 @@ fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
 
 impl Tallies {
     pub fn all(&self) -> impl Iterator<Item = &Tally> {
-        [&self.cells, &self.particles].into_iter().chain(&self.profiles)
+        [&self.cells, &self.particles]
+            .into_iter()
+            .chain(&self.profiles)
+            .chain(&self.by_species)
+            .chain(self.of_species.iter().flatten().map(|(_, tally)| tally))
     }
 
     pub fn new(model: &Model) -> Self {
@@ -65,6 +78,18 @@ impl Tallies {
             Reduction::Sum | Reduction::Mean => &diagnostic.formula * &volume,
             Reduction::Min | Reduction::Max => diagnostic.formula.clone(),
         }));
+        let named = |(k, term): (usize, &Formula)| {
+            let species = (*model.extensions.reports.diagnostic_species.get(k)?)?;
+            Some((species, Tally::new(grid, Subject::Cells, &[term.clone(), volume.clone()], [false; 3])))
+        };
+        let of_species =
+            cell_terms[cell_terms.len() - output.diagnostics.len()..].iter().enumerate().map(named).collect();
+        let species: Vec<usize> = (0..model.setup.species.len()).filter(|_| model.setup.species.len() > 1).collect();
+        let own_terms =
+            |k: &usize| SPECIES_TERMS.map(|text| with_height(grid.geometry, &format!("if(species == {k}, {text}, 0)")));
+        let by_species = species.chunks(SPECIES_A_TALLY).map(|species| {
+            Tally::new(grid, Subject::Particles, &species.iter().flat_map(own_terms).collect::<Vec<_>>(), [false; 3])
+        });
         let strains = model.extensions.slow_sound.iter().flat_map(|_| ["abs(species)", "sqrt(w1^2 + w2^2 + w3^2)/cs"]);
         cell_terms.extend(strains.map(|text| built_in(text, &[])));
         let profiles = output.profiles.iter().map(|profile| {
@@ -79,6 +104,8 @@ impl Tallies {
             cells: Tally::new(grid, Subject::Cells, &cell_terms, [false; 3]),
             particles: Tally::new(grid, Subject::Particles, &terms(model, ["1", "mass*z", "mass*z^2"]), [false; 3]),
             profiles: profiles.collect(),
+            of_species,
+            by_species: by_species.collect(),
         }
     }
 }
@@ -103,13 +130,23 @@ impl Simulation {
         } else {
             vec![0.0; tallies.particles.terms]
         };
+        let (modules, later) = (self.module_columns()?, self.later_columns()?);
+        let mut own_totals = Vec::new();
+        for named in &tallies.of_species {
+            own_totals.push(
+                named
+                    .as_ref()
+                    .map(|(species, tally)| self.take_census_of(Some(*species)).and_then(|()| self.total(tally)))
+                    .transpose()?,
+            );
+        }
         let (gas, unit, ledger) = (&cells.sums[0], model.background.mass_unit, &self.ledger);
 
         let mut row: Vec<(String, f64)> = Vec::new();
         let mut column = |name: &str, value: f64| row.push((name.to_owned(), value));
         column("step", self.clock.step.into());
         column("time", self.clock.now());
-        column("dt", self.clock.dt);
+        column("dt", model.first_step_for(&self.clock.peaks));
         column("gas_mass", gas[MASS] * unit);
         column("dust_mass", dust[MASS] * unit);
         column("particles", dust[OWN]);
@@ -131,30 +168,63 @@ impl Simulation {
             column(&format!("planet_{number}_torque_gas"), gas[TORQUE + number] * unit);
             column(&format!("planet_{number}_torque_dust"), dust[TORQUE + number] * unit);
         }
-        for (term, diagnostic) in (TORQUE + model.setup.planets.len()..).zip(&model.setup.output.diagnostics) {
+        for ((term, diagnostic), own) in
+            (TORQUE + model.setup.planets.len()..).zip(&model.setup.output.diagnostics).zip(&own_totals)
+        {
+            let (totals, term, volume) = own.as_ref().map_or((&cells, term, OWN), |own| (own, 0, 1));
             let value = match diagnostic.reduction {
-                Reduction::Sum => gas[term] * unit,
-                Reduction::Mean => gas[term] / gas[OWN],
-                Reduction::Min => cells.smallest[term],
-                Reduction::Max => cells.largest[term],
+                Reduction::Sum => totals.sums[0][term] * unit,
+                Reduction::Mean => totals.sums[0][term] / totals.sums[0][volume],
+                Reduction::Min => totals.smallest[term],
+                Reduction::Max => totals.largest[term],
             };
             column(&diagnostic.name, value);
         }
         let strains = &cells.largest[TORQUE + model.setup.planets.len() + model.setup.output.diagnostics.len()..];
         let added = model.extensions.density_floor.as_ref().map(|_| self.floor_mass());
         model.extensions.columns().zip(added.iter().chain(strains)).for_each(|(name, &value)| column(name, value));
-        row.extend(self.module_columns()?);
+        row.extend(modules);
+        // A released config may have given one of these names to a diagnostic of its own.
+        let is_free = |name: &str| model.setup.output.diagnostics.iter().all(|diagnostic| diagnostic.name != name);
+        row.extend(later.into_iter().filter(|(name, _)| is_free(name)));
+        Ok(row)
+    }
+
+    /// Those at the right end, which the table of an older run lacks. Collective.
+    fn later_columns(&mut self) -> Result<Vec<(String, f64)>> {
+        let (model, tallies, mut sums) = (self.model.clone(), self.tallies.clone(), Vec::new());
+        let mut row = vec![("cadence".to_owned(), self.clock.cadence().into())];
+        for (number, planet) in model.setup.planets.iter().enumerate() {
+            let azimuth = (planet.phase + planet.omega * self.clock.now()).rem_euclid(std::f64::consts::TAU);
+            let place =
+                [("azimuth", azimuth), ("x", planet.radius * azimuth.cos()), ("y", planet.radius * azimuth.sin())];
+            row.extend(place.map(|(name, value)| (format!("planet_{number}_{name}"), value)));
+        }
+        for tally in &tallies.by_species {
+            sums.append(&mut self.total(tally)?.sums[0]);
+        }
+        for (number, sums) in sums.chunks(SPECIES_TERMS.len()).enumerate() {
+            let names =
+                ["mass", "scale_height", "mean_v1", "mean_v2", "mean_v3"].map(|name| format!("dust_{number}_{name}"));
+            let values = [
+                sums[MASS] * model.background.mass_unit,
+                spread(sums, 1, 2),
+                mean(sums, 3),
+                mean(sums, 4),
+                mean(sums, 5),
+            ];
+            row.extend(names.into_iter().zip(values));
+        }
         Ok(row)
     }
 
     /// The config's profiles, in its order. Collective.
     pub fn profiles(&mut self) -> Result<Vec<ProfileValues>> {
-        self.take_census()?;
-        let tallies = self.tallies.clone();
-        tallies
-            .profiles
-            .iter()
-            .map(|tally| Ok(self.total(tally)?.sums.iter().map(|bin| bin[0] / bin[1]).collect()))
-            .collect()
+        let (model, tallies) = (self.model.clone(), self.tallies.clone());
+        let profile = |(k, tally): (usize, &Tally)| {
+            self.take_census_of(model.extensions.reports.profile_species.get(k).copied().flatten())?;
+            Ok(self.total(tally)?.sums.iter().map(|bin| bin[0] / bin[1]).collect())
+        };
+        tallies.profiles.iter().enumerate().map(profile).collect()
     }
 }

@@ -63,6 +63,8 @@ duties! {
         tells sort_distance() -> f64;
         tells is_stalled() -> bool;
         tells occupancy(block: usize) -> usize;
+        does count_only(species: Option<usize>);
+        does set_tracks(ids: &[u64]);
         does sort();
         does migrate() -> Result<Vec<Migrant>>;
         does reserve(block: usize, count: usize) -> Result<()>;

@@ -176,7 +176,10 @@ impl Model {
         let ghosts = Self::ghost_depth(&setup);
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
         let pulls = Declaration::of(&extensions, &setup).sharers();
-        let layout = Layout::new(&setup.grid, blocks::choose(&setup, [particles, pulls], ghosts, limits)?, ghosts);
+        // An ideal gas has up to twice as many tables.
+        let preferred_cells = limits.preferred_cells / if extensions.ideal_gas().is_some() { 2 } else { 1 };
+        let counts = blocks::choose(&setup, [particles, pulls], ghosts, &BlockLimits { preferred_cells, ..*limits })?;
+        let layout = Layout::new(&setup.grid, counts, ghosts);
         Ok(Self::assemble([setup, given], extensions, origin, background, layout, limits))
     }
 
@@ -329,6 +332,16 @@ impl Model {
     /// Whether particles feel any gravity.
     pub fn has_gravity(&self) -> bool {
         !self.setup.planets.is_empty() || self.setup.gravity.iter().any(|part| part.constant() != Some(0.0))
+    }
+
+    /// How many species a snapshot holds apart.
+    pub(crate) fn saved_species(&self) -> usize {
+        if self.extensions.reports.has_species { self.setup.species.len() } else { 0 }
+    }
+
+    pub(crate) fn most_tracks(&self) -> usize {
+        let reports = &self.extensions.reports;
+        if reports.track_where.is_some() { reports.track_count } else { self.setup.output.tracks.len() }
     }
 
     pub fn has_dust(&self) -> bool {

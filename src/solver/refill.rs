@@ -85,6 +85,11 @@ impl Simulation {
             self.ledger.injected_mass += particle.mass;
             self.clock.peaks.dust_rate = self.clock.peaks.raised(&self.model.survey_particle(particle)).dust_rate;
         }
+        if let Some(paths) = &mut self.paths {
+            paths
+                .journeys
+                .extend(fresh.iter().map(|particle| super::Journey::starting(&self.model, particle, &self.clock)));
+        }
         self.distribute(fresh.into_iter().map(Into::into))
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::diagnostics::Tallies;
 use super::inflow::Inflow;
+use super::paths::Paths;
 use super::plan::{census_orders, step_orders};
 use super::refill::Refill;
 use super::task::Order;
@@ -84,6 +85,7 @@ pub struct Simulation {
     pub(super) tallies: Arc<Tallies>,
     pub(super) refill: Option<Refill>,
     pub(super) inflow: Option<Inflow>,
+    pub(super) paths: Option<Paths>,
     pub(super) clock: Clock,
     pub(super) ledger: Ledger,
     pub(super) books: Books,
@@ -113,6 +115,7 @@ impl Simulation {
             tallies: Arc::new(Tallies::new(&model)),
             refill: Refill::new(&model, &initial),
             inflow: Inflow::new(&model, &initial),
+            paths: model.extensions.reports.has_displacement.then(Paths::default),
             model: model.clone(),
             partition,
             backend,
@@ -130,6 +133,9 @@ impl Simulation {
             simulation.books = source.books();
             simulation.books.kernels.take().inspect(|choice| simulation.choose_kernels(choice));
             simulation.load_saved(&initial, source)?;
+            if let Some(paths) = &mut simulation.paths {
+                paths.journeys = source.journeys()?;
+            }
         } else {
             let origin = model
                 .origin
@@ -157,6 +163,8 @@ impl Simulation {
         }
         simulation.restore_modules()?;
         simulation.attend_to_modules()?;
+        simulation.follow_paths()?;
+        simulation.choose_tracks()?;
         Ok(simulation)
     }
 
@@ -243,6 +251,19 @@ impl Simulation {
         Ok(())
     }
 
+    /// The same, for the dust of one species alone if one is named. Collective.
+    pub fn take_census_of(&mut self, species: Option<usize>) -> Result<()> {
+        if species.is_none() {
+            return self.take_census();
+        }
+        self.has_census = false;
+        self.backend.count_only(species);
+        let taken = self.take_census();
+        self.backend.count_only(None);
+        self.has_census = false;
+        taken
+    }
+
     pub(super) fn interior(&mut self, place: usize, field: Field) -> Result<Vec<Quad>> {
         let (values, layout) = (self.backend.field(place, field)?, &self.model.layout);
         Ok(layout.block(self.partition.local[place]).cells().map(|local| values[layout.index(local)]).collect())
@@ -281,16 +302,6 @@ impl Simulation {
             values
         };
         Ok(block.cells().collect::<Vec<_>>().par_iter().zip(gas).zip(dust).map(values).collect())
-    }
-
-    /// The particles that the config tracks, from all ranks, in order of id. Collective.
-    pub fn tracked(&mut self) -> Result<Vec<Particle>> {
-        self.synchronise()?;
-        let is_tracking = self.model.has_dust() && !self.model.setup.output.tracks.is_empty();
-        let ours = if is_tracking { self.backend.tracked()? } else { Vec::new() };
-        let mut all = self.ranks.gather_values(&ours).concat();
-        all.sort_unstable_by_key(|particle| particle.id);
-        Ok(all)
     }
 }
 

@@ -16,7 +16,14 @@ pub trait Source {
     }
     /// Passes every particle of the run to `take`, a bounded number at a time. It may be called more than once.
     fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()>;
+    /// See `output.displacement`.
+    #[doc(hidden)]
+    fn journeys(&mut self) -> Result<Vec<super::Journey>> {
+        Ok(Vec::new())
+    }
+
     /// [`Simulation::books`](super::Simulation::books) as they were saved.
+    #[doc(hidden)]
     fn books(&self) -> super::Books {
         super::Books::default()
     }

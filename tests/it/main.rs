@@ -27,6 +27,7 @@ mod resume;
 mod slow_sound;
 #[cfg(unix)]
 mod slurm;
+mod species;
 mod start;
 mod stratified;
 mod twin;

@@ -43,6 +43,14 @@ fn one_two_and_four_ranks_write_the_same_files() {
 }
 
 #[test]
+fn ranks_with_unequal_threads_agree_on_the_blocks() {
+    let (desk, run) = (Desk::new(), "run disk.toml --device cpu --set grid.R.cells=128 --set time.max_steps=20");
+    desk.ok(&format!("{run} --out alone"));
+    mpirun(&desk, 1, 0, &format!("{run} --out pair --threads 1 : -n 1 {PROGRAM} {run} --out pair --threads 4"));
+    desk.assert_same_results("alone", "pair");
+}
+
+#[test]
 fn a_failure_ends_every_rank_with_one_message() {
     let said = mpirun(&Desk::new(), 2, 3, "run box.toml --device cpu --set time.step=10 --set time.end=1e4");
     assert_eq!(said.stderr.matches("error: ").count(), 1, "{}", said.stderr);

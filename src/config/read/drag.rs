@@ -4,7 +4,7 @@ use crate::config::node::{Node, Value};
 use crate::config::sample::Fields;
 use crate::config::scope::{Bound, Scope, each, expand};
 use crate::config::words::DragLaw;
-use crate::config::{Gas, limits};
+use crate::config::{Gas, GrainKind, limits};
 use crate::error::Result;
 use crate::formula::Formula;
 
@@ -13,6 +13,7 @@ pub(super) struct Grain {
     /// Of the mass.
     pub share: f64,
     pub drag_rate: Formula,
+    pub kind: GrainKind,
 }
 
 pub(super) struct Drag<'a> {
@@ -38,9 +39,13 @@ impl<'a> Drag<'a> {
         // An isothermal gas's sound speed never changes, so a uniform one is a number.
         let fixed = self.gas.sound_speed.constant().filter(|_| self.gas_table.given("gamma").is_none());
         let uniform = Vec::from_iter(fixed.map(|cs| ("cs", Formula::number(cs))));
-        let grain = |(share, a)| {
+        let material = table.given("material_density").map(|node| self.fields.scope.number(node, Bound::Positive));
+        let material_density = material.transpose()?;
+        let grain = |(share, a): (f64, Formula)| {
+            let [size, stopping_time] =
+                ["size", "stopping_time"].map(|key| a.constant().filter(|_| node.name() == key));
             let drag_rate = rate.substitute(&[("a", a)]).substitute(&uniform);
-            Grain { share, drag_rate }
+            Grain { share, drag_rate, kind: GrainKind { stopping_time, size, material_density } }
         };
         let grains: Vec<_> = bins.into_iter().map(grain).collect();
         self.check(node, &grains[0].drag_rate, Bound::NonNegative)?;

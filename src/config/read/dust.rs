@@ -1,12 +1,12 @@
 //! `[[dust]]`.
 
-use super::drag::Drag;
+use super::drag::{Drag, Grain};
 use super::{gas, particles};
 use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::Bound;
 use crate::config::words::DragLaw;
-use crate::config::{DustField, DustSource, Gas, GasMode, Species, limits};
+use crate::config::{DustField, DustSource, Gas, GasMode, GrainKind, Species, limits};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::state::POSITION;
@@ -22,6 +22,7 @@ pub(super) struct Bin {
     /// Of the family's density.
     pub share: f64,
     pub species: Species,
+    pub kind: GrainKind,
 }
 
 pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family>> {
@@ -63,9 +64,16 @@ fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) 
         table.refuse_idle(&["diffusivity"], "without drag")?;
     }
     let refill = fields.optional(table, "refill", Bound::Finite)?.filter(|region| region.constant() != Some(0.0));
-    let bin = |share, drag_rate, source| Bin {
-        share,
-        species: Species { source, drag_rate, feedback, diffusivity: diffusivity.clone(), refill: refill.clone() },
+    let bin = |grain: &Grain, source| Bin {
+        share: grain.share,
+        kind: grain.kind,
+        species: Species {
+            source,
+            drag_rate: grain.drag_rate.clone(),
+            feedback,
+            diffusivity: diffusivity.clone(),
+            refill: refill.clone(),
+        },
     };
 
     if origin.name() != "density" {
@@ -79,7 +87,7 @@ fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) 
             );
         };
         let list = DustSource::List(particles::listed(origin, fields)?);
-        return Ok(Family { density: None, bins: vec![bin(1.0, grain.drag_rate.clone(), list)] });
+        return Ok(Family { density: None, bins: vec![bin(grain, list)] });
     }
 
     let density = in_gas.read(origin, Bound::NonNegative)?;
@@ -93,7 +101,7 @@ fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) 
     let bins = grains.into_iter().map(|grain| {
         let field =
             DustField { density: Formula::number(grain.share) * &density, velocity: velocity.clone(), placement };
-        bin(grain.share, grain.drag_rate, DustSource::Field(field))
+        bin(&grain, DustSource::Field(field))
     });
     Ok(Family { bins: bins.collect(), density: Some(density) })
 }

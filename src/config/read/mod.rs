@@ -11,6 +11,7 @@ mod orbits;
 mod output;
 mod particles;
 mod perturbation;
+mod reports;
 mod scheme;
 mod start;
 mod tables;
@@ -47,6 +48,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     drift::fill_in(root, &fields, (shearing_box, &gravity), &mut gas, &mut families)?;
     let dust_tables: Vec<_> =
         families.iter().enumerate().flat_map(|(table, family)| vec![table; family.bins.len()]).collect();
+    let grains = families.iter().flat_map(|family| &family.bins).map(|bin| bin.kind).collect();
     let species: Vec<_> = families.into_iter().flat_map(|family| family.bins).map(|bin| bin.species).collect();
 
     let time = output::time(root.get("time"), &scope, &species)?;
@@ -77,6 +79,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         share: Default::default(),
         slow_sound: scheme::slow_sound(root.get("scheme"), &fields, &setup)?,
         refines_drag: scheme::refines_drag(root.get("scheme"), &setup)?,
+        reports: reports::read(root.get("output"), &fields, &setup, grains)?,
         modules: crate::physics::read(root, &fields, Scene::new(&setup, &fields.grid))?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
         start: start::read(root, &scope, &setup, &dust_tables)?,

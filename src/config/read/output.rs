@@ -50,12 +50,11 @@ pub(super) fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<T
 
 pub(super) fn read(table: &Node, fields: &Fields, time: Time, species: &[Species]) -> Result<Output> {
     let interval = |node| fields.scope.number(node, Bound::PositiveOrInfinite);
-    let scope = cell_scope(fields);
     let (diagnostics, profiles) = (table.get("diagnostic").items(), table.get("profile").items());
     check_names(diagnostics, profiles)?;
     let name = |table: &Node| table.get("name").text().to_string();
     let formula = |table: &Node| {
-        let formula = scope.formula(table.get("formula"))?;
+        let (formula, _) = super::reports::measure(table.get("formula"), fields, species.len())?;
         if !CELL_VARIABLES[3..].iter().any(|variable| formula.uses(variable)) {
             fields.check(table.get("formula"), &formula, Bound::Finite)?;
         }
@@ -84,7 +83,7 @@ pub(super) fn read(table: &Node, fields: &Fields, time: Time, species: &[Species
 }
 
 /// The state of a cell, with velocities also named after their axes.
-fn cell_scope(fields: &Fields) -> Scope {
+pub(super) fn cell_scope(fields: &Fields) -> Scope {
     let mut scope = fields.timed().scope.with(CELL_VARIABLES[3..].iter().map(|&name| (name, name)));
     for (index, axis) in (1..).zip(fields.grid.geometry.axis_names()) {
         for suffix in ["", "_dust"] {

@@ -43,7 +43,8 @@ fn a_resumed_run_may_change_its_schedule_but_not_its_physics() {
         ("shearing_box.eta_vk=0.1", Some("shearing_box.eta_vk")),
         ("grid.z.cells=64", Some("grid.z.cells")),
         ("scheme.cfl=0.2", Some("scheme.cfl")),
-        ("output.tracks=[1]", Some("output.tracks")),
+        ("output.tracks=[1]", None),
+        ("output.displacement=true", Some("output.displacement")),
     ] {
         assert_eq!(try_config(BOX, options).unwrap().changed_physics(BOX).unwrap().as_deref(), key, "{options}");
     }

@@ -16,6 +16,14 @@ impl Carrying for Twin {
         false
     }
 
+    fn count_only(&mut self, species: Option<usize>) {
+        self.crew.patches.iter_mut().for_each(|patch| patch.dust.counted = species);
+    }
+
+    fn set_tracks(&mut self, ids: &[u64]) {
+        self.tracks = ids.to_vec();
+    }
+
     fn sort(&mut self) {
         let started = Instant::now();
         self.crew.each_block(Blocks::All, |context, parts| parts.dust.sort(&context.model.layout, &context.block));
@@ -63,7 +71,7 @@ impl Carrying for Twin {
             .patches
             .iter()
             .flat_map(|patch| (0..patch.dust.count()).map(|number| patch.dust.get(number).particle));
-        Ok(all.filter(|particle| self.crew.model.setup.output.tracks.binary_search(&particle.id).is_ok()).collect())
+        Ok(all.filter(|particle| self.tracks.binary_search(&particle.id).is_ok()).collect())
     }
 
     fn take_losses(&mut self) -> Result<Losses> {

@@ -21,6 +21,8 @@ use post::Post;
 
 pub struct Twin {
     crew: Crew,
+    /// Ids, in rising order.
+    tracks: Vec<u64>,
     /// For fills, folds and shear folds.
     posts: [Post; 3],
     seconds: Option<BTreeMap<String, f64>>,
@@ -65,9 +67,10 @@ impl Twin {
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
         let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
         let scratch = RwLock::new(vec![Complex64::ZERO; model.scratch_length(partition.local.len())]);
+        let tracks = model.setup.output.tracks.clone();
         let crew =
             Crew { model, partition, patches, lists, scratch, clock: Clock::default(), account: GasAccount::default() };
-        Self { crew, posts, seconds: None }
+        Self { crew, posts, tracks, seconds: None }
     }
 
     fn record(&mut self, name: &str, started: Instant) {

@@ -99,12 +99,18 @@ impl<'a, S: Simd> Pushing<'a, S> {
     }
 
     fn census(&mut self, dust: &mut Dust) -> Peaks {
+        let counted = dust.counted;
         dust.each_batch(0, &[], |Turn { batch, count, .. }| {
             self.grains.take_up(batch, count);
             let [_, deviation] = self.grains.velocities(batch);
             each_pack!(self.grains.pass, p => {
                 p.set(&mut batch.payload, Vec4::new(batch.mass.get(p), p.get(&deviation) * batch.mass.get(p)))
             });
+            for k in self.grains.pass.lanes() {
+                if counted.is_some_and(|species| species != batch.species(k)) {
+                    batch.payload.iter_mut().for_each(|part| part[k] = 0.0);
+                }
+            }
             self.note_payload(batch);
         });
         self.peaks(Deposit::Census)

@@ -110,6 +110,8 @@ pub struct Dust {
     pub leavers: Vec<Migrant>,
     pub losses: Losses,
     pub early: EarlyDeposit,
+    /// The species that a census counts, if not all.
+    pub counted: Option<usize>,
 }
 
 impl Dust {

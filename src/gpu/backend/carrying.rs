@@ -179,6 +179,20 @@ impl Carrying for Shaders {
         }
     }
 
+    fn count_only(&mut self, species: Option<usize>) {
+        let word = species.map_or(0, |species| species as u32 + 1);
+        for place in 0..self.patches.len() {
+            let after_record = place * RECORD_BYTES + size_of_val(&self.patches[place].record(place));
+            self.queue.write(&self.shared.blocks, after_record, &word.to_le_bytes());
+        }
+    }
+
+    fn set_tracks(&mut self, ids: &[u64]) {
+        let mut padded = ids.to_vec();
+        padded.resize(self.shared.tracks.size() as usize / 8, u64::MAX);
+        self.queue.write(&self.shared.tracks, 0, bytemuck::cast_slice(&padded));
+    }
+
     fn sort(&mut self) {
         if let Err(error) = self.sort_particles().and_then(|()| self.choose_scatter()) {
             self.failure.get_or_insert(error);

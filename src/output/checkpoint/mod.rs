@@ -57,6 +57,9 @@ struct Description {
     background: Option<Fingerprint>,
     reference: Option<Reference>,
     blocks: Vec<Piece>,
+    /// The offset and the number of the particles' journeys.
+    #[serde(default)]
+    journeys: [u64; 2],
     /// Whether each block's particles are followed by its cells' energies.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     has_energy: bool,

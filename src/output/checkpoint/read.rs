@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::mesh::Block;
 use crate::output::RunFile;
 use crate::output::piece::{Piece, read_values};
-use crate::solver::{Books, Model, Source, no_energy};
+use crate::solver::{Books, Journey, Model, Source, no_energy};
 use crate::state::{Background, Particle, Quad};
 
 const PARTICLES_AT_ONCE: u64 = 1 << 16;
@@ -95,6 +95,11 @@ impl Source for Checkpoint {
     fn books(&self) -> Books {
         let saved = self.description.books.clone();
         self.rebase.get().into_iter().fold(saved, |saved, rebase| rebase.books(saved))
+    }
+
+    fn journeys(&mut self) -> Result<Vec<Journey>> {
+        let [offset, count] = self.description.journeys;
+        read_values(&self.file, offset, count as usize).map_err(|error| unreadable(&self.path, &error))
     }
 
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>> {

@@ -58,6 +58,7 @@ impl Checkpoint {
             background: None,
             reference: None,
             blocks: Vec::new(),
+            journeys: [0; 2],
             has_energy: simulation.model().extensions.ideal_gas().is_some(),
         };
         let ranks = simulation.ranks().clone();
@@ -118,11 +119,17 @@ fn fill(
             }
         }
     }
-    let model = simulation.model();
+    let (model, journeys) = (simulation.model(), [out.length, simulation.journeys().len() as u64]);
+    out.write(simulation.journeys())?;
     let reference = Some(Reference::write(model, out)?);
-    let text = serde_json::to_vec(&Description { reference, blocks: std::mem::take(&mut out.pieces), ..description })
-        .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
-        .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;
+    let text = serde_json::to_vec(&Description {
+        reference,
+        journeys,
+        blocks: std::mem::take(&mut out.pieces),
+        ..description
+    })
+    .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
+    .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;
     out.write(&text)?;
     out.write(&[text.len() as u64])
 }

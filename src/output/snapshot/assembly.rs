@@ -24,33 +24,46 @@ pub(super) struct Assembly {
     pub step: u64,
     pub timing: Timing,
     pub has_particles: bool,
+    pub has_displacement: bool,
     /// The modules' arrays.
     pub saved: Vec<&'static str>,
     /// By rank.
     pub spools: Vec<Spool>,
+    /// By species, then by rank.
+    pub species: Vec<Vec<Spool>>,
+}
+
+/// The open scratch files of all ranks.
+struct Shares<'a>(Vec<(File, &'a Spool)>);
+
+impl Shares<'_> {
+    fn pieces(&self) -> Vec<(&File, &Piece)> {
+        self.0.iter().flat_map(|(file, spool)| spool.pieces.iter().map(move |piece| (file, piece))).collect()
+    }
 }
 
 impl Assembly {
     pub fn write(self) -> Result<()> {
-        let parts: Vec<_> = self.spools.iter().map(Spool::file).collect();
         let order = RunFile::part("order", 0);
         let written = write_whole(&self.path, |out| {
-            let files =
-                parts.iter().map(|part| File::open(part.inside(&self.folder))).collect::<io::Result<Vec<_>>>()?;
-            let by_rank = files.iter().zip(&self.spools);
-            let pieces: Vec<_> =
-                by_rank.flat_map(|(file, own)| own.pieces.iter().map(move |piece| (file, piece))).collect();
             let mut archive = NpzWriter::new(Fuse::new(out));
-            self.write_grid(&mut archive, &pieces)?;
+            self.write_grid(&mut archive)?;
             if self.has_particles {
-                merge::write(&mut archive, &pieces, &order.inside(&self.folder))?;
+                let (shares, order) = (self.open(&self.spools)?, order.inside(&self.folder));
+                merge::write(&mut archive, &shares.pieces(), &order, self.has_displacement)?;
             }
             archive.finish()?.check()
         });
-        written.and(parts.iter().chain([&order]).try_for_each(|file| file.remove(&self.folder)))
+        let parts = self.species.iter().flatten().chain(&self.spools).map(Spool::file);
+        written.and(parts.chain([order]).try_for_each(|file| file.remove(&self.folder)))
     }
 
-    fn write_grid(&self, archive: &mut Archive, pieces: &[(&File, &Piece)]) -> io::Result<()> {
+    fn open<'a>(&self, spools: &'a [Spool]) -> io::Result<Shares<'a>> {
+        let open = |spool: &'a Spool| Ok((File::open(spool.file().inside(&self.folder))?, spool));
+        spools.iter().map(open).collect::<io::Result<_>>().map(Shares)
+    }
+
+    fn write_grid(&self, archive: &mut Archive) -> io::Result<()> {
         archive.scalar("format_version", i64::from(FORMAT_VERSION))?;
         archive.scalar("time", self.time)?;
         archive.scalar("step", self.step as i64)?;
@@ -60,12 +73,14 @@ impl Assembly {
             archive.array(&format!("x{number}_edges"), &[axis.cells + 1], axis.edges())?;
         }
         let [n1, n2, n3] = self.grid.shape();
-        let mut field = |name: &str, shape: &[usize], planes: Range<i64>| {
+        let mut field = |name: &str, shape: &[usize], sources: &[Vec<Spool>], planes: Range<i64>| {
             let mut array = archive.begin::<f64>(name, shape)?;
-            for plane in planes {
+            for (spools, plane) in sources.iter().flat_map(|spools| planes.clone().map(move |plane| (spools, plane))) {
+                let shares = self.open(spools)?;
+                let pieces = shares.pieces();
                 for slab in slabs([n1, n2, n3].map(|n| n as i64), SLAB_CELLS) {
                     let mut values = vec![0.0; slab.cell_count()];
-                    for (file, piece) in pieces {
+                    for (file, piece) in &pieces {
                         let offset = piece.offset.saturating_add_signed(8 * plane * piece.cells() as i64);
                         Piece { offset, ..**piece }.copy_cells(file, 0, &slab, &mut values)?;
                     }
@@ -74,11 +89,18 @@ impl Assembly {
             }
             array.finish()
         };
-        field("gas_density", &[n3, n2, n1], 0..1)?;
-        field("gas_velocity", &[3, n3, n2, n1], 1..4)?;
-        field("dust_density", &[n3, n2, n1], 4..5)?;
-        field("dust_velocity", &[3, n3, n2, n1], 5..8)?;
-        (-(self.saved.len() as i64)..).zip(&self.saved).try_for_each(|(k, name)| field(name, &[n3, n2, n1], k..k + 1))
+        let (whole, count) = (std::slice::from_ref(&self.spools), self.species.len());
+        field("gas_density", &[n3, n2, n1], whole, 0..1)?;
+        field("gas_velocity", &[3, n3, n2, n1], whole, 1..4)?;
+        field("dust_density", &[n3, n2, n1], whole, 4..5)?;
+        field("dust_velocity", &[3, n3, n2, n1], whole, 5..8)?;
+        if count > 0 {
+            field("species_density", &[count, n3, n2, n1], &self.species, 0..1)?;
+            field("species_velocity", &[count, 3, n3, n2, n1], &self.species, 1..4)?;
+        }
+        (-(self.saved.len() as i64)..)
+            .zip(&self.saved)
+            .try_for_each(|(k, name)| field(name, &[n3, n2, n1], whole, k..k + 1))
     }
 }
 

@@ -55,14 +55,24 @@ struct Merged<'a> {
     count: u64,
 }
 
-pub(super) fn write(archive: &mut Archive, pieces: &[(&File, &Piece)], scratch: &Path) -> io::Result<()> {
+pub(super) fn write(
+    archive: &mut Archive,
+    pieces: &[(&File, &Piece)],
+    scratch: &Path,
+    has_displacement: bool,
+) -> io::Result<()> {
     let order = File::options().read(true).write(true).create(true).truncate(true).open(scratch)?;
     let merged = Merged { pieces, order, count: pieces.iter().map(|(_, piece)| piece.particles).sum() };
     merged.write_ids(archive)?;
     merged.write_column::<u32, 1>(archive, "particle_species", Column::Species)?;
     merged.write_column::<f64, 1>(archive, "particle_mass", Column::Mass)?;
     merged.write_column::<f64, 3>(archive, "particle_position", Column::Position)?;
-    merged.write_column::<f64, 3>(archive, "particle_velocity", Column::Velocity)
+    merged.write_column::<f64, 3>(archive, "particle_velocity", Column::Velocity)?;
+    if has_displacement {
+        merged.write_column::<f64, 3>(archive, "particle_displacement", Column::Displacement)
+    } else {
+        Ok(())
+    }
 }
 
 impl Merged<'_> {

@@ -31,6 +31,8 @@ enum Column {
     Mass,
     Position,
     Velocity,
+    /// With `output.displacement` only, so it has no entry in [`Column::BYTES`].
+    Displacement,
 }
 
 impl Column {
@@ -67,23 +69,57 @@ impl SnapshotWriter {
     pub fn begin(&mut self, simulation: &mut Simulation, file: &RunFile, time: f64) -> Result<()> {
         let (ranks, model) = (simulation.ranks().clone(), simulation.model().clone());
         self.finish(ranks.as_ref())?;
+        simulation.follow_paths()?;
+        let mut species = Vec::new();
+        let path = file.inside(&self.folder);
+        let spooled = (0..model.saved_species()).try_for_each(|number| {
+            simulation.take_census_of(Some(number))?;
+            self.spool(&path, simulation, spool_dust).map(|spools| species.push(spools))
+        });
+        let discard = |_: &Error| species.iter().flatten().for_each(|spool| drop(spool.file().remove(&self.folder)));
+        spooled.inspect_err(discard)?;
         simulation.take_census()?;
         let saved: Vec<&str> = model.declared.saved().map(|(_, name)| name).collect();
         if !saved.is_empty() {
             simulation.run_between_cycles()?;
         }
-        let path = file.inside(&self.folder);
         let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
-        let ours = Spool::fill(&path, ranks.as_ref(), |out| spool(simulation, has_particles, out));
-        let discard = |_: &Error| ours.iter().for_each(|spool| drop(spool.file().remove(&self.folder)));
-        let spools = ranks.gather_results(ours.clone()).inspect_err(discard)?;
+        let spools = self
+            .spool(&path, simulation, |simulation, out| spool(simulation, has_particles, out))
+            .inspect_err(discard)?;
         if ranks.is_first() {
             let (folder, grid, step) = (self.folder.clone(), model.mesh.clone(), simulation.steps());
             let timing = Timing::of(&model.given, &model.origin(), time, step);
-            let assembly = Assembly { folder, path, grid, time, step, timing, has_particles, saved, spools };
+            let has_displacement = model.extensions.reports.has_displacement;
+            let assembly = Assembly {
+                has_displacement,
+                species,
+                folder,
+                path,
+                grid,
+                time,
+                step,
+                timing,
+                has_particles,
+                saved,
+                spools,
+            };
             self.assembling = Some(thread::spawn(move || assembly.write()));
         }
         Ok(())
+    }
+
+    /// By rank. Collective.
+    fn spool(
+        &self,
+        target: &Path,
+        simulation: &mut Simulation,
+        fill: impl FnOnce(&mut Simulation, &mut PieceWriter) -> Result<()>,
+    ) -> Result<Vec<Spool>> {
+        let ranks = simulation.ranks().clone();
+        let ours = Spool::fill(target, ranks.as_ref(), |out| fill(simulation, out));
+        let discard = |_: &Error| ours.iter().for_each(|spool| drop(spool.file().remove(&self.folder)));
+        ranks.gather_results(ours.clone()).inspect_err(discard)
     }
 
     /// Whether [`SnapshotWriter::finish`] has news, and would not wait for it.
@@ -128,6 +164,19 @@ fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter
         column(out, &particles, |particle| particle.mass * model.background.mass_unit)?;
         column(out, &particles, |particle| model.observe(particle, &clock).0)?;
         column(out, &particles, |particle| model.observe(particle, &clock).1)?;
+        if model.extensions.reports.has_displacement {
+            column(out, &particles, simulation.displacements())?;
+        }
+    }
+    Ok(())
+}
+
+/// The four planes of the last census.
+fn spool_dust(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()> {
+    for (place, block) in simulation.blocks().iter().enumerate() {
+        let cells = simulation.cells(place)?;
+        out.begin(block, 0);
+        (0..4).try_for_each(|plane| out.write(&cells.iter().map(|cell| cell.dust[plane]).collect::<Vec<_>>()))?;
     }
     Ok(())
 }

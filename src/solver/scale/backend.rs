@@ -177,6 +177,14 @@ impl Backend for Converting {
         self.inner.is_stepwise()
     }
 
+    fn count_only(&mut self, species: Option<usize>) {
+        self.inner.count_only(species);
+    }
+
+    fn set_tracks(&mut self, ids: &[u64]) {
+        self.inner.set_tracks(ids);
+    }
+
     fn kernel_choice(&self) -> Option<KernelChoice> {
         self.inner.kernel_choice()
     }

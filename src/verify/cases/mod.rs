@@ -31,6 +31,7 @@ mod shearing_wave;
 mod shock_tube;
 mod sod_tube;
 mod sound_wave;
+mod species_layer;
 mod spherical_disk;
 mod stiff_tracer;
 mod stiffness;
@@ -104,6 +105,7 @@ pub const CASES: &[Case] = &[
     case!(collapse, Quick, "A cold sphere collapses"),
     case!(stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
     case!(stretched_layer, Full, "A dust layer on stretched and on even cells"),
+    case!(species_layer, Full, "A stratified layer of four species"),
     case!(sod_tube, Quick, "Shock tubes in an ideal gas"),
     case!(cooling_wave, Quick, "Sound with any cooling time"),
     case!(friction, Quick, "Drag and viscosity heat the gas"),

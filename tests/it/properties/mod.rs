@@ -72,7 +72,11 @@ impl Lab<'_> {
         Ok(Outcome {
             fields: [read("gas_density", density), v1, v2, v3, read("dust_density", density)],
             shape: last.shape("gas_density").unwrap(),
-            particles: [read("particle_position", 1.0), read("particle_velocity", 1.0)].concat(),
+            particles: ["particle_position", "particle_velocity", "particle_displacement", "species_density"]
+                .into_iter()
+                .filter(|name| last.contains(name))
+                .flat_map(|name| -> Vec<f64> { read(name, 1.0) })
+                .collect(),
             folder,
         })
     }

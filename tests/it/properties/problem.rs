@@ -323,6 +323,7 @@ impl Problem {
         lines.push("[scheme]".into());
         lines.extend(self.scheme.lines().filter(|line| !dust.is_empty() || is_for_gas(line)).map(String::from));
         lines.push("[time]\nend = '0.8*T'\n[output]\ndiagnostics_every = 'T'\n".into());
+        lines.extend((!dust.is_empty() && self.seed % 3 == 1).then(|| "species = true\ndisplacement = true".into()));
         lines.join("\n")
     }
 }

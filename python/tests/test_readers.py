@@ -1,0 +1,96 @@
+"""The exports, opened by the readers that users have."""
+
+import importlib
+import sys
+from unittest import mock
+
+import numpy as np
+import pytest
+import yt
+from nonos.api import GasDataSet
+from numpy.testing import assert_allclose, assert_array_equal
+from pyridoxine.utility import AthenaLIS
+
+import graindrift
+from cases import CASES, RING, axis, command, config, snapshot, succeed
+
+ABSENT = ("dsharp_opac", "dustpy", "dustpylib.dynamics", "dustpylib.planetesimals", "dustpylib.substructures")
+UNITS = {"length": 1.5e13, "time": 5e6, "mass": 2e33}
+GRAINS = {"density": 0.5, "size": {"range": [1e-3, 4e-3], "bins": 2, "power": -3.5}, "material_density": 1e3}
+GRIDS = {
+    "box": config("cartesian", x=axis(0, 1, 10), y=axis(-1, 1, 8), z=axis(-1, 1, 6, width="2 + z/4")),
+    "thin": CASES["logR_phi"],
+    "R_z": config("cylindrical", R=axis(1, 3, 10), z=axis(-0.2, 0.2, 8, width="1 + z")),
+    "wedge": config("cylindrical", R=axis(1, 2, 8), phi=axis(-1, "pi - 1", 12, "periodic"), z=axis(-0.2, 0.2, 6)),
+    "sphere": config("spherical", r=axis(1, 3, 8, spacing="log"), theta=axis(1, 2, 6, width="theta^0.3"), phi=RING),
+}
+
+
+@pytest.fixture(scope="module", params=GRIDS)
+def grains(request, tmp_path_factory):
+    settings = GRIDS[request.param] | {"units": UNITS, "dust": [GRAINS], "output": {"species": True}}
+    return graindrift.run(settings, tmp_path_factory.mktemp("run") / request.param, device="cpu")
+
+
+def test_yt_and_nonos_return_the_values_and_edges(grains, tmp_path):
+    succeed("export", grains.folder, "--format", "idefix", "--out", tmp_path / "out")
+    arrays, path = snapshot(grains), tmp_path / "out" / "data.0001.vtk"
+    assert path.read_bytes().split(b"\n")[1].startswith(b"graindrift")
+    pairs = {"RHO": arrays["gas_density"], "VX2": arrays["gas_velocity"][1], "Dust1_RHO": arrays["species_density"][1]}
+
+    data = yt.load(path)
+    cells, own = data.index.grids[0], GasDataSet(1, directory=path.parent)
+    assert_allclose(float(data.current_time), arrays["time"], rtol=1e-6)
+    for name, values in pairs.items():
+        assert_allclose(cells["idefix-vtk", name].d, values.T, rtol=1e-6)
+        assert_allclose(own[name.upper()].data, values.T, rtol=1e-6)
+    for number in range(3):
+        edges = arrays[f"x{number + 1}_edges"]
+        assert_allclose(cells.cell_widths[number][: edges.size - 1], np.diff(edges), rtol=1e-5)
+        assert_allclose(getattr(own.coords, f"x{number + 1}"), edges, atol=1e-6)
+    density = sum(cells["idefix-vtk", f"Dust{species}_RHO"].d for species in range(2))
+    mass = (density * cells["index", "cell_volume"].d).sum()
+    assert_allclose(mass, grains.diagnostics["dust_mass"].iloc[-1], rtol=1e-5)
+
+
+def test_dustpylib_returns_each_species_mass(grains, tmp_path):
+    # Its reader needs none of its Fortran dependencies.
+    with mock.patch.dict(sys.modules, {name: mock.MagicMock() for name in ABSENT}):
+        radmc3d = importlib.import_module("dustpylib.radtrans.radmc3d")
+    name, arrays = grains.attrs["name"], snapshot(grains)
+    export = ["export", grains.folder, "--format", "radmc3d", "--out", tmp_path / "out"]
+    if name == "thin":
+        assert "--thickness" in command(*export).stderr
+    succeed(*export, *(["--thickness", "0.02"] if name == "thin" else []))
+    model = radmc3d.read_model(datadir=str(tmp_path / "out"))
+    grid = model.grid
+    if name in ("box", "sphere"):
+        assert_allclose(model.rho.T, arrays["species_density"] * UNITS["mass"] / UNITS["length"] ** 3, rtol=1e-12)
+        assert_allclose(grid.ri, arrays["x1_edges"] * UNITS["length"])
+    sides = (grid.ri, grid.thetai, grid.phii) if name == "box" else (grid.ri**3 / 3, -np.cos(grid.thetai), grid.phii)
+    masses = np.einsum("ijks,i,j,k->s", model.rho, *map(np.diff, sides)) / UNITS["mass"]
+    copies = 1 if name == "box" else 2 * np.pi / np.ptp(arrays["x3_edges" if name == "sphere" else "x2_edges"])
+    assert_allclose(masses, copies * grains.diagnostics[["dust_0_mass", "dust_1_mass"]].iloc[-1], rtol=1e-9)
+    sizes = np.loadtxt(tmp_path / "out" / "grains.csv", delimiter=",", skiprows=1)[:, 1]
+    assert_allclose(sizes, grains["size"] * UNITS["length"])
+
+
+def test_pyridoxine_returns_the_particles(grains, tmp_path):
+    result = command("export", grains.folder, "--format", "lis", "--out", tmp_path / "out")
+    assert result.returncode == (0 if grains.attrs["name"] == "box" else 2), result.stderr
+    if result.returncode == 0:
+        listed, arrays = AthenaLIS(str(tmp_path / "out" / "graindrift.0001.all.lis")), snapshot(grains)
+        assert_array_equal(listed[:]["id"], arrays["particle_id"])
+        assert_array_equal(listed[:]["property_index"], arrays["particle_species"])
+        assert_allclose(listed[:]["pos"], arrays["particle_position"], rtol=1e-6)
+        assert_allclose(listed[:]["vel"], arrays["particle_velocity"], rtol=1e-6)
+        assert_allclose([listed.box_min, listed.box_max], [[0, -1, -1], [1, 1, 1]])
+
+
+def test_a_failed_state_exports(tmp_path):
+    with pytest.raises(graindrift.GraindriftError, match="failed_state"):
+        graindrift.run(CASES["x"] | {"time": {"end": 100, "step": 0.3}}, tmp_path / "run", device="cpu")
+    succeed("export", tmp_path / "run", "--snapshot", "failed", "--format", "idefix", "--out", tmp_path / "out")
+    density = GasDataSet(0, directory=tmp_path / "out")["RHO"].data
+    with np.load(tmp_path / "run" / "failed_state.npz") as arrays:
+        assert_allclose(density, arrays["gas_density"].T, rtol=1e-6)
