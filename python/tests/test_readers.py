@@ -55,7 +55,10 @@ def test_yt_and_nonos_return_the_values_and_edges(grains, tmp_path):
 
 def test_dustpylib_returns_each_species_mass(grains, tmp_path):
     # Its reader needs none of its Fortran dependencies.
-    with mock.patch.dict(sys.modules, {name: mock.MagicMock() for name in ABSENT}):
+    with (
+        mock.patch.dict(sys.modules, {name: mock.MagicMock() for name in ABSENT}),
+        mock.patch("importlib.metadata.version"),
+    ):
         radmc3d = importlib.import_module("dustpylib.radtrans.radmc3d")
     name, arrays = grains.attrs["name"], snapshot(grains)
     export = ["export", grains.folder, "--format", "radmc3d", "--out", tmp_path / "out"]
