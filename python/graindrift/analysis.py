@@ -91,7 +91,8 @@ def power_spectrum(run: Run, field: str | xr.DataArray = "dust_density", index: 
 def diffusion_coefficients(run: Run, first: int = 0, last: int = -1) -> pd.DataFrame:
     """For each species and axis, the variance of the displacements between two snapshots, over twice their time.
 
-    It needs `output.displacement`. The mean drift is taken out, but not the shear, which spreads particles along y.
+    It needs `output.displacement`. The mean drift is taken out, and theta counts as the arc r dtheta. There is no
+    column for phi, or for y in a shearing box: there the shear spreads particles, as the cube of the time.
     """
     times = run["time"].values
     if times[last] <= times[first]:
@@ -100,11 +101,14 @@ def diffusion_coefficients(run: Run, first: int = 0, last: int = -1) -> pd.DataF
     if "dx1" not in after:
         raise ValueError("positions wrap, so this needs a run with output.displacement = true")
     columns = ["dx1", "dx2", "dx3"]
-    moved = (after[columns] - before[columns]).dropna()
+    moved = after[columns] - before[columns]
+    if run.attrs["geometry"] == "spherical":
+        moved["dx2"] *= (after["x1"] + before["x1"]) / 2
     coefficients: pd.DataFrame = moved.groupby(after["species"]).var() / (2 * (times[last] - times[first]))
     coefficients.columns = pd.Index(AXIS_NAMES[run.attrs["geometry"]])
     coefficients.index = coefficients.index.astype(int)
-    return coefficients[[name for name in coefficients.columns if name in run.dims]]
+    sheared = {"phi", "y"} if run.attrs.get("q") else {"phi"}
+    return coefficients[[name for name in coefficients.columns if name in run.dims and name not in sheared]]
 
 
 def _measure(run: Run, axis: str) -> xr.DataArray:

@@ -30,6 +30,22 @@ def test_a_random_walk_has_its_diffusivity_though_it_wraps(tmp_path):
     assert list(run.stopping_time.values) == [1, 1]
 
 
+def test_a_walk_in_theta_is_a_length_and_the_azimuth_has_none(tmp_path):
+    patch = "(abs(r - 10) < 0.5)*(abs(theta - pi/2) < 0.05)"
+    dust = {"density": patch, "stopping_time": 1, "diffusivity": 0.01, "particles_per_cell": 50, "feedback": False}
+    grid = {"r": axis(8, 12, 8, "reflecting"), "theta": axis("pi/2 - 0.2", "pi/2 + 0.2", 8, "reflecting")}
+    config = {
+        "grid": {"geometry": "spherical", "phi": axis(0, 0.2, 4, "periodic")} | grid,
+        "gas": {"frozen": True},
+        "dust": [dust | {"placement": "random"}],
+        "time": {"end": 4},
+        "output": {"displacement": True},
+    }
+    found = graindrift.diffusion_coefficients(graindrift.run(config, tmp_path / "walk", device="cpu", threads=1))
+    assert list(found.columns) == ["r", "theta"]
+    assert_allclose(found, [[0.01, 0.01]], rtol=0.05)
+
+
 def test_a_shearing_wave_is_one_peak(tmp_path):
     config = {
         "grid": {"x": axis(0, 1, 32, "periodic"), "y": axis(0, 2, 32, "periodic")},
