@@ -88,7 +88,7 @@ fn advance() -> bool {
         start_cycle(remaining);
     }
     if IS_GAS_EVOLVING {
-        atomicStore(&peaks[GAS_RATE], 0u);
+        atomicStore(&peaks[GAS_RATE], HELD_RATE_BITS);
     }
     if KEEPS_MASS {
         atomicStore(&peaks[GAS_WEIGHED], 0u);

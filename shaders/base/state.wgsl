@@ -121,6 +121,12 @@ fn spin(radial_cell: i32) -> Real {
     return shared_entry(SPIN_START + clamp(radial_cell + SPIN_MARGIN, 0, SPIN_COUNT - 1));
 }
 
+/// At d cells from a radial cell's centre, the Keplerian angular momentum is its reference plus x + y d + z d².
+fn kepler(radial_cell: i32) -> Vec3 {
+    let start = KEPLER_START + 3 * clamp(radial_cell + SPIN_MARGIN, 0, SPIN_COUNT - 1);
+    return Vec3(shared_entry(start), shared_entry(start + 1), shared_entry(start + 2));
+}
+
 /// From one radial cell to another. It is far smaller than either, and is added to what is smaller still.
 fn spin_change(start: i32, end: i32) -> Real {
     if SPIN_COUNT == 1 {

@@ -60,8 +60,15 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     let weights = weights_at(place);
     gas = gather(SEEN + index_of(cell), weights).wxyz;
     let here = place.cell.x;
-    let neighbours = weights[0].x * spin_change(here, here - 1) + weights[2].x * spin_change(here, here + 1);
-    gas[AZIMUTH + 1] += neighbours + spin_change(grain.place.cell.x, here);
+    var rotation: Real;
+    if HAS_KEPLER {
+        let ring = kepler(here);
+        let offset = offset_of(place).x;
+        rotation = ring.x + offset * (ring.y + offset * ring.z);
+    } else {
+        rotation = weights[0].x * spin_change(here, here - 1) + weights[2].x * spin_change(here, here + 1);
+    }
+    gas[AZIMUTH + 1] += rotation + spin_change(grain.place.cell.x, here);
     return gas;
 }
 

@@ -9,10 +9,14 @@ var<storage> other: array<Vec4>;
 var<storage, read_write> start: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
-/// The velocity times the scale factors, less the drift and the particles' reference angular momentum.
+/// The velocity times the scale factors, less the drift, and the Keplerian angular momentum or else the particles' reference.
 fn momentum_of(cell: Cell, gas: Vec4) -> Vec3 {
     var momentum = gas.yzw * table_arm(cell).xyz;
-    momentum[AZIMUTH] += table_spin(cell);
+    var rotation = table_spin(cell);
+    if HAS_KEPLER {
+        rotation = sealed(rotation - kepler(block.origin.x + cell.x).x);
+    }
+    momentum[AZIMUTH] += rotation;
     return momentum;
 }
 
@@ -46,7 +50,7 @@ fn view(@builtin(global_invocation_id) id: vec3<u32>) {
         let neighbour = stepped(cell, axis, side);
         let there = field[index_of(neighbour)];
         var difference = momentum_of(neighbour, there) - here;
-        if axis == 0 {
+        if axis == 0 && !HAS_KEPLER {
             difference[AZIMUTH] += spin_change(block.origin.x + cell.x, block.origin.x + neighbour.x);
         }
         filtered -= strength(1.0 + gas.x, 1.0 + there.x) * difference;

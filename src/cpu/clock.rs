@@ -39,7 +39,7 @@ pub fn advance(clock: &mut Clock, model: &Model) {
         clock.peaks = crate::state::Peaks { gas_rate: clock.peaks.gas_rate, ..Default::default() };
     }
     if model.setup.gas.mode == GasMode::Evolving {
-        clock.peaks.gas_rate = 0.0;
+        clock.peaks.gas_rate = model.held_rate();
     }
     (clock.starts_cycle, clock.remaining, clock.dt, clock.steps_left) = (starts_cycle, remaining, dt, steps as u32 - 1);
     clock.step += 1;

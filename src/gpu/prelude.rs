@@ -21,7 +21,7 @@ pub const REFINING_GATE: u32 = 3;
 pub const ROW_GROUPS: u32 = 1 << 15;
 
 /// After a block's own values, its table buffer holds the reference angular momenta, the species' constants,
-/// the rings' net pulls, the maps of stretched axes and the knots of the formulas' curves.
+/// the rings' net pulls, their Keplerian rotation, the maps of stretched axes and the knots of the formulas' curves.
 pub fn shared_tables(model: &Model) -> Vec<f64> {
     let species = model.species.iter().flat_map(SpeciesConstants::to_array);
     let knots = model.curves().into_iter().flat_map(|curve| curve.knots.concat());
@@ -33,12 +33,13 @@ pub fn shared_tables(model: &Model) -> Vec<f64> {
         .copied()
         .chain(species)
         .chain(orbit::ring_pulls(model))
+        .chain(model.kepler.0.iter().flat_map(|row| &row[..3]).copied())
         .chain(maps)
         .chain(knots)
         .collect()
 }
 
-/// Where each curve's knots start, with their number, and where each axis's map does.
+/// Where each curve's knots start, with their number, and where each axis's map and the Keplerian rotation do.
 fn curves_and_maps(prelude: &mut Prelude, model: &Model) {
     let mut end = model.tables.len + shared_tables(model).len();
     for curve in model.curves().iter().rev() {
@@ -47,6 +48,7 @@ fn curves_and_maps(prelude: &mut Prelude, model: &Model) {
     }
     let start = |a: usize| (end - model.cell_maps[a..].iter().flatten().map(Vec::len).sum::<usize>()) as i64;
     prelude.cell("MAP_STARTS", [0, 1, 2].map(start)).set("MAP_MARGIN", MAP_MARGIN);
+    prelude.set("HAS_KEPLER", model.kepler.is_used()).set("KEPLER_START", start(0) - 3 * model.kepler.0.len() as i64);
 }
 
 pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
@@ -198,6 +200,7 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .real("SHEAR_OFFSET", model.shear_offset())
         .set("SHEAR_FREQUENCY", frequency(model.shear_frequency(), clock.unit))
         .real("CFL", rule.cfl)
+        .unsigned("HELD_RATE_BITS", model.held_rate().to_bits())
         .real("FIXED_STEP", rule.fixed_step.unwrap_or(0.0))
         .unsigned("CADENCE", rule.cadence)
         .set("IS_CADENCE_AUTOMATIC", rule.is_cadence_automatic)

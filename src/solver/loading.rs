@@ -17,7 +17,8 @@ const LATEST_START: f64 = (1_u32 << 30) as f64;
 impl Simulation {
     /// Loads the config's first state, and sets the clock and the ledger from it. Collective.
     pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
-        let (model, mut peaks) = (self.model.clone(), Peaks::default());
+        let model = self.model.clone();
+        let mut peaks = Peaks { gas_rate: model.held_rate(), ..Peaks::default() };
         let (mut heaviest, mut next_id) = (self.refill.as_ref().map_or(0.0, Refill::heaviest).max(1e-20), 0);
         heaviest = heaviest.max(self.inflow.as_ref().map_or(0.0, Inflow::heaviest));
         self.make_room(&mut &*initial, |particles| {

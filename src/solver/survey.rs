@@ -1,9 +1,10 @@
 //! The peaks of the first state, which set the first step. Later the kernels measure them as they go.
 
+use rayon::prelude::*;
+
 use super::{DUST_COURANT, Entry, INPUTS, Input, Model, Table};
-use crate::config::DustSource;
-use crate::config::Integrator;
-use crate::mesh::{Block, cells_between};
+use crate::config::{DustSource, GasMode, Integrator};
+use crate::mesh::{Block, Boundary, cells_between};
 use crate::state::{Particle, Peaks, Quad};
 
 impl Model {
@@ -28,30 +29,78 @@ impl Model {
     }
 
     pub(super) fn survey_with_energies(&self, block: &Block, gas: &[Quad], energies: &[f64]) -> Peaks {
-        let grid = &self.setup.grid;
         let rate = |(number, (local, deviation)): (usize, ([i64; 3], &Quad))| {
             let cell = block.global(local);
-            let background = self.named(Entry::SOUND, cell);
-            let sound = self.extensions.ideal_gas().map_or(background, |ideal| {
-                let temperature = match energies.get(number) {
-                    Some(&energy) => ideal.temperature(background, *deviation, energy),
-                    None => ideal.first_sound.at(self.mesh.centre(cell)).powi(2),
-                };
-                (ideal.gamma * temperature).sqrt()
-            });
-            let rates = grid.active_axes().map(|a| {
-                let inverse = self.entry(Table::InverseLength, a, cell);
-                let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
-                let speed = (flow + sound).max(flow * self.emptying());
-                let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
-                (speed + 8.0 / 3.0 * self.named(Entry::VISCOSITY, cell) * inverse) * inverse.max(0.48 * faces)
-            });
-            match self.setup.scheme.integrator {
-                Integrator::Ctu => rates.fold(0.0, f64::max),
-                _ => rates.sum::<f64>() / grid.dimensions() as f64,
-            }
+            self.gas_rate(cell, deviation, self.sound(cell, deviation, energies.get(number).copied()))
         };
         Peaks { gas_rate: block.cells().zip(gas).enumerate().map(rate).fold(0.0, f64::max) as f32, ..Peaks::default() }
+    }
+
+    /// The speed of sound waves. Without its energy, an ideal gas is taken at its first temperature.
+    fn sound(&self, cell: [i64; 3], deviation: &Quad, energy: Option<f64>) -> f64 {
+        let background = self.named(Entry::SOUND, cell);
+        self.extensions.ideal_gas().map_or(background, |ideal| {
+            let temperature = match energy {
+                Some(energy) => ideal.temperature(background, *deviation, energy),
+                None => ideal.first_sound.at(self.mesh.centre(cell)).powi(2),
+            };
+            (ideal.gamma * temperature).sqrt()
+        })
+    }
+
+    fn gas_rate(&self, cell: [i64; 3], deviation: &Quad, sound: f64) -> f64 {
+        let grid = &self.setup.grid;
+        let rates = grid.active_axes().map(|a| {
+            let inverse = self.entry(Table::InverseLength, a, cell);
+            let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
+            let speed = (flow + sound).max(flow * self.emptying());
+            let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
+            (speed + 8.0 / 3.0 * self.named(Entry::VISCOSITY, cell) * inverse) * inverse.max(0.48 * faces)
+        });
+        match self.setup.scheme.integrator {
+            Integrator::Ctu => rates.fold(0.0, f64::max),
+            _ => rates.sum::<f64>() / grid.dimensions() as f64,
+        }
+    }
+
+    fn deviation_from_formulas(&self, cell: [i64; 3]) -> Quad {
+        let (gas, x) = (&self.setup.gas, self.mesh.centre(cell));
+        let [v1, v2, v3] = gas.velocity.each_ref().map(|component| component.at(x));
+        self.background.deviation(&self.mesh, x, [gas.density.at(x), v1, v2, v3])
+    }
+
+    /// The largest rate of the gas that `fixed` ends hold. No kernel measures it, yet it enters in every step.
+    pub(crate) fn held_rate(&self) -> f32 {
+        *self.held_rate.get_or_init(|| {
+            let shape = self.layout.shape;
+            let over_end = |(a, side): (usize, usize)| {
+                let (b, c) = ((a + 1) % 3, (a + 2) % 3);
+                let rate = |number: i64| {
+                    let mut cell = [side as i64 * (shape[a] - 1); 3];
+                    (cell[b], cell[c]) = (number % shape[b], number / shape[b]);
+                    self.rate_beyond(cell, (a, side))
+                };
+                (0..shape[b] * shape[c]).into_par_iter().map(rate).reduce(|| 0.0, f32::max)
+            };
+            self.held_ends().map(over_end).fold(0.0, f32::max)
+        })
+    }
+
+    /// Each as its axis and side.
+    fn held_ends(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let (grid, evolves) = (&self.setup.grid, self.setup.gas.mode == GasMode::Evolving);
+        let ends = grid.active_axes().flat_map(|a| [(a, 0), (a, 1)]);
+        ends.filter(move |&(a, side)| evolves && grid.axes[a].boundary[side] == Boundary::Fixed)
+    }
+
+    /// The rate that a cell at an end would have with its ghost's gas. Formulas need not hold there.
+    fn rate_beyond(&self, cell: [i64; 3], (a, side): (usize, usize)) -> f32 {
+        let mut ghost = cell;
+        ghost[a] += 2 * side as i64 - 1;
+        let deviation = self.deviation_from_formulas(ghost);
+        let sound = self.sound(if self.extensions.ideal_gas().is_some() { ghost } else { cell }, &deviation, None);
+        let is_sound = deviation.iter().chain([&sound]).all(|value| value.is_finite()) && deviation[0] > -1.0;
+        if is_sound { self.gas_rate(cell, &deviation, sound) as f32 } else { 0.0 }
     }
 
     pub fn survey_particle(&self, particle: &Particle) -> Peaks {
@@ -110,9 +159,10 @@ impl Model {
         for point in cells_between([0; 3], counts) {
             let cell = std::array::from_fn(|a| point[a] * (shape[a] - 1) / (counts[a] - 1).max(1));
             let x = grid.centre(cell);
-            let [v1, v2, v3] = setup.gas.velocity.each_ref().map(|component| component.at(x));
-            let deviation = background.deviation(grid, x, [setup.gas.density.at(x), v1, v2, v3]);
-            peaks.raise(&self.survey_gas(&Block { origin: cell, size: [1; 3] }, &[deviation]));
+            peaks.raise(&self.survey_gas(&Block { origin: cell, size: [1; 3] }, &[self.deviation_from_formulas(cell)]));
+            for end in self.held_ends().filter(|&(a, side)| cell[a] == side as i64 * (shape[a] - 1)) {
+                peaks.gas_rate = peaks.gas_rate.max(self.rate_beyond(cell, end));
+            }
             for (number, species) in setup.species.iter().enumerate() {
                 if let DustSource::Field(field) = &species.source
                     && field.density.at(x) > 0.0

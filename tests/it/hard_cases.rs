@@ -137,6 +137,32 @@ fn inflow_keeps_a_drifting_disk_full() {
     });
 }
 
+/// To the mass of one cell.
+#[test]
+fn the_step_heeds_the_gas_that_an_end_holds() {
+    for options in ["", "--set gas.gamma=1.4"] {
+        on_each_device("fast_inlet", options, |desk| assert_near(growth(desk, "gas_mass"), 1.4, 1.0 / 64.0));
+    }
+    let check = "check fast_inlet.toml --device cpu --set time.step=0.05";
+    Desk::with_case("fast_inlet").ok(check).mentions(&["Courant number is 2.88"]);
+}
+
+/// The drift is 2 eta vK St / (1 + St²), with eta = 0.03², to first order in eta.
+#[test]
+fn grains_drift_at_their_own_speed_whatever_the_cells() {
+    let grids = ["", "--set grid.R={range=[0.4,2.5],cells=64,boundary='fixed',spacing='log'}"];
+    for options in grids {
+        on_each_device("stretched_drift", options, |desk| {
+            let last = desk.files("out", "snapshot").pop().unwrap();
+            let [x, v] = ["particle_position", "particle_velocity"].map(|name| desk.array(&last, name));
+            assert!(x.len() > 900);
+            for (x, v) in x.iter().zip(&v).step_by(3) {
+                assert_near(-v * x.sqrt() / (2.0 * 0.0009 * 0.1 / 1.01), 1.0, 0.01);
+            }
+        });
+    }
+}
+
 #[test]
 fn inflow_goes_on_across_a_checkpoint() {
     let desk = Desk::with_case("steady_drift");

@@ -1,6 +1,7 @@
 //! How much of a step's drag acts, and the gas that it acts towards.
 
 use bytemuck::Zeroable;
+use fearless_simd::f64x4;
 
 use super::Batch;
 use super::formulas::BatchProgram;
@@ -106,6 +107,9 @@ impl<'a> Surroundings<'a> {
             }
             self.clouds.weigh(pass, places);
             self.clouds.gather(pass, self.seen, ahead, gas);
+            if context.model.kepler.is_used() {
+                add_kepler(pass, places, &mut gas[context.geometry().azimuth() + 1]);
+            }
         }
         if context.geometry().is_curved() {
             let azimuth = context.geometry().azimuth();
@@ -126,6 +130,19 @@ impl<'a> Surroundings<'a> {
             pass.lanes().for_each(|k| self.gas[0][k] = cells[self.clouds.corner(k) + to_middle][0]);
         }
     }
+}
+
+/// Adds the Keplerian angular momentum, which the view leaves out.
+fn add_kepler<S: Simd>(pass: &Pass<S>, places: &Places, momentum: &mut Row) {
+    let kepler = &pass.context.model.kepler;
+    each_pack!(pass, p => {
+        let mut rows = [f64x4::splat(pass.simd, 0.0); WIDTH];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            *row = f64x4::load_array_ref(pass.simd, kepler.at(places.cell[0][p.particle(lane)] as i64));
+        }
+        let (Vector([rest, slope, bend, reference]), offset) = (Vec4::from_quads(rows), places.offset[0].get(p));
+        momentum.set(p, momentum.get(p) + rest + offset * (slope + offset * bend) + reference);
+    });
 }
 
 /// A change over a time, with the Coriolis force that its own mean gives rise to.

@@ -24,7 +24,9 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
     let gas = if view == View::Half { stage } else { fields.get(Field::Gas) };
     let faces = if setup.scheme.sharpen { faces(context) } else { Vec::new() };
     let (first, count) = (context.block.origin[0] - context.model.layout.ghosts[0], context.model.layout.padded[0]);
-    let spins: Vec<f64> = (first..first + count + WIDTH as i64).map(|i| context.model.background.spin_at(i)).collect();
+    let (kepler, background) = (&context.model.kepler, &context.model.background);
+    let spin = |ring: i64| if kepler.is_used() { -kepler.at(ring)[0] } else { background.spin_at(ring) };
+    let spins: Vec<f64> = (first..first + count + WIDTH as i64).map(spin).collect();
     for (cell, count) in context.runs(margin(context)) {
         let index = context.index(cell);
         let mut state = gas.load(simd, index);
@@ -45,8 +47,8 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
     }
 }
 
-/// The velocity times the scale factors, less the drift. Unlike the shaders', the angular momentum is whole: `spins` has
-/// the particles' reference along a row of the block.
+/// The velocity times the scale factors, less the drift. Along a row of the block, `spins` takes away the Keplerian
+/// angular momentum or else, unlike the shaders, adds the particles' reference.
 #[inline(always)]
 fn momentum_of<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>) -> Vec3<S> {
     let (simd, geometry) = (gas[0].simd, context.model.setup.grid.geometry);
