@@ -10,10 +10,12 @@ fn main() -> ExitCode {
     }
     // Left alone, glibc keeps freed buffers of up to 32 MiB, and a run's peak passes what `check` predicts by a third.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: these only set the allocator's thresholds.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    if env::args_os().nth(1).is_some_and(|command| command == "run") {
+        // SAFETY: these only set the allocator's thresholds.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+        }
     }
     graindrift::cli::main()
 }

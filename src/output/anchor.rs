@@ -25,7 +25,7 @@ impl Anchor {
 }
 
 #[cfg(unix)]
-fn is_at(held: &File, path: &Path) -> bool {
+pub(super) fn is_at(held: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     let identity = |about: std::fs::Metadata| (about.dev(), about.ino());
     held.metadata().map(identity).ok() == path.metadata().map(identity).ok()
@@ -38,7 +38,7 @@ fn present_path(held: &File) -> Option<PathBuf> {
 }
 
 #[cfg(not(unix))]
-fn is_at(_: &File, _: &Path) -> bool {
+pub(super) fn is_at(_: &File, _: &Path) -> bool {
     true
 }
 

@@ -126,6 +126,12 @@ impl Series {
         self.tables().filter(|table| ends_early(table) || has_shrunk(table)).map(|table| table.size().0).collect()
     }
 
+    /// Puts back the tables that are no longer in the folder, and returns a warning for each.
+    pub(crate) fn reclaim(&mut self, folder: &Path, step: u64) -> Result<Vec<String>> {
+        let tables = self.diagnostics.iter_mut().chain(&mut self.tracks).chain(&mut self.profiles);
+        tables.filter_map(|table| table.reclaim(folder, step).transpose()).collect()
+    }
+
     /// Waits until the rows are on the disk.
     pub fn sync(&self) -> Result<()> {
         self.tables().try_for_each(Table::sync)

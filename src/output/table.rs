@@ -1,11 +1,13 @@
 //! A CSV file that grows by whole rows, each of which starts with its step.
 
 use std::fmt::Write as _;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 
+use super::anchor::is_at;
 use crate::error::{Error, Result};
+use crate::files::write_whole;
 
 pub(super) struct Table {
     path: PathBuf,
@@ -79,6 +81,28 @@ impl Table {
     /// Its file's name, and its bytes.
     pub fn size(&self) -> (String, u64) {
         (self.path.file_name().unwrap_or_default().to_string_lossy().into(), self.length)
+    }
+
+    /// An editor saves a new file under the name, and later rows would go to one that has none. This writes the table
+    /// again, sets the other file aside, and returns what to tell the user.
+    pub fn reclaim(&mut self, folder: &Path, step: u64) -> Result<Option<String>> {
+        let (name, _) = self.size();
+        self.path = folder.join(&name);
+        if is_at(&self.file, &self.path) {
+            return Ok(None);
+        }
+        let mut news = format!("{name} was replaced or removed during the run, and has been written again");
+        if self.path.exists() {
+            let aside = format!("{name}.at_step_{step}");
+            fs::rename(&self.path, folder.join(&aside)).map_err(|error| Error::writing(&self.path, &error))?;
+            news += &format!("; the file in its place is now {aside}");
+        }
+        write_whole(&self.path, |copy| {
+            (&self.file).rewind()?;
+            io::copy(&mut (&self.file).take(self.length), copy).map(drop)
+        })?;
+        *self = Self::open(self.path.clone(), Some(u64::MAX))?;
+        Ok(Some(news))
     }
 
     pub fn sync(&self) -> Result<()> {

@@ -221,7 +221,6 @@ impl<'a> Driver<'a> {
         let (started, step) = (Instant::now(), Some(self.simulation.steps()));
         if self.saved_step != step {
             self.settle()?;
-            self.follow_folder()?;
             let (text, tables) = (&self.job.config.text, self.series.sizes());
             Checkpoint::write_with(&self.path, &mut self.simulation, text, self.bookmark, tables)?;
             let is_first = std::mem::replace(&mut self.saved_step, step).is_none();
@@ -235,9 +234,14 @@ impl<'a> Driver<'a> {
 
     /// Waits until all output so far is on the disk, as a checkpoint will claim.
     fn settle(&mut self) -> Result<()> {
-        let ranks = self.simulation.ranks();
+        let ranks = self.simulation.ranks().clone();
         self.snapshots.finish(ranks.as_ref())?;
-        ranks.agree(self.series.sync())
+        self.follow_folder()?;
+        let reclaimed = self.series.reclaim(&self.path, self.simulation.steps()).map(|warnings| {
+            warnings.into_iter().for_each(|warning| self.watch.tell(&self.console, warning));
+            self.record.warnings.clone_from(&self.watch.said);
+        });
+        ranks.agree(reclaimed.and_then(|()| self.series.sync()))
     }
 
     /// Before each file: the folder may have been renamed, and its old name be another run's. Collective.

@@ -39,6 +39,13 @@ pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Co
 
 fn check_physics(config: &Config, earlier_text: &str, run: &Path) -> Result<()> {
     let Some(key) = config.changed_since(earlier_text, Some(run))? else { return Ok(()) };
+    // A file's particles are compared as a list.
+    let file = key.strip_suffix(".particles").map_or(key.clone(), |table| format!("{table}.file"));
+    if let Some(input) = config.inputs.iter().find(|input| input.key == file) {
+        return Err(Error::input(format!("`{}` differs from the file that the run began with", input.path.display()))
+            .at(file)
+            .help("restore that file, or move this one away so that the run takes its own copy; or start again with --force"));
+    }
     Err(Error::input(format!("`{key}` differs from the run that is to be resumed")).at(key).help(
         "restore the value in the run's config.toml; to change the physics, start again with --force, \
          or start a new run from a snapshot with `initial.snapshot`",

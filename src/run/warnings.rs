@@ -16,6 +16,7 @@ const DATED: &str = "at time ";
 /// The words by which each is known again, also in the record of a run that is resumed.
 const LONG_STEP: &str = "the fixed step is past the Courant limit";
 const LONG_FALL: &str = "the fixed step is too long for self-gravity";
+const LOST_LAPS: &str = "the fixed step is too long for output.displacement";
 const HEAVY_CLUMP: &str = "the drag on the densest clump may be a quarter too high, or more";
 const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
 const GAS_GAINED: &str = "the gas's mass has more than doubled";
@@ -43,6 +44,15 @@ fn long_step(setup: &Setup, gas_rate: f32) -> Option<String> {
              remove time.step, or shorten it to {safe}"
         )
     })
+}
+
+/// Laps along the azimuth are foreseen from the velocity, unless the walk is random.
+fn may_lose_laps(simulation: &Simulation) -> bool {
+    let (setup, clock) = (&simulation.model().setup, simulation.clock());
+    let (grid, is_fixed) = (&setup.grid, setup.time.step.is_some());
+    let mut axes = grid.active_axes().filter(|&a| a != grid.geometry.azimuth() || setup.diffuses());
+    let crosses_half = |a: usize| 2.0 * f64::from(clock.peaks.dust_rate[a]) * clock.span > grid.axes[a].cells as f64;
+    is_fixed && axes.any(|a| grid.axes[a].is_periodic() && crosses_half(a))
 }
 
 pub(super) struct Watch {
@@ -84,6 +94,10 @@ impl Watch {
         }
         if let Some(detail) = long_step(setup, clock.peaks.gas_rate) {
             self.say(clock.now(), LONG_STEP, &detail);
+        }
+        if model.extensions.reports.has_displacement && may_lose_laps(simulation) {
+            let detail = "a particle may cross half of a periodic axis in one cycle, and lose a lap; remove time.step";
+            self.say(clock.now(), LOST_LAPS, detail);
         }
         let is_wanted = setup.scheme.coupling == Coupling::Stiff && model.extensions.refines_drag != Some(false);
         if is_wanted && heaviest(clock) > 4.0 * HEAVY && !(simulation.refines && is_worth_refining(clock)) {

@@ -39,6 +39,10 @@ fn a_project_resumes_when_it_has_moved_and_its_inputs_are_gone() {
 
     fs::copy(desk.path("first/snapshot_0002.npz"), desk.path("there/start.npz")).unwrap();
     desk.exits(2, "run there/next.toml --device cpu --out there/out --resume").mentions(&["initial.snapshot"]);
+    fs::remove_file(desk.path("there/start.npz")).unwrap();
+    desk.write("there/grains.csv", "mass,x1,x2,x3\n1e-4,0.02,0,0.02\n");
+    let refusal = desk.exits(2, "run there/next.toml --device cpu --out there/out --resume");
+    refusal.mentions(&["grains.csv` differs", "dust.1.file"]);
 }
 
 #[test]
@@ -73,6 +77,26 @@ fn a_run_follows_its_folder_and_leaves_the_next_one_alone() {
         (desk.record("renamed")["status"].as_str(), desk.files("renamed", "checkpoint").len()),
         (Some("interrupted"), 1)
     );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_table_that_an_editor_replaces_keeps_its_later_rows() {
+    let desk = Desk::new();
+    let mut running = desk.start(&format!("{ENDLESS} --out out --set output.diagnostics_every=1"));
+    assert!(running.wait_until(|| desk.path("out/snapshot_0000.npz").exists()));
+    desk.write("edited.csv", "mine");
+    fs::rename(desk.path("edited.csv"), desk.path("out/diagnostics.csv")).unwrap();
+    let held = format!("/proc/{}/fd", running.id());
+    let has_rows = |file: fs::DirEntry| {
+        let is_table = fs::read_link(file.path()).is_ok_and(|path| path.to_string_lossy().contains("diagnostics.csv"));
+        is_table && fs::read_to_string(file.path()).is_ok_and(|text| text.lines().count() > 4)
+    };
+    assert!(running.wait_until(|| fs::read_dir(&held).unwrap().flatten().any(has_rows)));
+    running.signal("TERM");
+    Said::from(&running.wait(), 143).mentions(&["diagnostics.csv was replaced"]);
+    assert_eq!(desk.column("out", "time")[..4], [0.0, 1.0, 2.0, 3.0]);
+    assert_eq!(fs::read_to_string(&desk.files("out", "diagnostics.csv.at_step")[0]).unwrap(), "mine");
 }
 
 #[cfg(target_os = "linux")]

@@ -164,6 +164,11 @@ impl Running {
         self.0.as_mut().unwrap()
     }
 
+    #[cfg(target_os = "linux")]
+    pub fn id(&mut self) -> u32 {
+        self.child().id()
+    }
+
     /// False if the run ends first.
     pub fn wait_until(&mut self, holds: impl Fn() -> bool) -> bool {
         while !holds() {

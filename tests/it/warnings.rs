@@ -26,6 +26,11 @@ fn doubtful_set_ups_are_named_before_they_run() {
     );
     assert_warns(&desk, "listed.toml", "feedback but no mass", true);
 
+    let walk = "[grid]\nx = { range = [0, 1], cells = 8, boundary = 'periodic' }\n[gas]\nfrozen = true\n\
+        [[dust]]\ndensity = 1\nstopping_time = 1\ndiffusivity = 1\n[time]\nend = 1\n[output]\ndisplacement = true";
+    desk.write("walk.toml", walk);
+    assert_warns(&desk, "walk.toml --set time.step=0.2 --set output.diagnostics_every=1", "lose a lap", false);
+
     let desk = Desk::with_case("half_disk");
     assert_warns(&desk, "half_disk.toml --set grid.phi.cells=8", "half a disk", true);
     assert!(!desk.ok("check half_disk.toml --device cpu --set constants.top=0.15").stderr.contains("warning"));
