@@ -9,35 +9,51 @@ from numpy.typing import ArrayLike, NDArray
 
 from .folder import AXIS_NAMES, Run
 from .lazy import opened
+from .units import unit_attributes
 
 Floats = NDArray[np.float64]
 
 
 def surface_density(run: Run, field: str = "dust_density", index: int = -1) -> xr.DataArray:
-    """A density integrated along z, or along r sin(theta) dtheta, which keeps the mass of each ring."""
+    """A density integrated along z, or along r sin(theta) dtheta, which keeps the mass of each ring.
+
+    Only the grid counts, so half a disk gives half.
+    """
     density = run[field].isel(time=index)
     if "theta" in density.dims:
-        return (density * _measure(run, "theta")).sum("theta") * _measure(run, "r") / _ring_area(run)
-    if "z" not in density.dims:
+        column = (density * _measure(run, "theta")).sum("theta") * _measure(run, "r") / _ring_area(run)
+    elif "z" in density.dims:
+        column = (density * _measure(run, "z")).sum("z")
+    else:
         raise ValueError("the grid has no vertical axis; in an x-y or R-phi grid a density is a surface density")
-    return (density * _measure(run, "z")).sum("z")
+    column.attrs = unit_attributes("surface density", run.record["units"])
+    return column
 
 
-def density_distribution(run: Run, levels: ArrayLike, field: str = "dust_density", start: float = 0.0) -> pd.DataFrame:
+def density_distribution(
+    run: Run, levels: ArrayLike, field: str | xr.DataArray = "dust_density", start: float = 0.0
+) -> pd.DataFrame:
     """The shares of the `volume` and the `mass` at or above each density, as means in time from `start` on.
 
-    `volume_scatter` and `mass_scatter` are their standard deviations in time.
+    `volume_scatter` and `mass_scatter` are their standard deviations in time. `field` is a name, or a selection such as
+    `run.species_density.sel(species=0)`.
     """
     ordered = np.sort(np.asarray(levels, dtype=float))
-    indices = np.flatnonzero(run["time"].values >= start)
-    if indices.size == 0 or "species" in run[field].dims:
-        raise ValueError(f"there is no snapshot from time {start} on, or no one species is selected")
+    series = run[field] if isinstance(field, str) else field
+    if series.dims != run["gas_density"].dims or series.shape[1:] != run["gas_density"].shape[1:]:
+        raise ValueError(
+            f"the field must span time and the whole grid, {run['gas_density'].dims}, and nothing else; "
+            "choose a species as in run.species_density.sel(species=0)"
+        )
+    indices = np.flatnonzero(series["time"].values >= start)
+    if indices.size == 0:
+        raise ValueError(f"there is no snapshot from time {start} on")
     volume = xr.DataArray(1.0)
-    for axis in run[field].dims[1:]:
+    for axis in series.dims[1:]:
         volume = volume * _measure(run, str(axis))
     shares = np.empty((2, indices.size, ordered.size))
     for row, index in enumerate(indices):
-        density = run[field].isel(time=index).values.ravel()
+        density = series.isel(time=index).values.ravel()
         reached = np.searchsorted(ordered, density, side="right")
         for kind, weights in enumerate((volume.values.ravel(), volume.values.ravel() * density)):
             above = np.bincount(reached, weights, ordered.size + 1)[::-1].cumsum()[::-1]
@@ -52,14 +68,19 @@ def power_spectrum(run: Run, field: str | xr.DataArray = "dust_density", index: 
 
     `field` is a name, or an expression of the run such as `run.gas_velocity.sel(component="x")`. Dimensions are `kx`,
     `ky` and `kz`. Sliding ends tilt the waves, so the true radial wavenumber is the coordinate `kx_sheared`.
+    A field that is already at one time is taken at that time, whatever `index` is.
     """
     record = run.record["grid"]
     power = run[field] if isinstance(field, str) else field
     power = power.isel(time=index) if "time" in power.dims else power
+    if "time" in power.coords:
+        index = int(np.abs(run["time"].values - float(power["time"])).argmin())
     axes = {name: axis for name, axis in zip("xyz", record["axes"], strict=True) if axis["active"]}
     periodic = [name for name, axis in axes.items() if name in power.dims and "periodic" in axis["boundary"]]
     if record["geometry"] != "cartesian" or not periodic or any(axes[n]["spacing"] != "uniform" for n in periodic):
         raise ValueError("a spectrum needs a Cartesian box whose periodic axes have even cells")
+    if any(power.sizes[name] != axes[name]["cells"] for name in periodic):
+        raise ValueError("a spectrum needs the whole of each periodic axis that the field keeps")
     length = {name: axes[name]["range"][1] - axes[name]["range"][0] for name in periodic}
     slope = 0.0
     if {"x", "y"} <= set(periodic) and run.record["shearing_box"]:

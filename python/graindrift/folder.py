@@ -27,6 +27,7 @@ FIELDS: dict[str, Kind] = {
     "species_density": "density",
     "species_velocity": "velocity",
 }
+THIN_KINDS: dict[Kind, Kind] = {"density": "surface density", "pressure": "surface pressure"}
 VECTORS = {"x": "particle_position", "v": "particle_velocity", "dx": "particle_displacement"}
 OPTIONAL = frozenset({"potential", "gas_pressure", "species_density", "species_velocity"})
 
@@ -133,13 +134,14 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     if "species_density" not in absent:
         coords |= _species_coordinates(record)
 
+    is_thin = record["grid"]["geometry"] == "cylindrical" and "z" not in _dimensions(record)
     fields = {}
     for name, kind in FIELDS.items():
         if name not in absent:
             dims = ["species"] if name.startswith("species") else []
             dims += (["component"] if kind == "velocity" else []) + _dimensions(record)
             stack = SnapshotStack(paths, name, tuple(coords[dim].size for dim in dims))
-            units = unit_attributes(kind, record["units"])
+            units = unit_attributes(THIN_KINDS.get(kind, kind) if is_thin else kind, record["units"])
             fields[name] = xr.Variable(["time", *dims], LazilyIndexedArray(stack), units)
     attrs = {key: record[key] for key in ("name", "version", "status", "device", "precision")}
     attrs |= {"folder": str(folder), "geometry": record["grid"]["geometry"], **(record["shearing_box"] or {})}

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
+
+from .folder import AXIS_NAMES
 
 
 def write_snapshot(
@@ -23,7 +26,8 @@ def write_snapshot(
     """Write a file for `initial.snapshot`.
 
     `edges` has the cell edges of each of the three axes, or None for one that is left out. Fields have the active axes,
-    the last one first, as in a Run; they may also be numbers. `particles` has the columns of `Run.particles`.
+    the last one first, as in a Run; they may also be numbers, or DataArrays with the axes' names in any order.
+    `particles` has the columns of `Run.particles`. They get the ids 0, 1, ... in the order of the rows.
     """
     if len(edges) != 3 or len(gas_velocity) != 3:
         raise ValueError("`edges` and `gas_velocity` each need three entries, one for each axis")
@@ -32,6 +36,8 @@ def write_snapshot(
     active = [cells for cells, line in zip(whole, edges[::-1], strict=True) if line is not None]
 
     def field(name: str, values: ArrayLike) -> Any:
+        if isinstance(values, xr.DataArray):
+            values = _in_grid_order(values)
         array = np.asarray(values, dtype=float)
         if array.ndim and list(array.shape) != active:
             raise ValueError(f"`{name}` has the shape {array.shape}, and the edges need {tuple(active)}")
@@ -50,3 +56,11 @@ def write_snapshot(
         arrays["particle_velocity"] = particles[["v1", "v2", "v3"]].to_numpy(float)
     with Path(path).open("wb") as file:
         np.savez(file, **arrays)
+
+
+def _in_grid_order(field: xr.DataArray) -> xr.DataArray:
+    """The last axis first, if its dimensions are named after a geometry's axes."""
+    for names in AXIS_NAMES.values():
+        if set(field.dims) <= set(names):
+            return field.transpose(*names[::-1], missing_dims="ignore")
+    return field

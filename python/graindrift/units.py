@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Literal
 
-Kind = Literal["length", "time", "velocity", "density", "potential", "pressure", "angle"]
+Kind = Literal[
+    "length", "time", "velocity", "density", "surface density", "potential", "pressure", "surface pressure", "angle"
+]
 
 
 def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, str | float]:
@@ -17,6 +19,8 @@ def unit_attributes(kind: Kind, units: Mapping[str, float] | None) -> dict[str, 
         "time": (units["time"], "s"),
         "velocity": (units["length"] / units["time"], "cm s-1"),
         "density": (units["mass"] / units["length"] ** 3, "g cm-3"),
+        "surface density": (units["mass"] / units["length"] ** 2, "g cm-2"),
+        "surface pressure": (units["mass"] / units["time"] ** 2, "dyn cm-1"),
         "potential": ((units["length"] / units["time"]) ** 2, "cm2 s-2"),
         "pressure": (units["mass"] / (units["length"] * units["time"] ** 2), "dyn cm-2"),
     }[kind]

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import graindrift
@@ -28,6 +29,10 @@ def test_a_random_walk_has_its_diffusivity_though_it_wraps(tmp_path):
     assert_allclose(graindrift.diffusion_coefficients(run, 1), [[0.01, 0.01], [0.03, 0.03]], rtol=0.05)
     assert_allclose(run.species_density.sum("species"), run.dust_density, atol=1e-12)
     assert list(run.stopping_time.values) == [1, 1]
+    one = graindrift.density_distribution(run, [0.5, 1.5], run.species_density.sel(species=1))
+    assert_allclose(one["volume"], [1, 0])
+    with pytest.raises(ValueError, match="choose a species"):
+        graindrift.density_distribution(run, [1], "species_density")
 
 
 def test_a_walk_in_theta_is_a_length_and_the_azimuth_has_none(tmp_path):
@@ -59,6 +64,10 @@ def test_a_shearing_wave_is_one_peak(tmp_path):
     assert_allclose(2 * peak / power.sum(), 1, atol=1e-4)
     assert_allclose(peak.kx_sheared, np.pi * (-2 + 1.5 * 0.5))
     assert_allclose(power.sum(), ((run.gas_density[-1] - 1) ** 2).mean())
+    first = graindrift.power_spectrum(run, run.gas_density[0] - 1)
+    assert_allclose(2 * first.max() / first.sum(), 1, atol=1e-4)
+    with pytest.raises(ValueError, match="whole of each periodic axis"):
+        graindrift.power_spectrum(run, run.gas_density.isel(x=slice(8)))
 
 
 def test_distribution_and_surface_density_keep_the_mass(run):
@@ -76,6 +85,13 @@ def test_distribution_and_surface_density_keep_the_mass(run):
     assert_allclose(mass, run.diagnostics["dust_mass"].iloc[-1], rtol=1e-9)
 
 
+def test_surface_densities_convert_to_grams_per_square_centimetre(tmp_path):
+    units = {"units": {"length": 10, "time": 1, "mass": 3000}}
+    thin, tall = (graindrift.run(CASES[name] | units, tmp_path / name, device="cpu") for name in ("logR_phi", "R_z"))
+    assert_allclose([thin.gas_density.to_cgs, graindrift.surface_density(tall).to_cgs], 30)
+    assert_allclose(tall.gas_density.to_cgs, 3)
+
+
 def test_a_run_starts_from_written_arrays(tmp_path, box):
     density = 1 + 0.1 * np.random.default_rng(1).random((8, 10))
     edges = [box.x_edges.values, None, box.z_edges.values]
@@ -87,6 +103,8 @@ def test_a_run_starts_from_written_arrays(tmp_path, box):
     assert_allclose(run.particles(0), box.particles(), atol=1e-12)
     with pytest.raises(ValueError, match="shape"):
         graindrift.write_snapshot(tmp_path / "bad.npz", edges, density.T)
+    graindrift.write_snapshot(tmp_path / "named.npz", edges, xr.DataArray(density.T, dims=("x", "z")))
+    assert_allclose(np.load(tmp_path / "named.npz")["gas_density"][:, 0], density)
 
 
 def test_a_damaged_snapshot_is_named(tmp_path, box):

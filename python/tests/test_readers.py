@@ -53,29 +53,59 @@ def test_yt_and_nonos_return_the_values_and_edges(grains, tmp_path):
     assert_allclose(mass, grains.diagnostics["dust_mass"].iloc[-1], rtol=1e-5)
 
 
-def test_dustpylib_returns_each_species_mass(grains, tmp_path):
+@pytest.fixture(scope="module")
+def radmc3d():
     # Its reader needs none of its Fortran dependencies.
     with (
         mock.patch.dict(sys.modules, {name: mock.MagicMock() for name in ABSENT}),
         mock.patch("importlib.metadata.version"),
     ):
-        radmc3d = importlib.import_module("dustpylib.radtrans.radmc3d")
+        return importlib.import_module("dustpylib.radtrans.radmc3d")
+
+
+def test_dustpylib_returns_each_species_mass(grains, radmc3d, tmp_path):
     name, arrays = grains.attrs["name"], snapshot(grains)
     export = ["export", grains.folder, "--format", "radmc3d", "--out", tmp_path / "out"]
     if name == "thin":
         assert "--thickness" in command(*export).stderr
-    succeed(*export, *(["--thickness", "0.02"] if name == "thin" else []))
+    result = command(*export, *(["--thickness", "0.02"] if name == "thin" else []))
+    assert (result.returncode, "equal cubes" in result.stderr) == (0, name == "box")
     model = radmc3d.read_model(datadir=str(tmp_path / "out"))
     grid = model.grid
     if name in ("box", "sphere"):
-        assert_allclose(model.rho.T, arrays["species_density"] * UNITS["mass"] / UNITS["length"] ** 3, rtol=1e-12)
+        # The cell that holds the equator is cut there.
+        rows = np.searchsorted(arrays["x2_edges"], grid.theta) - 1 if name == "sphere" else slice(None)
+        density = arrays["species_density"][:, :, rows]
+        assert_allclose(model.rho.T, density * UNITS["mass"] / UNITS["length"] ** 3, rtol=1e-12)
         assert_allclose(grid.ri, arrays["x1_edges"] * UNITS["length"])
+    if name != "box":
+        assert np.pi / 2 in grid.thetai and list(grid.phii[[0, -1]]) == [0, 2 * np.pi]
     sides = (grid.ri, grid.thetai, grid.phii) if name == "box" else (grid.ri**3 / 3, -np.cos(grid.thetai), grid.phii)
     masses = np.einsum("ijks,i,j,k->s", model.rho, *map(np.diff, sides)) / UNITS["mass"]
     copies = 1 if name == "box" else 2 * np.pi / np.ptp(arrays["x3_edges" if name == "sphere" else "x2_edges"])
     assert_allclose(masses, copies * grains.diagnostics[["dust_0_mass", "dust_1_mass"]].iloc[-1], rtol=1e-9)
     sizes = np.loadtxt(tmp_path / "out" / "grains.csv", delimiter=",", skiprows=1)[:, 1]
     assert_allclose(sizes, grains["size"] * UNITS["length"])
+
+
+def test_radmc3d_gets_a_clump_at_its_azimuth_and_a_lower_half_above_the_equator(radmc3d, tmp_path):
+    grid = config("spherical", r=axis(1, 2, 4), theta=axis("pi/2", 2, 4), phi=axis(-3, "2*pi - 3", 24, "periodic"))
+    clump = GRAINS | {"density": "exp(-(phi + 1)^2/0.1)*(2 - theta)^2", "size": 1e-3, "particles_per_cell": 64}
+    run = graindrift.run(grid | {"units": UNITS, "dust": [clump]}, tmp_path / "run", device="cpu")
+    succeed("export", run.folder, "--format", "radmc3d", "--out", tmp_path / "out")
+    model = radmc3d.read_model(datadir=str(tmp_path / "out"))
+    _, row, column, _ = np.unravel_index(model.rho.argmax(), model.rho.shape)
+    assert_allclose(model.grid.thetai[[0, row + 1]], [np.pi - 2, np.pi / 2])
+    assert model.grid.phii[column] < 2 * np.pi - 1 < model.grid.phii[column + 1]
+
+
+def test_idefix_files_do_not_mix_one_species_with_all_the_dust(tmp_path):
+    settings = GRIDS["box"] | {"dust": [GRAINS]}
+    graindrift.run(settings, tmp_path / "run", device="cpu")
+    more = {"output.species": True, "time.max_steps": 4}
+    graindrift.run(settings, tmp_path / "run", set=more, resume=True, device="cpu")
+    result = command("export", tmp_path / "run", "--format", "idefix", "--out", tmp_path / "out")
+    assert result.returncode == 2 and "snapshot_0002.npz" in result.stderr
 
 
 def test_pyridoxine_returns_the_particles(grains, tmp_path):

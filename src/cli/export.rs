@@ -10,6 +10,7 @@ use super::print;
 use crate::error::{Error, Result};
 use crate::export::{self, Format, Target};
 use crate::results::Recorded;
+use crate::run::Console;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -79,6 +80,10 @@ impl Arguments {
         };
         let run = Recorded::open(&self.dir)?;
         let snapshots = self.snapshot.path_in(&run)?.map_or_else(|| run.snapshot_paths(), |path| Ok(vec![path]))?;
-        print::paths(&export::convert(&run, &snapshots, target, &self.out)?)
+        let written = export::convert(&run, &snapshots, target, &self.out)?;
+        if let (Target::Radmc3d(_), Some(warning)) = (target, export::radmc_warning(&run.grid)) {
+            Console::new(false).warn(warning);
+        }
+        print::paths(&written)
     }
 }

@@ -23,7 +23,7 @@ pub struct Arguments {
     /// Draw only this formula of the position and the fields, such as rho_dust/rho
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     field: Option<String>,
-    /// Cut the field at a coordinate, such as z=0
+    /// Cut the field at a coordinate in code units, such as z=0
     #[arg(long, value_name = "AXIS=VALUE", requires = "field", value_parser = slice)]
     slice: Option<(String, f64)>,
     /// The ends of the field's colour scale, in code units

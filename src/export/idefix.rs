@@ -5,20 +5,26 @@ use std::path::{Path, PathBuf};
 
 use super::folder::ExportFolder;
 use super::vtk::{cartesian_position, lattice, write_block};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use crate::results::{Field, Fluid, Recorded};
 
 pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
+    let are_apart = run.snapshot(&snapshots[0])?.has_species();
+    for path in snapshots {
+        if run.snapshot(path)?.has_species() != are_apart && run.species()?.len() > 1 {
+            return Err(Error::input("output.species changed here, so `Dust0_` would change its meaning")
+                .at(path.display())
+                .help("export each snapshot with --snapshot, or use --format vtk"));
+        }
+    }
     let (mut folder, mut times) = (ExportFolder::claim(out)?, Vec::new());
     for (number, path) in snapshots.iter().enumerate() {
         let snapshot = run.snapshot(path)?;
-        let (mut fluids, mut fields) = (snapshot.species()?, Vec::new());
-        if fluids.is_empty() {
-            fluids.push((snapshot.density(Fluid::Dust)?, snapshot.velocity(Fluid::Dust)?));
-        }
+        let whole = |fluid| Ok::<_, Error>((snapshot.density(fluid)?, snapshot.velocity(fluid)?));
+        let fluids = if snapshot.has_species() { snapshot.species()? } else { vec![whole(Fluid::Dust)?] };
         let dust = fluids.into_iter().enumerate().map(|(k, fluid)| (format!("Dust{k}_"), fluid));
-        let gas = (String::new(), (snapshot.density(Fluid::Gas)?, snapshot.velocity(Fluid::Gas)?));
+        let (gas, mut fields) = ((String::new(), whole(Fluid::Gas)?), Vec::new());
         for (start, (density, [v1, v2, v3])) in [gas].into_iter().chain(dust) {
             let names = ["RHO", "VX1", "VX2", "VX3"].map(|name| format!("{start}{name}"));
             fields.extend(names.into_iter().zip([density, v1, v2, v3]));
@@ -70,6 +76,7 @@ fn write(file: &mut impl Write, grid: &Mesh, time: f64, fields: &[(String, Field
     }
     writeln!(file, "CELL_DATA {}\n", grid.cell_count())?;
     fields.iter().try_for_each(|(name, field)| {
-        write_block(file, format_args!("SCALARS {name} float\nLOOKUP_TABLE default"), floats(field.values.clone()))
+        let values = field.values.iter().map(|&value| (value as f32).to_be_bytes());
+        write_block(file, format_args!("SCALARS {name} float\nLOOKUP_TABLE default"), values)
     })
 }

@@ -13,6 +13,8 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use radmc::radmc_warning;
+
 use crate::error::Result;
 use crate::results::Recorded;
 

@@ -1,12 +1,12 @@
 //! RADMC-3D's text inputs for one snapshot, in cgs. It knows Cartesian and spherical grids only.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::folder::ExportFolder;
 use crate::error::{Error, Result};
-use crate::mesh::{Geometry, Mesh};
+use crate::mesh::{Geometry, Line, Mesh};
 use crate::results::{Fluid, Recorded};
 
 /// A thin disk is given this many cells in theta, over this many scale heights to either side.
@@ -14,6 +14,8 @@ const LAYERS: usize = 48;
 const HEIGHTS: f64 = 4.0;
 /// Points along each side of a spherical cell at which a cylindrical grid is read.
 const SAMPLES: usize = 4;
+/// Edges this close are one.
+const SAME_ANGLE: f64 = 1e-9;
 
 /// In code units. Values have the first axis fastest.
 struct Model {
@@ -51,12 +53,15 @@ pub(super) fn export(run: &Recorded, snapshot: &Path, thickness: Option<f64>, ou
         (Geometry::Cylindrical, _) if own.edges[2][0] > 0.0 || grid.axes[2].range[1] < 0.0 => {
             return Err(refuse("the grid does not reach the midplane", "use --format vtk"));
         }
+        (Geometry::Spherical, _) if own.edges[1][0] > FRAC_PI_2 + SAME_ANGLE => {
+            return Err(refuse("the grid lies wholly below the midplane", "use --format vtk"));
+        }
         (Geometry::Cylindrical, _) => on_spheres(grid, &own),
         _ => own,
     };
     let Model { edges, densities } = match grid.geometry {
         Geometry::Cartesian => model,
-        _ => all_around(grid, model)
+        _ => all_around(grid, about_equator(model))
             .ok_or_else(|| refuse("the wedge does not divide a full circle", "use --format vtk"))?,
     };
 
@@ -88,6 +93,14 @@ pub(super) fn export(run: &Recorded, snapshot: &Path, thickness: Option<f64>, ou
         })
     })?;
     Ok(folder.written)
+}
+
+/// RADMC-3D stops at a box whose cells are not equal cubes, to 1e-4. Other readers of its files take one.
+pub(crate) fn radmc_warning(grid: &Mesh) -> Option<&'static str> {
+    let side = grid.axes[0].width(0);
+    let are_cubes = grid.axes.iter().flat_map(Line::width_range).all(|width| (width / side - 1.0).abs() <= 1e-4);
+    (!grid.geometry.is_curved() && !are_cubes)
+        .then_some("RADMC-3D itself takes a box only if its cells are equal cubes, and these are not")
 }
 
 /// Of a spherical cell, per radian of phi.
@@ -149,14 +162,54 @@ fn on_spheres(grid: &Mesh, own: &Model) -> Model {
     Model { edges: [r, theta, phi.clone()], densities }
 }
 
-/// Phi must run from 0 to 2 pi: the disk is turned to start there, and a wedge is repeated.
-fn all_around(grid: &Mesh, Model { edges: [r, theta, phi], densities }: Model) -> Option<Model> {
-    let axis = &grid.axes[grid.geometry.azimuth()];
-    let wedges = if axis.active { TAU / axis.length() } else { 1.0 };
+/// Phi must run from 0 to 2 pi: a wedge is repeated, and a cell that holds phi = 0 is cut there.
+fn all_around(grid: &Mesh, model: Model) -> Option<Model> {
+    let (axis, phi) = (&grid.axes[grid.geometry.azimuth()], model.edges[2].clone());
+    if !axis.active {
+        return Some(model.on_edges(2, vec![0.0, TAU], |_| phi[0]));
+    }
+    let wedges = TAU / axis.length();
     let count = Some(wedges.round() as usize).filter(|_| (wedges - wedges.round()).abs() < 1e-6 && wedges < 1e4)?;
-    let turn = |wedge: usize| phi[1..].iter().map(move |edge| (wedge, edge));
-    let edges =
-        (0..count).flat_map(turn).map(|(wedge, edge)| (wedge as f64 + (edge - phi[0]) / axis.length()) / count as f64);
-    let phi = [0.0].into_iter().chain(edges.map(|share| TAU * share)).collect();
-    Some(Model { edges: [r, theta, phi], densities: densities.iter().map(|density| density.repeat(count)).collect() })
+    let period = TAU / count as f64;
+    let copies = |edge: &f64| {
+        let first = (phi[0] + (edge - phi[0]) * period / axis.length()).rem_euclid(period);
+        (0..count).map(move |wedge| first + wedge as f64 * period)
+    };
+    let edges = phi[1..].iter().flat_map(copies).collect();
+    let source = |angle: f64| phi[0] + (angle - phi[0]).rem_euclid(period) * axis.length() / period;
+    Some(model.on_edges(2, with_edges_at(edges, &[0.0, TAU]), source))
+}
+
+/// The equator must be an edge. RADMC-3D mirrors a grid that ends there, and takes only the upper half for that.
+fn about_equator(model: Model) -> Model {
+    let theta = &model.edges[1];
+    let is_lower_half = theta[0] > FRAC_PI_2 - SAME_ANGLE;
+    let image = |angle: f64| if is_lower_half { PI - angle } else { angle };
+    let reaches = theta[theta.len() - 1] > FRAC_PI_2 - SAME_ANGLE;
+    let edges = with_edges_at(theta.iter().copied().map(image).collect(), &[FRAC_PI_2][..usize::from(reaches)]);
+    model.on_edges(1, edges, image)
+}
+
+/// In order.
+fn with_edges_at(mut edges: Vec<f64>, angles: &[f64]) -> Vec<f64> {
+    edges.retain(|edge| angles.iter().all(|angle| (edge - angle).abs() > SAME_ANGLE));
+    edges.extend(angles);
+    edges.sort_by(f64::total_cmp);
+    edges
+}
+
+impl Model {
+    /// With other edges along an axis. `source` takes a new cell's middle into the old cell whose value it gets.
+    fn on_edges(mut self, axis: usize, edges: Vec<f64>, source: impl Fn(f64) -> f64) -> Self {
+        let (old, stride) = (&self.edges[axis], self.edges[..axis].iter().map(|it| it.len() - 1).product::<usize>());
+        let cell = |x: f64| old.partition_point(|&edge| edge <= x).clamp(1, old.len() - 1) - 1;
+        let cells: Vec<usize> = edges.windows(2).map(|ends| cell(source((ends[0] + ends[1]) / 2.0))).collect();
+        for density in &mut self.densities {
+            let slabs = density.chunks(stride * (old.len() - 1));
+            *density =
+                slabs.flat_map(|slab| cells.iter().flat_map(|k| &slab[k * stride..][..stride])).copied().collect();
+        }
+        self.edges[axis] = edges;
+        self
+    }
 }

@@ -29,7 +29,7 @@ pub(crate) fn draw(run: &Recorded, snapshot: &Path, request: &Request, out: &Pat
     if let Some((name, place)) = &request.slice {
         let (axis, cell) = cut(run, name, *place)?;
         field = field.cut_at(axis, cell);
-        heading += &format!(", {} = {:.4}", labels.symbol(axis), run.grid.axes[axis].centre(cell as i64));
+        heading += &format!(", {}", labels.place(axis, run.grid.axes[axis].centre(cell as i64)));
     }
     if request
         .range
@@ -62,7 +62,10 @@ fn cut(run: &Recorded, name: &str, place: f64) -> Result<(usize, usize)> {
         axis.ok_or_else(|| refuse(format!("the grid cannot be cut along {name:?}"), format!("its axes are {known}")))?;
     let (line, [lower, upper]) = (&grid.axes[axis], grid.axes[axis].range);
     if !(lower..=upper).contains(&place) {
-        return Err(refuse(format!("{name} = {place} is outside the grid"), format!("it spans {lower} to {upper}")));
+        return Err(refuse(
+            format!("{name} = {place} is outside the grid"),
+            format!("it spans {lower} to {upper}, in code units"),
+        ));
     }
     Ok((axis, (line.index(place) as usize).min(line.cells - 1)))
 }

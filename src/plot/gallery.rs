@@ -59,7 +59,8 @@ pub(crate) fn gallery(run: &Recorded, shown: &Path, plots: &Path) -> Result<Vec<
         hang(&format!("{}_velocity", fluid.name()), Some(state::velocity(&labels, fluid, &velocity, title())))?;
     }
     let species: Vec<_> = last.species()?.into_iter().map(|(density, _)| run.placed(density)).collect();
-    hang("species_density", (species.len() > 1).then(|| state::species(&labels, &species, title())))?;
+    let kinds = run.species()?;
+    hang("species_density", (species.len() > 1).then(|| state::species(&labels, &species, &kinds, title())))?;
     if let Some(pressure) = last.pressure()? {
         let density = last.density(Fluid::Gas)?.values;
         hang("gas_sound_speed", Some(state::sound_speed(&labels, run.placed(pressure), &density, title())))?;

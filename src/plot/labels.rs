@@ -1,6 +1,7 @@
 //! Names and units for the axes of a run's plots.
 
 use super::figure::{literal, short_number};
+use crate::config::GrainKind;
 use crate::mesh::Geometry;
 use crate::results::{Fluid, Run};
 
@@ -31,7 +32,10 @@ impl Unit {
 
 pub(super) struct Labels {
     geometry: Geometry,
+    /// Whether densities are surface densities.
+    is_thin: bool,
     length: Unit,
+    grain_size: Unit,
     time: Unit,
     density: Unit,
     speed: Unit,
@@ -44,7 +48,9 @@ impl Labels {
     pub fn new(run: &Run) -> Self {
         let mut labels = Self {
             geometry: run.grid.geometry,
+            is_thin: run.grid.geometry == Geometry::Cylindrical && !run.grid.axes[2].active,
             length: CODE,
+            grain_size: CODE,
             time: CODE,
             density: CODE,
             speed: CODE,
@@ -57,6 +63,7 @@ impl Labels {
                 _ => Unit { name: small, factor: value },
             };
             labels.length = large(units.length, "au", AU, "cm");
+            labels.grain_size = Unit { name: "cm", factor: units.length };
             labels.time = large(units.time, "yr", YEAR, "s");
             labels.density = Unit { name: "g cm^{−3}", factor: units.mass / units.length.powi(3) };
             labels.mass = Unit { name: "g", factor: units.mass };
@@ -78,6 +85,14 @@ impl Labels {
         format!("t = {} {}", short_number(time * self.time.factor), self.time.name).trim_end().into()
     }
 
+    /// Their radius, or else their stopping time in code units. Empty if neither is one number.
+    pub fn grains(&self, kind: &GrainKind) -> String {
+        let unit = self.grain_size;
+        let size = kind.size.map(|size| format!("a = {} {}", short_number(size * unit.factor), unit.name));
+        let time = kind.stopping_time.map(|time| format!("t_{{stop}} = {}", short_number(time)));
+        size.or(time).unwrap_or_default().trim_end().into()
+    }
+
     pub fn length(&self, name: &str) -> Quantity {
         self.length.of(name)
     }
@@ -87,7 +102,7 @@ impl Labels {
     }
 
     pub fn density(&self, fluid: Fluid) -> Quantity {
-        self.density.of(&format!("{} density", fluid.name()))
+        if self.is_thin { self.surface_density(fluid) } else { self.density.of(&format!("{} density", fluid.name())) }
     }
 
     pub fn surface_density(&self, fluid: Fluid) -> Quantity {
@@ -112,11 +127,18 @@ impl Labels {
         }
     }
 
+    /// Such as `z = 0.5 au`.
+    pub fn place(&self, axis: usize, coordinate: f64) -> String {
+        let (symbol, unit) = (self.symbol(axis), self.unit_along(axis));
+        format!("{symbol} = {} {}", short_number(coordinate * unit.factor), unit.name).trim_end().into()
+    }
+
     pub fn coordinate(&self, axis: usize) -> Quantity {
-        match self.symbol(axis) {
-            angle @ ("φ" | "θ") => Unit { name: "rad", factor: 1.0 }.of(angle),
-            name => self.length(name),
-        }
+        self.unit_along(axis).of(self.symbol(axis))
+    }
+
+    fn unit_along(&self, axis: usize) -> Unit {
+        if matches!(self.symbol(axis), "φ" | "θ") { Unit { name: "rad", factor: 1.0 } } else { self.length }
     }
 }
 

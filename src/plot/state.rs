@@ -1,9 +1,9 @@
 //! Figures of one snapshot.
 
-use super::figure::short_number;
 use super::labels::{Labels, Quantity};
 use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use super::{Chart, Figure, Mark, PlotAxis, Scale, Series};
+use crate::config::GrainKind;
 use crate::mesh::Grid;
 use crate::results::{Fluid, MeshField};
 
@@ -13,11 +13,14 @@ pub(super) fn density(labels: &Labels, fluid: Fluid, field: &MeshField, title: S
 }
 
 /// A panel for each species.
-pub(super) fn species(labels: &Labels, densities: &[MeshField], title: String) -> Figure {
+pub(super) fn species(labels: &Labels, densities: &[MeshField], kinds: &[GrainKind], title: String) -> Figure {
     let view = |(number, field): (usize, &MeshField)| {
-        let mean = field.averaged_onto(&views(&field.grid)[0]);
+        let kept = &views(&field.grid)[0];
+        let mean = field.averaged_onto(kept);
         let shading = Shading::fitted(labels.density(Fluid::Dust), &mean.values);
-        panel(labels, mean, &shading, format!("species {number}"))
+        let grains = kinds.get(number).map(|kind| labels.grains(kind)).unwrap_or_default();
+        let notes = [format!("species {number}"), grains, averaging_note(labels, &field.grid, kept)];
+        panel(labels, mean, &shading, Vec::from_iter(notes.into_iter().filter(|note| !note.is_empty())).join(", "))
     };
     widened(Figure { panel_width: 800, ..Figure::new(title, 3, densities.iter().enumerate().map(view)) })
 }
@@ -47,10 +50,8 @@ pub(super) fn velocity(labels: &Labels, fluid: Fluid, components: &[MeshField; 3
     let grid = &components[0].grid;
     let mut panels = Vec::new();
     for kept in views(grid) {
-        let cut = grid.active_axes().find(|axis| !kept.contains(axis)).map(|axis| {
-            let middle = grid.axes[axis].centre(grid.axes[axis].cells as i64 / 2);
-            format!("{} = {}", labels.symbol(axis), short_number(middle * labels.coordinate(axis).factor))
-        });
+        let middle = |axis: usize| labels.place(axis, grid.axes[axis].centre(grid.axes[axis].cells as i64 / 2));
+        let cut = grid.active_axes().find(|axis| !kept.contains(axis)).map(middle);
         for (axis, component) in components.iter().enumerate() {
             let slice = component.sliced_onto(&kept);
             let less = if axis == grid.geometry.azimuth() && hides_rotation(grid) { " − rotation" } else { "" };

@@ -69,9 +69,13 @@ impl Snapshot {
         Ok(values.map(|values| Field { grid: self.grid, values }))
     }
 
+    pub(crate) fn has_species(&self) -> bool {
+        self.arrays.contains("species_density")
+    }
+
     /// Each species' density and velocity; none without `output.species`.
     pub fn species(&self) -> Result<Vec<(Field, [Field; 3])>> {
-        if !self.arrays.contains("species_density") {
+        if !self.has_species() {
             return Ok(Vec::new());
         }
         let ([n1, n2, n3], cells) = (self.grid.shape(), self.grid.cell_count());
