@@ -60,9 +60,12 @@ fn labels_carry_physical_units() {
     let folder = tempfile::tempdir().unwrap();
     write_run(folder.path(), grid(Geometry::Cylindrical, [2, 2, 1]), 0, 0.0);
     let units = Some(Units { length: 2.991_957_414e13, time: 3.155_76e7, mass: 1e33 });
-    let labels = Labels::new(&Run { units, shearing_box: None, ..Run::clone(&Recorded::open(folder.path()).unwrap()) });
+    let run = Run { units, shearing_box: None, ..Run::clone(&Recorded::open(folder.path()).unwrap()) };
+    let labels = Labels::new(&run);
     assert_eq!((labels.coordinate(0).label.as_str(), labels.coordinate(0).factor), ("R [au]", 2.0));
     assert_eq!((labels.coordinate(1).label.as_str(), labels.coordinate(1).factor), ("φ [rad]", 1.0));
     assert_eq!(labels.moment(600.0), "t = 600 yr");
-    assert!((labels.density(Fluid::Gas).factor / 3.7336e-8 - 1.0).abs() < 1e-4);
+    assert!((labels.density(Fluid::Gas).factor / 1.1171e6 - 1.0).abs() < 1e-4, "a thin disk's is per area");
+    let thick = Labels::new(&Run { grid: grid(Geometry::Cylindrical, [2, 2, 2]), ..run });
+    assert!((thick.density(Fluid::Gas).factor / 3.7336e-8 - 1.0).abs() < 1e-4);
 }

@@ -15,7 +15,8 @@ const EVEN: Variant = Variant::new(
     "even",
     &["grid.z={ range = [-0.8, 0.8], cells = 512, boundary = 'reflecting' }", "dust.0.particles_per_cell=0.5"],
 );
-const SEEDS: u32 = 4;
+/// The layer thins and swells over several orbits, so one run's mean scatters by a fifth.
+const SEEDS: u32 = 8;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     let runs = |grid: Variant| (1..=SEEDS).map(|seed| layer(trial, grid, seed)).collect::<Result<Vec<_>>>();
@@ -25,7 +26,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
             let level = mean(runs.iter().map(|run| run[k]));
             (level, rms(runs.iter().map(|run| run[k] - level)) * (f64::from(SEEDS) / f64::from(SEEDS - 1)).sqrt())
         });
-        // With four seeds, this is two standard errors of the difference.
+        // The scatter of the difference between two runs.
         trial.near(format!("{name}, against the even grid's"), ours, theirs, our_scatter.hypot(their_scatter));
     }
     let [ours, theirs] = [&stretched, &even].map(|runs| mean(runs.iter().map(|run| run[2])));
