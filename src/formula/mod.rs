@@ -14,6 +14,7 @@ mod phases;
 mod program;
 mod rescale;
 mod spelling;
+mod tape;
 #[cfg(test)]
 mod tests;
 mod token;

@@ -145,6 +145,13 @@ proptest! {
     }
 
     #[test]
+    fn a_tape_gives_the_bits_of_the_tree(formula in smooth(), x in -2.0..2.0, y in -2.0..2.0) {
+        let (value, point) = (formula.at([x, y, 0.3]), [x, y, 0.3]);
+        let repeated = (0..40).fold(formula, |half, _| &half + &half);
+        prop_assert_eq!(repeated.at(point), value * 2.0_f64.powi(40));
+    }
+
+    #[test]
     fn derivatives_match_differences(formula in smooth(), x in -2.0..2.0, y in -2.0..2.0) {
         let difference = (formula.at([x + 1e-6, y, 0.3]) - formula.at([x - 1e-6, y, 0.3])) / 2e-6;
         prop_assert!((formula.derivative("x1").at([x, y, 0.3]) - difference).abs() < 1e-7);

@@ -2,20 +2,30 @@
 
 use std::collections::BTreeSet;
 use std::ops;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::function::Function::{self, *};
+use super::tape::{Tape, axis_of};
 use super::{Curve, Lattice};
+
+/// A formula of more nodes is evaluated from a tape.
+const LARGE: usize = 32;
 
 /// An expression over named variables. Clones share their nodes.
 #[derive(Clone, PartialEq)]
 pub struct Formula(Arc<Measured>);
 
-#[derive(PartialEq)]
 struct Measured {
     size: usize,
     depth: usize,
     node: Node,
+    tape: OnceLock<Box<Tape>>,
+}
+
+impl PartialEq for Measured {
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size && self.node == other.node
+    }
 }
 
 pub(super) enum Node {
@@ -53,11 +63,11 @@ impl PartialEq for Node {
 impl Formula {
     pub fn number(value: f64) -> Self {
         // Adding zero turns -0 into 0.
-        Self(Arc::new(Measured { size: 1, depth: 1, node: Node::Number(value + 0.0) }))
+        Self::branch(Node::Number(value + 0.0))
     }
 
     pub fn variable(name: &str) -> Self {
-        Self(Arc::new(Measured { size: 1, depth: 1, node: Node::Variable(name.into()) }))
+        Self::branch(Node::Variable(name.into()))
     }
 
     /// `a` where the condition is not zero, else `b`.
@@ -89,7 +99,7 @@ impl Formula {
     pub(super) fn branch(node: Node) -> Self {
         let size = node.arguments().iter().map(Self::size).fold(1, usize::saturating_add);
         let depth = 1 + node.arguments().iter().map(Self::depth).max().unwrap_or(0);
-        Self(Arc::new(Measured { size, depth, node }))
+        Self(Arc::new(Measured { size, depth, node, tape: OnceLock::new() }))
     }
 
     /// A simpler formula with the same value, if there is one.
@@ -171,32 +181,18 @@ impl Formula {
 
     /// The value at the position `x1`, `x2`, `x3`. Any other variable is NaN.
     pub fn at(&self, position: [f64; 3]) -> f64 {
-        self.at_with(position, &mut (self.size() > 512).then(Vec::new))
-    }
-
-    /// A large formula, such as a drift equilibrium's, repeats its branches many times. `known` keeps their values.
-    fn at_with(&self, position: [f64; 3], known: &mut Option<Vec<(usize, f64)>>) -> f64 {
-        let is_kept = known.is_some() && self.size() > 8 && Arc::strong_count(&self.0) > 1;
-        if is_kept && let Some(&(_, value)) = known.iter().flatten().find(|(address, _)| *address == self.address()) {
-            return value;
+        if self.size() > LARGE {
+            return self.0.tape.get_or_init(|| Box::new(Tape::new(self))).at(position);
         }
-        let mut at = |formula: &Self| formula.at_with(position, known);
-        let value = match self.node() {
+        match self.node() {
             Node::Number(value) => *value,
-            Node::Variable(name) => match &**name {
-                "x1" => position[0],
-                "x2" => position[1],
-                "x3" => position[2],
-                _ => f64::NAN,
-            },
+            Node::Variable(name) => axis_of(name).map_or(f64::NAN, |axis| position[axis]),
             Node::Call(function, arguments) => {
-                function.apply(std::array::from_fn(|i| arguments.get(i).map_or(0.0, &mut at)))
+                function.apply(std::array::from_fn(|i| arguments.get(i).map_or(0.0, |it| it.at(position))))
             }
-            Node::Curve(curve, order, [share]) => curve.at(*order, at(share)),
-            Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| at(&index[a]))),
-        };
-        known.iter_mut().filter(|_| is_kept).for_each(|known| known.push((self.address(), value)));
-        value
+            Node::Curve(curve, order, [share]) => curve.at(*order, share.at(position)),
+            Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| index[a].at(position))),
+        }
     }
 }
 
