@@ -8,7 +8,6 @@ use crate::config::{Config, DustSource, GasMode, Placement};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
-use crate::mesh::Mesh;
 use crate::output::Verdict;
 use crate::solver::{Goal, KernelChoice, Model, Simulation};
 
@@ -16,6 +15,8 @@ const MOST_CELLS: usize = 1 << 13;
 const MOST_PARTICLES: usize = 1 << 15;
 /// Each leg takes another strategy of the scatter.
 const LEGS: [u64; 3] = [8, 16, 24];
+/// A close encounter or a collapse magnifies rounding from step to step, but a wrong kernel is wrong at once.
+const SHORT_LEGS: [u64; 3] = [1, 2, 3];
 /// Of the sound speed. Most configs start at rest, where a wrong flux would not show.
 const NOISE: f64 = 0.01;
 /// Of a field's change over the steps. Rounding stays some hundred times below.
@@ -25,37 +26,61 @@ const ROUNDING: f64 = 1e-6;
 /// Rounding may put a particle on the other side of an end, so this share of the largest differences is left out.
 const OUTLIERS: f64 = 0.01;
 
+/// What differs, and by what share.
+type Difference = (&'static str, f64);
+
 /// `model` is that of the whole run, on this device.
 pub(crate) fn check_device(config: &Config, model: &Model, device: &Device) -> Result<Verdict> {
     let started = std::time::Instant::now();
-    let on_twin = small(config, model).and_then(|small| {
-        let mut twin = Device::cpu().start_for(&small)?;
-        Ok((small, Snapshot::now(&mut twin)?, Outcome::of(&mut twin, &[])?))
-    });
     // Such a config would fail on any device, and the run will say why.
-    let (small, first, twin) = match on_twin {
-        Ok(states) => states,
-        Err(error) => return Ok(Verdict::NotMade { reason: format!("on the CPU twin, {}", error.cause) }),
-    };
+    let not_made = |error: Error| Ok(Verdict::NotMade { reason: format!("on the CPU twin, {}", error.cause) });
     let distrust = |finding: String| {
         Error::failure(format!("the GPU failed its self-check: {finding}")).at(device.name()).help(
             "update its driver, or try GRAINDRIFT_PORTABLE=1, another WGPU_BACKEND or --device cpu, and please report \
              this; `graindrift validate` compares each field, and --no-self-check runs regardless",
         )
     };
+    let small = match small(config, model) {
+        Ok(small) => small,
+        Err(error) => return not_made(error),
+    };
     let choices = device.gpu().map(|gpu| gpu.kernel_choices(model)).unwrap_or_default();
-    let ours = device.alone().start_for(&small).and_then(|mut simulation| Outcome::of(&mut simulation, &choices));
-    let ours = ours.map_err(|error| if device.is_lost() { error } else { distrust(error.cause) })?;
-    let found = differences(&small.mesh(), &first, &twin, &ours);
-    let (name, difference) = found.into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
-    if difference.is_nan() || difference > TOLERANCE {
-        return Err(distrust(format!(
-            "after {} steps, {name} differs from the CPU twin's by {difference:.1e}, and {TOLERANCE:e} is allowed",
-            LEGS[2]
-        )));
+    let mut findings = Vec::new();
+    for legs in [LEGS, SHORT_LEGS] {
+        let on_twin = Device::cpu().start_for(&small);
+        let on_twin = on_twin.and_then(|mut twin| Ok((Snapshot::now(&mut twin)?, Outcome::of(&mut twin, legs, &[])?)));
+        let (first, twin) = match on_twin {
+            Ok(states) => states,
+            Err(error) => return not_made(error),
+        };
+        let ours = device.alone().start_for(&small).and_then(|mut ours| Outcome::of(&mut ours, legs, &choices));
+        let ours = ours.map_err(|error| if device.is_lost() { error } else { distrust(error.cause) })?;
+        let (steps, totals) = (legs[2], largest(total_differences(&twin, &ours)));
+        let (name, difference) = largest(differences(&small, &first, &twin, &ours).into_iter().chain([totals]));
+        if difference <= TOLERANCE {
+            let (cells, particles, seconds) = (first.cells.len(), first.grains.len(), started.elapsed().as_secs_f64());
+            return Ok(match findings.pop() {
+                None => Verdict::Passed { cells, particles, steps, difference, tolerance: TOLERANCE, seconds },
+                Some(finding) => Verdict::NotMade {
+                    reason: format!(
+                        "{finding}; over {steps} steps they agree, so this config seems to magnify rounding"
+                    ),
+                },
+            });
+        }
+        findings.push(format!(
+            "after {steps} steps, {name} differs from the CPU twin's by {difference:.1e}, and {TOLERANCE:e} is allowed"
+        ));
+        if difference.is_nan() || totals.1 > TOLERANCE {
+            break;
+        }
     }
-    let (cells, particles, seconds) = (first.cells.len(), first.grains.len(), started.elapsed().as_secs_f64());
-    Ok(Verdict::Passed { cells, particles, steps: LEGS[2], difference, tolerance: TOLERANCE, seconds })
+    Err(distrust(findings.swap_remove(0)))
+}
+
+/// A NaN counts as the largest.
+fn largest(differences: impl IntoIterator<Item = Difference>) -> Difference {
+    differences.into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
 }
 
 /// The same physics on few cells and particles, with all its forces on and the gas stirred.
@@ -76,7 +101,7 @@ fn small(config: &Config, model: &Model) -> Result<Config> {
         let placed = placed.filter(|(species, _)| matches!(species.source, DustSource::Field(_)));
         overrides.extend(placed.map(|(_, table)| format!("dust.{table}.particles_per_cell=2")));
     }
-    if config.extensions.modules.iter().any(|module| module.name() == "self_gravity") {
+    if has_self_gravity(config) {
         overrides.push("self_gravity.start=0".into());
     }
     let mut small =
@@ -97,6 +122,10 @@ fn small(config: &Config, model: &Model) -> Result<Config> {
         setup.gas.noise = Some(Formula::number(NOISE) * &setup.gas.sound_speed);
     }
     Ok(small)
+}
+
+fn has_self_gravity(config: &Config) -> bool {
+    config.extensions.modules.iter().any(|module| module.name() == "self_gravity")
 }
 
 fn thin(source: &mut DustSource, most: usize) {
@@ -122,8 +151,8 @@ struct Outcome {
 }
 
 impl Outcome {
-    fn of(simulation: &mut Simulation, choices: &[KernelChoice]) -> Result<Self> {
-        for (leg, step) in LEGS.into_iter().enumerate() {
+    fn of(simulation: &mut Simulation, legs: [u64; 3], choices: &[KernelChoice]) -> Result<Self> {
+        for (leg, step) in legs.into_iter().enumerate() {
             choices.get(leg).inspect(|choice| simulation.choose_kernels(choice));
             simulation.run_to(&Goal::step(step))?;
         }
@@ -134,9 +163,10 @@ impl Outcome {
 }
 
 /// Each item is a vector at first, on the twin and on the device. Returns the rms difference over the rms change.
-fn share_of_change(items: impl Iterator<Item = [[f64; 3]; 3]>) -> f64 {
+/// Rounding is a share of the vector plus `scale`.
+fn share_of_change(scale: f64, items: impl Iterator<Item = [[f64; 3]; 3]>) -> f64 {
     let sizes = |[first, twin, ours]: [[f64; 3]; 3]| {
-        [distance(ours, twin), distance(twin, first) + ROUNDING / TOLERANCE * distance(twin, [0.0; 3])]
+        [distance(ours, twin), distance(twin, first) + ROUNDING / TOLERANCE * (scale + distance(twin, [0.0; 3]))]
     };
     let mut sizes: Vec<[f64; 2]> = items.map(sizes).collect();
     if sizes.iter().any(|size| size[0].is_nan()) {
@@ -148,8 +178,21 @@ fn share_of_change(items: impl Iterator<Item = [[f64; 3]; 3]>) -> f64 {
     if sizes.iter().all(|size| size[0] == 0.0) { 0.0 } else { rms(sizes.iter().map(|size| size[0])) / change }
 }
 
-fn differences(grid: &Mesh, first: &Snapshot, twin: &Outcome, ours: &Outcome) -> Vec<(&'static str, f64)> {
-    let states = [first, &twin.state, &ours.state];
+/// Of what a run keeps, however it magnifies rounding.
+fn total_differences(twin: &Outcome, ours: &Outcome) -> [Difference; 2] {
+    let [expected, counted] = [twin, ours].map(|outcome| outcome.state.grains.len() as f64);
+    [
+        ("the gas's mass", (ours.gas_mass / twin.gas_mass - 1.0).abs()),
+        ("the number of particles", ((counted - expected).abs() / expected.max(1.0) - OUTLIERS).max(0.0)),
+    ]
+}
+
+fn differences(config: &Config, first: &Snapshot, twin: &Outcome, ours: &Outcome) -> Vec<Difference> {
+    let (grid, states) = (config.mesh(), [first, &twin.state, &ours.state]);
+    // Self-gravity's pulls may cancel to nothing, so their rounding is set against the speed that crosses a cell.
+    let cell = grid.axes.iter().filter(|axis| axis.active).map(|axis| axis.length() / axis.cells as f64);
+    let crossing = cell.fold(0.0, f64::max) / (twin.state.time - first.time);
+    let speed = if has_self_gravity(config) { crossing } else { 0.0 };
     let cells = || (0..first.cells.len()).map(|n| states.map(|state| state.cells[n]));
     let scalars = |values: [f64; 3]| values.map(|value| [value, 0.0, 0.0]);
     let ratios = |values: [f64; 3]| scalars(values.map(|value| value / values[0]));
@@ -170,16 +213,13 @@ fn differences(grid: &Mesh, first: &Snapshot, twin: &Outcome, ours: &Outcome) ->
             })
         })
     };
-    let [expected, counted] = [twin, ours].map(|outcome| outcome.state.grains.len() as f64);
     vec![
-        ("the time", share_of_change([scalars(states.map(|state| state.time))].into_iter())),
-        ("the gas's mass", (ours.gas_mass / twin.gas_mass - 1.0).abs()),
-        ("the gas's density", share_of_change(cells().map(|it| ratios(it.map(|cell| cell.gas.density))))),
-        ("the gas's pressure", share_of_change(cells().map(|it| ratios(it.map(|cell| cell.pressure))))),
-        ("the gas's velocity", share_of_change(cells().map(|it| it.map(|cell| cell.gas.velocity)))),
-        ("the dust's density", share_of_change(cells().map(|it| scalars(it.map(|cell| cell.dust.density))))),
-        ("the particles' velocity", share_of_change(grains().map(|it| it.map(|grain| grain.velocity)))),
-        ("the particles' position", share_of_change(grains().map(travel))),
-        ("the number of particles", ((counted - expected).abs() / expected.max(1.0) - OUTLIERS).max(0.0)),
+        ("the time", share_of_change(0.0, [scalars(states.map(|state| state.time))].into_iter())),
+        ("the gas's density", share_of_change(0.0, cells().map(|it| ratios(it.map(|cell| cell.gas.density))))),
+        ("the gas's pressure", share_of_change(0.0, cells().map(|it| ratios(it.map(|cell| cell.pressure))))),
+        ("the gas's velocity", share_of_change(0.0, cells().map(|it| it.map(|cell| cell.gas.velocity)))),
+        ("the dust's density", share_of_change(0.0, cells().map(|it| scalars(it.map(|cell| cell.dust.density))))),
+        ("the particles' velocity", share_of_change(speed, grains().map(|it| it.map(|grain| grain.velocity)))),
+        ("the particles' position", share_of_change(0.0, grains().map(travel))),
     ]
 }

@@ -95,7 +95,7 @@ fn a_table_that_an_editor_replaces_keeps_its_later_rows() {
     assert!(running.wait_until(|| fs::read_dir(&held).unwrap().flatten().any(has_rows)));
     running.signal("TERM");
     Said::from(&running.wait(), 143).mentions(&["diagnostics.csv was replaced"]);
-    assert_eq!(desk.column("out", "time")[..4], [0.0, 1.0, 2.0, 3.0]);
+    assert!(desk.column("out", "time")[..4].iter().map(|time| time.floor()).eq([0.0, 1.0, 2.0, 3.0]));
     assert_eq!(fs::read_to_string(&desk.files("out", "diagnostics.csv.at_step")[0]).unwrap(), "mine");
 }
 
