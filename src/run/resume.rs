@@ -11,6 +11,7 @@ use crate::output::{Checkpoint, Folder, Record, RunFile};
 /// The step of the checkpoint to continue from; none to start from the beginning.
 pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
     let Some(step) = Checkpoint::first_sound(path, &folder.checkpoints(), |warning| console.warn(&warning))? else {
+        folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path))?;
         if Record::had_checkpoint(path) {
             return Err(Error::input("the run's checkpoints are gone, and starting over would erase its results")
                 .at(path.display())
@@ -18,7 +19,7 @@ pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Co
                     "restore one, start a new run from a snapshot with `initial.snapshot`, or start again with --force",
                 ));
         }
-        return folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path)).map(|()| None);
+        return Ok(None);
     };
     let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(path))?;
     check_physics(config, checkpoint.config_text(), path)?;

@@ -22,7 +22,9 @@ name = 'last'
 formula = 'rho_dust_2'
 average = ['y', 'z']
 ";
-const APART: [&str; 4] = [
+const APART: [&str; 5] = [
+    // A run also writes a row at its end, which must be one of these for an extended run to match.
+    "output.diagnostics_every=0.15",
     "output.species=true",
     "output.displacement=true",
     "output.tracks=[]",
