@@ -84,8 +84,8 @@ impl Patch {
     pub fn new(queue: &mut Queue, codec: Codec, model: &Model, partition: &Partition, number: usize) -> Result<Self> {
         let block = model.layout.block(number);
         let (shared, plan) = (shared_tables(model), Arenas::new(model));
-        let own = model.tables.values(&model.setup, &model.background, &model.layout, &block);
-        let tables = [&own[..], &shared].concat();
+        let mut tables = model.tables.values(&model.setup, &model.background, &model.layout, &block);
+        tables.extend(&shared);
         let arena = |(arena, quads): (Arena, usize)| {
             Ok((arena, queue.buffer("the cells of one block", quads * codec.quad_bytes())?))
         };

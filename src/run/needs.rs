@@ -99,8 +99,8 @@ fn standing_bytes(setup: &Setup) -> u64 {
         as u64
 }
 
-/// The most that passes through the host at a time: a parcel being loaded, the blocks that the twin is sorting, a block
-/// being written, or the last picture.
+/// The most that passes through the host at a time: a block's tables on their way to a GPU, a parcel being loaded, the
+/// blocks that the twin is sorting, a block being written, or the last picture.
 fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let setup = &model.setup;
     let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
@@ -114,7 +114,9 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
         + SnapshotWriter::BUFFER_BYTES.min(SnapshotWriter::bytes(cells, particles));
     let sorters = if device.gpu().is_some() { 0 } else { rayon::current_num_threads().min(model.layout.block_count()) };
     let sorting = (sorters * cpu::BYTES_PER_PARTICLE) as u64 * block_particles;
-    (stored + parcel).max(sorting).max(writing).max(16 * cells)
+    // In f64, in the device's numbers, and in the driver's staging buffer.
+    let tables = device.gpu().map_or(0, |_| model.tables.len * (8 + 2 * device.precision().bytes())) as u64;
+    (stored + parcel).max(tables).max(sorting).max(writing).max(16 * cells)
 }
 
 fn row_fields(setup: &Setup) -> usize {

@@ -49,10 +49,11 @@ fn long_step(setup: &Setup, gas_rate: f32) -> Option<String> {
 /// Laps along the azimuth are foreseen from the velocity, unless the walk is random.
 fn may_lose_laps(simulation: &Simulation) -> bool {
     let (setup, clock) = (&simulation.model().setup, simulation.clock());
-    let (grid, is_fixed) = (&setup.grid, setup.time.step.is_some());
+    let (grid, Some(step)) = (&setup.grid, setup.time.step) else { return false };
+    let span = step * f64::from(simulation.model().rule.cadence);
     let mut axes = grid.active_axes().filter(|&a| a != grid.geometry.azimuth() || setup.diffuses());
-    let crosses_half = |a: usize| 2.0 * f64::from(clock.peaks.dust_rate[a]) * clock.span > grid.axes[a].cells as f64;
-    is_fixed && axes.any(|a| grid.axes[a].is_periodic() && crosses_half(a))
+    let crosses_half = |a: usize| 2.0 * f64::from(clock.peaks.dust_rate[a]) * span > grid.axes[a].cells as f64;
+    axes.any(|a| grid.axes[a].is_periodic() && crosses_half(a))
 }
 
 pub(super) struct Watch {
