@@ -100,9 +100,9 @@ def test_radmc3d_gets_a_clump_at_its_azimuth_and_a_lower_half_above_the_equator(
 
 
 def test_idefix_files_do_not_mix_one_species_with_all_the_dust(tmp_path):
-    settings = GRIDS["box"] | {"dust": [GRAINS]}
+    settings = GRIDS["box"] | {"dust": [GRAINS], "time": {"end": 0.1}, "output": {"snapshot_every": 0.1}}
     graindrift.run(settings, tmp_path / "run", device="cpu")
-    more = {"output.species": True, "time.max_steps": 4}
+    more = {"output.species": True, "time.end": 0.2}
     graindrift.run(settings, tmp_path / "run", set=more, resume=True, device="cpu")
     result = command("export", tmp_path / "run", "--format", "idefix", "--out", tmp_path / "out")
     assert result.returncode == 2 and "snapshot_0002.npz" in result.stderr
