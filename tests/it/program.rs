@@ -76,6 +76,8 @@ impl Desk {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(PROGRAM);
         command.args(line.split_whitespace()).current_dir(self.0.path());
+        // The program keeps lavapipe's threads, so that a race between workgroups can show.
+        command.env_remove("LP_NUM_THREADS");
         command
     }
 
