@@ -1,7 +1,7 @@
 // Chooses each step and cycle, and opens the gates of the kernels that follow.
 
 var<storage, read_write> next: Clock;
-/// Workgroups along x and y, and the gate.
+/// Workgroups along x and y, and the two words of the gate.
 var<storage> launches: array<vec4<u32>>;
 /// The arguments of the indirect dispatches.
 var<storage, read_write> groups: array<vec4<u32>>;
@@ -11,13 +11,14 @@ const SNAP = 1e-4;
 /// Within a cycle, a step may exceed the Courant limit by this factor before the cycle is cut finer.
 const LEEWAY = 1.05;
 
-fn peak(which: u32) -> Real {
-    return max(Real(bitcast<f32>(atomicLoad(&peaks[which]))), 1e-30);
-}
-
 fn time_to_stop() -> Real {
     let parts = sealed(fraction_value(next.stop_part) - fraction_value(next.time_part));
     return sealed((Real(next.stop_whole - next.time_whole) + parts) * TIME_UNIT);
+}
+
+/// The largest K / rho in a cycle of this length.
+fn heaviest(span: Real) -> Real {
+    return min(Real(f32(0.5 * peak(LOADING_RATE) * span)), HEAVIEST);
 }
 
 /// The next cycle's number of gas steps, and its length.
@@ -28,12 +29,14 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
         let paces = Vec3(dust_rate, peak(DRAG_RATE), peak(LOADING_RATE)) / CYCLE_LIMITS;
         let settling = SETTLING / (Real(max(next.step, 1u)) * gas_step);
         let ringing = sqrt(peak(LOADING_RATE) / CYCLE_RINGING) * sqrt(max(peak(DRAG_RATE), settling));
-        let pace = max(max(paces.x, paces.y), min(paces.z, ringing));
+        let loading_pace = select(min(paces.z, ringing), 0.5 * peak(LOADING_RATE) / HEAVY.y, IS_STIFF);
+        let pace = max(max(paces.x, paces.y), loading_pace);
         steps = clamp(floor(1.0 / (max(pace, ORBIT_PACE) * gas_step)), 1.0, steps);
     }
     var span = steps * gas_step;
     if FIXED_STEP == 0.0 {
-        span = min(min(span, DUST_COURANT / dust_rate), LONGEST_SPAN);
+        let slowing = 1.0 + select(0.0, HEAVY_BRAKE * min(heaviest(span) / HEAVY.x, 1.0), IS_STIFF);
+        span = min(min(span, DUST_COURANT / (dust_rate * slowing)), LONGEST_SPAN);
     }
     let left = time_to_stop();
     if left <= span * (1.0 + SNAP) {
@@ -43,6 +46,12 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
         span = left / 2.0;
     }
     return vec2(max(ceil(span / gas_step - 0.01), 1.0), span);
+}
+
+/// The grade of a cycle of this length; see src/solver/heavy.rs.
+fn loading_at(span: Real, is_one_step: bool) -> u32 {
+    let is_past = vec3<u32>(Vec3(heaviest(span)) > select(LONG_CYCLE_BOUNDS, ONE_STEP_BOUNDS, is_one_step));
+    return is_past.x + is_past.y + is_past.z;
 }
 
 fn start_cycle(span: Real) {
@@ -85,6 +94,11 @@ fn advance() -> bool {
         return false;
     }
     if starts_cycle {
+        // Stiff drag is as inert in a short cycle as in a long one.
+        next.loading = loading_at(FORESIGHT * max(remaining, next.dt), steps == 1.0);
+        if next.loading > next.most_loading {
+            return false;
+        }
         start_cycle(remaining);
     }
     if IS_GAS_EVOLVING {
@@ -102,25 +116,29 @@ fn advance() -> bool {
     return true;
 }
 
+/// A launch's gate is a bit for the steps that it runs in, then the least loading; see `gate_words` in src/gpu/layout.rs.
+fn open_gates() {
+    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
+    for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
+        let launch = launches[k];
+        groups[k] = vec4(launch.x * ((open >> launch.z) & u32(next.loading >= launch.w)), launch.y, 1u, 0u);
+    }
+}
+
 @compute @workgroup_size(1)
 fn main() {
     if next.is_stalled == 0u {
         next.is_running = u32(advance());
     }
-    // One bit for each of `Gate::Step`, `Gate::CycleStart` and `Gate::CycleEnd`, and one for refining.
-    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) * 12u));
-    for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
-        let launch = launches[k];
-        groups[k] = vec4(launch.x * ((open >> launch.z) & 1u), launch.y, 1u, 0u);
-    }
+    open_gates();
 }
 
-/// Shuts the refinement's gate again, unless some cell is heavy and no particle is.
+/// Lowers the loading that was foreseen to what the deposit shows.
 @compute @workgroup_size(1)
-fn begin_refining() {
-    if Real(f32(0.5 * peak(LOADING_RATE) * next.span)) <= HEAVY || peak(PAYLOAD) > COARSE {
-        for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
-            groups[k].x *= u32(launches[k].z != REFINING_GATE);
-        }
+fn judge_loading() {
+    if (next.is_running & next.starts_cycle & ~next.is_stalled) != 0u {
+        let found = min(loading_at(next.span, next.steps_left == 0u), select(REFINED, REFITTED, peak(PAYLOAD) > COARSE));
+        next.loading = min(next.loading, found);
+        open_gates();
     }
 }

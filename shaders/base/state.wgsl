@@ -44,6 +44,15 @@ fn raise_word(peak: u32, word: u32) {
     }
 }
 
+fn peak(which: u32) -> Real {
+    return max(Real(bitcast<f32>(atomicLoad(&peaks[which]))), 1e-30);
+}
+
+/// Whether some particle may be tight in this cycle, once they have been pushed; see src/solver/tight.rs.
+fn has_tight_dust() -> bool {
+    return FOLLOWS_FLUXES && peak(DRAG_RATE) > LEAST_TIGHT / LONGEST_CROSSING;
+}
+
 /// Floats that are not negative order as their bits do.
 fn raise(peak: u32, value: Real) {
     raise_word(peak, bitcast<u32>(f32(value)) & 0x7fffffffu);
@@ -80,6 +89,11 @@ fn index_of(cell: Cell) -> i32 {
 
 fn stepped(cell: Cell, axis: i32, steps: i32) -> Cell {
     return cell + select(Cell(0), Cell(steps), Cell(0, 1, 2) == Cell(axis));
+}
+
+/// The nearest cell that lies beyond no end of the grid but a periodic one.
+fn within_ends(cell: Cell) -> Cell {
+    return select(clamp(cell, -block.origin, SHAPE - 1 - block.origin), cell, LOWER_ENDS == Cell(PERIODIC_END));
 }
 
 fn centre(cell: Cell) -> Vec3 {

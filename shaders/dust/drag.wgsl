@@ -17,9 +17,10 @@ fn gather(index: i32, weights: Weights) -> Vec4 {
     return sum;
 }
 
-/// The change of the gas's momentum over the last cycle, with the weights that the particle deposited by.
-fn response_at(place: Place) -> Vec3 {
-    return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place)).xyz;
+/// The change of the gas's momentum over the last cycle, then how heavy the dust is, with the weights that the particle
+/// deposited by.
+fn response_at(place: Place) -> Vec4 {
+    return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place));
 }
 
 /// The acceleration that physics modules add, with the same weights.
@@ -40,6 +41,12 @@ fn sound_at(place: Place) -> Real {
     return sound;
 }
 
+/// Of a module's pull over the cycle, a particle keeps the share 1 - beta. Its drag hands the rest to the gas.
+fn kept_of_pull(pull: Vec3, follow: Real) -> Vec3 {
+    let time = (1.0 - follow) * clock.span;
+    return turned(time * pull, time);
+}
+
 /// A change over a time, with the Coriolis force that its own mean gives rise to.
 fn turned(plain: Vec3, time: Real) -> Vec3 {
     let turn = 0.5 * time * DUST_CORIOLIS;
@@ -57,6 +64,13 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     let local = local_cell(place);
     let cell = within_reach(local, REACH);
     reach_fault = select(reach_fault, fault_code(place.cell), any(cell != local) && !grain.is_lost);
+    #if GATHERS_VELOCITY
+    gas = gather(SEEN + index_of(cell), weights_across_axis(place)).wxyz;
+    // The background's formula need not hold across the axis.
+    let background = formula_rotation(position_of(place));
+    gas[AZIMUTH + 1] += select(0.0, background, is_finite(background));
+    return gas * Vec4(1.0, arms_of(place));
+    #else
     let weights = weights_at(place);
     gas = gather(SEEN + index_of(cell), weights).wxyz;
     let here = place.cell.x;
@@ -70,6 +84,7 @@ fn gas_at(grain: Grain, place: Place) -> Vec4 {
     }
     gas[AZIMUTH + 1] += rotation + spin_change(grain.place.cell.x, here);
     return gas;
+    #end
 }
 
 /// 1 / stopping time, in gas of this density, at this slip of the momentum.
@@ -81,16 +96,24 @@ fn drag_rate(grain: Grain, density: Real, slip: Vec3) -> Real {
     return formula_drag_rate(grain.species, position_of(grain.place), density, sound_at(grain.place), speed);
 }
 
+/// Over the cycle. Only a second kick is fitted to the dust's heaviness.
+fn relaxation_of(rate: Real, heaviness: Real) -> Relaxation {
+    if LOADS == REFIT {
+        return fitted(rate * clock.span, heaviness);
+    }
+    return exponential(rate * clock.span);
+}
+
 /// The gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end point when
 /// it is stiff. This keeps the positions of tightly coupled particles second order.
-fn read_leading_gas(grain: Grain) -> Vec4 {
+fn read_leading_gas(grain: Grain, heaviness: Real) -> Vec4 {
     var density: Real;
     if IS_GAS_ANALYTIC {
         density = formula_gas(position_of(grain.place)).x;
     } else {
         density = views[SEEN + index_of(within_reach(local_cell(grain.place), REACH))].w;
     }
-    let relaxation = exponential(drag_rate(grain, density, Vec3(0.0)) * clock.span);
+    let relaxation = relaxation_of(drag_rate(grain, density, Vec3(0.0)), heaviness);
     let lead = (relaxation.lag / relaxation.phi - 0.5) * clock.span;
     let cells = lead * cell_rates(grain);
     var ahead = grain.place;

@@ -49,7 +49,8 @@ fn travel(start: Grain, axis: i32, cells: Real) -> Grain {
     return grain;
 }
 
-fn drift_along(start: Grain, axis: i32, time: Real) -> Grain {
+/// It may go some cells further.
+fn drift_along(start: Grain, axis: i32, time: Real, further: Real) -> Grain {
     var grain = start;
     if axis == 0 && !HAS_ORBITAL_ADVECTION {
         // The standard box keeps the whole velocity, so that relative to the shear changes.
@@ -66,17 +67,17 @@ fn drift_along(start: Grain, axis: i32, time: Real) -> Grain {
     } else {
         distance += steady;
     }
-    return travel(grain, axis, cells_spanned(axis, grain.place.cell, offset_of(grain.place), distance));
+    return travel(grain, axis, cells_spanned(axis, grain.place.cell, offset_of(grain.place), distance) + further);
 }
 
 /// Störmer-Verlet's drifts take the angles at the radius of the midpoint. So the first goes through the axes in order,
 /// and the second in reverse.
 fn drift_to_middle(grain: Grain, time: Real) -> Grain {
-    return drift_along(drift_along(drift_along(grain, 0, time), 1, time), 2, time);
+    return drift_along(drift_along(drift_along(grain, 0, time, 0.0), 1, time, 0.0), 2, time, 0.0);
 }
 
-fn drift_to_end(grain: Grain, time: Real) -> Grain {
-    return drift_along(drift_along(drift_along(grain, 2, time), 1, time), 0, time);
+fn drift_to_end(grain: Grain, time: Real, further: Vec3) -> Grain {
+    return drift_along(drift_along(drift_along(grain, 2, time, further.z), 1, time, further.y), 0, time, further.x);
 }
 
 /// Takes a particle beyond a shear-periodic end to the other.

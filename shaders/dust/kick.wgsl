@@ -60,10 +60,10 @@ fn solve(grain: Grain, force: Vec3, time: Real) -> Vec3 {
 }
 
 /// A particle in flight takes only the drag.
-fn kick_of(grain: Grain, flies: bool) -> Kick {
+fn kick_of(grain: Grain, flies: bool, heaviness: Real) -> Kick {
     var gas: Vec4;
-    if IS_STIFF {
-        gas = read_leading_gas(grain);
+    if IS_IMPLICIT {
+        gas = read_leading_gas(grain, heaviness);
     } else {
         gas = gas_at(grain, grain.place);
     }
@@ -80,7 +80,7 @@ fn kick_of(grain: Grain, flies: bool) -> Kick {
         let pull = outside + inertial(grain, Vec3(0.0));
         rate = drag_rate(grain, gas.x, guess.phi * (slip + steady_slip) - guess.lag * span * pull);
     }
-    var relaxation = exponential(rate * span);
+    var relaxation = relaxation_of(rate, heaviness);
     if IS_SEMI_IMPLICIT {
         relaxation = semi_implicit(rate * span);
     }
@@ -90,12 +90,12 @@ fn kick_of(grain: Grain, flies: bool) -> Kick {
     let pull = rate * slip + species_imbalance(grain.species) + (rate - species_drag_rate(grain.species)) * steady_slip;
     if flies {
         let change = relaxation.phi * span * pull;
-        return Kick(change, Vec4(select(0.0, relaxation.beta, IS_STIFF), -change), rate);
+        return Kick(change, Vec4(select(0.0, relaxation.beta, IS_IMPLICIT), -change), rate);
     }
     let change = solve(grain, pull + gravity, relaxation.phi * span);
     let drag = pull - species_force(grain.species);
     let owed = relaxation.beta * (outside + inertial(grain, change)) - relaxation.phi * drag;
-    return Kick(change, Vec4(select(0.0, relaxation.beta, IS_STIFF), span * owed), rate);
+    return Kick(change, Vec4(select(0.0, relaxation.beta, IS_IMPLICIT), span * owed), rate);
 }
 
 /// The paper's explicit drag over the cycle, with the stopping time held above the step.

@@ -9,6 +9,9 @@ struct Migrant {
     place: StoredPlace,
     motion: Vec4,
     payload: Vec4,
+    #if FOLLOWS_FLUXES
+    opening: Vec4,
+    #end
     tag: Tag,
 }
 
@@ -19,7 +22,11 @@ var<storage, read_write> arrivals: array<atomic<u32>>;
 var<storage> tracks: array<vec2<u32>>;
 
 fn migrant_of(number: u32) -> Migrant {
+    #if FOLLOWS_FLUXES
+    return Migrant(places[number], motions[number], payloads[number], openings[number], tags[number]);
+    #else
     return Migrant(places[number], motions[number], payloads[number], tags[number]);
+    #end
 }
 
 fn block_of(stored: StoredPlace) -> u32 {
@@ -104,6 +111,9 @@ fn immigrate(@builtin(global_invocation_id) id: vec3<u32>) {
             motions[number] = migrant.motion;
             payloads[number] = migrant.payload;
             tags[number] = migrant.tag;
+            #if FOLLOWS_FLUXES
+            openings[number] = migrant.opening;
+            #end
         }
     }
 }

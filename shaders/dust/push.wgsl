@@ -4,7 +4,11 @@
 #include dust/drift
 #include dust/drag
 #include dust/kick
+#include dust/refit
 #include energy/work
+#if FOLLOWS_FLUXES
+#include dust/carry
+#end
 #if DIFFUSES
 #include dust/diffusion
 #end
@@ -55,14 +59,20 @@ fn report(found: Findings) {
 fn finished(number: u32, start: Grain) -> Grain {
     var grain = start;
     if DUST_FOLLOWS_GAS {
-        grain.momentum += select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * response_at(grain.place);
+        grain.momentum += select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * response_at(grain.place).xyz;
     }
     #if HAS_FLIGHTS
     if tags[number].follow < 0.0 {
         return move_with_rings(grain, 0.5 * clock.previous_span);
     }
     #end
-    return drift_to_end(grain, 0.5 * clock.previous_span);
+    var further = Vec3(0.0);
+    #if FOLLOWS_FLUXES
+    if may_be_tight(tags[number].follow, clock.previous_span) {
+        further = openings[number].yzw;
+    }
+    #end
+    return drift_to_end(grain, 0.5 * clock.previous_span, further);
 }
 
 fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
@@ -74,7 +84,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
         (*found).cell_rates = rates;
     }
     #end
-    if SHIFTS_RINGS && !IS_STIFF {
+    if SHIFTS_RINGS && !IS_IMPLICIT {
         // The estimate meets rings that are already shifted; the kick's drift then covers the whole way.
         grain.place = shift(grain.place, AZIMUTH, select(0.5, -0.5, IS_KICK) * clock.span * ring_rate(grain.place));
     }
@@ -86,13 +96,18 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     #else
     let opening = grain;
     grain = drift_to_middle(grain, 0.5 * clock.span);
-    var kick = kick_of(grain, false);
+    var kick = kick_of(grain, false, 0.0);
+    #if FOLLOWS_FLUXES
+    if kick.drag_rate > LEAST_TIGHT / LONGEST_CROSSING {
+        openings[number] = Vec4(kick.drag_rate, grain.momentum);
+    }
+    #end
     var follow = kick.payload.x;
     #if HAS_FLIGHTS
     let flies = must_fly(grain, kick.drag_rate);
     if flies {
         grain = fly(opening, clock.span - before_end(), 0.5 * clock.span);
-        kick = kick_of(grain, true);
+        kick = kick_of(grain, true, 0.0);
         follow = -max(kick.payload.x, 1e-30);
     }
     #end
@@ -148,24 +163,25 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
 
 /// What the passes besides the push load a particle's payload with.
 fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
-    if LOADING == CENSUS {
+    if LOADS == CENSUS {
         let is_counted = block.counted == 0u || block.counted == u32((*grain).species) + 1u;
         return select(0.0, (*grain).mass, is_counted) * Vec4(1.0, deviation_of(*grain));
     }
+    if LOADS == REFIT {
+        return kick_again(number, *grain);
+    }
     let follow = tags[number].follow;
-    if LOADING == TAKEN_RESPONSE {
+    if LOADS == TAKEN_RESPONSE {
         // The inertia and the momentum that it takes from the response.
         let inertia = (*grain).mass * species_feedback((*grain).species) * abs(follow);
-        return inertia * Vec4(1.0, response_at((*grain).place));
-    } else if LOADING == KICK_WORK {
+        return inertia * Vec4(1.0, response_at((*grain).place).xyz);
+    } else if LOADS == KICK_WORK {
         return Vec4(kick_work(*grain, payloads[number].yzw, follow < 0.0), 0.0, 0.0, 0.0);
-    } else if LOADING == FOLLOW_WORK {
+    } else if LOADS == FOLLOW_WORK {
         return Vec4(follow_work(*grain, abs(follow), follow < 0.0), 0.0, 0.0, 0.0);
     }
-    // Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
     let pull = module_pull((*grain).place);
-    let time = (1.0 - follow) * clock.span;
-    (*grain).momentum += turned(time * pull, time);
+    (*grain).momentum += kept_of_pull(pull, follow);
     motions[number] = Vec4((*grain).momentum, (*grain).mass);
     let payload = payloads[number];
     return payload + Vec4(0.0, payload.x * clock.span * pull);

@@ -70,32 +70,28 @@ fn place_chunks(@builtin(local_invocation_index) thread: u32) {
 }
 
 #if MOVES_PLACES
-var<storage, read_write> sorted: array<StoredPlace>;
-#end
-#if MOVES_MOTIONS
-var<storage, read_write> sorted: array<Vec4>;
-#end
+alias Item = StoredPlace;
+#else
 #if MOVES_TAGS
-var<storage, read_write> sorted: array<Tag>;
+alias Item = Tag;
+#else
+alias Item = Vec4;
 #end
+#end
+
+/// The buffer that is being reordered, and where it goes.
+var<storage, read_write> column: array<Item>;
+var<storage, read_write> sorted: array<Item>;
 
 @compute @workgroup_size(THREADS)
 fn reorder(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
         #if MOVES_PLACES
-        let stored = places[number];
-        let key = key_of(stored);
-        let place = order[number] + atomicLoad(&starts[key]) + atomicLoad(&starts[FIRST_CHUNK + key / CHUNK]);
-        order[number] = place;
-        sorted[place] = stored;
+        let key = key_of(column[number]);
+        order[number] += atomicLoad(&starts[key]) + atomicLoad(&starts[FIRST_CHUNK + key / CHUNK]);
         #end
-        #if MOVES_MOTIONS
-        sorted[order[number]] = motions[number];
-        #end
-        #if MOVES_TAGS
-        sorted[order[number]] = tags[number];
-        #end
+        sorted[order[number]] = column[number];
     }
 }
 
@@ -104,15 +100,7 @@ fn reorder(@builtin(global_invocation_id) id: vec3<u32>) {
 fn copy_back(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        #if MOVES_PLACES
-        places[number] = sorted[number];
-        #end
-        #if MOVES_MOTIONS
-        motions[number] = sorted[number];
-        #end
-        #if MOVES_TAGS
-        tags[number] = sorted[number];
-        #end
+        column[number] = sorted[number];
     }
 }
 

@@ -18,6 +18,9 @@ var<storage, read_write> motions: array<Vec4>;
 var<storage, read_write> tags: array<Tag>;
 /// What the scatter is about to deposit.
 var<storage, read_write> payloads: array<Vec4>;
+/// For a tight particle: its drag rate, and its momentum before the kick. Once the gas has stepped, the vector is the cells
+/// that the fluxes add to its drift.
+var<storage, read_write> openings: array<Vec4>;
 
 /// The cell number of a place whose particle has left.
 const VACANT = 0xffffffffu;

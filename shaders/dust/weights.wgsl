@@ -72,7 +72,7 @@ fn balanced_weight(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
 
 fn side_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
     let meets_axis = (LOWER_ENDS == Cell(AXIS_END)) | (UPPER_ENDS == Cell(AXIS_END));
-    let is_balanced = (meets_axis & vec3(IS_STIFF)) | IS_STRETCHED;
+    let is_balanced = (meets_axis & vec3(IS_IMPLICIT)) | IS_STRETCHED;
     if !IS_VOLUME_WEIGHTED && any(is_balanced) {
         return select(curved_weight(d, a, b, c), balanced_weight(d, a, b, c), is_balanced);
     }
@@ -90,6 +90,15 @@ fn weights_at(place: Place) -> Weights {
     let has_above = ACTIVE & ((UPPER_ENDS != Cell(AXIS_END)) | (place.cell < SHAPE - 1));
     let below = select(Vec3(0.0), side_weights(-offset, -volume.a, volume.b, -volume.c), has_below);
     let above = select(Vec3(0.0), side_weights(offset, volume.a, volume.b, volume.c), has_above);
+    return Weights(below, 1.0 - below - above, above);
+}
+
+/// Where a coordinate meets the axis, these take the flat weights, which reach across it.
+fn weights_across_axis(place: Place) -> Weights {
+    let usual = weights_at(place);
+    let meets_axis = (LOWER_ENDS == Cell(AXIS_END)) | (UPPER_ENDS == Cell(AXIS_END));
+    let below = select(usual[0], curved_weight(-offset_of(place), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
+    let above = select(usual[2], curved_weight(offset_of(place), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
     return Weights(below, 1.0 - below - above, above);
 }
 

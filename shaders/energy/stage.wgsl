@@ -64,11 +64,13 @@ fn rates_of(cell: Cell, gas: Vec4, drag: Vec4) -> Ideal {
     #end
     // The background's pull works on the mass that the faces pass.
     var flow = (1.0 + gas.x) * gas.yzw;
+    var crossing = Vec3(0.0);
     #unroll axis in AXES
     let fluxes = fluxes_along(axis, cell);
     let weights = vec2(table_lower_weight(cell)[axis], -table_upper_weight(cell)[axis]);
     let entering = inflow(axis, cell, Faces(fluxes[0].gas, fluxes[1].gas));
     rate = Ideal(rate.gas + entering, rate.heat + weights.x * fluxes[0].heat + weights.y * fluxes[1].heat);
+    crossing[axis] = fluxes[0].gas.x;
     flow[axis] = 0.5 * (fluxes[0].gas.x + fluxes[1].gas.x) - gas.x * table_advection(cell)[axis];
     if IS_CURVED && axis != AZIMUTH {
         // What keeps the angular momentum is a force along phi, and it does work.
@@ -80,6 +82,7 @@ fn rates_of(cell: Cell, gas: Vec4, drag: Vec4) -> Ideal {
         record_edge_flux(cell, 1, vec2(fluxes[0].heat, fluxes[1].heat));
     }
     #end
+    record_crossing(cell, crossing);
     rate.heat += dot(flow, table_pull(cell).xyz);
     return rate;
 }
@@ -104,7 +107,7 @@ fn updated(cell: Cell) -> Ideal {
     } else if IS_LATER {
         start = Ideal(other[index], extras[ENERGY + index].x);
     }
-    let drag = drag_at(cell);
+    let drag = drag_in_step(cell, start.gas);
     let inertia = inertia_of(cell, drag.x, start.gas.yzw);
     let rate = rates_of(cell, state.gas, drag);
     let gain = gain_of(inertia, start.gas, state.gas, rate.gas);
@@ -153,9 +156,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     if IS_LAST && HAS_FEEDBACK {
         // The cell's ledger; see energy/friction.
-        let drag = drag_at(cell);
+        let drag = drag_in_step(cell, out[index]);
         extras[ENERGY + index].y -= drag_work(Inertia(drag.x, Vec4(0.0)), drag, out[index], gas, 1.0);
     }
+    record_followed_change(cell, out[index], gas);
     out[index] = gas;
     extras[OUT_ENERGY + index].x = energy;
     if HAS_FLOOR {

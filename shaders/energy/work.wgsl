@@ -23,7 +23,7 @@ fn kick_work(grain: Grain, impulse: Vec3, flies: bool) -> Real {
 
 /// In taking up its share of the gas's change.
 fn follow_work(grain: Grain, follow: Real, flies: bool) -> Real {
-    let change = follow * response_at(grain.place);
+    let change = follow * response_at(grain.place).xyz;
     let pushed = select(clock.span * (outside_pull(grain) + inertial(grain, Vec3(0.0))), Vec3(0.0), flies);
     let weight = grain.mass * species_feedback(grain.species);
     return -weight * dot(change / arms_of(grain.place), through_background(grain, 0.5 * (change - pushed)));

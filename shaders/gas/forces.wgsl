@@ -1,6 +1,6 @@
 // What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
-/// The drag, the viscous force, the flux through the edges, CTU's changes, the modules' pulls and the energy; see src/gpu/arena.rs.
+/// All that a stage reads or writes besides the gas; see src/gpu/arena.rs.
 var<storage, read_write> extras: array<Vec4>;
 
 /// The force per unit of background density, less the background's.

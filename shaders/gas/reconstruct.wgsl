@@ -20,7 +20,21 @@ fn linear(q: array<Vec4, 5>) -> Faces {
 fn unevenness(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
     let thinnest = min(min(q[1].x, q[2].x), q[3].x);
     let jump = max(abs(q[2][normal] - q[1][normal]), abs(q[3][normal] - q[2][normal]));
-    return max((max(max(q[1].x, q[2].x), q[3].x) - thinnest) / (1.0 + thinnest), jump / sound);
+    let near = max((max(max(q[1].x, q[2].x), q[3].x) - thinnest) / (1.0 + thinnest), jump / sound);
+    #if IS_FIFTH_ORDER
+    return max(near, shock_strength(q, normal, sound));
+    #else
+    return near;
+    #end
+}
+
+/// An unevenness for a shock within two cells: 8 times the largest fall of the normal velocity over two cells, in sound
+/// speeds, as far as the density changes with it. Fifth order would make a standing shock ring.
+fn shock_strength(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
+    let fall = max(max(q[0][normal] - q[2][normal], q[1][normal] - q[3][normal]), q[2][normal] - q[4][normal]);
+    let thinnest = min(min(min(q[1].x, q[2].x), q[3].x), min(q[0].x, q[4].x));
+    let densest = max(max(max(q[1].x, q[2].x), q[3].x), max(q[0].x, q[4].x));
+    return 8.0 * min(fall / sound, (densest - thinnest) / (1.0 + thinnest));
 }
 
 /// From an unevenness of 1 to 2, a high order gives way to the linear one, which makes no new extrema. From 2 to 4 that

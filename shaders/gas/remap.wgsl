@@ -6,6 +6,12 @@ fn ring_cell(index: i32, place: i32, source: i32) -> Vec4 {
     return field[index + (wrapped(source, SHAPE[AZIMUTH]) - place) * STRIDES[AZIMUTH]];
 }
 
+/// The mean over the share of the middle cell that leaves through its upper face.
+fn carried(q: array<Vec4, 5>, share: Real) -> Vec4 {
+    let faces = reconstruct(q);
+    return faces.upper + swept(faces.upper, q[2], faces.lower, share);
+}
+
 /// What the cell at an index and a place on its ring holds once the ring has moved `distance` cells.
 fn shifted(index: i32, place: i32, distance: Real) -> Vec4 {
     let share = distance - floor(distance);
@@ -19,10 +25,8 @@ fn shifted(index: i32, place: i32, distance: Real) -> Vec4 {
     let gas = ring_cell(index, place, source + m - 3);
     q[m] = Vec4(gas.x, (1.0 + gas.x) * gas.yzw);
     #end
-    let below = reconstruct(array(q[0], q[1], q[2], q[3], q[4]));
-    let here = reconstruct(array(q[1], q[2], q[3], q[4], q[5]));
-    let entering = below.upper + swept(below.upper, q[2], below.lower, share);
-    let leaving = here.upper + swept(here.upper, q[3], here.lower, share);
+    let entering = carried(array(q[0], q[1], q[2], q[3], q[4]), share);
+    let leaving = carried(array(q[1], q[2], q[3], q[4], q[5]), share);
     let result = q[3] + share * (entering - leaving);
     return Vec4(result.x, result.yzw / (1.0 + result.x));
     #end

@@ -55,7 +55,7 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     } else if IS_CORRECTOR {
         state = other[index];
     }
-    let drag = drag_at(cell);
+    let drag = drag_in_step(cell, start);
     let inertia = inertia_of(cell, drag.x, start.yzw);
 
     var rate = Vec4(0.0, gas_force(cell, state) + drag.yzw * (1.0 / clock.span));
@@ -63,6 +63,7 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     rate += extras[VISCOUS + index];
     #end
     var inflows: array<Vec4, 3>;
+    var crossing = Vec3(0.0);
     #unroll axis in AXES
     var fluxes = marched;
     if axis != MARCH_AXIS {
@@ -71,9 +72,11 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     if axis == 0 && IS_SHEAR_PERIODIC {
         record_edge_flux(cell, 0, vec2(fluxes.lower.x, fluxes.upper.x));
     }
+    crossing[axis] = fluxes.lower.x;
     inflows[axis] = inflow(axis, cell, fluxes);
     rate += inflows[axis];
     #end
+    record_crossing(cell, crossing);
     #if IS_PREDICTOR
     #unroll axis in AXES
     extras[ACROSS[axis] + index] = change_of(inertia, start, 0.5 * clock.dt * (rate - inflows[axis]));
@@ -81,8 +84,9 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     #end
 
     let gain = gain_of(inertia, start, state, rate);
-    let result = start + change_of(inertia, start, with_floor(gain, start, lack_of(cell, start, gain)));
-    return damped(cell, result);
+    let result = damped(cell, start + change_of(inertia, start, with_floor(gain, start, lack_of(cell, start, gain))));
+    record_followed_change(cell, start, result);
+    return result;
 }
 
 @compute @workgroup_size(THREADS)

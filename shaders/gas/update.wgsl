@@ -1,6 +1,7 @@
 // From a cell's fluxes and forces to its new density and velocity, in a stage of isothermal or of ideal gas.
 
 #include gas/forces
+#include gas/drag
 #include gas/account
 #include gas/courant
 
@@ -12,13 +13,6 @@ var<storage, read_write> out: array<Vec4>;
 
 /// By the floor, in this thread's cells.
 var<private> added: Wide;
-
-fn drag_at(cell: Cell) -> Vec4 {
-    if HAS_FEEDBACK {
-        return extras[DRAG + index_of(cell)];
-    }
-    return Vec4(0.0);
-}
 
 fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
     return stencil[index_of(cell) + steps * STRIDES[axis]];
@@ -49,6 +43,14 @@ fn record_edge_flux(cell: Cell, part: i32, fluxes: vec2<Real>) {
         let so_far = select(0.0, extras[EDGE_FLUX + index_of(cell)][part], IS_LATER);
         let outer = select(fluxes.y, fluxes.x, radial == 0);
         extras[EDGE_FLUX + index_of(cell)][part] = WEIGHT * (so_far + clock.dt * outer);
+    }
+}
+
+/// Sums the mass that crosses a cell's lower faces in the cycle, for tight particles.
+fn record_crossing(cell: Cell, fluxes: Vec3) {
+    if has_tight_dust() {
+        let so_far = select(extras[CROSSED + index_of(cell)], Vec4(0.0), OPENS_STEP && clock.starts_cycle != 0u);
+        extras[CROSSED + index_of(cell)] = so_far + Vec4(0.0, fluxes * (WEIGHT * LASTING_SHARE * clock.dt));
     }
 }
 

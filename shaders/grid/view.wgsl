@@ -4,13 +4,17 @@
 #include grid/sharpen
 
 var<storage> field: array<Vec4>;
-/// The first Runge-Kutta stage for `view`; the cycle's first state for `respond`.
+/// The first Runge-Kutta stage for `view`; the change through a cycle of several steps for `respond`.
 var<storage> other: array<Vec4>;
 var<storage, read_write> start: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 /// The velocity times the scale factors, less the drift, and the Keplerian angular momentum or else the particles' reference.
+/// Beside the axis it is the velocity as it stands.
 fn momentum_of(cell: Cell, gas: Vec4) -> Vec3 {
+    if GATHERS_VELOCITY {
+        return gas.yzw;
+    }
     var momentum = gas.yzw * table_arm(cell).xyz;
     var rotation = table_spin(cell);
     if HAS_KEPLER {
@@ -60,8 +64,12 @@ fn view(@builtin(global_invocation_id) id: vec3<u32>) {
     out[index] = Vec4(filtered, table_density(cell) * (1.0 + gas.x));
 }
 
+/// The change of the gas's momentum that the dust follows.
 fn change_at(cell: Cell) -> Vec3 {
-    return (field[index_of(cell)].yzw - other[index_of(cell)].yzw) * table_arm(cell).xyz;
+    if FOLLOWS_SOUND && clock.dt < clock.span {
+        return other[index_of(cell)].yzw * table_arm(cell).xyz;
+    }
+    return (field[index_of(cell)].yzw - loaded_gas[index_of(cell)].yzw) * table_arm(cell).xyz;
 }
 
 /// Particles take the response from within the block, so one ghost is enough.

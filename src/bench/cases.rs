@@ -17,7 +17,7 @@ pub const CASES: [(&str, &str, &[&str]); 6] = [
     ("box", BOX, &[]),
     ("box_every_step", BOX, &[EVERY_STEP]),
     ("box_clumped", BOX, &[EVERY_STEP, FILAMENTS, "gas.velocity=[0,-0.05,0]", "dust.0.velocity=[-0.02,0,0.02]"]),
-    ("box_accurate", BOX, &["scheme.preset=accurate"]),
+    ("box_second_order", BOX, &["scheme.preset=second_order"]),
     ("disk", DISK, &["grid.R.cells=768", "grid.z.cells=48"]),
     ("box_3d", BOX_3D, &["grid.x.cells=48", "grid.y.cells=48", "grid.z.cells=48", "scheme.slow_sound=1"]),
 ];

@@ -30,8 +30,11 @@ pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
                         let is_ctu = matches!(stage.kind, StageKind::Predict | StageKind::Correct);
                         bytes + if is_ctu { cells * quad * (setup.grid.dimensions() as f64 + 0.5) } else { 0.0 }
                     }
-                    Kernel::Copy { .. } | Kernel::Shift | Kernel::Viscosity { .. } => 2.0 * cells * quad,
-                    Kernel::View(_) | Kernel::Respond | Kernel::Sharpen => 3.0 * cells * quad,
+                    Kernel::Copy { .. } | Kernel::Shift | Kernel::ViewRingFlow(_) | Kernel::Viscosity { .. } => {
+                        2.0 * cells * quad
+                    }
+                    Kernel::View(_) | Kernel::Respond | Kernel::FilterDrag => 3.0 * cells * quad,
+                    Kernel::ViewFlow | Kernel::ViewHeaviness | Kernel::Damp => 3.0 * cells * quad,
                     Kernel::Push(push) => {
                         particles * (5.0 * quad + 2.0 * real)
                             + cells * quad * if push == Push::Stiff { 2.0 } else { 1.0 }

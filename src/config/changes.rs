@@ -59,7 +59,7 @@ pub(super) fn extensions(config: &Config, earlier: &Config) -> Comparison {
     same("gas.keep_mass", now.keeps_mass, then.keeps_mass)?;
     same_fields!("gas", now, then, density_floor);
     same_fields!("scheme", now, then, slow_sound);
-    same("scheme.refine_drag", now.refines_drag, then.refines_drag)?;
+    same("scheme.refine_drag", now.forgoes_refinement, then.forgoes_refinement)?;
     same("dust.inflow", &now.inflowing, &then.inflowing)?;
     same("output.displacement", now.reports.has_displacement, then.reports.has_displacement)?;
     same("output.diagnostic", &now.reports.diagnostic_species, &then.reports.diagnostic_species)?;

@@ -18,8 +18,8 @@ pub(crate) struct Extensions {
     pub keeps_mass: bool,
     pub density_floor: Option<Formula>,
     pub slow_sound: Option<f64>,
-    /// If the config says.
-    pub refines_drag: Option<bool>,
+    /// `scheme.refine_drag` is false.
+    pub forgoes_refinement: bool,
     pub start: Start,
     /// The species that enter through `fixed` ends.
     pub inflowing: Vec<usize>,

@@ -202,25 +202,26 @@ const INITIAL: &[Key] = &[
 
 #[rustfmt::skip]
 const SCHEME: &[Key] = &[
-    key("preset", Word(Preset::NAMES), NONE, "The paper's two methods, or the most accuracy per cell."),
+    key("preset", Word(Preset::NAMES), Means("`accurate`, unless another key rules out `rk3`"),
+        "`second_order` costs less a step and damps more. The last two are the paper's methods."),
     key("integrator", Word(Integrator::NAMES), PRESET,
-        "`ctu` needs a Cartesian grid, and takes neither viscosity nor `fifth_order`. `rk3` needs `stiff` coupling."),
+        "`ctu` needs a Cartesian grid, and takes neither viscosity nor `fifth_order`. `rk3` cannot have `paper` coupling."),
     key("reconstruction", Word(Reconstruction::NAMES), PRESET, "How the gas is interpolated to the faces of cells."),
     key("riemann", Word(Riemann::NAMES), PRESET, "The flux through a face."),
     key("pusher", Word(Pusher::NAMES), PRESET, "How particles are advanced. `semi_implicit` needs `paper` coupling."),
     key("weights", Word(Weights::NAMES), PRESET, "How a particle is shared among cells."),
-    key("sharpen", Flag, PRESET, "Undoes the smoothing of the weights. It needs `tsc` and `stiff` coupling."),
+    key("sharpen", Flag, PRESET, "Undoes the smoothing of the weights. It needs `tsc`, and cannot have `paper` coupling."),
     key("coupling", Word(Coupling::NAMES), Means("set by the preset; `paper` with `semi_implicit`"),
-        "How drag acts back on the gas. `stiff` holds at any stopping time and dust-to-gas ratio."),
+        "How drag acts back on the gas. `stiff` holds at any stopping time and dust-to-gas ratio. `lumped` lacks its [corrections](coupling.md#the-other-couplings)."),
     key("orbital_advection", Flag,
         Means("on in a shearing box, and for evolving gas in a disk with a periodic phi that stays off the axis"),
         "Takes the orbital motion out of the time step. The paper's presets leave it off in curved grids."),
     key("cfl", Number, Means("set by the integrator"), "The Courant number."),
-    key("refine_drag", Flag, Means("on with the dust's self-gravity, or if the first dust needs it; off with `sharpen`"),
-        "Four more passes over the particles correct the drag, in cycles in which a cell's dust is over 50 times as inert as its gas."),
+    key("refine_drag", Flag, Is("true"),
+        "Four more passes over the particles correct the drag, in cycles in which a cell's dust is over 4 times as inert as its gas, or 50 times with `lumped`."),
     key("slow_sound", Number, Is("1"), "Slows sound by this factor, and so lengthens the step, in flows far slower than sound. It is an [approximation](method.md#slow-sound)."),
     key("particle_cadence", Either(&Word(&["auto"]), &Integer), Means("set by the preset; 1 with `paper` coupling"),
-        "Gas steps per particle step. More than 1 needs `stiff` coupling and evolving gas."),
+        "Gas steps per particle step. More than 1 needs evolving gas, and cannot have `paper` coupling."),
 ];
 
 const TIME: &[Key] = &[

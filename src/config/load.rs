@@ -62,17 +62,25 @@ impl Config {
     /// The first key whose meaning differs from an earlier [`Config::text`], apart from those that
     /// a resumed run may change: its end, its blocks, and when and whether output is written.
     pub fn changed_physics(&self, earlier_text: &str) -> Result<Option<String>> {
-        self.changed_since(earlier_text, None)
+        self.changed_since(earlier_text, None, false)
     }
 
     /// The same for the run in a folder. Of a file that has moved, its kept copy stands in, or else this config's.
-    pub(crate) fn changed_since(&self, earlier_text: &str, run: Option<&Path>) -> Result<Option<String>> {
+    pub(crate) fn changed_since(
+        &self,
+        earlier_text: &str,
+        run: Option<&Path>,
+        has_earlier_scheme: bool,
+    ) -> Result<Option<String>> {
         let stand_in = |key: &str| {
             let kept = run.map(|run| kept_inputs(run).join(key)).filter(|path| path.is_file());
             kept.or_else(|| Some(self.inputs.iter().find(|input| input.key == key)?.path.clone()))
         };
         let source = Source::parse("the run's config.toml", earlier_text, &[])?;
         let mut earlier = Self::read(&self.name, source, Path::new(""), &stand_in)?;
+        if has_earlier_scheme {
+            earlier = earlier.with(&earlier.earlier_scheme()?)?;
+        }
         if let (Some(now), Some(then)) = (&self.setup.start_from, &mut earlier.setup.start_from)
             && have_same_bytes(now, then)
         {
@@ -82,7 +90,12 @@ impl Config {
         Ok(released.and_then(|()| changes::extensions(self, &earlier)).err())
     }
 
-    fn read(name: &str, source: Source, folder: &Path, stand_in: &dyn Fn(&str) -> Option<PathBuf>) -> Result<Self> {
+    pub(super) fn read(
+        name: &str,
+        source: Source,
+        folder: &Path,
+        stand_in: &dyn Fn(&str) -> Option<PathBuf>,
+    ) -> Result<Self> {
         let source = Rc::new(source);
         let mut document = source.edited()?;
         let inputs = inputs::anchor(&Node::root(source.clone(), document.as_item())?, folder, stand_in, &mut document)?;

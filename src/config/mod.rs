@@ -5,6 +5,7 @@
 
 mod changes;
 mod constants;
+mod earlier;
 mod extensions;
 mod inputs;
 mod keys;

@@ -106,17 +106,16 @@ fn section(path: &str, table: &Key) -> String {
 }
 
 fn presets() -> String {
-    let row = |preset: Option<Preset>| {
+    let row = |&preset: &Preset| {
         let choices = preset_choices(preset);
         let cadence = match choices.cadence {
             Cadence::Auto => "auto".to_string(),
             Cadence::Every(steps) => steps.to_string(),
         };
         let method = [choices.integrator.word(), choices.reconstruction.word(), choices.riemann.word()].join(" | ");
-        let name = preset.map_or("none", Word::word);
-        format!("| {name} | {method} | {} | {} | {cadence} |\n", choices.coupling.word(), choices.sharpen)
+        format!("| {} | {method} | {} | {} | {cadence} |\n", preset.word(), choices.coupling.word(), choices.sharpen)
     };
-    [None].into_iter().chain(Preset::VALUES.iter().copied().map(Some)).map(row).collect()
+    Preset::VALUES.iter().map(row).collect()
 }
 
 fn courant() -> String {

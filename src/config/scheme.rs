@@ -37,7 +37,16 @@ pub enum Weights {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coupling {
     Stiff,
+    /// The solve of [`Coupling::Stiff`] without its corrections for heavy dust, tight dust and sound.
+    Lumped,
     Paper,
+}
+
+impl Coupling {
+    /// Whether the gas feels the dust as an inertia and an impulse.
+    pub fn is_implicit(self) -> bool {
+        self != Self::Paper
+    }
 }
 
 /// Gas steps per particle step.

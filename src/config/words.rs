@@ -31,9 +31,10 @@ pub(crate) use words;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Preset {
+    Accurate,
+    SecondOrder,
     PaperRk2,
     PaperCtu,
-    Accurate,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,9 +90,10 @@ words!(Reconstruction: Linear = "linear", Ppm = "ppm", FifthOrder = "fifth_order
 words!(Riemann: Hll = "hll", Hllc = "hllc", LowMach = "low_mach");
 words!(Pusher: Exponential = "exponential", SemiImplicit = "semi_implicit");
 words!(Weights: Tsc = "tsc", Cic = "cic", Volume = "volume");
-words!(Coupling: Stiff = "stiff", Paper = "paper");
+words!(Coupling: Stiff = "stiff", Lumped = "lumped", Paper = "paper");
 words!(Reduction: Sum = "sum", Mean = "mean", Min = "min", Max = "max");
-words!(Preset: PaperRk2 = "paper_rk2", PaperCtu = "paper_ctu", Accurate = "accurate");
+words!(Preset: Accurate = "accurate", SecondOrder = "second_order", PaperRk2 = "paper_rk2",
+    PaperCtu = "paper_ctu");
 words!(DragLaw: Epstein = "epstein", Stokes = "stokes", Supersonic = "supersonic");
 words!(Layout: Lattice = "lattice", Random = "random");
 words!(FromSnapshot: AsIs = "as_is", Rescaled = "rescaled", No = "no");

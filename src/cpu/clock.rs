@@ -1,6 +1,7 @@
 //! Chooses each step and cycle.
 
 use crate::config::GasMode;
+use crate::solver::heavy::{FORESIGHT, HEAVY, HEAVY_BRAKE, heaviest};
 use crate::solver::{DUST_COURANT, Model, StepRule};
 use crate::state::Clock;
 
@@ -33,6 +34,8 @@ pub fn advance(clock: &mut Clock, model: &Model) {
         return;
     }
     if starts_cycle {
+        // Stiff drag is as inert in a short cycle as in a long one.
+        clock.loading = model.loading_at(heaviest(clock, FORESIGHT * remaining.max(clock.dt)), steps == 1.0);
         clock.time =
             if remaining >= left { clock.schedule.stop_time } else { clock.time.after(remaining / clock.unit) };
         (clock.previous_span, clock.span) = (clock.span, remaining);
@@ -45,6 +48,10 @@ pub fn advance(clock: &mut Clock, model: &Model) {
     clock.step += 1;
 }
 
+pub fn judge_loading(clock: &mut Clock, model: &Model) {
+    clock.loading = clock.loading.min(model.loading_found(clock));
+}
+
 /// The next cycle's number of gas steps, and its length.
 fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
     let peaks = &clock.peaks;
@@ -54,15 +61,21 @@ fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
         let [drag, loading] = [peaks.drag_rate, peaks.loading_rate].map(f64::from);
         let settling = StepRule::SETTLING / (f64::from(clock.step.max(1)) * gas_step);
         let ringing = (loading / StepRule::CYCLE_RINGING).sqrt() * drag.max(settling).sqrt();
+        let loading_pace = match rule.most_heaviness {
+            Some(most) => 0.5 * loading / most,
+            None => (loading / StepRule::CYCLE_LOADING).min(ringing),
+        };
         let pace = (dust_rate / StepRule::CYCLE_CELLS)
             .max(drag / StepRule::CYCLE_DRAG)
-            .max((loading / StepRule::CYCLE_LOADING).min(ringing))
+            .max(loading_pace)
             .max(rule.orbital_frequency / StepRule::CYCLE_ORBIT);
         steps = (1.0 / (pace * gas_step)).floor().clamp(1.0, steps);
     }
     let mut span = steps * gas_step;
     if rule.fixed_step.is_none() {
-        span = span.min(DUST_COURANT / dust_rate).min(rule.longest_span);
+        let heaviness = if rule.most_heaviness.is_some() { f64::from(heaviest(clock, span)) } else { 0.0 };
+        let slowing = 1.0 + HEAVY_BRAKE * (heaviness / HEAVY[0]).min(1.0);
+        span = span.min(DUST_COURANT / (dust_rate * slowing)).min(rule.longest_span);
     }
     let left = clock.schedule.stop_time.since(clock.time) * clock.unit;
     if left <= span * (1.0 + SNAP) {

@@ -19,7 +19,7 @@ mod tally;
 mod team;
 
 pub use backend::Twin;
-pub(crate) use dust::BYTES_PER_PARTICLE;
+pub(crate) use dust::Dust;
 
 use crate::solver::{BlockLimits, Model};
 
@@ -42,7 +42,7 @@ pub fn memory_needed(model: &Model) -> u64 {
     let ghosts = model.layout.padded_count() - model.setup.grid.cell_count() / model.layout.block_count();
     let per_block = (fields * 4 * model.layout.padded_count() + model.tables.len + 14 * ghosts) * size_of::<f64>();
     let scratch = model.whole_scratch_length() * 2 * size_of::<f64>();
-    (model.layout.block_count() * per_block + scratch + model.particle_count() * BYTES_PER_PARTICLE) as u64
+    (model.layout.block_count() * per_block + scratch + model.particle_count() * Dust::bytes_per_particle(model)) as u64
 }
 
 pub(crate) use patch::{Cell, Context, Fields, Parts, stepped};

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::sync::RwLock;
 
+use fearless_simd::f64x4;
 use num_complex::Complex64;
 
 use super::axes::AxisMap;
@@ -105,6 +106,16 @@ impl Store {
         cells
     }
 
+    /// Eight cells of an interleaved store.
+    #[inline(always)]
+    pub fn load_interleaved<S: Simd>(&self, simd: S, index: usize) -> Vec4<S> {
+        let (cells, mut quads) = (&self.values.as_chunks().0[index..index + WIDTH], [f64x4::splat(simd, 0.0); WIDTH]);
+        for lane in 0..WIDTH {
+            quads[lane] = f64x4::load_array_ref(simd, &cells[lane]);
+        }
+        Vec4::from_quads(quads)
+    }
+
     /// Starts to bring eight cells of a store in planes into cache, if it has them.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
@@ -184,7 +195,7 @@ impl Patch {
         let mut tables = model.tables.values(&model.setup, &model.background, &model.layout, &block);
         tables.resize(tables.len() + SLACK, 0.0);
         let store = |field| {
-            if matches!(field, Field::Seen | Field::Response)
+            if matches!(field, Field::Seen | Field::Response | Field::Flow | Field::RingFlow(_))
                 || matches!(model.declared.role_of(field), Some(Role::DustAcceleration | Role::Sound))
             {
                 Store::interleaved(cells)
@@ -197,7 +208,7 @@ impl Patch {
             tables,
             fields: Fields(model.fields().into_iter().map(|field| (field, store(field))).collect(), Store::default()),
             sums: Aligned::zeros(if model.has_dust() { 4 * (cells + SLACK) } else { 0 }),
-            dust: Dust::default(),
+            dust: Dust::new(model),
         }
     }
 }
@@ -297,6 +308,18 @@ impl<'a> Context<'a> {
             Slot::Stored { origin, strides } => {
                 let at = (origin + cell[0] * strides[0] + cell[1] * strides[1] + cell[2] * strides[2]) as usize;
                 if strides[0] == 0 { splat(simd, self.tables[at]) } else { load(simd, self.tables, at) }
+            }
+        }
+    }
+
+    /// For eight cells anywhere in the block or its ghosts.
+    #[inline(always)]
+    pub fn table_at<S: Simd>(&self, table: Table, k: usize, cells: Vec3<S>) -> Lanes<S> {
+        match self.model.tables.slot(table, k) {
+            Slot::Constant(value) => splat(cells[0].simd, value),
+            Slot::Stored { origin, strides: [x, y, z] } => {
+                let at = cells[0] * x as f64 + cells[1] * y as f64 + cells[2] * z as f64 + origin as f64;
+                gather(at.simd, self.tables, indices(at))
             }
         }
     }

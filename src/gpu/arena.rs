@@ -31,7 +31,8 @@ impl Arenas {
                 (Some(Role::GasAcceleration | Role::GasForce | Role::Energy), _) => Arena::Extras,
                 (Some(Role::DustAcceleration | Role::Sound), _) => Arena::Views,
                 (None, Field::Drag | Field::Viscous | Field::EdgeFlux | Field::Cross(_)) => Arena::Extras,
-                (None, Field::Seen | Field::Response) => Arena::Views,
+                (None, Field::Start | Field::MeanChange | Field::Crossed) => Arena::Extras,
+                (None, Field::Seen | Field::Response | Field::Flow | Field::RingFlow(_)) => Arena::Views,
                 _ => Arena::Alone(field),
             };
             let before = places.iter().filter(|(_, other, _)| *other == arena).count();

@@ -9,6 +9,7 @@ use super::arena::{Arena, Arenas};
 use super::codec::Codec;
 use super::halo::{Links, mail_slots};
 use super::layout::{CLOCK_BYTES, PEAK_BYTES};
+use super::operation::Column;
 use super::prelude::shared_tables;
 use super::queue::Queue;
 use super::sizes::{CHUNK, migrant_slots, sort_chunks};
@@ -26,6 +27,8 @@ pub struct Particles {
     pub motions: Buffer,
     pub payloads: Buffer,
     pub tags: Buffer,
+    /// All but empty unless the dust may be tight.
+    pub openings: Buffer,
     pub order: Buffer,
     pub capacity: usize,
 }
@@ -39,15 +42,25 @@ impl Particles {
             motions: column(quad)?,
             payloads: column(quad)?,
             tags: column(codec.tag_bytes())?,
+            openings: column(if codec.has_openings { quad } else { 0 })?,
             order: column(4)?,
             capacity,
         })
     }
 
     /// In the order of [`Codec::write_particles`], each with its bytes a particle.
-    pub fn columns(&self, codec: Codec) -> [(&Buffer, usize); 4] {
-        let quad = codec.quad_bytes();
-        [(&self.places, quad), (&self.motions, quad), (&self.payloads, quad), (&self.tags, codec.tag_bytes())]
+    pub fn columns(&self, codec: Codec) -> [(&Buffer, usize); 5] {
+        let [places, motions, tags, openings] = Column::ALL.map(|column| self.column(codec, column));
+        [places, motions, (&self.payloads, codec.quad_bytes()), tags, openings]
+    }
+
+    pub fn column(&self, codec: Codec, column: Column) -> (&Buffer, usize) {
+        match column {
+            Column::Places => (&self.places, codec.quad_bytes()),
+            Column::Motions => (&self.motions, codec.quad_bytes()),
+            Column::Tags => (&self.tags, codec.tag_bytes()),
+            Column::Openings => (&self.openings, if codec.has_openings { codec.quad_bytes() } else { 0 }),
+        }
     }
 
     /// Room for a block's first particles. One that can gain more gets some spare.
@@ -175,15 +188,15 @@ impl Shared {
 impl Gpu {
     /// Bytes for the whole state, over all ranks.
     pub fn memory_needed(&self, model: &Model) -> u64 {
-        let codec = Codec { precision: self.options.precision, shape: model.layout.shape };
+        let codec = Codec::new(model, self.options.precision);
         let (blocks, cells) = (model.layout.block_count(), model.layout.padded_count());
         let quads: usize = Arenas::new(model).sizes().map(|(_, quads)| quads).sum();
         // A ghost has a link at either end for the fill and for the fold, and a slot in the mail.
         let halo = (cells - model.setup.grid.cell_count() / blocks) * if blocks > 1 { 48 } else { 16 };
         let per_block =
             quads * codec.quad_bytes() + sums_bytes(model) + model.tables.len * codec.precision.bytes() + halo;
-        let particles =
-            Particles::capacity_for(model, model.particle_count()) * (3 * codec.quad_bytes() + codec.tag_bytes() + 4);
+        let particles = Particles::capacity_for(model, model.particle_count())
+            * (codec.particle_quads() * codec.quad_bytes() + codec.tag_bytes() + 4);
         let lists: usize =
             model.declared.lists.iter().map(|list| list.length).sum::<usize>() + 2 * model.whole_scratch_length();
         (blocks * per_block

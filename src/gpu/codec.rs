@@ -2,8 +2,8 @@
 
 use super::layout::{CLOCK_BYTES, DeviceClock};
 use super::words::{Reader, Writer};
-use crate::solver::{GasAccount, Losses, Migrant, Precision};
-use crate::state::{Clock, Particle, Peaks, Quad, SplitTime};
+use crate::solver::{GasAccount, Losses, Migrant, Model, Precision};
+use crate::state::{Clock, Loading, Particle, Peaks, Quad, SplitTime};
 
 /// Cells beyond either radial end that a particle's cell number can name.
 pub const CELL_MARGIN: i64 = 4;
@@ -32,9 +32,20 @@ pub struct Codec {
     pub precision: Precision,
     /// Of the whole grid.
     pub shape: [i64; 3],
+    /// Whether particles keep a [`Migrant::opening`].
+    pub has_openings: bool,
 }
 
 impl Codec {
+    pub fn new(model: &Model, precision: Precision) -> Self {
+        Self { precision, shape: model.layout.shape, has_openings: model.follows_fluxes() }
+    }
+
+    /// Quads that a particle keeps, beside its tag.
+    pub fn particle_quads(self) -> usize {
+        3 + usize::from(self.has_openings)
+    }
+
     pub fn writer(self) -> Writer {
         Writer { precision: self.precision, bytes: Vec::new() }
     }
@@ -51,9 +62,9 @@ impl Codec {
         8 + self.precision.bytes()
     }
 
-    /// Three quads and a tag, padded to a fourth.
+    /// Those quads, and the tag padded to another.
     pub fn migrant_bytes(self) -> usize {
-        4 * self.quad_bytes()
+        (self.particle_quads() + 1) * self.quad_bytes()
     }
 
     pub fn write_reals(self, values: &[f64]) -> Vec<u8> {
@@ -66,10 +77,10 @@ impl Codec {
         bytes.chunks_exact(self.quad_bytes()).map(|quad| self.reader(quad).quad()).collect()
     }
 
-    /// The places, motions, payloads and tags.
-    pub fn write_particles(self, migrants: &[Migrant]) -> [Vec<u8>; 4] {
-        let [mut places, mut motions, mut payloads, mut tags] = [(); 4].map(|()| self.writer());
-        for Migrant { particle, follow, payload } in migrants {
+    /// The places, motions, payloads, tags and openings.
+    pub fn write_particles(self, migrants: &[Migrant]) -> [Vec<u8>; 5] {
+        let [mut places, mut motions, mut payloads, mut tags, mut openings] = [(); 5].map(|()| self.writer());
+        for Migrant { particle, follow, payload, opening } in migrants {
             let [i, j, k] = particle.grid_cell();
             let number = (i + CELL_MARGIN + (self.shape[0] + 2 * CELL_MARGIN) * (j + self.shape[1] * k)) as u32;
             match self.precision {
@@ -79,9 +90,10 @@ impl Codec {
             particle.offset.iter().for_each(|&part| places.fraction(part));
             particle.momentum.iter().chain([&particle.mass]).for_each(|&value| motions.real(value));
             payload.iter().for_each(|&value| payloads.real(value));
+            opening.iter().filter(|_| self.has_openings).for_each(|&value| openings.real(value));
             tags.word(particle.id as u32).word((particle.id >> 32) as u32 | particle.species << 24).real(*follow);
         }
-        [places, motions, payloads, tags].map(|writer| writer.bytes)
+        [places, motions, payloads, tags, openings].map(|writer| writer.bytes)
     }
 
     /// `None` for a vacant place.
@@ -106,8 +118,10 @@ impl Codec {
 
     pub fn read_migrants(self, bytes: &[u8]) -> Vec<Migrant> {
         let read = |record: &[u8]| {
-            let [place, motion, payload, tag] = [0, 1, 2, 3].map(|k| &record[k * self.quad_bytes()..]);
-            Some(Migrant { payload: self.reader(payload).quad(), ..self.read_particle(place, motion, tag)? })
+            let [place, motion, payload, opening, tag] =
+                [0, 1, 2, 3, self.particle_quads()].map(|k| &record[k * self.quad_bytes()..]);
+            let opening = if self.has_openings { self.reader(opening).quad() } else { [0.0; 4] };
+            Some(Migrant { payload: self.reader(payload).quad(), opening, ..self.read_particle(place, motion, tag)? })
         };
         bytes.chunks_exact(self.migrant_bytes()).filter_map(read).collect()
     }
@@ -133,6 +147,8 @@ impl Codec {
             starts_cycle: clock.starts_cycle.into(),
             has_collapsed: clock.has_collapsed.into(),
             is_stalled: 0,
+            loading: clock.loading as u32,
+            most_loading: schedule.most_loading as u32,
         };
         held.write(&mut writer);
         writer.bytes
@@ -160,6 +176,7 @@ impl Codec {
             is_running: held.is_running != 0,
             starts_cycle: held.starts_cycle != 0,
             has_collapsed: held.has_collapsed != 0,
+            loading: Loading::ALL.get(held.loading as usize).copied().unwrap_or_default(),
             step,
             dt,
             span,

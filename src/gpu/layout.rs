@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::assemble::Prelude;
 use super::words::{Reader, Writer};
+use crate::solver::Gate;
 use crate::state::Peaks;
 
 macro_rules! device_clock {
@@ -47,6 +48,8 @@ device_clock! {
     starts_cycle: u32 as "u32" by word,
     has_collapsed: u32 as "u32" by word,
     is_stalled: u32 as "u32" by word,
+    loading: u32 as "u32" by word,
+    most_loading: u32 as "u32" by word,
 }
 
 /// After the peaks in their buffer, each with its words: the count and the mass of the particles that have left, then
@@ -63,6 +66,17 @@ pub const CLOCK_BYTES: u64 = 112;
 pub const LOSS_START: u64 = bytes_before(0);
 pub const ACCOUNT_START: u64 = bytes_before(1);
 pub const PEAK_BYTES: u64 = bytes_before(BOOKS.len());
+
+/// As the clock kernel reads a gate: the bit of the steps that it opens in, and the least loading. None is always open.
+pub fn gate_words(gate: Gate) -> Option<[u32; 2]> {
+    let bit = match gate {
+        Gate::Step => 0,
+        Gate::CycleStart | Gate::LoadedStart(_) => 1,
+        Gate::CycleEnd | Gate::LoadedEnd(_) => 2,
+        Gate::Open => return None,
+    };
+    Some([bit, gate.loading() as u32])
+}
 
 /// The place of each peak is found by planting it, so that it follows [`Peaks::to_words`].
 pub fn describe(prelude: &mut Prelude) {

@@ -21,10 +21,16 @@ pub enum Column {
     Places,
     Motions,
     Tags,
+    Openings,
 }
 
 impl Column {
-    pub const ALL: [Self; 3] = [Self::Places, Self::Motions, Self::Tags];
+    pub const ALL: [Self; 4] = [Self::Places, Self::Motions, Self::Tags, Self::Openings];
+
+    /// Those that a run has, in the order of the sort.
+    pub fn of(model: &Model) -> &'static [Self] {
+        &Self::ALL[..3 + usize::from(model.follows_fluxes())]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

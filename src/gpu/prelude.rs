@@ -9,14 +9,13 @@ use super::orbit;
 use crate::config::{Coupling, GasMode, Integrator, Pusher, Reconstruction, Riemann, Weights};
 use crate::formula::{Program, wgsl_number};
 use crate::mesh::{Boundary, Geometry, MAP_MARGIN, Spacing};
-use crate::solver::refinement::{COARSE, HEAVY};
+use crate::solver::heavy::{COARSE, DAMPING, FAST, FORESIGHT, HEAVIEST, HEAVY, HEAVY_BRAKE};
+use crate::solver::tight::{LEAST_TIGHT, MOST_CARRIED, TIGHT};
 use crate::solver::{
     DUST_COURANT, Entry, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table,
 };
-use crate::state::{Clock, SPIN_MARGIN};
+use crate::state::{Clock, Loading, SPIN_MARGIN};
 
-/// Follows those of [`Gate`](crate::solver::Gate) that the clock may shut.
-pub const REFINING_GATE: u32 = 3;
 /// Launches of more workgroups than this take several rows.
 pub const ROW_GROUPS: u32 = 1 << 15;
 
@@ -57,6 +56,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     grid(&mut prelude, model);
     physics(&mut prelude, model);
     scheme(&mut prelude, model);
+    heavy_and_tight_dust(&mut prelude, model);
     timing(&mut prelude, model, clock);
     prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
     tables(&mut prelude, model);
@@ -178,10 +178,40 @@ fn scheme(prelude: &mut Prelude, model: &Model) {
         .set("IS_CIC", scheme.weights == Weights::Cic)
         .set("IS_VOLUME_WEIGHTED", scheme.weights == Weights::Volume)
         .set("IS_SHARPENED", scheme.sharpen)
+        .set("IS_IMPLICIT", scheme.coupling.is_implicit())
         .set("IS_STIFF", scheme.coupling == Coupling::Stiff)
+        .set("FILTERS_DRAG", model.filters_drag())
+        .set("FOLLOWS_SOUND", model.follows_sound())
+        .set("GATHERS_VELOCITY", model.gathers_velocity())
         .set("DUST_FOLLOWS_GAS", model.dust_follows_gas())
         .set("HAS_ORBITAL_ADVECTION", scheme.orbital_advection)
         .set("SHIFTS_RINGS", model.setup.shifts_rings());
+}
+
+fn heavy_and_tight_dust(prelude: &mut Prelude, model: &Model) {
+    let steps = |point: i64| [point % 4, point / 4 % 4, point / 16];
+    let is_flow_point = |&point: &i64| {
+        let is_on_grid = steps(point).iter().zip(&model.setup.grid.axes).all(|(&step, axis)| axis.active || step == 0);
+        is_on_grid && steps(point).iter().filter(|&&step| step == 3).count() < 2
+    };
+    prelude
+        .reals("HEAVY", &HEAVY)
+        .real("HEAVIEST", HEAVIEST.into())
+        .real("FORESIGHT", FORESIGHT)
+        .real("HEAVY_BRAKE", HEAVY_BRAKE)
+        .reals("DAMPING", &DAMPING)
+        .real("FAST", FAST)
+        .real("COARSE", COARSE.into())
+        .reals("ONE_STEP_BOUNDS", &model.loading_bounds(true).map(f64::from))
+        .reals("LONG_CYCLE_BOUNDS", &model.loading_bounds(false).map(f64::from))
+        .unsigned("REFITTED", Loading::Refitted as u32)
+        .unsigned("REFINED", Loading::Refined as u32)
+        .set("FOLLOWS_FLUXES", model.follows_fluxes())
+        .reals("TIGHT", &TIGHT)
+        .real("LEAST_TIGHT", LEAST_TIGHT)
+        .real("MOST_CARRIED", MOST_CARRIED)
+        .real("LONGEST_CROSSING", if model.follows_fluxes() { model.longest_crossing() } else { 1.0 })
+        .list("FLOW_POINTS", (0..64).filter(is_flow_point));
 }
 
 fn frequency(per_time: f64, time_unit: f64) -> String {
@@ -207,9 +237,6 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .reals("CYCLE_LIMITS", &[StepRule::CYCLE_CELLS, StepRule::CYCLE_DRAG, StepRule::CYCLE_LOADING])
         .real("SETTLING", StepRule::SETTLING)
         .real("CYCLE_RINGING", StepRule::CYCLE_RINGING)
-        .real("COARSE", COARSE.into())
-        .real("HEAVY", HEAVY.into())
-        .unsigned("REFINING_GATE", REFINING_GATE)
         .real("ORBIT_PACE", rule.orbital_frequency / StepRule::CYCLE_ORBIT)
         .real("LONGEST_SPAN", rule.longest_span)
         .real("DUST_COURANT", DUST_COURANT);

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::solver::Counters;
 
 /// Distinct pairs of gate and size among a step's dispatches, at most: those common to all blocks, and a block's own.
-const LAUNCHES: [usize; 2] = [96, 32];
+const LAUNCHES: [usize; 2] = [128, 56];
 const LAUNCH_BYTES: u64 = 16;
 
 pub struct Dispatch<'a> {
@@ -21,8 +21,8 @@ pub struct Dispatch<'a> {
     pub pipeline: &'a wgpu::ComputePipeline,
     pub bindings: &'a wgpu::BindGroup,
     pub groups: usize,
-    /// Its bit in the clock kernel, if that may shut it.
-    pub gate: Option<u32>,
+    /// Its words in the clock kernel, if that may shut it.
+    pub gate: Option<[u32; 2]>,
 }
 
 pub struct Queue {
@@ -129,7 +129,8 @@ impl Queue {
         }
         self.counters.dispatches += 1;
         let groups = dispatch.groups as u32;
-        let launch = [groups.min(ROW_GROUPS), groups.div_ceil(ROW_GROUPS), dispatch.gate.unwrap_or(0), 0];
+        let [steps, loading] = dispatch.gate.unwrap_or_default();
+        let launch = [groups.min(ROW_GROUPS), groups.div_ceil(ROW_GROUPS), steps, loading];
         let offset = dispatch.gate.map(|_| self.launch_offset(launch));
         let arguments = self.groups.clone();
         let record = |pass: &mut wgpu::ComputePass| {

@@ -8,9 +8,9 @@ use super::sizes::{
     CHUNK, THREADS, TILE_THREADS, largest_block, migrant_slots, sort_chunks, strip_and_tile, tile_particles,
 };
 use crate::config::{Coupling, Integrator, Reconstruction};
-use crate::solver::refinement::WEIGHTS;
+use crate::solver::heavy::{SECOND_DEPOSIT, WEIGHTS};
 use crate::solver::{
-    EnergyPass, Exchange, Field, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject,
+    EnergyPass, Exchange, Field, Half, Kernel, Model, Moment, Over, Pass, Push, Remap, Role, Stage, StageKind, Subject,
     Tally, View, WORK_DEPOSIT,
 };
 use crate::state::Deposit;
@@ -44,12 +44,13 @@ pub struct Recipe {
 
 /// What a pass over the particles loads their payloads with.
 #[derive(Clone, Copy)]
-enum Loading {
+enum Payload {
     Census,
     TakenResponse,
     TakenPull,
     KickWork,
     FollowWork,
+    Refit,
 }
 
 struct Builder<'a> {
@@ -98,7 +99,7 @@ impl Builder<'_> {
     }
 
     fn kernel(mut self, kernel: Kernel) -> Recipe {
-        use Field::{Drag, EdgeFlux, Gas, Load, Response, Seen, StageA, Start, Viscous};
+        use Field::{Crossed, Drag, EdgeFlux, Flow, Gas, Load, MeanChange, Response, Seen, StageA, Start, Viscous};
         let scheme = &self.model.setup.scheme;
         self.prelude.set("IS_MEAN", kernel == Kernel::View(View::Mean));
         match kernel {
@@ -126,15 +127,15 @@ impl Builder<'_> {
             }
             Kernel::Respond => self.over_cells(
                 ("grid/view", "respond"),
-                &[("field", Gas), ("other", Start), ("load", Load), ("out", Response)],
+                &[("field", Gas), ("other", MeanChange), ("loaded_gas", Start), ("load", Load), ("out", Response)],
                 1,
             ),
             Kernel::Push(push) => {
                 self.prelude.set("IS_KICK", push == Push::Kick).set("IS_ESTIMATE", push == Push::Estimate);
                 self.prelude.unsigned("DEPOSIT", push.deposit() as u32).reals("MOMENT", &Moment::MIDDLE.0);
-                self.push("push", Loading::Census)
+                self.push("push", Payload::Census)
             }
-            Kernel::Census => self.load_payloads(Loading::Census, Deposit::Census),
+            Kernel::Census => self.load_payloads(Payload::Census, Deposit::Census),
             Kernel::Scatter(deposit) => self.scatter(deposit, Scatter::Direct),
             Kernel::Resolve(deposit) => {
                 let takes_back = deposit == Deposit::Drag
@@ -143,42 +144,70 @@ impl Builder<'_> {
                 self.prelude
                     .unsigned("DEPOSIT", deposit as u32)
                     .set("IS_CENSUS", deposit == Deposit::Census)
+                    .set("IS_REFITTED", deposit == SECOND_DEPOSIT && scheme.coupling.is_implicit())
                     .set("TAKES_BACK_ESTIMATE", takes_back);
                 let out = match deposit {
                     Deposit::Census => StageA,
-                    _ if scheme.sharpen => Load,
+                    _ if self.model.filters_drag() => Load,
                     _ => Drag,
                 };
                 self.over_cells(("grid/resolve", "resolve"), &[("field", Gas), ("out", out)], 0)
             }
-            Kernel::Sharpen => {
-                self.prelude.set("IS_CENSUS", false).set("TAKES_BACK_ESTIMATE", false);
-                self.over_cells(("grid/resolve", "sharpen"), &[("field", Gas), ("load", Load), ("out", Drag)], 0)
+            Kernel::FilterDrag => self.over_cells(
+                ("grid/resolve", "filter_drag"),
+                &[("loaded_gas", Gas), ("load", Load), ("out", Drag)],
+                0,
+            ),
+            Kernel::ViewHeaviness => {
+                let fields = [("loaded_gas", Gas), ("load", Load), ("response", Response)];
+                self.over_cells(("grid/heavy", "view_heaviness"), &fields, 1)
+            }
+            Kernel::Damp => {
+                let fields = [("loaded_gas", Gas), ("load", Load), ("out", StageA), ("response", Response)];
+                self.over_cells(("grid/damp", "damp"), &fields, 0)
+            }
+            Kernel::ViewFlow => self.over_cells(
+                ("grid/flow", "view_flow"),
+                &[("first_gas", Start), ("crossed", Crossed), ("out", Flow)],
+                3,
+            ),
+            Kernel::ViewRingFlow(half) => {
+                self.prelude.set("IS_FIRST", half == Half::First);
+                self.over_cells(("gas/shift", "view_ring_flow"), &[("field", Gas), ("out", Field::RingFlow(half))], 0)
             }
         }
     }
 
-    fn push(mut self, entry: &'static str, loading: Loading) -> Recipe {
+    fn push(mut self, entry: &'static str, payload: Payload) -> Recipe {
         let arenas = Arenas::new(self.model);
         self.prelude
-            .set("LOADING", loading as u32)
-            .set("CENSUS", Loading::Census as u32)
-            .set("TAKEN_RESPONSE", Loading::TakenResponse as u32)
-            .set("KICK_WORK", Loading::KickWork as u32)
-            .set("FOLLOW_WORK", Loading::FollowWork as u32)
+            .set("LOADS", payload as u32)
+            .set("REFIT", Payload::Refit as u32)
+            .set("CENSUS", Payload::Census as u32)
+            .set("TAKEN_RESPONSE", Payload::TakenResponse as u32)
+            .set("KICK_WORK", Payload::KickWork as u32)
+            .set("FOLLOW_WORK", Payload::FollowWork as u32)
             .list("SOUNDS", starts(self.model, &arenas, Role::Sound))
             .set("READS_VIEWS", true)
             .set("SEEN", arenas.start(Field::Seen))
             .set("RESPONSE", arenas.start(Field::Response))
+            .set("FLOW", arenas.start(Field::Flow))
+            .set("FIRST_RING_FLOW", arenas.start(Field::RingFlow(Half::First)))
+            .set("SECOND_RING_FLOW", arenas.start(Field::RingFlow(Half::Second)))
             .list("DUST_PULLS", starts(self.model, &arenas, Role::DustAcceleration))
             .set("SHARED_VIEW", arenas.filled(Arena::Views));
         self.over_particles(("dust/push", entry), 8)
     }
 
-    fn load_payloads(mut self, loading: Loading, deposit: Deposit) -> Recipe {
-        self.prelude.set("IS_KICK", false).set("IS_ESTIMATE", false).unsigned("DEPOSIT", deposit as u32);
-        self.prelude.reals("MOMENT", &Moment::MIDDLE.0);
-        self.push("load_payloads", loading)
+    fn load_payloads(mut self, payload: Payload, deposit: Deposit) -> Recipe {
+        self.prelude.unsigned("DEPOSIT", deposit as u32);
+        self.beside_push("load_payloads", payload)
+    }
+
+    /// Another entry point of the push's shader.
+    fn beside_push(mut self, entry: &'static str, payload: Payload) -> Recipe {
+        self.prelude.set("IS_KICK", false).set("IS_ESTIMATE", false).reals("MOMENT", &Moment::MIDDLE.0);
+        self.push(entry, payload)
     }
 
     fn declared(mut self, number: usize, launch: usize) -> Recipe {
@@ -205,20 +234,24 @@ impl Builder<'_> {
         match pass {
             Pass::Declared(number) => self.declared(number, launch),
             Pass::DepositMass => self.over_particles(("dust/mass", "deposit_mass"), 4),
-            Pass::TakePull => self.load_payloads(Loading::TakenPull, Deposit::Drag),
-            Pass::BeginRefining | Pass::EndRefining => self.finish(("clock", "begin_refining"), &[], Extent::Items(1)),
-            Pass::TakeResponse => self.load_payloads(Loading::TakenResponse, Deposit::Estimate),
+            Pass::TakePull => self.load_payloads(Payload::TakenPull, Deposit::Drag),
+            Pass::JudgeLoading => self.finish(("clock", "judge_loading"), &[], Extent::Items(1)),
+            Pass::Refit { is_pulled } => {
+                self.prelude.set("IS_PULLED", is_pulled);
+                self.load_payloads(Payload::Refit, SECOND_DEPOSIT)
+            }
+            Pass::Carry { is_pulled } => {
+                self.prelude.set("IS_PULLED", is_pulled);
+                self.beside_push("carry", Payload::Census)
+            }
+            Pass::TakeResponse => self.load_payloads(Payload::TakenResponse, SECOND_DEPOSIT),
             Pass::Refine(number) => {
-                use Field::{Drag, Gas, Response, Start};
+                use Field::{Drag, Gas, Response};
                 self.prelude
-                    .unsigned("DEPOSIT", Deposit::Estimate as u32)
+                    .unsigned("DEPOSIT", SECOND_DEPOSIT as u32)
                     .set("IS_FIRST", number == 0)
                     .real("WEIGHT", WEIGHTS[number]);
-                self.over_cells(
-                    ("grid/refine", "refine"),
-                    &[("gas", Gas), ("start", Start), ("drag", Drag), ("response", Response)],
-                    0,
-                )
+                self.over_cells(("grid/refine", "refine"), &[("gas", Gas), ("drag", Drag), ("response", Response)], 0)
             }
             Pass::Weigh => {
                 self.per_thread = 16;
@@ -247,8 +280,8 @@ impl Builder<'_> {
                 let sounds = model.declared.with_role(Role::Sound).map(|field| ("out", field));
                 self.over_cells(("energy/view", "view_sound"), &Vec::from_iter(sounds.chain(fields)), i64::MAX)
             }
-            EnergyPass::KickWork => self.load_payloads(Loading::KickWork, WORK_DEPOSIT),
-            EnergyPass::FollowWork => self.load_payloads(Loading::FollowWork, WORK_DEPOSIT),
+            EnergyPass::KickWork => self.load_payloads(Payload::KickWork, WORK_DEPOSIT),
+            EnergyPass::FollowWork => self.load_payloads(Payload::FollowWork, WORK_DEPOSIT),
             EnergyPass::OpenLedger => self.over_cells(("energy/friction", "open_ledger"), &fields, 0),
             EnergyPass::CloseLedger => self.over_cells(("energy/friction", "close_ledger"), &fields, 0),
         }
@@ -273,6 +306,10 @@ impl Builder<'_> {
             .cell("MARCHES", marches)
             .set("STENCIL_REACH", reach)
             .set("DRAG", arenas.start(Field::Drag))
+            .set("OPENS_STEP", stage.state == Field::Gas)
+            .set("FIRST_GAS", arenas.start(Field::Start))
+            .set("MEAN_CHANGE", arenas.start(Field::MeanChange))
+            .set("CROSSED", arenas.start(Field::Crossed))
             .set("VISCOUS", arenas.start(Field::Viscous))
             .set("EDGE_FLUX", arenas.start(Field::EdgeFlux))
             .cell("ACROSS", [0, 1, 2].map(|a| arenas.start(Field::Cross(a)) as i64))
@@ -339,7 +376,7 @@ impl Builder<'_> {
 
     fn sort(mut self, entry: &'static str, column: Column) -> Recipe {
         self.prelude.unsigned("CHUNK", CHUNK).set("MOVES_PLACES", column == Column::Places);
-        self.prelude.set("MOVES_MOTIONS", column == Column::Motions).set("MOVES_TAGS", column == Column::Tags);
+        self.prelude.set("MOVES_TAGS", column == Column::Tags);
         let chunks = sort_chunks(self.model) + 1;
         match entry {
             "sum_chunks" => self.finish(("dust/sort", entry), &[], Extent::Items(chunks)),
@@ -403,6 +440,10 @@ impl Operation {
             .unsigned("DEPOSIT", 0)
             .set("IS_REMAP_LINEAR", false)
             .set("READS_VIEWS", false);
+        // For the entry points that share a file with the one that needs them.
+        for flag in ["IS_CENSUS", "IS_REFITTED", "TAKES_BACK_ESTIMATE", "IS_FIRST", "IS_PULLED"] {
+            prelude.set(flag, false);
+        }
         prelude.set("HAS_WIDE_ATOMICS", tuning.has_wide_atomics).cell("STRIP", strip).cell("TILE", tile);
         let builder = Builder { model, tuning, prelude, threads: THREADS, per_thread: 1 };
         let named = || tally.expect("a tally's operation is compiled with it");

@@ -3,7 +3,7 @@
 use super::operation::{Column, Operation, Scatter};
 use super::prelude::prelude;
 use super::recipe::Tuning;
-use crate::solver::{Model, Pass, Precision, Tallies, census, passes, plan};
+use crate::solver::{Model, Pass, Precision, Tallies, census, heaviest_plan, passes};
 use crate::state::Clock;
 
 /// The WGSL and the entry point of every shader that a run could use on any device.
@@ -18,14 +18,14 @@ pub fn shader_sources(model: &Model, precision: Precision) -> Vec<(String, &'sta
 #[doc(hidden)]
 pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, String, &'static str)> {
     let strategies = if precision == Precision::F32 { &Scatter::ALL[..] } else { &[Scatter::Direct] };
-    let tasks = plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
+    let tasks = heaviest_plan(model).into_iter().chain(model.has_dust().then(|| census(model)).into_iter().flatten());
     let mut operations = Operation::of_tasks(tasks.collect(), strategies);
     let passes = passes(model).into_iter().chain((0..model.declared.kernels.len()).map(Pass::Declared));
     operations.extend(passes.flat_map(|pass| Operation::of_pass(model, pass)).map(|(operation, _)| operation));
     if model.has_dust() {
         use Operation::{Admit, CountKeys, Emigrate, Immigrate, Pick, PlaceChunks, Recount, SumChunks};
         operations.extend([CountKeys, SumChunks, PlaceChunks, Recount, Emigrate, Admit, Immigrate, Pick]);
-        operations.extend(Column::ALL.into_iter().flat_map(|it| [Operation::Reorder(it), Operation::CopyBack(it)]));
+        operations.extend(Column::of(model).iter().flat_map(|&it| [Operation::Reorder(it), Operation::CopyBack(it)]));
     }
     let shared = prelude(model, precision, &Clock { unit: 1.0, ..Clock::default() });
     let tallies = Tallies::new(model);

@@ -82,6 +82,18 @@ impl Job {
         let (ranks, device) = (device.ranks(), &device.in_agreement());
         let console = if ranks.is_first() { console } else { Console::silent() };
         console.note(&format!("Running on {}", device.summary()));
+        let is_resumed = self.reuse == Reuse::Resume;
+        let overrides =
+            ranks.agree(if is_resumed { resume::first_method(&self.folder, &self.config) } else { Ok(Vec::new()) })?;
+        if overrides.is_empty() {
+            return self.load_and_run(device, console, attempt);
+        }
+        console.note(&format!("Keeping the method that the run began with: {}", overrides.join(", ")));
+        Self { config: self.config.with(&overrides)?, ..self.clone() }.load_and_run(device, console, attempt)
+    }
+
+    fn load_and_run(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
+        let ranks = device.ranks();
         let model =
             ranks.agree(Room::memory().check_grid(&self.config).and_then(|()| device.model_for(&self.config)))?;
         let warnings = [opening_warnings(&self.config, &model), device.doubts()].concat();

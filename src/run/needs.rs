@@ -113,7 +113,7 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
         + (size_of::<Particle>() as u64 + read_back) * block_particles
         + SnapshotWriter::BUFFER_BYTES.min(SnapshotWriter::bytes(cells, particles));
     let sorters = if device.gpu().is_some() { 0 } else { rayon::current_num_threads().min(model.layout.block_count()) };
-    let sorting = (sorters * cpu::BYTES_PER_PARTICLE) as u64 * block_particles;
+    let sorting = (sorters * cpu::Dust::bytes_per_particle(model)) as u64 * block_particles;
     // In f64, in the device's numbers, and in the driver's staging buffer.
     let tables = device.gpu().map_or(0, |_| model.tables.len * (8 + 2 * device.precision().bytes())) as u64;
     (stored + parcel).max(tables).max(sorting).max(writing).max(16 * cells)

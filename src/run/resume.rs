@@ -8,10 +8,28 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::output::{Checkpoint, Folder, Record, RunFile};
 
+/// The overrides that keep a run to its method, if it began under the defaults of an earlier release.
+///
+/// A checkpoint that cannot be read is passed over here, as [`choose`] reports it.
+pub(super) fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
+    let differs = |config: &Config, checkpoint: &Checkpoint| {
+        let key = config.changed_since(checkpoint.config_text(), Some(path), checkpoint.has_earlier_scheme());
+        key.map(|key| key.is_some_and(|key| key.starts_with("scheme.")))
+    };
+    let files = RunFile::list(path).unwrap_or_default().into_iter().rev();
+    let checkpoints = files.filter(|file| matches!(file, RunFile::Checkpoint(_)));
+    let mut opened = checkpoints.filter_map(|file| Checkpoint::open(&file.inside(path)).ok());
+    let Some(checkpoint) = opened.find(|checkpoint| differs(config, checkpoint) == Ok(true)) else {
+        return Ok(Vec::new());
+    };
+    let overrides = config.earlier_scheme()?;
+    Ok(if differs(&config.with(&overrides)?, &checkpoint)? { Vec::new() } else { overrides })
+}
+
 /// The step of the checkpoint to continue from; none to start from the beginning.
 pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
     let Some(step) = Checkpoint::first_sound(path, &folder.checkpoints(), |warning| console.warn(&warning))? else {
-        folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path))?;
+        folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path, false))?;
         if Record::had_checkpoint(path) {
             return Err(Error::input("the run's checkpoints are gone, and starting over would erase its results")
                 .at(path.display())
@@ -22,7 +40,7 @@ pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Co
         return Ok(None);
     };
     let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(path))?;
-    check_physics(config, checkpoint.config_text(), path)?;
+    check_physics(config, checkpoint.config_text(), path, checkpoint.has_earlier_scheme())?;
     let (time, reached) = (config.setup.time, checkpoint.bookmark().time);
     let passed = |key: &str, place: String| {
         Err(Error::input(format!("the run is already at {place}, past this end"))
@@ -38,8 +56,8 @@ pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Co
     Ok(Some(step))
 }
 
-fn check_physics(config: &Config, earlier_text: &str, run: &Path) -> Result<()> {
-    let Some(key) = config.changed_since(earlier_text, Some(run))? else { return Ok(()) };
+fn check_physics(config: &Config, earlier_text: &str, run: &Path, has_earlier_scheme: bool) -> Result<()> {
+    let Some(key) = config.changed_since(earlier_text, Some(run), has_earlier_scheme)? else { return Ok(()) };
     // A file's particles are compared as a list.
     let file = key.strip_suffix(".particles").map_or(key.clone(), |table| format!("{table}.file"));
     if let Some(input) = config.inputs.iter().find(|input| input.key == file) {

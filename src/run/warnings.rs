@@ -2,11 +2,14 @@
 
 use super::{Console, rounded};
 use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
-use crate::solver::refinement::{HEAVY, heaviest, is_worth_refining};
+use crate::solver::heavy::{HEAVY, HEAVY_BRAKE, heaviest};
 use crate::solver::{DUST_COURANT, Model, Simulation};
+use crate::state::Loading;
 
 /// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
 const STABLE_LOADING: f64 = 2.0;
+/// Past this K / rho, the drag on a clump is a quarter too high unless it is refined.
+const UNREFINED_HEAVINESS: f32 = 200.0;
 /// With slow sound: the change of the gas's density, and the Mach number against the slowed speed, past which the gas no
 /// longer acts as if it could not be squeezed.
 const MOST_STRAIN: [f64; 2] = [0.1, 0.7];
@@ -17,6 +20,7 @@ const DATED: &str = "at time ";
 const LONG_STEP: &str = "the fixed step is past the Courant limit";
 const LONG_FALL: &str = "the fixed step is too long for self-gravity";
 const LOST_LAPS: &str = "the fixed step is too long for output.displacement";
+const LONG_DRIFT: &str = "the fixed step is too long for heavy dust";
 const HEAVY_CLUMP: &str = "the drag on the densest clump may be a quarter too high, or more";
 const UNSTABLE_COUPLING: &str = "the `paper` coupling is in its unstable range";
 const GAS_GAINED: &str = "the gas's mass has more than doubled";
@@ -100,15 +104,19 @@ impl Watch {
             let detail = "a particle may cross half of a periodic axis in one cycle, and lose a lap; remove time.step";
             self.say(clock.now(), LOST_LAPS, detail);
         }
-        let is_wanted = setup.scheme.coupling == Coupling::Stiff && model.extensions.refines_drag != Some(false);
-        if is_wanted && heaviest(clock) > 4.0 * HEAVY && !(simulation.refines && is_worth_refining(clock)) {
-            let cure = match (is_worth_refining(clock), setup.scheme.sharpen) {
-                (false, _) => "use more particles, or a shorter step",
-                (true, false) => "set scheme.refine_drag = true",
-                (true, true) => "set scheme.refine_drag = true and scheme.sharpen = false",
-            };
-            let times = rounded(heaviest(clock).into());
-            let detail = format!("over a cycle its dust is {times} times as inert as its gas; {cure}");
+        let heaviness = heaviest(clock, clock.span);
+        let fastest = f64::from(clock.peaks.dust_rate.into_iter().fold(0.0, f32::max));
+        let allowed = DUST_COURANT / ((1.0 + HEAVY_BRAKE) * fastest);
+        let is_heavy = setup.scheme.coupling == Coupling::Stiff && f64::from(heaviness) > HEAVY[0];
+        if is_heavy && setup.time.step.is_some() && clock.span > 1.5 * allowed {
+            self.say(clock.now(), LONG_DRIFT, &format!("its speed allows {}; remove time.step", rounded(allowed)));
+        }
+        let is_refinable = model.most_loading() == Loading::Refined;
+        if is_refinable && heaviness > UNREFINED_HEAVINESS && model.loading_found(clock) < Loading::Refined {
+            let times = rounded(heaviness.into());
+            let detail = format!(
+                "over a cycle its dust is {times} times as inert as its gas; use more particles, or a shorter step"
+            );
             self.say(clock.now(), HEAVY_CLUMP, &detail);
         }
         let loading = f64::from(clock.peaks.loading_rate) * clock.dt;

@@ -58,6 +58,8 @@ pub struct Migrant {
     pub follow: f64,
     /// What it is about to deposit.
     pub payload: Quad,
+    /// If it is tight: its drag rate, and its momentum before the kick.
+    pub opening: Quad,
 }
 
 impl From<Particle> for Migrant {

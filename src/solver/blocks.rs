@@ -1,6 +1,7 @@
 //! Chooses the blocks, and shares them among the ranks.
 
 use super::Ranks;
+use super::tight::may_follow_fluxes;
 use super::workload::even_runs;
 use crate::config::{Integrator, Setup};
 use crate::error::{Error, Result};
@@ -35,9 +36,11 @@ pub fn choose(
     let grid = &setup.grid;
     let mut counts = setup.blocks.unwrap_or([1; 3]);
     // The fields that a stage takes from one buffer, the `pulls` of physics modules among them.
-    let flags = [setup.has_feedback(), setup.is_shear_periodic(), setup.gas.viscosity.is_some()];
+    let flags = [setup.has_feedback(), setup.is_shear_periodic(), setup.gas.viscosity.is_some(), particles > 0];
+    // Those for sound in a cycle and for tight dust, which also give the particles' buffer at most as many.
+    let corrections = if may_follow_fluxes(setup) { 2 + usize::from(setup.shifts_rings()) } else { 0 };
     let crossings = if setup.scheme.integrator == Integrator::Ctu { grid.dimensions() } else { 0 };
-    let sharers = (pulls + crossings + flags.into_iter().filter(|&flag| flag).count()).max(3);
+    let sharers = (pulls + crossings + corrections + flags.into_iter().filter(|&flag| flag).count()).max(3);
     loop {
         let blocks: usize = counts.iter().product();
         let cells = Layout::new(grid, counts, ghosts).padded_count();

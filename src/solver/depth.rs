@@ -28,7 +28,8 @@ impl Depth {
         let Exchange::Fill { field, .. } = exchange else { return Self::Whole };
         match model.gas_beside(field) {
             Field::EdgeFlux => Self::Edges,
-            field if field == Field::Response || model.declared.role_of(field).is_some() => Self::Near,
+            Field::Response | Field::MeanChange => Self::Near,
+            field if model.declared.role_of(field).is_some() => Self::Near,
             Field::StageA | Field::StageB if is_in_line && !is_seen_in_step => Self::Faces,
             Field::Gas if is_in_line && (is_refilled || !model.has_dust()) => Self::Faces,
             _ => Self::Whole,

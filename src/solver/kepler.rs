@@ -13,13 +13,16 @@ use crate::state::{Background, SPIN_MARGIN};
 pub(crate) struct KeplerRings(pub Vec<[f64; 4]>);
 
 impl KeplerRings {
-    /// It is empty unless the gas orbits, and where we gather as the paper does: on an even R, for which its weights
-    /// were made, and with its coupling or its other weights on any radius that is not stretched.
+    /// It is empty unless the gas orbits, and where the whole rotation is gathered, as in the paper. The `paper` coupling
+    /// does that on any radius that is not stretched, and so does `lumped` on an even R or with other weights than TSC.
     pub fn new(setup: Scene, background: &Background) -> Self {
         let (grid, scheme, radius) = (setup.grid, &setup.scheme, &setup.grid.axes[0]);
         let is_even_cylinder = grid.geometry == Geometry::Cylindrical && radius.spacing == Spacing::Uniform;
-        let is_default = scheme.coupling == Coupling::Stiff && scheme.weights == Weights::Tsc;
-        let is_ours = radius.is_stretched() || (is_default && !is_even_cylinder);
+        let is_ours = match scheme.coupling {
+            Coupling::Stiff => true,
+            Coupling::Lumped => radius.is_stretched() || (scheme.weights == Weights::Tsc && !is_even_cylinder),
+            Coupling::Paper => radius.is_stretched(),
+        };
         let gathers = !setup.species.is_empty() && setup.gas.mode != GasMode::Analytic;
         if !is_ours || !gathers || background.spin.len() == 1 || !radius.active || radius.is_periodic() {
             return Self::default();

@@ -45,6 +45,8 @@ pub struct Model {
     pub(crate) kepler: KeplerRings,
     /// See [`Model::held_rate`].
     pub(super) held_rate: OnceLock<f32>,
+    /// See [`Model::longest_crossing`].
+    pub(super) longest_crossing: OnceLock<f64>,
     limits: BlockLimits,
     pub(crate) extensions: Extensions,
 }
@@ -174,6 +176,7 @@ impl Model {
             declared,
             kepler: KeplerRings::new(Scene::new(&setup, &mesh), &background),
             held_rate: OnceLock::new(),
+            longest_crossing: OnceLock::new(),
             species: (0..setup.species.len()).map(|s| SpeciesConstants::new(&setup, &background, s)).collect(),
             rule,
             steps: setup.grid.axes.map(|axis| axis.step()),
@@ -295,12 +298,29 @@ impl Model {
 
     /// Whether particles take up their share of the gas's change over a cycle.
     pub fn dust_follows_gas(&self) -> bool {
-        self.has_dust() && self.setup.scheme.coupling == Coupling::Stiff && self.setup.gas.mode == GasMode::Evolving
+        self.has_dust() && self.setup.scheme.coupling.is_implicit() && self.setup.gas.mode == GasMode::Evolving
+    }
+
+    /// Whether a cycle of several steps follows the gas's velocity through them, and not only from end to end.
+    pub(crate) fn follows_sound(&self) -> bool {
+        let scheme = &self.setup.scheme;
+        let can = self.dust_follows_gas() && scheme.coupling == Coupling::Stiff && scheme.integrator != Integrator::Ctu;
+        can && self.rule.cadence > 1
+    }
+
+    /// Whether particles gather the gas's velocity, as the angular momentum would be misread next to the axis.
+    pub(crate) fn gathers_velocity(&self) -> bool {
+        self.setup.scheme.coupling == Coupling::Stiff && self.setup.grid.touches_axis()
+    }
+
+    /// Whether the drag's deposit passes through [`Field::Load`] and [`Kernel::FilterDrag`].
+    pub(crate) fn filters_drag(&self) -> bool {
+        self.setup.scheme.sharpen || self.setup.scheme.coupling == Coupling::Stiff
     }
 
     /// The push that opens a cycle. With a cycle of no length it only finishes the last one.
     pub fn opening_push(&self) -> Push {
-        if self.setup.scheme.coupling == Coupling::Stiff { Push::Stiff } else { Push::Estimate }
+        if self.setup.scheme.coupling.is_implicit() { Push::Stiff } else { Push::Estimate }
     }
 
     /// With orbital advection the rings stand at the middle of the cycle throughout its gas steps.
@@ -356,6 +376,7 @@ impl Model {
                 Work::Kernel(Kernel::Viscosity { .. }) => fields.push(Field::Viscous),
                 Work::Kernel(Kernel::View(_)) => fields.push(Field::Seen),
                 Work::Kernel(Kernel::Respond) => fields.extend([Field::Start, Field::Response]),
+                Work::Kernel(Kernel::ViewFlow) => fields.push(Field::Flow),
                 Work::Kernel(Kernel::Resolve(_)) => fields.push(Field::Drag),
                 _ => {}
             }

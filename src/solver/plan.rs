@@ -1,17 +1,27 @@
 //! The order of a step.
 
-use super::refinement::WEIGHTS;
+use super::heavy::{SECOND_DEPOSIT, WEIGHTS};
 use super::task::{Action, Order};
 use super::{
-    EnergyPass, Exchange, Field, Gate, Kernel, Model, Moment, Pass, Push, Remap, Role, Routine, Stage, StageKind, Step,
-    Task, View, WORK_DEPOSIT, Work,
+    EnergyPass, Exchange, Field, Gate, Half, Kernel, Model, Moment, Pass, Push, Remap, Role, Routine, Stage, StageKind,
+    Step, Task, View, WORK_DEPOSIT, Work,
 };
 use crate::config::{Coupling, GasMode, Integrator};
-use crate::state::Deposit;
+use crate::state::{Deposit, Loading};
 
-/// All that follows the clock's advance in one step, but for each [`Pass`].
+/// All that follows the clock's advance in one step with light dust, but for each [`Pass`].
 pub fn plan(model: &Model) -> Vec<Task> {
-    tasks(step_orders(model, false, |_| true))
+    tasks(orders_up_to(&step_orders(model, |_| true), Loading::Light))
+}
+
+/// The same with the heaviest dust.
+pub(crate) fn heaviest_plan(model: &Model) -> Vec<Task> {
+    tasks(step_orders(model, |_| true))
+}
+
+/// Without those that only heavier cycles need.
+pub(super) fn orders_up_to(orders: &[Order], loading: Loading) -> Vec<Order> {
+    orders.iter().copied().filter(|order| order.gate.loading() <= loading).collect()
 }
 
 /// Deposits the dust's density and velocity in [`Field::StageA`].
@@ -25,8 +35,9 @@ fn tasks(orders: Vec<Order>) -> Vec<Task> {
 }
 
 /// With those of the modules' routines that have started.
-pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Routine) -> bool) -> Vec<Order> {
+pub(super) fn step_orders(model: &Model, has_started: impl Fn(&Routine) -> bool) -> Vec<Order> {
     let mut plan = Plan { model, gate: Gate::CycleStart, orders: Vec::new() };
+    plan.view_ring_flow(Half::First);
     plan.shift_rings();
     if model.setup.shifts_rings() {
         plan.fill_gas(Field::Gas, Moment::MIDDLE);
@@ -35,9 +46,10 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
     for routine in model.declared.routines.iter().filter(|routine| has_started(routine)) {
         plan.follow(&routine.each_cycle);
     }
-    match model.setup.scheme.coupling {
-        Coupling::Stiff => plan.deposit_drag(Deposit::Drag, Moment::MIDDLE),
-        Coupling::Paper => plan.deposit_drag(Deposit::Estimate, Moment::START),
+    if model.setup.scheme.coupling.is_implicit() {
+        plan.deposit_drag(Deposit::Drag, Moment::MIDDLE);
+    } else {
+        plan.deposit_drag(Deposit::Estimate, Moment::START);
     }
     plan.book_work([EnergyPass::KickWork, EnergyPass::OpenLedger]);
 
@@ -53,9 +65,9 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
 
     plan.gate = Gate::CycleEnd;
     plan.respond();
-    if refines {
-        plan.refine();
-    }
+    plan.refine();
+    plan.damp();
+    plan.carry();
     plan.heat();
     plan.shift_rings();
     plan.orders
@@ -64,7 +76,7 @@ pub(super) fn step_orders(model: &Model, refines: bool, has_started: impl Fn(&Ro
 /// Each [`Pass`] that a step may hold.
 pub(crate) fn passes(model: &Model) -> Vec<Pass> {
     let pass = |order: Order| if let Action::Pass(pass) = order.action { Some(pass) } else { None };
-    step_orders(model, model.refines_drag(), |_| true).into_iter().filter_map(pass).collect()
+    step_orders(model, |_| true).into_iter().filter_map(pass).collect()
 }
 
 pub(super) fn census_orders(model: &Model) -> Vec<Order> {
@@ -200,7 +212,7 @@ impl Plan<'_> {
             self.energy(EnergyPass::ViewSound);
         }
         self.kernel(Kernel::Push(self.model.opening_push()));
-        if self.model.setup.scheme.coupling == Coupling::Stiff {
+        if self.model.setup.scheme.coupling.is_implicit() {
             self.add(Work::Migrate);
         }
     }
@@ -221,15 +233,49 @@ impl Plan<'_> {
     fn deposit_drag(&mut self, deposit: Deposit, moment: Moment) {
         let setup = &self.model.setup;
         if !setup.has_feedback() {
+            // The stages go by the stopping times of all ranks' particles.
+            if self.model.follows_fluxes() {
+                self.add(Work::SharePeaks);
+            }
             return;
         }
         self.scatter(deposit, self.model.in_frame(moment));
-        if setup.scheme.sharpen {
+        self.refit();
+        if self.model.filters_drag() {
             self.fill(Field::Load, Remap::Linear, moment);
-            self.kernel(Kernel::Sharpen);
+            self.kernel(Kernel::FilterDrag);
         }
         if setup.scheme.integrator == Integrator::Ctu {
             self.fill(Field::Drag, Remap::Linear, moment);
+        }
+    }
+
+    /// Adds orders behind the gate of a heavier cycle, if the run can have one.
+    fn behind(&mut self, gate: Gate, add: impl FnOnce(&mut Self)) {
+        if gate.loading() <= self.model.most_loading() {
+            let usual = std::mem::replace(&mut self.gate, gate);
+            add(self);
+            self.gate = usual;
+        }
+    }
+
+    /// Whether the particles have taken a module's pull in this cycle.
+    fn is_pulled(&self) -> bool {
+        self.orders.iter().any(|order| order.action == Action::Pass(Pass::TakePull))
+    }
+
+    fn refit(&mut self) {
+        self.behind(Gate::LoadedStart(Loading::Heavy), |plan| {
+            plan.add(Work::SharePeaks);
+            plan.order(Action::Pass(Pass::JudgeLoading));
+        });
+        if self.model.setup.scheme.coupling == Coupling::Stiff {
+            self.behind(Gate::LoadedStart(Loading::Refitted), |plan| {
+                plan.fill(Field::Load, Remap::Linear, Moment::MIDDLE);
+                plan.kernel(Kernel::ViewHeaviness);
+                plan.order(Action::Pass(Pass::Refit { is_pulled: plan.is_pulled() }));
+                plan.scatter(SECOND_DEPOSIT, Moment::MIDDLE);
+            });
         }
     }
 
@@ -288,24 +334,53 @@ impl Plan<'_> {
     }
 
     fn refine(&mut self) {
-        self.order(Action::Pass(Pass::BeginRefining));
-        for number in 0..WEIGHTS.len() {
-            self.order(Action::Pass(Pass::TakeResponse));
-            self.add(Work::SharePeaks);
-            // The stiff coupling has no other use for an estimate's peaks.
-            self.kernel(Kernel::Scatter(Deposit::Estimate));
-            self.fold(Moment::MIDDLE);
-            self.order(Action::Pass(Pass::Refine(number)));
-            self.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
+        self.behind(Gate::LoadedEnd(Loading::Refined), |plan| {
+            for number in 0..WEIGHTS.len() {
+                plan.order(Action::Pass(Pass::TakeResponse));
+                plan.add(Work::SharePeaks);
+                plan.kernel(Kernel::Scatter(SECOND_DEPOSIT));
+                plan.fold(Moment::MIDDLE);
+                plan.order(Action::Pass(Pass::Refine(number)));
+                plan.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
+            }
+            plan.fill(Field::Gas, Remap::Limited, Moment::END);
+        });
+    }
+
+    fn damp(&mut self) {
+        if self.model.setup.scheme.coupling == Coupling::Stiff {
+            self.behind(Gate::LoadedEnd(Loading::Heavy), |plan| {
+                plan.kernel(Kernel::Damp);
+                plan.kernel(Kernel::Copy { from: Field::StageA, to: Field::Gas });
+                plan.fill(Field::Gas, Remap::Limited, Moment::END);
+                plan.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
+            });
         }
-        self.fill(Field::Gas, Remap::Limited, Moment::END);
-        self.order(Action::Pass(Pass::EndRefining));
+    }
+
+    fn view_ring_flow(&mut self, half: Half) {
+        if self.model.follows_fluxes() && self.model.setup.shifts_rings() {
+            self.kernel(Kernel::ViewRingFlow(half));
+            self.fill(Field::RingFlow(half), Remap::Linear, Moment::MIDDLE);
+        }
+    }
+
+    fn carry(&mut self) {
+        if self.model.follows_fluxes() {
+            self.view_ring_flow(Half::Second);
+            self.fill(Field::Crossed, Remap::Linear, Moment::MIDDLE);
+            self.kernel(Kernel::ViewFlow);
+            self.order(Action::Pass(Pass::Carry { is_pulled: self.is_pulled() }));
+        }
     }
 
     fn respond(&mut self) {
         let setup = &self.model.setup;
         if !self.model.dust_follows_gas() {
             return;
+        }
+        if self.model.follows_sound() {
+            self.fill(Field::MeanChange, Remap::Linear, Moment::MIDDLE);
         }
         self.kernel(Kernel::Respond);
         // Momentum is conserved only if a ghost's response is that of the cell which took its deposit.

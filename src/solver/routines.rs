@@ -12,7 +12,7 @@ impl Simulation {
         let (routines, has_started) = (&model.declared.routines, |it: &Routine| clock.time >= clock.split(it.start));
         let started = routines.iter().filter(|routine| has_started(routine)).count();
         if !routines.is_empty() {
-            self.plan = step_orders(&model, self.refines, has_started);
+            self.plan = step_orders(&model, has_started);
         }
         if started > self.books.started_routines {
             self.run_between_cycles()?;

@@ -1,5 +1,6 @@
 //! The limits on a step and a cycle that stay fixed during a run.
 
+use super::heavy::HEAVY;
 use crate::config::{Cadence, Coupling, GasMode, Scene};
 use crate::mesh::cells_between;
 use crate::state::Background;
@@ -12,6 +13,9 @@ pub struct StepRule {
     /// Gas steps a cycle: the most, if the cadence is automatic.
     pub cadence: u32,
     pub is_cadence_automatic: bool,
+    /// The largest K / rho of an automatic cycle of several steps. Without one, [`Self::CYCLE_LOADING`] and the ringing
+    /// of the slip set the limit.
+    pub most_heaviness: Option<f64>,
     /// The fastest orbit of the background or of a planet.
     pub orbital_frequency: f64,
     /// The longest cycle that resolves the orbit and keeps neighbouring rings within half a cell.
@@ -47,8 +51,7 @@ impl StepRule {
             }
         }
         let frequency = setup.planets.iter().fold(frequency, |fastest, planet| fastest.max(planet.omega.abs()));
-        let may_lag =
-            scheme.coupling == Coupling::Stiff && setup.gas.mode == GasMode::Evolving && !setup.species.is_empty();
+        let may_lag = scheme.coupling.is_implicit() && setup.gas.mode == GasMode::Evolving && !setup.species.is_empty();
         Self {
             cfl: scheme.cfl,
             fixed_step: setup.time.step,
@@ -58,6 +61,7 @@ impl StepRule {
                 Cadence::Auto => 1,
             },
             is_cadence_automatic: scheme.particle_cadence == Cadence::Auto,
+            most_heaviness: (scheme.coupling == Coupling::Stiff).then_some(HEAVY[1]),
             orbital_frequency: frequency,
             longest_span: (0.2 / frequency).min(0.5 / shear),
         }

@@ -19,7 +19,7 @@ use crate::config::Scene;
 use crate::error::Result;
 use crate::initial::{Initial, Origin};
 use crate::mesh::Block;
-use crate::state::{Clock, Particle, Quad};
+use crate::state::{Clock, Loading, Particle, Quad};
 
 /// The dust that has left or been injected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -80,8 +80,8 @@ pub struct Simulation {
     pub(super) backend: Box<dyn Backend>,
     pub(super) ranks: Arc<dyn Ranks>,
     pub(super) plan: Vec<Order>,
-    /// See [`Model::refines_drag`].
-    pub(crate) refines: bool,
+    /// The heaviest cycles whose passes a batch holds. Idle ones cost a GPU time, so they join when first needed.
+    pub(super) queued_loading: Loading,
     pub(super) tallies: Arc<Tallies>,
     pub(super) refill: Option<Refill>,
     pub(super) inflow: Option<Inflow>,
@@ -108,10 +108,9 @@ impl Simulation {
     ) -> Result<Self> {
         let mut initial = Initial::on(model.mesh.clone(), &model.setup, &model.background)?;
         initial.ideal = model.extensions.ideal_gas().cloned();
-        let refines = model.refines_drag();
         let mut simulation = Self {
-            plan: step_orders(&model, refines, |_| true),
-            refines,
+            plan: step_orders(&model, |_| true),
+            queued_loading: Loading::Light,
             tallies: Arc::new(Tallies::new(&model)),
             refill: Refill::new(&model, &initial),
             inflow: Inflow::new(&model, &initial),

@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use super::balance::BALANCE_EVERY;
-use super::refinement::is_worth_refining;
+use super::plan::orders_up_to;
 use super::task::{Action, Order};
 use super::{Blocks, Gate, Goal, Pass, Simulation, Work};
 use crate::error::Result;
-use crate::state::{Peaks, Schedule};
+use crate::state::{Loading, Peaks, Schedule};
 
 /// Wall time of one batch, and the submissions in it. A system resets a GPU whose submission lasts too long, and a
 /// desktop freezes meanwhile.
@@ -49,6 +49,7 @@ impl Simulation {
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
                 .min(refill_step.min(inflow_step).min(self.next_attendance().max(first_step + 1)))
                 .min(first_step.saturating_add(self.batch_steps).min(look_step)),
+            most_loading: Loading::Refined,
         };
         self.has_census = false;
         self.backend.set_clock(&self.clock);
@@ -99,8 +100,7 @@ impl Simulation {
                 return Ok(());
             }
             self.sort_when_due(&peaks);
-            let open: Vec<Order> = self.plan.iter().copied().filter(|order| order.gate.is_open(&self.clock)).collect();
-            self.perform(&open)?;
+            self.perform_open(&self.plan.clone())?;
             if self.clock.steps_left == 0 {
                 self.clock = self.backend.clock()?;
             }
@@ -109,8 +109,10 @@ impl Simulation {
 
     /// Queues as many steps as should reach the pause; any beyond it do nothing.
     fn step_in_batches(&mut self) -> Result<()> {
+        self.queue_up_to(self.queued_loading);
         loop {
             let (clock, cadence) = (self.clock, self.clock.cadence());
+            let orders = orders_up_to(&self.plan, self.queued_loading);
             let by_time = (clock.schedule.pause_time.since(clock.time) * clock.unit / clock.dt).ceil() as u32;
             let by_count = clock.schedule.pause_step.saturating_sub(clock.step);
             // Whole cycles like the last, after the rest of the current one.
@@ -118,7 +120,7 @@ impl Simulation {
             for queued in 1..=(clock.steps_left + wanted).max(1) {
                 self.sort_when_due(&clock.peaks);
                 self.backend.advance_clock();
-                self.perform(&self.plan.clone())?;
+                self.perform(&orders)?;
                 if queued.is_multiple_of((self.batch_steps / SUBMISSIONS).max(1)) {
                     self.backend.flush();
                 }
@@ -129,15 +131,22 @@ impl Simulation {
             }
             let (clock, schedule) = (&self.clock, &self.clock.schedule);
             let has_arrived = clock.time >= schedule.pause_time || clock.step >= schedule.pause_step;
-            if !clock.is_running || (has_arrived && clock.steps_left == 0) {
+            if !clock.is_running && clock.loading > self.queued_loading && !has_arrived {
+                self.queue_up_to(clock.loading);
+            } else if !clock.is_running || (has_arrived && clock.steps_left == 0) {
                 return Ok(());
             }
         }
     }
 
+    fn queue_up_to(&mut self, loading: Loading) {
+        (self.queued_loading, self.clock.schedule.most_loading) = (loading, loading);
+        self.backend.set_clock(&self.clock);
+    }
+
     fn finish_stalled_step(&mut self) -> Result<()> {
         let rest = self.plan.iter().copied().skip_while(|order| order.action != Action::Work(Work::Migrate));
-        self.perform(&rest.filter(|order| order.gate.is_open(&self.clock)).collect::<Vec<_>>())?;
+        self.perform_open(&rest.collect::<Vec<_>>())?;
         self.clock = self.backend.clock()?;
         self.backend.set_clock(&self.clock);
         Ok(())
@@ -153,6 +162,19 @@ impl Simulation {
         }
     }
 
+    /// Those whose gates the clock has opened. Judging the loading may shut some again.
+    fn perform_open(&mut self, orders: &[Order]) -> Result<()> {
+        let judges = |order: &Order| order.action == Action::Pass(Pass::JudgeLoading);
+        for part in orders.split_inclusive(judges) {
+            let open: Vec<Order> = part.iter().copied().filter(|order| order.gate.is_open(&self.clock)).collect();
+            self.perform(&open)?;
+            if open.last().is_some_and(judges) {
+                self.clock.loading = self.backend.clock()?.loading;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn perform(&mut self, mut orders: &[Order]) -> Result<()> {
         while let Some(&Order { gate, action }) = orders.split_off_first() {
             let next = orders.first().filter(|next| next.gate == gate).map(|next| next.action);
@@ -162,13 +184,6 @@ impl Simulation {
                     self.exchange(gate, Some(kernel), exchange)?;
                 }
                 (Action::Work(work), _) => self.work(gate, work)?,
-                (Action::Pass(Pass::BeginRefining), _) if self.backend.is_stepwise() => {
-                    self.share_peaks()?;
-                    if !is_worth_refining(&self.backend.clock()?) {
-                        let end = orders.iter().position(|order| order.action == Action::Pass(Pass::EndRefining));
-                        orders = &orders[end.unwrap_or_default()..];
-                    }
-                }
                 (Action::Pass(pass), _) => self.backend.pass(gate, pass),
                 (Action::ShareWeight, _) => self.share_weight()?,
                 (Action::Regroup(holdings), _) => self.regroup(holdings)?,

@@ -1,18 +1,20 @@
 //! The peaks of the first state, which set the first step. Later the kernels measure them as they go.
 
+use std::f64::consts::FRAC_PI_2;
+
 use rayon::prelude::*;
 
 use super::{DUST_COURANT, Entry, INPUTS, Input, Model, Table};
 use crate::config::{DustSource, GasMode, Integrator};
-use crate::mesh::{Block, Boundary, cells_between};
+use crate::mesh::{Block, Boundary, Geometry, cells_between};
 use crate::state::{Particle, Peaks, Quad};
 
 impl Model {
-    fn entry(&self, table: Table, k: usize, cell: [i64; 3]) -> f64 {
+    pub(super) fn entry(&self, table: Table, k: usize, cell: [i64; 3]) -> f64 {
         self.tables.value(&self.setup, &self.background, table, k, cell)
     }
 
-    fn named(&self, entry: Entry, cell: [i64; 3]) -> f64 {
+    pub(super) fn named(&self, entry: Entry, cell: [i64; 3]) -> f64 {
         self.entry(entry.table, entry.part, cell)
     }
 
@@ -69,7 +71,8 @@ impl Model {
         self.background.deviation(&self.mesh, x, [gas.density.at(x), v1, v2, v3])
     }
 
-    /// The largest rate of the gas that `fixed` ends hold. No kernel measures it, yet it enters in every step.
+    /// The largest rate of the gas that `fixed` ends hold, and of its fall towards a planet. No kernel measures it, yet it
+    /// enters in every step.
     pub(crate) fn held_rate(&self) -> f32 {
         *self.held_rate.get_or_init(|| {
             let shape = self.layout.shape;
@@ -82,8 +85,26 @@ impl Model {
                 };
                 (0..shape[b] * shape[c]).into_par_iter().map(rate).reduce(|| 0.0, f32::max)
             };
-            self.held_ends().map(over_end).fold(0.0, f32::max)
+            self.held_ends().map(over_end).fold(self.falling_rate() as f32, f32::max)
         })
+    }
+
+    /// The speed that a planet's steepest pull, 0.385 GM / softening², gives the gas in a step must not empty a cell in the
+    /// next stage. The Courant numbers of the other integrators leave room for that.
+    fn falling_rate(&self) -> f64 {
+        let (setup, is_spherical) = (&self.setup, self.setup.grid.geometry == Geometry::Spherical);
+        if setup.scheme.integrator != Integrator::Rk3 || setup.gas.mode != GasMode::Evolving {
+            return 0.0;
+        }
+        let rates = setup.planets.iter().flat_map(|planet| {
+            let radius = planet.radius.clamp(setup.grid.axes[0].range[0], setup.grid.axes[0].range[1]);
+            let lengths = self.mesh.cell_lengths([radius, if is_spherical { FRAC_PI_2 } else { 0.0 }, 0.0]);
+            // The pull is steepest at 0.7 softenings, and gas on coarser cells is mostly further away.
+            let reach = move |length: f64| planet.softening.max(0.5 * length).max((planet.radius - radius).abs());
+            let pull = move |length: f64| 0.385 * planet.mass / reach(length).powi(2);
+            setup.grid.active_axes().map(move |a| 0.6 * (pull(lengths[a]) / lengths[a]).sqrt())
+        });
+        rates.fold(0.0, f64::max)
     }
 
     /// Each as its axis and side.
@@ -108,8 +129,8 @@ impl Model {
         let (x, cell) = (particle.position_on(grid), particle.grid_cell());
         let (velocity, lengths) = (particle.velocity_on(grid, &self.background), grid.cell_lengths(x));
         let diffusivity = self.first_diffusivity(particle.species as usize, x);
-        // The drag rate is not known yet; the largest value keeps the first cycle to one step.
-        let mut peaks = Peaks { drag_rate: 1e30, ..Peaks::default() };
+        // The drag is not known yet. The largest rates keep the first cycle to one step, and ready it for heavy dust.
+        let mut peaks = Peaks { drag_rate: 1e30, loading_rate: 1e30, ..Peaks::default() };
         for a in grid.active_axes() {
             let mut rate = velocity[a] / lengths[a];
             if a == grid.geometry.azimuth() {

@@ -1,7 +1,7 @@
 //! The pieces of work that a step is made of. Each back end implements every [`Kernel`] and [`Exchange`].
 
 use super::{EnergyPass, Holding};
-use crate::state::{Clock, Deposit};
+use crate::state::{Clock, Deposit, Loading};
 
 /// Four numbers a cell: a scalar, then a vector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,9 +15,19 @@ pub enum Field {
     Start,
     /// The gas as particles see it: density, and velocity times the scale factors.
     Seen,
-    /// The change of that velocity over the cycle.
+    /// The change of that velocity over the cycle. In heavy dust its scalar tells the particles how heavy it is.
     Response,
-    /// The drag deposit as summed, before sharpening.
+    /// In a cycle of several steps, the steady change of the velocity that would give the dust as much as the true one has.
+    MeanChange,
+    /// What has crossed each lower face in the cycle's steps, per unit of background density and beyond the background's
+    /// own flow.
+    Crossed,
+    /// For tight particles: the cell's mass before those steps, and the mass that has crossed each lower face.
+    Flow,
+    /// For the same, each of the cycle's two shifts of the rings, less its nearest whole number of cells: the density's
+    /// deviation before it, how much of that crosses the lower face, the cells left to shift, and the background's mass.
+    RingFlow(Half),
+    /// The drag deposit as summed, before it is filtered.
     Load,
     /// Inertia K and impulse R, per unit of background density.
     Drag,
@@ -27,6 +37,13 @@ pub enum Field {
     EdgeFlux,
     /// The viscous force per unit of background density.
     Viscous,
+}
+
+/// Of a cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Half {
+    First,
+    Second,
 }
 
 /// A time within the cycle, as `span * a + remaining * b + dt * c` before its end; see [`Clock`].
@@ -116,7 +133,16 @@ pub enum Kernel {
     Scatter(Deposit),
     /// Turns those sums into a field, and clears them.
     Resolve(Deposit),
-    Sharpen,
+    /// Sharpens [`Field::Load`] into [`Field::Drag`].
+    FilterDrag,
+    /// Leaves in [`Field::Response`] what the second kicks are fitted to.
+    ViewHeaviness,
+    /// Damps the shortest waves in heavy dust, into [`Field::StageA`] and [`Field::Response`].
+    Damp,
+    /// Readies [`Field::Flow`].
+    ViewFlow,
+    /// Readies a [`Field::RingFlow`], before its shift.
+    ViewRingFlow(Half),
 }
 
 impl Push {
@@ -134,13 +160,14 @@ impl Kernel {
             Self::Viscosity { .. } => "viscosity",
             Self::Stage(_) => "stage",
             Self::MendEdges => "edges",
-            Self::View(_) => "view",
+            Self::View(_) | Self::ViewHeaviness | Self::ViewFlow | Self::ViewRingFlow(_) => "view",
             Self::Respond => "respond",
             Self::Push(_) => "push",
             Self::Census => "census",
             Self::Scatter(_) => "scatter",
             Self::Resolve(_) => "resolve",
-            Self::Sharpen => "sharpen",
+            Self::FilterDrag => "filter",
+            Self::Damp => "damp",
         }
     }
 }
@@ -188,6 +215,10 @@ pub enum Gate {
     Step,
     CycleStart,
     CycleEnd,
+    /// The start of a cycle whose loading is at least this.
+    LoadedStart(Loading),
+    /// The end of such a cycle.
+    LoadedEnd(Loading),
     /// Whatever the clock says.
     Open,
 }
@@ -198,8 +229,15 @@ impl Gate {
             Self::Step => clock.is_running,
             Self::CycleStart => clock.is_running && clock.starts_cycle,
             Self::CycleEnd => clock.is_running && clock.steps_left == 0,
+            Self::LoadedStart(least) => Self::CycleStart.is_open(clock) && clock.loading >= least,
+            Self::LoadedEnd(least) => Self::CycleEnd.is_open(clock) && clock.loading >= least,
             Self::Open => true,
         }
+    }
+
+    /// The least at which it opens.
+    pub fn loading(self) -> Loading {
+        if let Self::LoadedStart(least) | Self::LoadedEnd(least) = self { least } else { Loading::Light }
     }
 }
 
@@ -222,13 +260,20 @@ pub enum Pass {
     DepositMass,
     /// Splits a module's acceleration between each particle's momentum and its payload.
     TakePull,
-    /// What follows, up to [`Pass::EndRefining`], runs only in a cycle that needs it; see refinement.rs.
-    BeginRefining,
+    /// Lowers the clock's loading to what the deposit shows; see heavy.rs.
+    JudgeLoading,
+    /// Kicks the particles in heavy cells again. They may have taken a module's pull since their first kick.
+    Refit {
+        is_pulled: bool,
+    },
+    /// Finds how much further the gas's fluxes carry each tight particle than its drift will; see tight.rs.
+    Carry {
+        is_pulled: bool,
+    },
     /// Loads each particle's payload with the inertia and the momentum that it takes from the response.
     TakeResponse,
     /// Corrects the gas and the response by those sums, with the weight of this pass.
     Refine(usize),
-    EndRefining,
     Energy(EnergyPass),
     /// A physics module's kernel, by its number.
     Declared(usize),
@@ -239,7 +284,10 @@ impl Pass {
     pub fn name(self) -> &'static str {
         match self {
             Self::Weigh | Self::RestoreMass => "keep mass",
-            Self::BeginRefining | Self::TakeResponse | Self::Refine(_) | Self::EndRefining => "refine",
+            Self::JudgeLoading => "clock",
+            Self::Refit { .. } => "refit",
+            Self::Carry { .. } => "carry",
+            Self::TakeResponse | Self::Refine(_) => "refine",
             Self::DepositMass => "weigh dust",
             Self::TakePull => "pull dust",
             Self::Energy(_) => "energy",

@@ -114,6 +114,23 @@ impl Peaks {
     }
 }
 
+/// How inert a cycle's dust is beside its gas, in the cell where it is most so. Each grade adds passes to the cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Loading {
+    #[default]
+    Light,
+    /// The shortest waves are damped.
+    Heavy,
+    /// The particles are also kicked again, by what the first deposit has shown.
+    Refitted,
+    /// The drag is also refined.
+    Refined,
+}
+
+impl Loading {
+    pub const ALL: [Self; 4] = [Self::Light, Self::Heavy, Self::Refitted, Self::Refined];
+}
+
 /// Where the clock halts. It does so only between cycles.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Schedule {
@@ -123,6 +140,8 @@ pub struct Schedule {
     /// The clock halts at or after these without changing any step.
     pub pause_time: SplitTime,
     pub pause_step: u32,
+    /// It also halts before a cycle that may be heavier than this, as the passes for that have not been queued.
+    pub most_loading: Loading,
 }
 
 /// A checkpoint holds the fields that are not skipped; the others are zero between cycles.
@@ -159,6 +178,9 @@ pub struct Clock {
     /// The step has fallen below a millionth of the first.
     #[serde(skip)]
     pub has_collapsed: bool,
+    /// As foreseen at the start of the cycle, and lowered to what its deposit shows.
+    #[serde(skip)]
+    pub loading: Loading,
     #[serde(skip)]
     pub schedule: Schedule,
 }

@@ -10,7 +10,7 @@ mod support;
 
 pub use crate::released::even_grid::sample_points;
 pub use background::{Background, SPIN_MARGIN};
-pub use clock::{Clock, Deposit, Peaks, Schedule, SplitTime};
+pub use clock::{Clock, Deposit, Loading, Peaks, Schedule, SplitTime};
 pub(crate) use ideal::IdealGas;
 pub use particle::Particle;
 pub(crate) use sampling::spread_points;

@@ -7,7 +7,8 @@ use serde::{Serialize, Serializer};
 
 use super::regression::is_bound;
 
-/// It passes when `measured` lies within `tolerance` of `expected`, which a NaN never does.
+/// It passes when `measured` lies within `tolerance` of `expected`, which a NaN never does. An order of convergence may
+/// also be higher.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Check {
     pub name: String,
@@ -21,6 +22,11 @@ impl Check {
     pub fn new(name: impl Into<String>, measured: f64, expected: f64, tolerance: f64) -> Self {
         let passed = measured.is_finite() && (measured - expected).abs() <= tolerance;
         Self { name: name.into(), measured, expected, tolerance, passed }
+    }
+
+    pub(super) fn at_least(name: impl Into<String>, measured: f64, expected: f64, tolerance: f64) -> Self {
+        let passed = measured.is_finite() && measured >= expected - tolerance;
+        Self { passed, ..Self::new(name, measured, expected, tolerance) }
     }
 }
 
@@ -88,6 +94,11 @@ mod tests {
         assert!(Check::new("near", 1.25, 1.0, 0.25).passed);
         assert!(!Check::new("above", 1.3, 1.0, 0.25).passed);
         assert!(!Check::new("below", 0.7, 1.0, 0.25).passed);
+        let orders = [3.0, 1.75, 1.6, f64::NAN, f64::INFINITY];
+        assert_eq!(
+            orders.map(|order| Check::at_least("order", order, 2.0, 0.3).passed),
+            [true, true, false, false, false]
+        );
     }
 
     #[test]

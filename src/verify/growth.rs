@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Size;
 use super::Trial;
 use super::measure::{mean, slope};
-use super::problem::ACCURATE;
+use super::problem::DEFAULT;
 use super::problem::{Problem, Variant};
 use super::snapshot::{Grain, grains_at};
 use crate::device::Device;
@@ -77,7 +77,7 @@ fn amplitudes(grains: &[Grain]) -> [f64; 4] {
     sums.map(Complex64::norm)
 }
 
-/// The relative error of linA's growth rate with the `accurate` preset, over the paper's six radians of orbit.
+/// The relative error of linA's growth rate, over the paper's six radians of orbit.
 pub fn lin_a_error(device: &Device, cells: usize) -> Result<f64> {
-    Ok(LIN_A.rates(&Trial::new(device, Size::Quick), ACCURATE, cells, 6.0)?[0] / LIN_A.exact_rate()? - 1.0)
+    Ok(LIN_A.rates(&Trial::new(device, Size::Quick), DEFAULT, cells, 6.0)?[0] / LIN_A.exact_rate()? - 1.0)
 }

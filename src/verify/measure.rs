@@ -5,6 +5,16 @@ pub fn farthest_from(centre: f64, values: impl IntoIterator<Item = f64>) -> f64 
     values.into_iter().reduce(farther).unwrap_or(f64::NAN)
 }
 
+pub fn least(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().reduce(|a, b| if a.is_nan() || a <= b { a } else { b }).unwrap_or(f64::NAN)
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().filter(|_| !values.iter().any(|value| value.is_nan())).unwrap_or(f64::NAN)
+}
+
 /// The largest magnitude.
 pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
     farthest_from(0.0, values).abs()
@@ -50,9 +60,9 @@ mod tests {
 
     #[test]
     fn a_nan_anywhere_spoils_the_peak() {
-        assert_eq!(peak([1.0, -3.0, 2.0]), 3.0);
+        assert_eq!([peak, least, median].map(|measure| measure([1.0, -3.0, 2.0])), [3.0, -3.0, 1.0]);
         for values in [vec![f64::NAN, 1.0], vec![1.0, f64::NAN], vec![1.0, f64::NAN, 2.0], vec![]] {
-            assert!(peak(values.clone()).is_nan() && l1(values).is_nan());
+            assert!([peak, l1, least, median].iter().all(|measure| measure(values.clone()).is_nan()));
         }
     }
 

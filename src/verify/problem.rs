@@ -43,7 +43,7 @@ impl std::fmt::Display for Variant {
 }
 
 pub const DEFAULT: Variant = Variant::new("default", &[]);
-pub const ACCURATE: Variant = Variant::new("accurate", &["scheme.preset=accurate"]);
+pub const SECOND_ORDER: Variant = Variant::new("second_order", &["scheme.preset=second_order"]);
 pub const PAPER_RK2: Variant = Variant::new("paper_rk2", &["scheme.preset=paper_rk2"]);
 pub const PAPER_CTU: Variant = Variant::new("paper_ctu", &["scheme.preset=paper_ctu"]);
 pub const SEMI_IMPLICIT_RK2: Variant =

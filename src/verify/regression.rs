@@ -3,8 +3,9 @@
 //! Either their bound was set from what the solver gave, or they compare the solver with itself.
 
 /// Cases, each with the words that mark such checks of it.
-const BOUNDS: [(&str, &[&str]); 8] = [
+const BOUNDS: [(&str, &[&str]); 10] = [
     ("axis_deposit", &[""]),
+    ("bound_clump", &[""]),
     ("cadence", &[""]),
     ("dusty_shock", &[""]),
     ("falling_clump", &[""]),
@@ -12,6 +13,7 @@ const BOUNDS: [(&str, &[&str]); 8] = [
     ("radial_drift", &[", error"]),
     ("shearing_wave", &[", error", ", momentum"]),
     ("streaming", &[", vx", ", vy", ", vz"]),
+    ("turbulence", &["layer"]),
 ];
 
 /// By a check's full name.

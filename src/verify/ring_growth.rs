@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::measure::slope;
+use super::measure::{median, slope};
 
 /// In local orbits: the length of the fit, and of the quiet start that sets the foot of the curve.
 const WINDOW: f64 = 7.0;
@@ -14,9 +14,7 @@ const QUIET_START: f64 = 5.0;
 /// The middle is where the curve first passes the geometric mean of its foot and its peak.
 pub fn ring_growth_rate(radius: f64, history: &[(f64, f64)]) -> f64 {
     let curve: Vec<_> = history.iter().map(|&(year, change)| (year / radius.powf(1.5), change.ln())).collect();
-    let mut start: Vec<_> = curve.iter().filter(|point| point.0 <= QUIET_START).map(|point| point.1).collect();
-    start.sort_by(f64::total_cmp);
-    let foot = start.get(start.len() / 2).copied().unwrap_or(f64::NAN);
+    let foot = median(curve.iter().filter(|point| point.0 <= QUIET_START).map(|point| point.1));
     let peak = curve.iter().map(|point| point.1).fold(foot, f64::max);
     let middle = curve.iter().find(|point| point.1 > 0.5 * (foot + peak)).map_or(f64::NAN, |point| point.0);
     let window: Vec<_> = curve.into_iter().filter(|point| (point.0 - middle).abs() <= 0.5 * WINDOW).collect();

@@ -54,6 +54,24 @@ pub fn grains_at(simulation: &mut Simulation, goal: &Goal) -> Result<Vec<Grain>>
     Ok(grains.collect())
 }
 
+/// The diagnostics at each of some times, read at the end of the cycle that reaches it.
+pub struct History(Vec<(String, f64)>);
+
+impl History {
+    pub fn of(simulation: &mut Simulation, times: impl IntoIterator<Item = f64>) -> Result<Self> {
+        let mut rows = Vec::new();
+        for pause_time in times {
+            simulation.run_to(&Goal { pause_time, ..Goal::NEVER })?;
+            rows.extend(simulation.diagnostics()?);
+        }
+        Ok(Self(rows))
+    }
+
+    pub fn column(&self, name: &str) -> Vec<f64> {
+        self.0.iter().filter(|(own, _)| own == name).map(|(_, value)| *value).collect()
+    }
+}
+
 impl Snapshot {
     pub fn at(simulation: &mut Simulation, goal: &Goal) -> Result<Self> {
         let grains = grains_at(simulation, goal)?;

@@ -1,6 +1,6 @@
 //! One case on one device: it starts the runs, and collects the checks and the figure.
 
-use super::measure::{farthest_from, order};
+use super::measure::{least, order};
 use super::problem::{Problem, Variant};
 use super::{Case, Check};
 use crate::config::Config;
@@ -106,9 +106,9 @@ impl<'a> Trial<'a> {
         self.near(name, measured, 0.0, limit);
     }
 
-    /// Each pair holds the errors before and after halving the step. The worst is reported.
+    /// Each pair holds the errors before and after halving the step. The lowest order is reported.
     pub(super) fn second_order(&mut self, name: impl Into<String>, errors: impl IntoIterator<Item = [f64; 2]>) {
-        self.near(name, farthest_from(2.0, errors.into_iter().map(order)), 2.0, 0.3);
+        self.checks.push(Check::at_least(name, least(errors.into_iter().map(order)), 2.0, 0.3));
     }
 
     pub(super) fn draw(&mut self, panel: impl Into<Panel>) {

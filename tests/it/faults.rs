@@ -35,7 +35,7 @@ fn assert_failed_with_a_sound_checkpoint(desk: &Desk, run: &str) {
 fn non_finite_gas_is_placed_and_saved() {
     let desk = Desk::new();
     // The step is well beyond the Courant limit.
-    let run = "run sheet.toml --set time.step=0.09 --set scheme.particle_cadence=1 --set output.checkpoint_every=0.05 \
+    let run = "run sheet.toml --set time.step=0.15 --set scheme.particle_cadence=1 --set output.checkpoint_every=0.05 \
         --set time.end=30";
     for device in DEVICES {
         let said = desk.exits(3, &format!("{run} --device {device} --out {device}"));

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::program::{DEVICES, Desk};
+use crate::program::{DEVICES, Desk, Said};
 
 fn desk_with(fixture: &str) -> Desk {
     let desk = Desk::new();
@@ -29,12 +29,31 @@ fn assert_drifted(desk: &Desk, snapshot: &str, time: f64) {
 
 #[test]
 fn a_checkpoint_of_each_version_resumes() {
-    for (device, fixture) in DEVICES.into_iter().flat_map(|device| [(device, "version_1"), (device, "version_2")]) {
+    let fixtures = ["version_1", "version_2", "version_3"];
+    for (device, fixture) in DEVICES.into_iter().flat_map(|device| fixtures.map(|fixture| (device, fixture))) {
         let desk = desk_with(fixture);
         let said = desk.ok(&format!("run old/config.toml --out old --resume --device {device} --set time.end=2"));
         said.mentions(&["Resuming at time 1,"]);
         assert_drifted(&desk, "old/snapshot_0002.npz", 2.0);
     }
+}
+
+/// The fixture's last snapshot is where the release that wrote it went on to.
+#[test]
+fn a_run_of_version_2_keeps_its_method_through_every_resume() {
+    let desk = desk_with("version_2_stirred");
+    fs::rename(desk.path("old/continued.npz"), desk.path("continued.npz")).unwrap();
+    fs::copy(desk.path("old/config.toml"), desk.path("mine.toml")).unwrap();
+    for end in [2, 3] {
+        let said = desk.ok(&format!("run mine.toml --out old --resume --device cpu --set time.end={end}"));
+        said.mentions(&["scheme.preset=second_order"]);
+    }
+    for name in ["gas_velocity", "particle_position"] {
+        let [ours, theirs] = ["old/snapshot_0003.npz", "continued.npz"].map(|file| desk.array(Path::new(file), name));
+        assert!(ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() < 1e-12), "{name}");
+    }
+    let other = "run mine.toml --out old --resume --device cpu --set time.end=4 --set scheme.preset=accurate";
+    Said::from(&desk.command(other).output().unwrap(), 2).mentions(&["scheme.integrator"]);
 }
 
 #[test]
@@ -52,11 +71,12 @@ fn a_disk_of_version_1_goes_on_with_its_planet() {
     let run = |out: &str, more: &str| desk.ok(&format!("run old/config.toml --device cpu --out {out} {more}"));
     let torque = |out: &str| desk.column(out, "planet_0_torque_gas");
     let left_at = *torque("old").last().unwrap();
-    let start = "--set initial.snapshot=old/snapshot_0001.npz";
+    let start = "--set scheme.preset=second_order --set initial.snapshot=old/snapshot_0001.npz";
     run("plain", start);
     run("made_up", &format!("{start} --set planet.0.phase=2*sqrt(1.001)"));
     fs::copy(desk.path("old/snapshot_0001.npz"), desk.path("alone.npz")).unwrap();
-    run("alone", "--set initial.snapshot=alone.npz --set planet.0.phase=2*sqrt(1.001)").mentions(&["does not say"]);
+    run("alone", &format!("{start} --set initial.snapshot=alone.npz --set planet.0.phase=2*sqrt(1.001)"))
+        .mentions(&["does not say"]);
     run("old", "--resume --set time.end=4");
     for out in ["plain", "made_up", "alone"] {
         assert!((torque(out)[0] / left_at - 1.0).abs() < 1e-9, "{out}");

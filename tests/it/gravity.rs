@@ -205,10 +205,9 @@ fn a_heavy_clump_is_refined_alike_on_any_blocks_and_ranks() {
     }
     let (desk, settings) = (desk(), heavy.join(" --set "));
     desk.ok(&format!("validate gravity.toml --device gpu --set {settings}"));
-    desk.ok(&format!("run gravity.toml --device cpu --out out --set {settings} --set scheme.preset=accurate"))
-        .mentions(&["densest clump", "scheme.sharpen = false"]);
-    desk.exits(2, "check gravity.toml --set scheme.preset=accurate --set scheme.refine_drag=true")
-        .mentions(&["sharpened"]);
+    let few = "--set dust.1.particles_per_cell=0.05";
+    desk.ok(&format!("run gravity.toml --device cpu --out out --set {settings} {few}"))
+        .mentions(&["densest clump", "more particles"]);
 }
 
 #[test]

@@ -73,15 +73,16 @@ fn every_scheme_survives_a_collision_at_mach_30() {
 }
 
 #[test]
-fn the_accurate_preset_survives_a_dusty_jupiter() {
-    on_each_device("dusty_jupiter", "--set scheme.preset=accurate --set time.end=9", |desk| {
+fn the_default_survives_a_dusty_jupiter() {
+    on_each_device("dusty_jupiter", "--set time.end=9", |desk| {
         assert_near(growth(desk, "gas_mass"), 1.0, 1e-5);
     });
 }
 
 #[test]
 fn disks_in_cgs_keep_their_drag_and_their_planet() {
-    on_each_device("cgs_drag", "", |desk| assert_near(desk.last("out", "dust_mean_v1"), -887.0, 1.0));
+    // With sixteen times the cells it is -919.
+    on_each_device("cgs_drag", "", |desk| assert_near(desk.last("out", "dust_mean_v1"), -915.0, 1.0));
     on_each_device("cgs_planet", "--set output.tracks=all", |desk| {
         assert_near(tracks(desk).last().unwrap()[3] / 1.496e13, 4.749, 2e-3);
     });
@@ -217,4 +218,19 @@ fn the_shaders_agree_with_the_twin_on_flights_inflow_and_open_ends() {
     // This floor is 1e5 times the background at the ends, where f32 differs by 2e-4.
     Desk::with_case("tall_box")
         .ok(&format!("validate tall_box.toml --device gpu {open} --set gas.density_floor=1e-3 --precision f64"));
+}
+
+/// The slip decays by exp(-1001 dt), which is 1e-20 in a step.
+#[test]
+fn a_slip_in_heavy_dust_does_not_ring() {
+    on_each_device("heavy_slip", "", |desk| {
+        let speeds = desk.column("out", "dust_mean_v2").into_iter().zip(desk.column("out", "gas_mean_v2"));
+        let slips: Vec<f64> = speeds.map(|(dust, gas)| (dust - gas) / 0.01).collect();
+        assert!(slips.len() > 20 && slips[1..].iter().all(|slip| slip.abs() < 1e-3), "{slips:?}");
+    });
+}
+
+#[test]
+fn a_few_heavy_particles_calm_the_gas() {
+    on_each_device("heavy_particles", "", |desk| assert_near(growth(desk, "gas_dispersion_v1"), 0.0, 1.0));
 }

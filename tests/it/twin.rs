@@ -21,6 +21,7 @@ const SPHERE_POLES: &str = include_str!("configs/features/sphere_poles.toml");
 
 const SMALL_BA: &str = "grid.x.cells=32 grid.z.cells=24";
 const SMALL_DISK: &str = "grid.R.cells=192 grid.z.cells=12";
+const HEAVY_AND_TIGHT: &str = "dust.0.density=10 dust.0.stopping_time=1e-3";
 
 /// A config and its overrides, separated by spaces.
 type Variant = (&'static str, &'static [&'static str]);
@@ -68,14 +69,16 @@ macro_rules! variants {
 
 variants! {
     in_a_box: BA SMALL_BA;
-    with_the_accurate_preset: BA SMALL_BA, "scheme.preset=accurate";
+    at_second_order: BA SMALL_BA, "scheme.preset=second_order";
     with_ctu_in_the_standard_box: BA SMALL_BA, "scheme.preset=paper_ctu scheme.pusher=semi_implicit scheme.orbital_advection=false";
     in_a_disk: GLOBAL_DISK SMALL_DISK;
     in_a_disk_by_the_papers_method: GLOBAL_DISK SMALL_DISK, "scheme.preset=paper_rk2";
     from_noise_in_the_gas: GLOBAL_DISK SMALL_DISK, "gas.noise=4e-5";
     across_the_shear: SHEAR_3D;
     across_the_shear_with_the_papers_ctu: SHEAR_3D "scheme.preset=paper_ctu";
-    across_the_shear_without_orbital_advection: SHEAR_3D "scheme.preset=accurate scheme.orbital_advection=false gas.viscosity=1e-3";
+    across_the_shear_without_orbital_advection: SHEAR_3D "scheme.orbital_advection=false gas.viscosity=1e-3";
+    with_heavy_tight_dust_across_the_shear: SHEAR_3D HEAVY_AND_TIGHT;
+    with_heavy_tight_dust_and_a_planet: PLANET_DISK HEAVY_AND_TIGHT;
     with_open_ends: SLAB;
     with_stiff_ctu_and_cic: COLUMN "scheme.integrator=ctu scheme.weights=cic";
     with_a_planet: PLANET_DISK;
@@ -135,10 +138,14 @@ fn assert_same_bits(ours: &[u64], theirs: &[u64], what: &str) {
 
 #[test]
 fn one_block_and_many_give_the_same_bits() {
-    let cases: [(Variant, &str); 2] =
-        [((GLOBAL_DISK, &[SMALL_DISK]), "grid.blocks=[5,1,2]"), ((SHEAR_3D, &[]), "grid.blocks=[2,1,2]")];
-    let on_the_twin: [(Variant, &str); 5] = [
-        ((SHEAR_3D, &["scheme.preset=accurate"]), "grid.blocks=[3,1,2]"),
+    let cases: [(Variant, &str); 2] = [
+        ((GLOBAL_DISK, &[SMALL_DISK]), "grid.blocks=[5,1,2]"),
+        ((SHEAR_3D, &[HEAVY_AND_TIGHT]), "grid.blocks=[2,1,2]"),
+    ];
+    let on_the_twin: [(Variant, &str); 7] = [
+        ((SHEAR_3D, &[]), "grid.blocks=[3,1,2]"),
+        ((SHEAR_3D, &["scheme.preset=second_order"]), "grid.blocks=[3,1,2]"),
+        ((PLANET_DISK, &[HEAVY_AND_TIGHT]), "grid.blocks=[3,1,1]"),
         ((SHEAR_3D, &["scheme.preset=paper_ctu"]), "grid.blocks=[3,1,2]"),
         ((SLAB, &[]), "grid.blocks=[4,3,1]"),
         ((PLANET_DISK, &[]), "grid.blocks=[3,1,1]"),
@@ -241,7 +248,11 @@ fn naga_translates_every_shader_for_vulkan_metal_and_dx12() {
             let storage =
                 module.global_variables.iter().filter(|(_, it)| matches!(it.space, naga::AddressSpace::Storage { .. }));
             // WebGPU's default limit is 8. The two hot kernels leave room for new physics.
-            let most = if entry == "push" || source.contains("fn courant_rate") { 6 } else { 8 };
+            let most = match entry {
+                "push" if source.contains("fn carried_further") => 7,
+                _ if entry == "push" || source.contains("fn courant_rate") => 6,
+                _ => 8,
+            };
             assert!(storage.count() <= most, "{entry} binds more than {most} buffers");
             assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
             // Only Vulkan offers f64, and Metal has no 64-bit atomic add.
@@ -273,7 +284,7 @@ fn every_combination_of_scheme_options_runs_or_is_refused_by_name() {
         ("riemann", &["hll", "hllc", "low_mach"]),
         ("pusher", &["exponential", "semi_implicit"]),
         ("weights", &["tsc", "cic", "volume"]),
-        ("coupling", &["stiff", "paper"]),
+        ("coupling", &["stiff", "lumped", "paper"]),
         ("sharpen", &["true", "false"]),
         ("orbital_advection", &["true", "false"]),
     ];

@@ -42,6 +42,7 @@ quick_cases!(
     streaming,
     kepler,
     radial_drift,
+    coarse_drift,
     vertical_oscillation,
     rigid_disk,
     global_drift,
@@ -55,6 +56,7 @@ quick_cases!(
     dusty_shock,
     falling_clump,
     stiff_tracer,
+    tight_dust,
     streaming_coarse,
     noise_growth,
     orbital_advection,
@@ -90,6 +92,8 @@ fn slightly_wrong_physics_fails_its_case() {
         ("epicycle", "shearing_box.q=1.45"),
         ("kepler", "gravity.central_mass=1.001"),
         ("radial_drift", "constants.p=-1.05"),
+        ("coarse_drift", "dust.0.stopping_time=0.0102*R^1.5"),
+        ("tight_dust", "scheme.coupling=lumped"),
         ("rigid_disk", "dust.0.stopping_time=1.1"),
         ("shearing_wave", "shearing_box.q=1.45"),
         ("dusty_wave", "dust.0.density=1.05"),
@@ -163,7 +167,7 @@ fn the_command_prints_json_and_draws_the_figure() {
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(report["passed"], true);
     let check = &report["checks"][0];
-    assert_eq!(check["name"], "sound_wave: default, order");
+    assert_eq!(check["name"], "sound_wave: second_order, order");
     assert_eq!((&check["expected"], &check["tolerance"], &check["passed"]), (&2.0.into(), &0.3.into(), &true.into()));
     assert!(check["measured"].is_f64());
     assert!(std::fs::read(folder.path().join("sound_wave.png")).unwrap().starts_with(b"\x89PNG"));

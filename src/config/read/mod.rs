@@ -78,7 +78,7 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         changing_gravity,
         share: Default::default(),
         slow_sound: scheme::slow_sound(root.get("scheme"), &fields, &setup)?,
-        refines_drag: scheme::refines_drag(root.get("scheme"), &setup)?,
+        forgoes_refinement: !scheme::refines_drag(root.get("scheme"), &setup)?,
         reports: reports::read(root.get("output"), &fields, &setup, grains)?,
         modules: crate::physics::read(root, &fields, Scene::new(&setup, &fields.grid))?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,

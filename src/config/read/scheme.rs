@@ -22,15 +22,29 @@ pub(in crate::config) struct Choices {
     pub advects_disks: bool,
 }
 
-pub(in crate::config) fn preset_choices(preset: Option<Preset>) -> Choices {
+pub(in crate::config) fn preset_choices(preset: Preset) -> Choices {
     use {Cadence::*, Coupling::*, Integrator::*, Reconstruction::*, Riemann::*};
     let (integrator, reconstruction, riemann, coupling, sharpen, cadence, advects_disks) = match preset {
-        None => (Rk2, Linear, Hllc, Stiff, false, Auto, true),
-        Some(Preset::PaperRk2) => (Rk2, Linear, Hll, Paper, false, Every(1), false),
-        Some(Preset::PaperCtu) => (Ctu, Ppm, Hllc, Paper, false, Every(1), false),
-        Some(Preset::Accurate) => (Rk3, FifthOrder, LowMach, Stiff, true, Auto, true),
+        Preset::Accurate => (Rk3, FifthOrder, LowMach, Stiff, true, Auto, true),
+        Preset::SecondOrder => (Rk2, Linear, Hllc, Lumped, false, Auto, true),
+        Preset::PaperRk2 => (Rk2, Linear, Hll, Paper, false, Every(1), false),
+        Preset::PaperCtu => (Ctu, Ppm, Hllc, Paper, false, Every(1), false),
     };
     Choices { integrator, reconstruction, riemann, coupling, sharpen, cadence, advects_disks }
+}
+
+/// The values of the keys that are left out. The default's fifth order needs `rk3`, and `rk3` an implicit coupling, so
+/// where a key rules those out the gas is treated as by `second_order`.
+fn usual_choices(table: &Node) -> Choices {
+    if let Some(preset) = table.given("preset") {
+        return preset_choices(preset.word());
+    }
+    let by_the_paper = table.given("coupling").map(Node::word) == Some(Coupling::Paper)
+        || table.given("pusher").map(Node::word) == Some(Pusher::SemiImplicit);
+    if by_the_paper || table.given("integrator").is_some_and(|node| node.word::<Integrator>() != Integrator::Rk3) {
+        return Choices { coupling: Coupling::Stiff, ..preset_choices(Preset::SecondOrder) };
+    }
+    preset_choices(Preset::Accurate)
 }
 
 /// The default Courant number, and the largest that is stable.
@@ -48,13 +62,13 @@ pub(crate) fn courant_numbers(integrator: Integrator, dimensions: usize) -> [f64
 
 pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Scheme> {
     let table = root.get("scheme");
-    let preset = preset_choices(table.given("preset").map(Node::word));
+    let preset = usual_choices(table);
     let integrator = table.given("integrator").map_or(preset.integrator, Node::word);
     let pusher = table.given("pusher").map_or(Pusher::Exponential, Node::word);
     let weights = table.given("weights").map_or(Weights::Tsc, Node::word);
     let usual_coupling = if pusher == Pusher::SemiImplicit { Coupling::Paper } else { preset.coupling };
     let coupling = table.given("coupling").map_or(usual_coupling, Node::word);
-    let can_sharpen = weights == Weights::Tsc && coupling == Coupling::Stiff;
+    let can_sharpen = weights == Weights::Tsc && coupling.is_implicit();
     let in_box = root.given("shearing_box").is_some();
     let usually_advects = in_box || (preset.advects_disks && gas.mode == GasMode::Evolving);
     let scheme = Scheme {
@@ -143,8 +157,8 @@ fn check_combination(table: &Node, scheme: &Scheme, grid: &Grid, gas: &Gas) -> R
         let help = "use `rk2`, or `stiff` coupling with the `exponential` pusher";
         refuse(&["coupling", "pusher", "integrator"], "`rk3` cannot be used with `paper` coupling", help)
     } else if scheme.pusher == Pusher::SemiImplicit && !paper {
-        let help = "use the `exponential` pusher, or `paper` coupling";
-        refuse(&["pusher"], "`semi_implicit` cannot be used with `stiff` coupling", help)
+        let cause = format!("`semi_implicit` cannot be used with `{}` coupling", scheme.coupling.word());
+        refuse(&["pusher"], &cause, "use the `exponential` pusher, or `paper` coupling")
     } else if scheme.sharpen && paper {
         refuse(&["sharpen"], "`sharpen` cannot be used with `paper` coupling", "remove it, or use `stiff` coupling")
     } else if scheme.sharpen && scheme.weights != Weights::Tsc {
@@ -174,13 +188,9 @@ pub(super) fn slow_sound(table: &Node, fields: &Fields, setup: &Setup) -> Result
     Ok(Some(factor))
 }
 
-pub(super) fn refines_drag(table: &Node, setup: &Setup) -> Result<Option<bool>> {
-    let Some(flag) = table.given("refine_drag") else { return Ok(None) };
-    if !setup.has_feedback() || setup.scheme.coupling != Coupling::Stiff {
+pub(super) fn refines_drag(table: &Node, setup: &Setup) -> Result<bool> {
+    if !setup.has_feedback() || !setup.scheme.coupling.is_implicit() {
         table.refuse_idle(&["refine_drag"], "without dust that pushes on the gas through the `stiff` coupling")?;
     }
-    if flag.flag() && setup.scheme.sharpen {
-        return Err(flag.error("a sharpened drag cannot be refined", "set scheme.sharpen = false, or remove this key"));
-    }
-    Ok(Some(flag.flag()))
+    Ok(table.get("refine_drag").flag())
 }

@@ -36,7 +36,7 @@ fn paths_start_from_the_configs_folder_and_become_absolute() {
 fn a_resumed_run_may_change_its_schedule_but_not_its_physics() {
     for (options, key) in [
         ("time.end=1e4; time.max_steps=9; grid.blocks=[2, 1, 1]; output={ particles = false }", None),
-        ("dust.0.density=1/5; scheme.riemann=HLLC; shearing_box.q=1.5; constants.orbit=7", None),
+        ("dust.0.density=1/5; scheme.riemann=LOW_MACH; shearing_box.q=1.5; constants.orbit=7", None),
         ("dust.0.density=0.3", Some("dust.0.density")),
         ("dust.0.seed=2", Some("dust.0.seed")),
         ("gas.noise=1e-3", Some("gas.noise")),

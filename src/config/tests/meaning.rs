@@ -199,13 +199,17 @@ fn the_suns_gm_is_one_in_au_and_years() {
 fn the_scheme_follows_its_preset_and_the_grid() {
     let scheme = |text, options| setup(text, options).scheme;
     let usual = scheme(BOX, "");
-    assert_eq!((usual.riemann, usual.coupling, usual.cfl), (Riemann::Hllc, Coupling::Stiff, 0.45));
+    assert_eq!((usual.riemann, usual.coupling, usual.cfl), (Riemann::LowMach, Coupling::Stiff, 0.6));
+    let second = scheme(BOX, "scheme.preset=second_order");
+    assert_eq!((second.riemann, second.coupling, second.cfl), (Riemann::Hllc, Coupling::Lumped, 0.45));
+    let traced = scheme(BOX, "scheme.integrator=ctu");
+    assert_eq!((traced.reconstruction, traced.coupling), (Reconstruction::Linear, Coupling::Stiff));
     let ctu = scheme(BOX, "scheme.preset=paper_ctu");
     assert_eq!((ctu.reconstruction, ctu.cfl, ctu.particle_cadence), (Reconstruction::Ppm, 0.8, Cadence::Every(1)));
     let implicit = scheme(BOX, "scheme.pusher=semi_implicit");
     assert_eq!((implicit.coupling, implicit.particle_cadence), (Coupling::Paper, Cadence::Every(1)));
-    assert!(scheme(BOX, "scheme.preset=accurate").sharpen);
-    assert!(!scheme(BOX, "scheme.preset=accurate; scheme.weights=cic").sharpen);
+    assert!(usual.sharpen && usual == scheme(BOX, "scheme.preset=accurate"));
+    assert!(!scheme(BOX, "scheme.weights=cic").sharpen);
     assert!(usual.orbital_advection && ctu.orbital_advection && scheme(RING, "").orbital_advection);
     for (text, options) in
         [(TUBE, ""), (DISK, ""), (SHELL, ""), (RING, "gas.frozen=true"), (RING, "scheme.preset=paper_rk2")]

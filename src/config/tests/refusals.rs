@@ -126,7 +126,8 @@ fn unsupported_schemes_are_refused_by_name() {
         scheme.coupling=paper; scheme.particle_cadence=2 => `paper` coupling
         gas.frozen=true; scheme.particle_cadence=2 => frozen
         scheme.particle_cadence=65 => to 64
-        scheme.cfl=0.51 => at most 0.5",
+        scheme.integrator=rk2; scheme.cfl=0.51 => at most 0.5
+        scheme.cfl=0.71 => at most 0.7",
     );
     assert_refused(DISK, "scheme.preset=paper_ctu => cylindrical\nscheme.orbital_advection=true => `phi`");
     assert_refused(TUBE, "scheme.orbital_advection=true => `shearing_box`");

@@ -10,7 +10,7 @@ use crate::cpu::dust::{push, scatter};
 use crate::cpu::energy::friction::enter_work;
 use crate::cpu::energy::view::view_sound;
 use crate::cpu::gas::{account, edges, remap, stage, viscosity};
-use crate::cpu::grid::{refine, resolve, view};
+use crate::cpu::grid::{damp, filter, flow, heavy, refine, resolve, view};
 use crate::cpu::patch::{Context, Parts};
 use crate::error::Result;
 use crate::solver::{
@@ -26,7 +26,11 @@ fn run_kernel(context: Context, Parts { fields, sums, dust, .. }: Parts, kernel:
         Kernel::Push(kind) => peaks = push::push(context, fields, dust, sums, kind),
         Kernel::Census => peaks = push::census(context, fields, dust),
         Kernel::Resolve(deposit) => peaks = resolve::resolve(context, fields, sums, deposit),
-        Kernel::Sharpen => peaks = resolve::sharpen(context, fields),
+        Kernel::FilterDrag => filter::filter_drag(context, fields),
+        Kernel::ViewHeaviness => heavy::view_heaviness(context, fields),
+        Kernel::Damp => damp::damp(context, fields),
+        Kernel::ViewFlow => flow::view_flow(context, fields),
+        Kernel::ViewRingFlow(half) => remap::view_ring_flow(context, fields, half),
         Kernel::Copy { from, to } => fields.writing(to, |to, fields| to.copy_from(fields.get(from))),
         Kernel::Shift => remap::shift(context, fields, Field::Gas),
         Kernel::Viscosity { state } => viscosity::viscosity(context, fields, state),
@@ -106,8 +110,15 @@ impl Stepping for Twin {
                 });
             }
             Pass::Energy(pass) => self.raising(|context, parts| run_energy_pass(context, parts, pass)),
-            // The host has already decided.
-            Pass::BeginRefining | Pass::EndRefining => {}
+            Pass::JudgeLoading => clock::judge_loading(&mut self.crew.clock, &model),
+            Pass::Carry { is_pulled } => {
+                self.crew.each_block(Blocks::All, |context, parts| {
+                    push::carry(context, parts.fields, parts.dust, is_pulled)
+                });
+            }
+            Pass::Refit { is_pulled } => {
+                self.raising(|context, parts| push::refit(context, parts.fields, parts.dust, is_pulled))
+            }
             Pass::Weigh => {
                 let masses = self.crew.each_block(Blocks::All, |context, parts| account::weigh(context, parts.fields));
                 self.crew.account.weighed = masses.into_iter().fold(0, i64::wrapping_add);

@@ -27,6 +27,8 @@ pub struct Surroundings<'a> {
     /// Whether they all lie within the deposit's reach.
     pub are_clouds_near: bool,
     seen: &'a Store,
+    /// The background's, where particles gather the velocity's deviation from it.
+    rotation: Option<BatchProgram<'a>>,
     response: Option<&'a Store>,
     /// What a physics module adds to their acceleration.
     pull: Option<&'a Store>,
@@ -43,6 +45,8 @@ impl<'a> Surroundings<'a> {
             clouds: Clouds::zeroed(),
             are_clouds_near: false,
             seen: fields.get(Field::Seen),
+            rotation: (context.model.gathers_velocity())
+                .then(|| BatchProgram::new(context, &context.model.formulas.rotation, before_end)),
             response: context.model.dust_follows_gas().then(|| fields.get(Field::Response)),
             pull: context.model.declared.with_role(Role::DustAcceleration).next().map(|field| fields.get(field)),
             analytic: is_analytic.then(|| BatchProgram::new(context, &context.model.formulas.gas, before_end)),
@@ -77,11 +81,12 @@ impl<'a> Surroundings<'a> {
     }
 
     /// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
-    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead) {
+    /// A sign of -1 takes that back.
+    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead, sign: f64) {
         self.pull_at(pass, batch, ahead);
         let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.span);
         each_pack!(pass, p => {
-            let (pull, payload) = (p.get(&self.gas).vector(), p.get(&batch.payload));
+            let (pull, payload) = (p.get(&self.gas).vector() * sign, p.get(&batch.payload));
             let time = (1.0 - batch.follow.get(p)) * span;
             let momentum = p.get(&batch.momentum) + turned(pull * time, time, coriolis);
             p.set(&mut batch.momentum, momentum);
@@ -106,7 +111,14 @@ impl<'a> Surroundings<'a> {
                 self.reach_fault = places.fault(context, astray & !grains.lost).unwrap_or(self.reach_fault);
             }
             self.clouds.weigh(pass, places);
+            if self.rotation.is_some() {
+                self.clouds.weigh_across_axis(pass, places);
+            }
             self.clouds.gather(pass, self.seen, ahead, gas);
+            if let Some(rotation) = &mut self.rotation {
+                rotation.run(pass, places);
+                to_momentum(pass, places, rotation.output(0), gas);
+            }
             if context.model.kepler.is_used() {
                 add_kepler(pass, places, &mut gas[context.geometry().azimuth() + 1]);
             }
@@ -130,6 +142,15 @@ impl<'a> Surroundings<'a> {
             pass.lanes().for_each(|k| self.gas[0][k] = cells[self.clouds.corner(k) + to_middle][0]);
         }
     }
+}
+
+/// From the velocity's deviation.
+fn to_momentum<S: Simd>(pass: &Pass<S>, places: &Places, rotation: &Row, gas: &mut [Row; 4]) {
+    let (mut metric, along_phi) = (Metric::FLAT, &mut gas[pass.context.geometry().azimuth() + 1]);
+    // The background's formula need not hold across the axis.
+    each_pack!(pass, p => along_phi.set(p, along_phi.get(p) + only(rotation.get(p).is_finite(), rotation.get(p))));
+    metric.measure(pass, places);
+    each_pack!(pass, p => p.set(gas, Vec4::new(gas[0].get(p), p.get(gas).vector().times(p.get(&metric.arms)))));
 }
 
 /// Adds the Keplerian angular momentum, which the view leaves out.

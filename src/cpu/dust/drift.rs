@@ -10,14 +10,15 @@ impl<S: Simd> Grains<'_, S> {
     /// Störmer-Verlet's drifts take the angles at the radius of the midpoint. So the first goes through the axes in
     /// order, and the second in reverse.
     pub fn drift_to_middle(&mut self, batch: &mut Batch, time: f64) {
-        (0..3).for_each(|axis| self.drift_along(batch, axis, time));
+        (0..3).for_each(|axis| self.drift_along(batch, axis, time, None));
     }
 
-    pub fn drift_to_end(&mut self, batch: &mut Batch, time: f64) {
-        (0..3).rev().for_each(|axis| self.drift_along(batch, axis, time));
+    /// It may go some cells further along each axis.
+    pub fn drift_to_end(&mut self, batch: &mut Batch, time: f64, further: Option<&[Row; 3]>) {
+        (0..3).rev().for_each(|axis| self.drift_along(batch, axis, time, further.map(|cells| &cells[axis])));
     }
 
-    fn drift_along(&mut self, batch: &mut Batch, axis: usize, time: f64) {
+    fn drift_along(&mut self, batch: &mut Batch, axis: usize, time: f64, further: Option<&Row>) {
         let model = self.pass.context.model;
         if let (0, Some(frame), false) = (axis, model.setup.shearing_box, model.setup.scheme.orbital_advection) {
             // The standard box keeps the whole velocity, so that relative to the shear changes.
@@ -28,14 +29,22 @@ impl<S: Simd> Grains<'_, S> {
         if !self.pass.context.is_active(axis) {
             return;
         }
-        self.find_rates_along(batch, axis);
-        let map = self.pass.context.map(axis);
-        if !map.is_even() {
-            let rates = &mut self.cell_rates[axis];
-            self.pass.lanes().for_each(|k| rates[k] = map.cells_covered(batch.places.point(axis, k), rates[k] * time));
-            return self.travel(batch, axis, 1.0);
+        self.find_way_along(batch, axis, time);
+        if let Some(further) = further {
+            let way = &mut self.cell_rates[axis];
+            each_pack!(self.pass, p => way.set(p, way.get(p) + further.get(p)));
         }
-        self.travel(batch, axis, time);
+        self.travel(batch, axis, 1.0);
+    }
+
+    /// Leaves in the cell rates how many cells a drift covers in a time.
+    pub fn find_way_along(&mut self, batch: &Batch, axis: usize, time: f64) {
+        self.find_rates_along(batch, axis);
+        let (map, way) = (self.pass.context.map(axis), &mut self.cell_rates[axis]);
+        each_pack!(self.pass, p => way.set(p, way.get(p) * time));
+        if !map.is_even() {
+            self.pass.lanes().for_each(|k| way[k] = map.cells_covered(batch.places.point(axis, k), way[k]));
+        }
     }
 
     /// Moves along an axis at the cell rates.

@@ -10,7 +10,6 @@ use super::push::Pushing;
 use super::relaxation::Relaxation;
 use super::rows::{Pack, Row, each_pack};
 use super::store::Lookahead;
-use crate::config::Coupling;
 use crate::cpu::lanes::*;
 use crate::mesh::Geometry;
 use crate::solver::Model;
@@ -19,7 +18,7 @@ impl<S: Simd> Pushing<'_, S> {
     /// Also sets the payload, and the share of the gas's change that the particles are yet to take up. Particles in
     /// flight take only the drag.
     pub fn kick_of(&mut self, batch: &mut Batch, ahead: &mut Lookahead, flies: bool) {
-        let is_stiff = self.grains.pass.context.model.setup.scheme.coupling == Coupling::Stiff;
+        let is_stiff = self.grains.pass.context.model.setup.scheme.coupling.is_implicit();
         if is_stiff {
             self.read_leading_gas(batch, ahead);
         } else {
@@ -30,7 +29,10 @@ impl<S: Simd> Pushing<'_, S> {
         if self.law.is_some() {
             self.find_drag_rate(batch);
             self.refine_drag_rate(batch);
-            self.grains.traits.relaxations.find_shares(&self.grains.pass);
+            match &self.heaviness {
+                Some(heaviness) => self.grains.traits.relaxations.fit(&self.grains.pass, heaviness),
+                None => self.grains.traits.relaxations.find_shares(&self.grains.pass),
+            }
         }
         let simd = self.grains.pass.simd;
         match self.grains.pass.context.geometry() {
@@ -78,6 +80,9 @@ impl<S: Simd> Pushing<'_, S> {
             }
             law.find_rate(grains, batch, &self.around.gas[0]);
             grains.traits.relaxations.find_lead(&grains.pass);
+        }
+        if let Some(heaviness) = &self.heaviness {
+            grains.traits.relaxations.fit(&grains.pass, heaviness);
         }
         grains.find_rates(batch);
         let (pass, lead) = (&grains.pass, &grains.traits.relaxations.lead);

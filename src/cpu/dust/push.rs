@@ -4,16 +4,18 @@ use bytemuck::Zeroable;
 
 use super::drag::{DragLaw, Surroundings};
 use super::flight::{Opening, copy_lanes, in_flight};
+use super::flow::Flows;
 use super::formulas::BatchProgram;
 use super::grains::Grains;
 use super::place::Places;
 use super::rows::{Members, Pass, Row, each_pack, members};
 use super::scatter::{DEPOSIT_REACH, Depositor};
-use super::store::{Lookahead, Turn};
+use super::store::{Lookahead, Openings, Turn};
 use super::{Batch, Dust};
 use crate::cpu::grid::halo::slide;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields};
+use crate::solver::heavy::SECOND_DEPOSIT;
 use crate::solver::{EnergyPass, Flights, Moment, Push, WORK_DEPOSIT};
 use crate::state::{Deposit, Peaks};
 
@@ -24,6 +26,8 @@ pub struct Pushing<'a, S> {
     pub gravity: BatchProgram<'a>,
     /// Room for places near the particles' own.
     pub nearby: Places,
+    /// What the kicks are fitted to, when they are taken again.
+    pub heaviness: Option<Row>,
     pub peaks: Peaks,
     /// The peaks of the payload, the cell rates and the drag rate.
     largest: [Largest; 8],
@@ -64,6 +68,24 @@ pub fn take_response(context: Context, fields: &Fields, dust: &mut Dust) -> Peak
     vectorised!(simd => Pushing::new(simd, context, fields, Moment::END).take_response(dust))
 }
 
+/// Kicks the particles in heavy cells again.
+pub fn refit(context: Context, fields: &Fields, dust: &mut Dust, is_pulled: bool) -> Peaks {
+    vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).refit(dust, is_pulled))
+}
+
+/// Finds how much further the gas's fluxes carry each tight particle than its drift will.
+pub fn carry(context: Context, fields: &Fields, dust: &mut Dust, is_pulled: bool) {
+    if context.model.has_tight_dust(context.clock) {
+        vectorised!(simd => {
+            let (mut pushing, flows) = (Pushing::new(simd, context, fields, Moment::MIDDLE), Flows::new(context, fields));
+            dust.each_batch(0, &[], |Turn { batch, openings, count, .. }| {
+                pushing.grains.take_up(batch, count);
+                openings.into_iter().for_each(|openings| pushing.carry(batch, openings, &flows, is_pulled));
+            });
+        });
+    }
+}
+
 /// Splits a module's acceleration between each particle's momentum and its payload.
 pub fn take_pull(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]]) -> Peaks {
     let depositor = dust.early.scales(Deposit::Drag).map(|scales| Depositor::new(sums, scales));
@@ -85,6 +107,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
             law: DragLaw::new(&context, fields, before_end),
             gravity: BatchProgram::new(&context, &context.model.formulas.gravity, before_end),
             nearby: Places::zeroed(),
+            heaviness: None,
             peaks: Peaks::default(),
             largest: Default::default(),
         }
@@ -130,14 +153,24 @@ impl<'a, S: Simd> Pushing<'a, S> {
                 self.note_payload(batch);
             },
         );
-        self.peaks(Deposit::Estimate)
+        self.peaks(SECOND_DEPOSIT)
+    }
+
+    fn refit(&mut self, dust: &mut Dust, is_pulled: bool) -> Peaks {
+        let rows = Batch::rows_in_use(&self.grains.pass.context);
+        dust.each_batch(0, &rows, |Turn { batch, count, mut ahead, .. }| {
+            self.grains.take_up(batch, count);
+            self.kick_again(batch, &mut ahead, is_pulled);
+            self.note_payload(batch);
+        });
+        self.peaks(SECOND_DEPOSIT)
     }
 
     fn take_pull(&mut self, dust: &mut Dust, mut depositor: Option<Depositor>) -> Peaks {
         let rows = Batch::rows_in_use(&self.grains.pass.context);
         dust.each_batch(0, &rows, |Turn { batch, count, mut ahead, .. }| {
             self.grains.take_up(batch, count);
-            self.around.pass_on_pull(&self.grains.pass, batch, &mut ahead);
+            self.around.pass_on_pull(&self.grains.pass, batch, &mut ahead, 1.0);
             self.note_payload(batch);
             if let Some(depositor) = &mut depositor {
                 let pass = &self.grains.pass;
@@ -166,17 +199,18 @@ impl<'a, S: Simd> Pushing<'a, S> {
             .then(|| BatchProgram::new(&context, &model.formulas.diffusivity, clock.span / 2.0));
         let mut urgency =
             model.flights.as_ref().map(|flights| BatchProgram::new(&context, &flights.urgency, clock.span / 2.0));
-        dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, first, count, mut ahead }| {
+        dust.each_batch(0, &Batch::rows_in_use(&context), |Turn { batch, openings, first, count, mut ahead }| {
             self.grains.take_up(batch, count);
             if push != Push::Kick && clock.previous_span > 0.0 {
                 let fliers = if urgency.is_some() { in_flight(batch, self.grains.pass.all_lanes()) } else { 0 };
                 self.around.pass_on_response(&self.grains.pass, batch, &mut ahead);
                 let half = clock.previous_span / 2.0;
+                let further = openings.as_ref().and_then(|openings| self.further(batch, openings, fliers));
                 if fliers == 0 {
-                    self.grains.drift_to_end(batch, half);
+                    self.grains.drift_to_end(batch, half, further.as_ref());
                 } else {
                     let opening = self.grains.opening(batch);
-                    self.grains.drift_to_end(batch, half);
+                    self.grains.drift_to_end(batch, half, further.as_ref());
                     self.grains.take_back(batch, &opening, fliers);
                     self.grains.move_with_rings(batch, fliers, half);
                 }
@@ -193,7 +227,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
                     batch.places.shift(&self.grains.pass, context.geometry().azimuth(), &rates, time);
                 }
                 if push != Push::Estimate {
-                    let fliers = self.drift_and_kick(batch, &mut ahead, urgency.as_mut());
+                    let fliers = self.drift_and_kick(batch, openings, &mut ahead, urgency.as_mut());
                     self.note_payload(batch);
                     self.note_rates(batch, fliers);
                     slide.inspect(|&slide| self.grains.cross_shear(batch, slide));
@@ -225,20 +259,28 @@ impl<'a, S: Simd> Pushing<'a, S> {
     fn drift_and_kick(
         &mut self,
         batch: &mut Batch,
+        openings: Option<&mut Openings>,
         ahead: &mut Lookahead,
         urgency: Option<&mut BatchProgram>,
     ) -> Members {
         let half = self.grains.pass.context.clock.span / 2.0;
         let Some(urgency) = urgency.filter(|_| self.grains.may_fly(batch)) else {
             self.grains.drift_to_middle(batch, half);
-            self.kick_of(batch, ahead, false);
+            self.first_kick(batch, openings, ahead);
             return 0;
         };
         let opening = self.grains.opening(batch);
         self.grains.drift_to_middle(batch, half);
         let hurried = self.grains.hurried(batch, urgency);
-        self.kick_of(batch, ahead, false);
+        self.first_kick(batch, openings, ahead);
         self.take_off(batch, &opening, hurried)
+    }
+
+    /// Keeps what [`carry`] needs.
+    fn first_kick(&mut self, batch: &mut Batch, mut openings: Option<&mut Openings>, ahead: &mut Lookahead) {
+        openings.iter_mut().for_each(|openings| openings[1..].copy_from_slice(&batch.momentum));
+        self.kick_of(batch, ahead, false);
+        openings.into_iter().for_each(|openings| openings[0] = self.grains.traits.relaxations.rate);
     }
 
     /// Replaces the ordinary drift and kick of the `hurried` by a flight and the drag. Returns those that fly.

@@ -38,6 +38,16 @@ impl<S: Simd> Relaxation<S> {
         })
     }
 
+    /// For a particle among dust of this K / rho. The slip of both fluids relaxes by Z = z + dust-to-gas ratio × z, and
+    /// is taken at the share theta of the step that makes this exact. Without dust it is [`Relaxation::exponential`].
+    #[inline(always)]
+    pub fn fitted(z: Lanes<S>, heaviness: Lanes<S>) -> Self {
+        let both = Self::exponential(z + heaviness / Self::exponential(z).lag);
+        let theta = both.lag / both.phi;
+        let phi = 1.0 / (1.0 + theta * z);
+        Self { phi, beta: theta * z * phi, lag: theta * phi }
+    }
+
     /// The same for the trapezoidal rule.
     #[inline(always)]
     pub fn semi_implicit(z: Lanes<S>) -> Self {
@@ -78,6 +88,17 @@ impl Relaxations {
             };
             self.phi.set(p, shares.phi);
             self.beta.set(p, shares.beta);
+        });
+    }
+
+    /// Finds all from the rate, for particles among heavy dust.
+    pub fn fit<S: Simd>(&mut self, pass: &Pass<S>, heaviness: &Row) {
+        let span = pass.context.clock.span;
+        each_pack!(pass, p => {
+            let shares = Relaxation::fitted(self.rate.get(p) * span, heaviness.get(p));
+            self.phi.set(p, shares.phi);
+            self.beta.set(p, shares.beta);
+            self.lead.set(p, (shares.lag / shares.phi - 0.5) * span);
         });
     }
 

@@ -34,7 +34,7 @@ pub fn scatter(context: Context, dust: &mut Dust, sums: &mut [[i64; 4]], deposit
 
 fn scatter_from<S: Simd>(start: usize, mut pass: Pass<S>, dust: &mut Dust, mut depositor: Depositor) {
     let mut clouds = Clouds::zeroed();
-    dust.each_batch(start, &Batch::rows_in_use(&pass.context), |Turn { batch, first, count, mut ahead }| {
+    dust.each_batch(start, &Batch::rows_in_use(&pass.context), |Turn { batch, first, count, mut ahead, .. }| {
         pass.count = count;
         clouds.locate(&pass, &batch.places, DEPOSIT_REACH);
         clouds.weigh(&pass, &batch.places);

@@ -9,10 +9,8 @@ use super::rows::{BATCH, Row};
 use crate::cpu::lanes::{WIDTH, prefetch};
 use crate::cpu::patch::Context;
 use crate::mesh::{Block, Layout};
-use crate::solver::{Losses, Migrant};
+use crate::solver::{Losses, Migrant, Model};
 use crate::state::{Deposit, Particle};
-
-pub const BYTES_PER_PARTICLE: usize = size_of::<Batch>() / BATCH;
 
 /// The fields of [`Migrant`], in rows.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -61,10 +59,15 @@ impl Batch {
             momentum: std::array::from_fn(|a| self.momentum[a][k]),
             mass: self.mass[k],
         };
-        Migrant { particle, follow: self.follow[k], payload: std::array::from_fn(|part| self.payload[part][k]) }
+        Migrant {
+            particle,
+            follow: self.follow[k],
+            payload: std::array::from_fn(|part| self.payload[part][k]),
+            opening: [0.0; 4],
+        }
     }
 
-    fn set(&mut self, k: usize, Migrant { particle, follow, payload }: &Migrant) {
+    fn set(&mut self, k: usize, Migrant { particle, follow, payload, .. }: &Migrant) {
         for a in 0..3 {
             self.places.cell[a][k] = particle.cell[a].into();
             self.places.offset[a][k] = particle.offset[a];
@@ -76,9 +79,14 @@ impl Batch {
     }
 }
 
+/// A batch's [`Migrant::opening`]s. Once the gas has stepped, their vector is the cells that the fluxes add to the drift.
+pub type Openings = [Row; 4];
+
 /// A batch in its turn.
 pub struct Turn<'a> {
     pub batch: &'a mut Batch,
+    /// In a run whose dust may be tight.
+    pub openings: Option<&'a mut Openings>,
     /// The number of its first particle in the block.
     pub first: usize,
     pub count: usize,
@@ -105,6 +113,8 @@ impl Lookahead<'_> {
 #[derive(Default)]
 pub struct Dust {
     batches: Vec<Batch>,
+    /// Beside the batches, in a run whose dust may be tight.
+    openings: Option<Vec<Openings>>,
     count: usize,
     /// Particles that the last push took out of the block, bound for another.
     pub leavers: Vec<Migrant>,
@@ -115,20 +125,45 @@ pub struct Dust {
 }
 
 impl Dust {
+    pub fn new(model: &Model) -> Self {
+        Self { openings: model.follows_fluxes().then(Vec::new), ..Self::default() }
+    }
+
+    pub fn bytes_per_particle(model: &Model) -> usize {
+        (size_of::<Batch>() + if model.follows_fluxes() { size_of::<Openings>() } else { 0 }) / BATCH
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }
 
     pub fn reserve(&mut self, count: usize) -> Result<(), std::collections::TryReserveError> {
-        self.batches.try_reserve_exact((count + count / 32).div_ceil(BATCH))
+        let batches = (count + count / 32).div_ceil(BATCH);
+        self.openings.iter_mut().try_for_each(|openings| openings.try_reserve_exact(batches))?;
+        self.batches.try_reserve_exact(batches)
     }
 
     pub fn get(&self, number: usize) -> Migrant {
-        self.batches[number / BATCH].get(number % BATCH)
+        let mut migrant = self.batches[number / BATCH].get(number % BATCH);
+        if let Some(openings) = &self.openings {
+            migrant.opening = std::array::from_fn(|part| openings[number / BATCH][part][number % BATCH]);
+        }
+        migrant
     }
 
     fn set(&mut self, number: usize, migrant: &Migrant) {
         self.batches[number / BATCH].set(number % BATCH, migrant);
+        if let Some(openings) = &mut self.openings {
+            (0..4).for_each(|part| openings[number / BATCH][part][number % BATCH] = migrant.opening[part]);
+        }
+    }
+
+    fn resize(&mut self, batches: usize) {
+        self.batches.resize(batches, Batch::zeroed());
+        if let Some(openings) = &mut self.openings {
+            openings.reserve_exact(self.batches.capacity().saturating_sub(openings.len()));
+            openings.resize(batches, Zeroable::zeroed());
+        }
     }
 
     pub fn push(&mut self, migrant: &Migrant) {
@@ -137,7 +172,7 @@ impl Dust {
             if self.batches.len() == self.batches.capacity() {
                 self.batches.reserve_exact(self.batches.len() / 8 + 1);
             }
-            self.batches.push(Batch::zeroed());
+            self.resize(self.batches.len() + 1);
         }
         self.set(self.count, migrant);
         self.count += 1;
@@ -161,7 +196,8 @@ impl Dust {
         let (mut rest, mut first) = (&mut self.batches[first / BATCH..], first / BATCH * BATCH);
         while let Some((batch, later)) = rest.split_first_mut() {
             let ahead = Lookahead { batch: bytemuck::cast_slice(later.get(..1).unwrap_or_default()), rows };
-            work(Turn { batch, first, count: (self.count - first).min(BATCH), ahead });
+            let openings = self.openings.as_mut().map(|openings| &mut openings[first / BATCH]);
+            work(Turn { batch, openings, first, count: (self.count - first).min(BATCH), ahead });
             (rest, first) = (later, first + BATCH);
         }
     }
@@ -175,14 +211,15 @@ impl Dust {
         let mut starts = vec![0; layout.padded_count() + 1];
         (0..self.count).for_each(|number| starts[key(number) + 1] += 1);
         (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let mut sorted = Vec::with_capacity(self.batches.len() + self.batches.len() / 32);
-        sorted.resize(self.batches.len(), Batch::zeroed());
+        let batches = Vec::with_capacity(self.batches.len() + self.batches.len() / 32);
+        let mut sorted = Self { batches, openings: self.openings.as_ref().map(|_| Vec::new()), ..Self::default() };
+        sorted.resize(self.batches.len());
         for number in 0..self.count {
             let place = &mut starts[key(number)];
-            sorted[*place / BATCH].set(*place % BATCH, &self.get(number));
+            sorted.set(*place, &self.get(number));
             *place += 1;
         }
-        self.batches = sorted;
+        (self.batches, self.openings) = (sorted.batches, sorted.openings);
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::Zeroable;
 
 use super::place::Places;
 use super::rows::{Members, Pass, Row, each_pack};
-use crate::config::{Coupling, Weights};
+use crate::config::Weights;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::Context;
 use crate::mesh::{Boundary, Geometry};
@@ -95,8 +95,7 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
     let (shape, ends, step) = (setup.scheme.weights, &setup.grid.axes[axis], pass.context.model.steps[axis]);
     let meets_axis = ends.boundary.map(|end| end == Boundary::Axis);
     let is_balanced = shape != Weights::Volume
-        && (pass.context.map(axis).is_stretched()
-            || (meets_axis != [false; 2] && setup.scheme.coupling == Coupling::Stiff));
+        && (pass.context.map(axis).is_stretched() || (meets_axis != [false; 2] && setup.scheme.coupling.is_implicit()));
     let is_plain_radius = (setup.grid.geometry, axis, shape, meets_axis)
         == (Geometry::Cylindrical, 0, Weights::Tsc, [false; 2])
         && pass.context.map(0).is_even();
@@ -110,9 +109,7 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
         });
     }
     if is_flat(&pass.context, axis) {
-        return each_pack!(pass, p => {
-            p.set(weights, with_own(flat_weight(shape, -offset.get(p)), flat_weight(shape, offset.get(p))))
-        });
+        return weigh_flat(pass, offset, weights);
     }
     let volume = widening(pass, places, axis).unwrap_or(Zeroable::zeroed());
     each_pack!(pass, p => {
@@ -127,6 +124,11 @@ fn weigh_along<S: Simd>(pass: &Pass<S>, places: &Places, axis: usize, weights: &
         let above = if meets_axis[1] { only(cell.get(p).simd_lt(ends.cells as f64 - 1.0), above) } else { above };
         p.set(weights, with_own(below, above));
     });
+}
+
+fn weigh_flat<S: Simd>(pass: &Pass<S>, offset: &Row, weights: &mut [Row; 3]) {
+    let shape = pass.context.model.setup.scheme.weights;
+    each_pack!(pass, p => p.set(weights, with_own(flat_weight(shape, -offset.get(p)), flat_weight(shape, offset.get(p)))));
 }
 
 #[inline(always)]
@@ -194,6 +196,14 @@ impl Clouds {
     pub fn weigh<S: Simd>(&mut self, pass: &Pass<S>, places: &Places) {
         for (axis, weights) in pass.context.active_axes().zip(&mut self.weights) {
             weigh_along(pass, places, axis, weights);
+        }
+    }
+
+    /// Where a coordinate meets the axis, takes the flat weights, which reach across it.
+    pub fn weigh_across_axis<S: Simd>(&mut self, pass: &Pass<S>, places: &Places) {
+        let (setup, axes) = (&pass.context.model.setup, pass.context.active_axes().zip(&mut self.weights));
+        for (axis, weights) in axes.filter(|(a, _)| setup.grid.axes[*a].boundary.contains(&Boundary::Axis)) {
+            weigh_flat(pass, &places.offset[axis], weights);
         }
     }
 }

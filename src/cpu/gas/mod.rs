@@ -1,11 +1,12 @@
 //! The gas: finite volumes, in deviations from the background.
 
 pub mod account;
+pub mod drag;
 pub mod edges;
 mod ends;
 pub mod forces;
 mod plain;
-mod reconstruct;
+pub mod reconstruct;
 pub mod remap;
 pub mod riemann;
 pub mod stage;

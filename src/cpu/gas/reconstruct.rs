@@ -14,7 +14,7 @@ pub fn reconstruct<S: Simd>(method: Reconstruction, q: [Lanes<S>; 5]) -> [Lanes<
 
 /// The one nearer zero, or zero if their signs differ.
 #[inline(always)]
-fn minmod<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
+pub fn minmod<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     a.min(b).max(a.max(b).min(0.0))
 }
 
@@ -83,6 +83,18 @@ pub fn unevenness<S: Simd>(density: [Lanes<S>; 3], normal: [Lanes<S>; 3], sound:
     let thinnest = density[0].min(density[1]).min(density[2]);
     let jump = (normal[1] - normal[0]).abs().max((normal[2] - normal[1]).abs());
     ((density[0].max(density[1]).max(density[2]) - thinnest) / (thinnest + 1.0)).max(jump / sound)
+}
+
+/// An unevenness for a shock within two cells: 8 times the largest fall of the normal velocity over two cells, in sound
+/// speeds, as far as the density changes with it. Fifth order would make a standing shock ring.
+#[inline(always)]
+pub fn shock_strength<S: Simd>(density: [Lanes<S>; 5], normal: [Lanes<S>; 5], sound: Lanes<S>) -> Lanes<S> {
+    let fall = (normal[0] - normal[2]).max(normal[1] - normal[3]).max(normal[2] - normal[4]);
+    let (mut thinnest, mut densest) = (density[0], density[0]);
+    for &cell in &density[1..] {
+        (thinnest, densest) = (thinnest.min(cell), densest.max(cell));
+    }
+    (fall / sound).min((densest - thinnest) / (thinnest + 1.0)) * 8.0
 }
 
 /// Keeps a face's density above a tenth of the cell's. Both are deviations.

@@ -5,7 +5,7 @@ use crate::config::Reconstruction;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Context, Fields, Store};
 use crate::solver::Entry;
-use crate::solver::{Field, Remap};
+use crate::solver::{Field, Half, Remap};
 
 /// What the fourth of six cells holds once they have all moved up by a share of a cell.
 #[inline(always)]
@@ -38,19 +38,65 @@ fn primitive<S: Simd>(gas: Vec4<S>) -> Vec4<S> {
 fn carried<S: Simd>(method: Reconstruction, q: &[Vec4<S>; 5], share: Lanes<S>) -> Vec4<S> {
     let mut carried = q[2];
     for k in 0..4 {
-        let [mut lower, mut upper] = reconstruct(method, [q[0][k], q[1][k], q[2][k], q[3][k], q[4][k]]);
-        if k == 0 {
-            (lower, upper) = (keep_positive(lower, q[2][k]), keep_positive(upper, q[2][k]));
-        }
-        carried[k] = upper + swept(upper, q[2][k], lower, share);
+        carried[k] = carried_part(method, [q[0][k], q[1][k], q[2][k], q[3][k], q[4][k]], share, k == 0);
     }
     carried
+}
+
+#[inline(always)]
+fn carried_part<S: Simd>(method: Reconstruction, q: [Lanes<S>; 5], share: Lanes<S>, is_density: bool) -> Lanes<S> {
+    let [mut lower, mut upper] = reconstruct(method, q);
+    if is_density {
+        (lower, upper) = (keep_positive(lower, q[2]), keep_positive(upper, q[2]));
+    }
+    upper + swept(upper, q[2], lower, share)
 }
 
 /// Orbital advection of the gas or its energy, over half the cycle.
 pub fn shift(context: Context, fields: &mut Fields, field: Field) {
     fields
         .writing(Field::StageA, |out, fields| vectorised!(simd => shift_cells(simd, &context, fields.get(field), out)));
+}
+
+pub fn view_ring_flow(context: Context, fields: &mut Fields, half: Half) {
+    if half == Half::First || context.model.has_tight_dust(context.clock) {
+        fields.writing(
+            Field::RingFlow(half),
+            |out, fields| vectorised!(simd => ring_flow_cells(simd, &context, fields.get(Field::Gas), half, out)),
+        );
+    }
+}
+
+/// The first half's is laid out by the cells after the shift, and the second's by those before: both as the rings stand
+/// in the middle of the cycle.
+#[inline(always)]
+fn ring_flow_cells<S: Simd>(simd: S, context: &Context, gas: &Store, half: Half, out: &mut Store) {
+    let (model, azimuth) = (context.model, context.geometry().azimuth());
+    let (length, stride) = (model.layout.shape[azimuth] as usize, model.layout.strides()[azimuth] as usize);
+    let (method, mut ring) = (model.setup.scheme.reconstruction, vec![[0.0; WIDTH]; length + 5]);
+    for (cell, count) in context.runs(0).filter(|(cell, _)| cell[azimuth] == 0) {
+        let index = context.index(cell);
+        let distance = context.entry(simd, Entry::RING_RATE, cell) * (context.clock.span / 2.0);
+        let (whole, share) = ((distance + 0.5).floor(), distance - distance.floor());
+        let (rest, mass) = (distance - whole, context.entry(simd, Entry::MASS, cell));
+        for (lane, whole) in whole.to_array().into_iter().enumerate().take(count) {
+            let first = (-3 - if half == Half::First { whole as i64 } else { 0 }).rem_euclid(length as i64) as usize;
+            for (laid, source) in ring.iter_mut().zip((0..length).cycle().skip(first)) {
+                laid[lane] = gas.part(0)[index + lane + source * stride];
+            }
+        }
+        // Backwards, the remap shifts by one cell more, and then forwards by the share.
+        let is_backwards = rest.simd_lt(0.0);
+        for (place, window) in ring.array_windows::<6>().enumerate() {
+            let (own, mut q) = (Lanes::load_array_ref(simd, &window[3]), [share; 5]);
+            for m in 0..5 {
+                q[m] = is_backwards
+                    .select(Lanes::load_array_ref(simd, &window[m + 1]), Lanes::load_array_ref(simd, &window[m]));
+            }
+            let crossing = share * carried_part(method, q, share, true) - only(is_backwards, own);
+            out.store(index + place * stride, count, Vector([own, crossing, rest, mass]));
+        }
+    }
 }
 
 /// Copies the shifted cells back, but leaves the ghosts as they are.

@@ -1,6 +1,7 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
 use super::account::counted;
+use super::drag::LooseDrag;
 use super::forces::{Inertia, Pulls, gas_force, steady_force, with_pulls};
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
@@ -29,6 +30,9 @@ struct Update<'a> {
     energies: (Option<&'a Store>, &'a Store),
     /// See [`Model::shares_reached`](crate::solver::Model::shares_reached).
     reached: [f64; 2],
+    loose_drag: Option<LooseDrag<'a>>,
+    /// With tight dust: the time for which this stage's fluxes count.
+    crossing_time: Option<f64>,
 }
 
 struct Outputs {
@@ -36,6 +40,8 @@ struct Outputs {
     energy: Store,
     cross: [Store; 3],
     edge_flux: Store,
+    mean_change: Store,
+    crossed: Store,
     peaks: Peaks,
     added: i64,
 }
@@ -47,10 +53,19 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
     let energy_of = |gas: Field| model.energy_beside(gas).unwrap_or(gas);
     let energy = model.energy_beside(stage.out).map(|field| std::mem::take(fields.get_mut(field))).unwrap_or_default();
     let written = |field: Field| !matches!(field, Field::Cross(_)) || stage.kind == StageKind::Predict;
-    let lent = [stage.out, Field::Cross(0), Field::Cross(1), Field::Cross(2), Field::EdgeFlux];
-    let [gas, x, y, z, edge_flux] =
+    let lent = [
+        stage.out,
+        Field::Cross(0),
+        Field::Cross(1),
+        Field::Cross(2),
+        Field::EdgeFlux,
+        Field::MeanChange,
+        Field::Crossed,
+    ];
+    let [gas, x, y, z, edge_flux, mean_change, crossed] =
         lent.map(|field| if written(field) { std::mem::take(fields.get_mut(field)) } else { Store::default() });
-    let mut outputs = Outputs { gas, energy, cross: [x, y, z], edge_flux, peaks: Peaks::default(), added: 0 };
+    let mut outputs =
+        Outputs { gas, energy, cross: [x, y, z], edge_flux, mean_change, crossed, peaks: Peaks::default(), added: 0 };
     let update = Update {
         inputs: Inputs {
             context,
@@ -71,6 +86,9 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
             fields.get(energy_of(stage.state)),
         ),
         reached: model.shares_reached(&stage),
+        loose_drag: LooseDrag::new(&context, fields),
+        crossing_time: (model.has_tight_dust(context.clock))
+            .then(|| context.clock.dt * stage.weight * model.lasting_share(&stage)),
     };
     let mut formulas = Evaluator::new(&context, stage.moment.before_end(context.clock));
     let mut sweeps = [0, 1, 2].map(|a| context.is_active(a).then(|| Sweep::new(&context, a)));
@@ -89,11 +107,13 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
             }),
         }
     }
-    let Outputs { gas, energy, cross: [x, y, z], edge_flux, peaks, added } = outputs;
+    let Outputs { gas, energy, cross: [x, y, z], edge_flux, mean_change, crossed, peaks, added } = outputs;
     if let Some(field) = model.energy_beside(stage.out) {
         *fields.get_mut(field) = energy;
     }
-    for (field, store) in lent.into_iter().zip([gas, x, y, z, edge_flux]).filter(|(field, _)| written(*field)) {
+    for (field, store) in
+        lent.into_iter().zip([gas, x, y, z, edge_flux, mean_change, crossed]).filter(|(field, _)| written(*field))
+    {
         *fields.get_mut(field) = store;
     }
     (peaks, added)
@@ -120,7 +140,10 @@ impl Update<'_> {
             let (cell, count) = ([i as i64, row[1], row[2]], length - i);
             let index = context.index(cell);
             let (start, state) = (self.start.unwrap_or(&outputs.gas).load(simd, index), self.state.load(simd, index));
-            let drag = self.inputs.drag(simd, index);
+            let mut drag = self.inputs.drag(simd, index);
+            if let Some(loose_drag) = &self.loose_drag {
+                drag = loose_drag.drag_in_step(index, drag, start);
+            }
             let inertia = Inertia::new(context, cell, drag[0], start.vector());
             if is_3d {
                 // Sixteen streams of short rows are more than the processor follows by itself.
@@ -223,9 +246,42 @@ impl Update<'_> {
                     courant_rate(context, cell, gas, context.entry(simd, Entry::SOUND, cell)),
                 ));
             }
+            if let (Some(loose_drag), true) = (&self.loose_drag, stage.is_last) {
+                let mut sum = Vec4::new(splat(simd, 0.0), loose_drag.followed_change(index, start, gas));
+                if !context.clock.starts_cycle {
+                    sum = sum + outputs.mean_change.load(simd, index);
+                }
+                outputs.mean_change.store(index, count, sum);
+            }
+            if let Some(time) = self.crossing_time {
+                self.record_crossing(simd, sweeps, time, (cell, count), &mut outputs.crossed);
+            }
             outputs.gas.store(index, count, gas);
         }
         outputs.peaks.gas_rate = outputs.peaks.gas_rate.max(fastest.reduce_max() as f32);
+    }
+
+    /// Sums the mass that crosses each lower face in the cycle.
+    #[inline(always)]
+    fn record_crossing<S: Simd>(
+        &self,
+        simd: S,
+        sweeps: &[Option<Sweep>; 3],
+        time: f64,
+        (cell, count): (Cell, usize),
+        crossed: &mut Store,
+    ) {
+        let context = &self.inputs.context;
+        let (index, mut sum) = (context.index(cell), Vec4::zero(simd));
+        if !(context.clock.starts_cycle && self.stage.state == Field::Gas) {
+            sum = crossed.load(simd, index);
+        }
+        for a in 0..3 {
+            if let Some(sweep) = &sweeps[a] {
+                sum[a + 1] += sweep.fluxes(simd, cell)[0][0] * time;
+            }
+        }
+        crossed.store(index, count, sum);
     }
 
     /// Sums what crosses each cell's outer radial face with the weights that the stages give it: the mass in part 0, and

@@ -5,7 +5,7 @@ use std::mem::swap;
 
 use super::ends::{close_valves, mirror_at_walls};
 use super::forces::Pulls;
-use super::reconstruct::{keep_positive, linear, reconstruct, unevenness};
+use super::reconstruct::{keep_positive, linear, reconstruct, shock_strength, unevenness};
 use super::riemann::riemann_flux;
 use super::trace::{Across, Tracing, sliding_change, trace};
 use crate::config::Reconstruction;
@@ -154,6 +154,7 @@ impl Inputs<'_> {
     #[inline(always)]
     fn calm_row<S: Simd>(&self, simd: S, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         let (start, stride) = (self.context.index(first), self.context.model.layout.strides()[axis] as usize);
+        let is_fifth_order = self.context.model.setup.scheme.reconstruction == Reconstruction::FifthOrder;
         for i in (0..length).step_by(WIDTH) {
             let near = |k: usize| {
                 let values = self.part(k);
@@ -163,15 +164,29 @@ impl Inputs<'_> {
                     load(simd, values, start + i + stride),
                 ]
             };
-            let cell = stepped(first, 0, i as i64);
-            let rough = match self.ideal {
-                None => unevenness(near(0), near(axis + 1), self.context.entry(simd, Entry::SOUND, cell)),
-                Some((ideal, _)) => {
-                    let thermal = Thermal::new(simd, &self.context, ideal, cell);
-                    let sound = thermal.isothermal_sound(near(0)[1], near(HEAT)[1]) * ideal.gamma.sqrt();
-                    unevenness(near(0), near(axis + 1), sound).max(unevenness(near(HEAT), near(axis + 1), sound))
-                }
+            let wide = |k: usize| {
+                let ([below, centre, above], values) = (near(k), self.part(k));
+                [
+                    load(simd, values, start + i - 2 * stride),
+                    below,
+                    centre,
+                    above,
+                    load(simd, values, start + i + 2 * stride),
+                ]
             };
+            let cell = stepped(first, 0, i as i64);
+            let mut sound = self.context.entry(simd, Entry::SOUND, cell);
+            if let Some((ideal, _)) = self.ideal {
+                let thermal = Thermal::new(simd, &self.context, ideal, cell);
+                sound = thermal.isothermal_sound(near(0)[1], near(HEAT)[1]) * ideal.gamma.sqrt();
+            }
+            let mut rough = splat(simd, 0.0);
+            for k in [0, HEAT].into_iter().take(self.part_count() - 3) {
+                rough = rough.max(unevenness(near(k), near(axis + 1), sound));
+                if is_fifth_order {
+                    rough = rough.max(shock_strength(wide(k), wide(axis + 1), sound));
+                }
+            }
             if rough.simd_gt(1.0).any_true() {
                 let share = (rough - 1.0).max(0.0).min(1.0);
                 let steepness = (-rough * 0.5 + 2.0).max(0.0).min(1.0);

@@ -1,18 +1,18 @@
 //! Turns the scatter's integer sums into fields.
 
-use super::sharpen::{faces, load_strength};
 use crate::config::{Coupling, Integrator};
 use crate::cpu::dust::scatter::scales;
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
+use crate::cpu::patch::{Cell, Context, Fields, Store};
 use crate::solver::Entry;
+use crate::solver::heavy::SECOND_DEPOSIT;
 use crate::solver::{Field, Table};
 use crate::state::{Deposit, Peaks};
 
 pub fn resolve(context: Context, fields: &mut Fields, sums: &mut [[i64; 4]], deposit: Deposit) -> Peaks {
     let target = match deposit {
         Deposit::Census => Field::StageA,
-        _ if context.model.setup.scheme.sharpen => Field::Load,
+        _ if context.model.filters_drag() => Field::Load,
         _ => Field::Drag,
     };
     fields.writing(
@@ -30,16 +30,17 @@ fn resolve_cells<S: Simd>(
     (deposit, out): (Deposit, &mut Store),
 ) -> Peaks {
     let (scheme, units) = (&context.model.setup.scheme, scales(context, deposit).map(f64::recip));
-    let mut loading = splat(simd, 0.0);
+    let (is_filtered, mut loading) = (context.model.filters_drag(), splat(simd, 0.0));
     for (cell, count) in context.runs(0) {
         let index = context.index(cell);
         let mut total = take_sums(simd, &mut sums[index..], count, units);
         if deposit == Deposit::Census {
             let density = total[0] * context.entry(simd, Entry::DENSITY, cell) / context.entry(simd, Entry::MASS, cell);
             total = Vec4::new(density, total.vector() * only(total[0].simd_gt(0.0), 1.0 / total[0]));
-        } else if !scheme.sharpen {
-            total = per_gas_mass(context, cell, total);
-            loading = loading.max(only(first(simd, count), total[0] / (1.0 + load(simd, gas.part(0), index))));
+        } else {
+            let drag = per_gas_mass(context, cell, total);
+            loading = loading.max(only(first(simd, count), drag[0] / (1.0 + load(simd, gas.part(0), index))));
+            total = if is_filtered { total } else { drag };
             if scheme.coupling == Coupling::Paper {
                 // The last stage of RK2 keeps half of the estimate, which is taken back here.
                 if deposit == Deposit::Drag && scheme.integrator == Integrator::Rk2 {
@@ -50,7 +51,9 @@ fn resolve_cells<S: Simd>(
         }
         out.store(index, count, total);
     }
-    loading_peak(context, loading.reduce_max())
+    // A fitted beta would overstate it.
+    let is_refitted = deposit == SECOND_DEPOSIT && scheme.coupling.is_implicit();
+    if is_refitted { Peaks::default() } else { loading_peak(context, loading.reduce_max()) }
 }
 
 /// Those of the first `count` of eight cells. It leaves zero behind.
@@ -67,7 +70,7 @@ pub fn take_sums<S: Simd>(simd: S, sums: &mut [[i64; 4]], count: usize, units: [
 }
 
 #[inline(always)]
-fn per_gas_mass<S: Simd>(context: &Context, cell: Cell, total: Vec4<S>) -> Vec4<S> {
+pub fn per_gas_mass<S: Simd>(context: &Context, cell: Cell, total: Vec4<S>) -> Vec4<S> {
     let simd = total[0].simd;
     let mut drag = total * (1.0 / context.entry(simd, Entry::MASS, cell));
     if context.model.setup.grid.geometry.is_curved() {
@@ -80,30 +83,7 @@ fn per_gas_mass<S: Simd>(context: &Context, cell: Cell, total: Vec4<S>) -> Vec4<
 
 /// K / rho is half of (dust-to-gas ratio) * span / (stopping time); the paper's estimate deposits all of it.
 fn loading_peak(context: &Context, loading: f64) -> Peaks {
-    let factor = if context.model.setup.scheme.coupling == Coupling::Stiff { 2.0 } else { 1.0 };
+    let factor = if context.model.setup.scheme.coupling.is_implicit() { 2.0 } else { 1.0 };
     let rate = if loading > 0.0 { factor * loading / context.clock.span } else { 0.0 };
     Peaks { loading_rate: rate as f32, ..Peaks::default() }
-}
-
-pub fn sharpen(context: Context, fields: &mut Fields) -> Peaks {
-    fields.writing(Field::Drag, |out, fields| vectorised!(simd => sharpen_cells(simd, &context, fields, out)))
-}
-
-#[inline(always)]
-fn sharpen_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, out: &mut Store) -> Peaks {
-    let (raw, gas, faces) = (fields.get(Field::Load), fields.get(Field::Gas), faces(context));
-    let mut loading = splat(simd, 0.0);
-    for (cell, count) in context.runs(0) {
-        let index = context.index(cell);
-        let here = raw.load(simd, index);
-        let mut filtered = here;
-        for &(axis, side) in &faces {
-            let difference = raw.load(simd, context.index(stepped(cell, axis, side))) - here;
-            filtered = filtered - difference * load_strength(simd, context, raw, cell, (axis, side));
-        }
-        let drag = per_gas_mass(context, cell, filtered);
-        loading = loading.max(only(first(simd, count), drag[0] / (1.0 + load(simd, gas.part(0), index))));
-        out.store(index, count, drag);
-    }
-    loading_peak(context, loading.reduce_max())
 }

@@ -3,8 +3,9 @@
 //! It exchanges a share of the difference across each face. Both cells give a face the same strength, so the filter
 //! conserves sums and is its own transpose. It fades out where a guide quantity jumps, so that it does not ring.
 
+use super::heavy::Dusty;
 use crate::cpu::lanes::*;
-use crate::cpu::patch::{Cell, Context, Store, stepped};
+use crate::cpu::patch::{Cell, Context, stepped};
 
 /// The part of the difference across a face that the filter exchanges: 1/8 where the guide changes by a ratio below
 /// 5/3, falling to none at 3.
@@ -13,30 +14,36 @@ pub fn strength<S: Simd>(here: Lanes<S>, there: Lanes<S>) -> Lanes<S> {
     (0.25 - (here - there).abs() * 0.5 / (here + there + 1e-30)).min(0.125).max(0.0)
 }
 
-/// The strength at a face for the deposit and its response, guided by the dust's inertia. Nothing
-/// is exchanged across the ends of the grid unless they simply wrap.
+/// The strength at a face for the deposit and its response, guided by the dust's inertia. Heavy dust gets none, as its
+/// sharpened drag would outweigh the inertia that bounds it.
 #[inline(always)]
 pub fn load_strength<S: Simd>(
     simd: S,
     context: &Context,
-    inertia: &Store,
+    dusty: &Dusty,
     cell: Cell,
     (axis, side): (usize, i64),
 ) -> Lanes<S> {
-    let setup = &context.model.setup;
     let neighbour = stepped(cell, axis, side);
-    let mut strength = splat(simd, 0.125);
-    if setup.has_feedback() {
-        let inertia = inertia.part(0);
-        strength =
-            self::strength(load(simd, inertia, context.index(cell)), load(simd, inertia, context.index(neighbour)));
+    let mut face = splat(simd, 0.125);
+    if context.model.setup.has_feedback() {
+        face = strength(dusty.inertia(simd, context, cell), dusty.inertia(simd, context, neighbour));
     }
+    if dusty.is_heavy {
+        face *= 1.0 - dusty.heavy_share(simd, context, cell, neighbour);
+    }
+    only(is_inner(simd, context, neighbour, axis), face)
+}
+
+/// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps.
+#[inline(always)]
+pub fn is_inner<S: Simd>(simd: S, context: &Context, neighbour: Cell, axis: usize) -> Mask<S> {
     if context.model.wraps(axis) {
-        return strength;
+        return first(simd, WIDTH);
     }
     let place = splat(simd, (context.block.origin[axis] + neighbour[axis]) as f64);
     let place = if axis == 0 { place + ramp(simd) } else { place };
-    only(place.simd_ge(0.0) & place.simd_lt(setup.grid.axes[axis].cells as f64), strength)
+    place.simd_ge(0.0) & place.simd_lt(context.model.layout.shape[axis] as f64)
 }
 
 /// Each active axis with each of its two directions.

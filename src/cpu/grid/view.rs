@@ -1,6 +1,8 @@
 //! The gas as the particles see it, and its change over a cycle.
 
+use super::heavy::Dusty;
 use super::sharpen::{faces, load_strength, strength};
+use crate::cpu::gas::drag::looseness;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
 use crate::solver::Entry;
@@ -27,6 +29,7 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
     let (kepler, background) = (&context.model.kepler, &context.model.background);
     let spin = |ring: i64| if kepler.is_used() { -kepler.at(ring)[0] } else { background.spin_at(ring) };
     let spins: Vec<f64> = (first..first + count + WIDTH as i64).map(spin).collect();
+    let spins = (setup.grid.geometry.is_curved() && !context.model.gathers_velocity()).then_some(spins.as_slice());
     for (cell, count) in context.runs(margin(context)) {
         let index = context.index(cell);
         let mut state = gas.load(simd, index);
@@ -35,12 +38,12 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
             let share = (1.0 + later[0]) / (2.0 + state[0] + later[0]);
             state = Vec4::new((state[0] + later[0]) * 0.5, state.vector() + (later.vector() - state.vector()) * share);
         }
-        let here = momentum_of(context, &spins, cell, state);
+        let here = momentum_of(context, spins, cell, state);
         let mut filtered = here;
         for &(axis, side) in &faces {
             let neighbour = stepped(cell, axis, side);
             let other = gas.load(simd, context.index(neighbour));
-            let difference = momentum_of(context, &spins, neighbour, other) - here;
+            let difference = momentum_of(context, spins, neighbour, other) - here;
             filtered = filtered - difference * strength(1.0 + state[0], 1.0 + other[0]);
         }
         seen.store(index, count, Vec4::new(context.entry(simd, Entry::DENSITY, cell) * (1.0 + state[0]), filtered));
@@ -48,13 +51,11 @@ fn view_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, view: View, 
 }
 
 /// The velocity times the scale factors, less the drift. Along a row of the block, `spins` takes away the Keplerian
-/// angular momentum or else, unlike the shaders, adds the particles' reference.
+/// angular momentum or else, unlike the shaders, adds the particles' reference. Without it, the velocity stays as it is.
 #[inline(always)]
-fn momentum_of<S: Simd>(context: &Context, spins: &[f64], cell: Cell, gas: Vec4<S>) -> Vec3<S> {
+fn momentum_of<S: Simd>(context: &Context, spins: Option<&[f64]>, cell: Cell, gas: Vec4<S>) -> Vec3<S> {
     let (simd, geometry) = (gas[0].simd, context.model.setup.grid.geometry);
-    if !geometry.is_curved() {
-        return gas.vector();
-    }
+    let Some(spins) = spins else { return gas.vector() };
     let mut momentum = gas.vector().times(context.table_by_axis(simd, Table::Arm, cell));
     momentum[geometry.azimuth()] += context.entry(simd, Entry::SPIN, cell);
     momentum[geometry.azimuth()] += load(simd, spins, (cell[0] + context.model.layout.ghosts[0]) as usize);
@@ -70,21 +71,40 @@ pub fn respond(context: Context, fields: &mut Fields) {
 
 #[inline(always)]
 fn respond_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, response: &mut Store) {
-    let (ends, inertia) = ([fields.get(Field::Start), fields.get(Field::Gas)], fields.get(Field::Load));
+    let (change, dusty) = (Change::new(context, fields), Dusty::new(context, fields, Field::Start));
     let faces = if context.model.setup.scheme.sharpen { faces(context) } else { Vec::new() };
-    for (cell, count) in context.runs(margin(context)) {
-        let here = change_at(simd, context, ends, cell);
+    for (cell, count) in context.runs(1) {
+        let here = change.at(simd, context, cell);
         let mut filtered = here;
         for &(axis, side) in &faces {
-            let difference = change_at(simd, context, ends, stepped(cell, axis, side)) - here;
-            filtered = filtered - difference * load_strength(simd, context, inertia, cell, (axis, side));
+            let difference = change.at(simd, context, stepped(cell, axis, side)) - here;
+            filtered = filtered - difference * load_strength(simd, context, &dusty, cell, (axis, side));
         }
         response.store(context.index(cell), count, Vec4::new(splat(simd, 0.0), filtered));
     }
 }
 
-#[inline(always)]
-fn change_at<S: Simd>(simd: S, context: &Context, [start, end]: [&Store; 2], cell: Cell) -> Vec3<S> {
-    let index = context.index(cell);
-    (end.load(simd, index) - start.load(simd, index)).vector().times(context.table_by_axis(simd, Table::Arm, cell))
+/// The change of the gas's momentum that the dust follows.
+struct Change<'a> {
+    start: &'a Store,
+    end: &'a Store,
+    /// In a cycle of several steps, it stands for the difference of those two.
+    mean: Option<&'a Store>,
+}
+
+impl<'a> Change<'a> {
+    fn new(context: &Context, fields: &'a Fields) -> Self {
+        let mean = looseness(context).map(|_| fields.get(Field::MeanChange));
+        Self { start: fields.get(Field::Start), end: fields.get(Field::Gas), mean }
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, context: &Context, cell: Cell) -> Vec3<S> {
+        let index = context.index(cell);
+        let change = match self.mean {
+            Some(mean) => mean.load(simd, index),
+            None => self.end.load(simd, index) - self.start.load(simd, index),
+        };
+        change.vector().times(context.table_by_axis(simd, Table::Arm, cell))
+    }
 }

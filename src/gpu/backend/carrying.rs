@@ -44,19 +44,21 @@ impl Shaders {
         let (bytes, chunks) = (sort_bytes(&self.model) as u64, sort_chunks(&self.model));
         let vacant = std::mem::take(&mut self.vacant);
         let counting = [Operation::CountKeys, Operation::SumChunks, Operation::PlaceChunks];
-        self.compile_all(&[counting, Column::ALL.map(Operation::Reorder)].concat(), None);
+        let columns = Column::of(&self.model);
+        let reordering = columns.iter().copied().map(Operation::Reorder);
+        self.compile_all(&Vec::from_iter(counting.into_iter().chain(reordering)), None);
         for place in 0..self.patches.len() {
             for operation in counting {
                 self.dispatch(place, Gate::Open, operation);
             }
-            for (column, k) in [(Column::Places, 0), (Column::Motions, 1), (Column::Tags, 3)] {
+            for &column in columns {
                 self.dispatch(place, Gate::Open, Operation::Reorder(column));
                 if self.counts_on_device() {
                     self.dispatch(place, Gate::Open, Operation::CopyBack(column));
                     continue;
                 }
                 let patch = &self.patches[place];
-                let (buffer, size) = patch.particles.columns(self.codec)[k];
+                let (buffer, size) = patch.particles.column(self.codec, column);
                 self.queue.copy(&patch.particles.payloads, buffer, patch.count * size);
             }
             let sums = self.patches[place].sums.clone();
@@ -235,7 +237,7 @@ impl Carrying for Shaders {
     fn particles(&mut self, place: usize) -> Result<Vec<Particle>> {
         const PIECE: usize = 1 << 19;
         let (patch, codec) = (&self.patches[place], self.codec);
-        let [places, motions, _, tags] = patch.particles.columns(codec);
+        let [places, motions, _, tags, _] = patch.particles.columns(codec);
         let mut particles = Vec::with_capacity(patch.count);
         for first in (0..patch.count).step_by(PIECE) {
             let count = PIECE.min(patch.count - first);

@@ -15,9 +15,10 @@ use super::arena::{Arena, Arenas};
 use super::assemble::Prelude;
 use super::buffers::{Patch, RECORD_BYTES, Shared};
 use super::codec::Codec;
+use super::layout::gate_words;
 use super::operation::Operation;
 use super::pipelines::{Pipeline, Pipelines};
-use super::prelude::{REFINING_GATE, prelude};
+use super::prelude::prelude;
 use super::queue::{Dispatch, Queue};
 use super::recipe::{Extent, Recipe, Tuning};
 use super::{Gpu, Scatter};
@@ -45,8 +46,6 @@ pub struct Shaders {
     vacant: usize,
     /// See [`Backend::is_stalled`](crate::solver::Backend::is_stalled).
     is_stalled: bool,
-    /// Whether the dispatches being queued belong to the refinement.
-    is_refining: bool,
     /// The first failure of a call that could not return it.
     failure: Option<Error>,
     arenas: Arenas,
@@ -70,7 +69,7 @@ struct Compiled {
 
 impl Shaders {
     pub fn new(gpu: Arc<Gpu>, model: Arc<Model>, partition: Arc<Partition>) -> Result<Self> {
-        let codec = Codec { precision: gpu.options.precision, shape: model.layout.shape };
+        let codec = Codec::new(&model, gpu.options.precision);
         let tuning = Tuning {
             has_wide_atomics: gpu.has_wide_atomics(),
             pools: gpu.has_subgroups() && codec.precision == Precision::F32,
@@ -91,7 +90,6 @@ impl Shaders {
             losses: None,
             vacant: 0,
             is_stalled: false,
-            is_refining: false,
             sent: Clock::default(),
             model,
             partition,
@@ -162,6 +160,10 @@ impl Shaders {
             ("motions", ..) => &particles.motions,
             ("payloads" | "sorted", ..) => &particles.payloads,
             ("tags", ..) => &particles.tags,
+            ("openings", ..) => &particles.openings,
+            ("column", _, Operation::Reorder(column) | Operation::CopyBack(column)) => {
+                particles.column(self.codec, column).0
+            }
             ("order", ..) => &particles.order,
             ("clock" | "next", ..) => &shared.clock,
             ("peaks", ..) => &shared.peaks,
@@ -210,11 +212,7 @@ impl Shaders {
             })
         });
         // Step by step, the host has already looked at the gate.
-        let gate = (gate != Gate::Open && !self.is_stepwise()).then_some(if self.is_refining {
-            REFINING_GATE
-        } else {
-            gate as u32
-        });
+        let gate = gate_words(gate).filter(|_| !self.is_stepwise());
         let groups = items.div_ceil(compiled.recipe.per_group);
         self.queue.dispatch(&Dispatch {
             name: operation.name(),

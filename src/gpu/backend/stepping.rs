@@ -10,7 +10,7 @@ use crate::gpu::buffers::RECORD_BYTES;
 use crate::gpu::layout::{CLOCK_BYTES, PEAK_BYTES};
 use crate::gpu::operation::{Operation, Scatter};
 use crate::solver::{Blocks, Counters, Field, Gate, Kernel, KernelChoice, Partition, Pass, Stepping, plan};
-use crate::state::{Clock, Quad};
+use crate::state::{Clock, Loading, Quad};
 
 impl Shaders {
     fn place_of(&self, field: Field) -> Result<(Arena, usize)> {
@@ -19,10 +19,15 @@ impl Shaders {
 }
 
 impl Stepping for Shaders {
-    /// Other ranks need the host at every step, and so does timing single dispatches.
+    /// Other ranks need the host at every step, and so does timing single dispatches. Nothing foretells the loading of the
+    /// first cycle, so the host looks, which spares a light run the compiling of the heavy passes.
     fn is_stepwise(&self) -> bool {
         let blocks = self.model.layout.block_count();
-        blocks > self.patches.len().min(MOST_BATCHED_BLOCKS) || self.is_stalled || self.queue.seconds.is_some()
+        let is_first = self.sent.step == 0 && self.model.most_loading() > Loading::Light;
+        blocks > self.patches.len().min(MOST_BATCHED_BLOCKS)
+            || self.is_stalled
+            || self.queue.seconds.is_some()
+            || is_first
     }
 
     fn advance_clock(&mut self) {
@@ -67,11 +72,8 @@ impl Stepping for Shaders {
 
     fn pass(&mut self, gate: Gate, pass: Pass) {
         match pass {
-            Pass::BeginRefining => {
-                self.dispatch(0, Gate::Open, Operation::Pass(pass, 0));
-                self.is_refining = true;
-            }
-            Pass::EndRefining => self.is_refining = false,
+            // It sets the launches, and so cannot be one of them.
+            Pass::JudgeLoading => self.dispatch(0, Gate::Open, Operation::Pass(pass, 0)),
             _ => Operation::of_pass(&self.model, pass).into_iter().for_each(|(operation, is_whole)| {
                 if is_whole { self.dispatch(0, gate, operation) } else { self.dispatch_all(gate, operation) }
             }),

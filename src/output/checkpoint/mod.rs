@@ -23,7 +23,7 @@ use reference::{Rebase, Reference};
 
 const MAGIC: [u8; 12] = *b"graindrift\r\n";
 /// Checkpoints count their formats apart from the other files.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The magic and the format version.
 const OPENING_BYTES: u64 = 16;
 /// The description's length and the checksum.
@@ -69,6 +69,7 @@ struct Description {
 pub struct Checkpoint {
     path: PathBuf,
     file: File,
+    format: u32,
     description: Description,
     /// Set once the model that takes the state is known.
     rebase: OnceLock<Rebase>,
@@ -87,6 +88,11 @@ impl Checkpoint {
 
     pub fn config_text(&self) -> &str {
         &self.description.config
+    }
+
+    /// Whether its config takes the defaults of formats 1 and 2.
+    pub(crate) fn has_earlier_scheme(&self) -> bool {
+        self.format < 3
     }
 
     pub fn progress(&self) -> Progress {

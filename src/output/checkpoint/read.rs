@@ -46,7 +46,8 @@ impl Checkpoint {
             let cause = format!("the checkpoint has format version {version}, and this program reads 1 to {VERSION}");
             return Err(Error::input(cause).at(path.display()).help("use the version of graindrift that wrote it"));
         }
-        Ok(Self { description: describe(&file).map_err(failed)?, path: path.into(), file, rebase: OnceLock::new() })
+        let description = describe(&file).map_err(failed)?;
+        Ok(Self { description, path: path.into(), file, format: version, rebase: OnceLock::new() })
     }
 
     /// Readies the state for a model: from here on it is measured from that model's background. Refuses a checkpoint

@@ -128,12 +128,12 @@ fn a_later_format_is_refused_and_not_taken_for_damage() {
     let folder = tempfile::tempdir().unwrap();
     let path = saved(folder.path());
     let mut bytes = fs::read(&path).unwrap();
-    bytes[MAGIC.len()] = 3;
+    bytes[MAGIC.len()] = 99;
     bytes.truncate(bytes.len() - 4);
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     fs::write(&path, bytes).unwrap();
     assert_eq!(Checkpoint::first_sound(folder.path(), &[0], |_| ()), Ok(Some(0)));
-    assert!(Checkpoint::open(&path).err().unwrap().cause.contains("format version 3"));
+    assert!(Checkpoint::open(&path).err().unwrap().cause.contains("format version 99"));
 }
 
 #[test]

@@ -3,11 +3,11 @@
 use crate::error::Result;
 use crate::verify::Trial;
 use crate::verify::measure::peak;
-use crate::verify::problem::{ACCURATE, DEFAULT, PAPER_CTU, PAPER_RK2};
+use crate::verify::problem::{DEFAULT, PAPER_CTU, PAPER_RK2, SECOND_ORDER};
 use crate::verify::snapshot::Snapshot;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    for scheme in trial.list(&[DEFAULT, ACCURATE, PAPER_CTU], &[PAPER_RK2]) {
+    for scheme in trial.list(&[DEFAULT, SECOND_ORDER, PAPER_CTU], &[PAPER_RK2]) {
         let mut simulation = trial.start(problem!("conservation"), scheme, &[])?;
         let (start, end) = (Snapshot::now(&mut simulation)?, Snapshot::at_end(&mut simulation)?);
         trial.below(format!("{scheme}, mass"), end.mass_change(&start), trial.rounding());

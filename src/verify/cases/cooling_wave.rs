@@ -8,21 +8,21 @@ use crate::solver::Goal;
 use crate::theory::{Complex64, cooled_frequency};
 use crate::verify::Trial;
 use crate::verify::measure::l1;
-use crate::verify::problem::{ACCURATE, DEFAULT, Variant};
+use crate::verify::problem::{DEFAULT, SECOND_ORDER, Variant};
 use crate::verify::snapshot::{Cell, Snapshot};
 
 const GAMMA: f64 = 1.4;
 const AMPLITUDE: f64 = 1e-6;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let errors = [adiabatic_error(trial, DEFAULT, 128)?, adiabatic_error(trial, DEFAULT, 256)?];
-    trial.second_order("adiabatic, default, order", [errors]);
-    trial.below("adiabatic, default, error at 256 cells", errors[1], 1e-3);
-    let ratio = adiabatic_error(trial, ACCURATE, 64)? / adiabatic_error(trial, ACCURATE, 32)?;
-    trial.below("adiabatic, accurate, error at 64 cells over that at 32", ratio, 0.3);
+    let errors = [adiabatic_error(trial, SECOND_ORDER, 128)?, adiabatic_error(trial, SECOND_ORDER, 256)?];
+    trial.second_order("adiabatic, second_order, order", [errors]);
+    trial.below("adiabatic, second_order, error at 256 cells", errors[1], 1e-3);
+    let ratio = adiabatic_error(trial, DEFAULT, 64)? / adiabatic_error(trial, DEFAULT, 32)?;
+    trial.below("adiabatic, default, error at 64 cells over that at 32", ratio, 0.3);
 
     let mut series = Vec::new();
-    for (scheme, cells, powers) in [(DEFAULT, 1024, &[-4, -2, -1, 1, 4]), (ACCURATE, 512, &[-4, -3, -1, 2, 4])] {
+    for (scheme, cells, powers) in [(SECOND_ORDER, 1024, &[-4, -2, -1, 1, 4]), (DEFAULT, 512, &[-4, -3, -1, 2, 4])] {
         let mut points = Vec::new();
         for periods in trial.sized(powers.to_vec(), (-4..=4).collect()).into_iter().map(|power| 10_f64.powi(power)) {
             let (ours, exact) = (frequency(trial, scheme, cells, periods)?, cooled_frequency(GAMMA, TAU * periods));

@@ -5,7 +5,7 @@ use crate::solver::Goal;
 use crate::theory::{DriftEquilibrium, DustSpecies, integrate};
 use crate::verify::Trial;
 use crate::verify::measure::distance;
-use crate::verify::problem::{ACCURATE, DEFAULT, Problem, Variant};
+use crate::verify::problem::{DEFAULT, Problem, SECOND_ORDER, Variant};
 use crate::verify::snapshot::Snapshot;
 
 const GAMMA: f64 = 1.4;
@@ -77,15 +77,9 @@ fn steady_heating(trial: &mut Trial) -> Result<()> {
 fn conservation(trial: &mut Trial) -> Result<()> {
     const HARD: Variant = Variant::new(
         "stiff, heavy, viscous and stretched",
-        &[
-            "dust.0.stopping_time=1e-4/cs",
-            "dust.0.density=20",
-            "gas.viscosity=0.002",
-            "grid.z.width=2 + sin(2*pi*z)",
-            "scheme.refine_drag=true",
-        ],
+        &["dust.0.stopping_time=1e-4/cs", "dust.0.density=20", "gas.viscosity=0.002", "grid.z.width=2 + sin(2*pi*z)"],
     );
-    for scheme in [DEFAULT, ACCURATE, HARD] {
+    for scheme in [DEFAULT, SECOND_ORDER, HARD] {
         let mut simulation = trial.start(problem!("conservation"), scheme, settings!["gas.gamma={GAMMA}"])?;
         let (start, end) = (Snapshot::now(&mut simulation)?, Snapshot::at(&mut simulation, &Goal::step(1000))?);
         let [before, after] = [start, end].map(|state| state.thermal_energy(GAMMA) + state.kinetic_energy());

@@ -7,7 +7,7 @@ use crate::plot::{Mark, PlotAxis, Series};
 use crate::solver::Goal;
 use crate::verify::Trial;
 use crate::verify::measure::mean;
-use crate::verify::problem::{ACCURATE, PAPER_RK2, Variant};
+use crate::verify::problem::{DEFAULT, PAPER_RK2, Variant};
 use crate::verify::ring_growth::ring_growth_rate;
 
 const RINGS: [f64; 3] = [3.5, 4.5, 5.5];
@@ -16,11 +16,11 @@ const PAPER_AT_1536: [f64; 3] = [0.081, 0.100, 0.116];
 const PAPER_AT_3072: [f64; 3] = [0.115, 0.152, 0.144];
 const FASTEST_LINEAR_MODE: f64 = 0.17;
 
-/// The paper's method must repeat the rate of each ring. `accurate` must reach those of twice the resolution, in the
+/// The paper's method must repeat the rate of each ring. The default must reach those of twice the resolution, in the
 /// mean: a single ring's rate moves by 14% with the window of the fit.
 pub fn run(trial: &mut Trial) -> Result<()> {
     for (scheme, published, margin, orbits) in
-        [(PAPER_RK2, PAPER_AT_1536, 0.25, 22.0), (ACCURATE, PAPER_AT_3072, 0.15, 14.0)]
+        [(PAPER_RK2, PAPER_AT_1536, 0.25, 22.0), (DEFAULT, PAPER_AT_3072, 0.15, 14.0)]
     {
         let (mut rates, mut series) = (Vec::new(), Vec::new());
         for (radius, theirs) in RINGS.into_iter().zip(published) {

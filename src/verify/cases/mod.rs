@@ -1,7 +1,9 @@
 //! The list of cases. Each module's `run` makes its checks.
 
 mod axis_deposit;
+mod bound_clump;
 mod cadence;
+mod coarse_drift;
 mod collapse;
 mod conservation;
 mod cooling_wave;
@@ -41,6 +43,9 @@ mod streaming_stiff;
 mod stretched_grid;
 mod stretched_layer;
 mod terminal_slip;
+mod tight_dust;
+mod tight_gap;
+mod turbulence;
 mod vertical_oscillation;
 mod vertical_shear;
 mod viscous_ring;
@@ -73,6 +78,7 @@ pub const CASES: &[Case] = &[
     case!(streaming, Quick, "The streaming instability with the paper's method"),
     case!(kepler, Quick, "Kepler orbits"),
     case!(radial_drift, Quick, "Radial drift"),
+    case!(coarse_drift, Quick, "Drift on few, evenly spaced radii"),
     case!(vertical_oscillation, Quick, "Vertical oscillation"),
     case!(rigid_disk, Quick, "A rigidly rotating disk with feedback"),
     case!(global_drift, Quick, "Drift, loss and inflow in the global disk"),
@@ -87,10 +93,13 @@ pub const CASES: &[Case] = &[
     case!(dusty_shock, Quick, "A steady dusty shock"),
     case!(falling_clump, Quick, "A dense clump falls through the gas"),
     case!(stiff_tracer, Quick, "A stiff tracer in a rotating flow"),
+    case!(tight_dust, Quick, "Tight dust stays with the gas"),
+    case!(tight_gap, Full, "Tight dust stays with the gas around a planet"),
     case!(streaming_coarse, Quick, "The streaming instability on coarse grids"),
     case!(noise_growth, Quick, "Noise grows as fast as linear theory allows, and no faster"),
     case!(streaming_stiff, Full, "The streaming instability of small grains"),
     case!(saturation, Full, "Case BA saturates as published"),
+    case!(turbulence, Full, "Case AB and a settling layer are turbulent on coarse grids"),
     case!(cadence, Full, "Stepping particles less often than the gas"),
     case!(orbital_advection, Quick, "Orbital advection in a thin disk"),
     case!(viscous_ring, Quick, "A viscous ring spreads"),
@@ -103,6 +112,7 @@ pub const CASES: &[Case] = &[
     case!(gas_swing, Quick, "Swing amplification of self-gravitating gas"),
     case!(gravity_slab, Quick, "A slab of gas rests under its own gravity"),
     case!(collapse, Quick, "A cold sphere collapses"),
+    case!(bound_clump, Full, "A bound clump survives"),
     case!(stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
     case!(stretched_layer, Full, "A dust layer on stretched and on even cells"),
     case!(species_layer, Full, "A stratified layer of four species"),

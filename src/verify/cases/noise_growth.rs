@@ -10,7 +10,7 @@ use crate::solver::Goal;
 use crate::theory::{DustSpecies, ModeScan};
 use crate::verify::Trial;
 use crate::verify::measure::{mean, rms, slope};
-use crate::verify::problem::ACCURATE;
+use crate::verify::problem::DEFAULT;
 use crate::verify::snapshot::grains_at;
 
 const DUST: DustSpecies = DustSpecies { epsilon: 1.0, stokes: 1.2 };
@@ -19,13 +19,13 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     // From one wave across the box to two cells a wave.
     let [kx, kz] = [20.0, 16.0].map(|cells| [TAU / (0.2 * cells), TAU / 0.4]);
     let fastest = ModeScan { kx, kz, eta_vk_over_cs: 0.05, q: 1.5 }.fastest(&[DUST])?.growth_rate(&[DUST])?;
-    let mut simulation = trial.start(problem!("noise_growth"), ACCURATE, &[])?;
+    let mut simulation = trial.start(problem!("noise_growth"), DEFAULT, &[])?;
     let mut history = Vec::new();
     for time in (30..=50).step_by(2).map(f64::from) {
         let grains = grains_at(&mut simulation, &Goal { pause_time: time, ..Goal::NEVER })?;
         let drift = mean(grains.iter().map(|grain| grain.velocity[0]));
         history.push((time, rms(grains.iter().map(|grain| grain.velocity[0] - drift)).ln()));
     }
-    trial.near("accurate, rate over the fastest mode's", slope(&history) / fastest, 0.85, 0.15);
+    trial.near("rate over the fastest mode's", slope(&history) / fastest, 0.85, 0.15);
     Ok(())
 }

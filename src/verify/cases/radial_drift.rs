@@ -72,10 +72,12 @@ fn weights(trial: &mut Trial, geometry: &str, problem: Problem) -> Result<()> {
         let errors = SWARM.follow(trial, problem, weights, 0.1)?.less(&exact);
         let error = errors.peaks()[MARGINAL] / exact.peaks()[MARGINAL];
         trial.below(format!("{geometry}, {weights} weights, error at St 1"), error, 0.02);
-        sizes.push(error);
+        // Without the Kepler table, the weights' own error stands above that of the step.
+        let whole = SWARM.follow_on(trial, problem, weights, 0.1, settings!["scheme.preset=second_order"])?;
+        sizes.push(whole.less(&exact).peaks()[MARGINAL]);
         curves.push(Series::new(weights.name, Mark::Line, errors.points(MARGINAL).map(|(t, error)| (t, error.abs()))));
     }
-    trial.below(format!("{geometry}, error of tsc over volume weights"), sizes[0] / sizes[2], 0.2);
+    trial.below(format!("{geometry}, second_order, error of tsc over volume weights"), sizes[0] / sizes[2], 0.2);
     trial.chart(format!("{geometry}, St = 1"), [PlotAxis::linear("time"), PlotAxis::log("error of v_{R}")], curves);
     Ok(())
 }

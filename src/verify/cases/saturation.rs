@@ -7,7 +7,7 @@ use crate::plot::{Mark, PlotAxis, Series};
 use crate::solver::Goal;
 use crate::verify::Trial;
 use crate::verify::measure::mean;
-use crate::verify::problem::{ACCURATE, DEFAULT, Problem};
+use crate::verify::problem::{DEFAULT, Problem, SECOND_ORDER};
 
 const BA: Problem = Problem { path: "configs/ba.toml", text: include_str!("../../../configs/ba.toml") };
 /// Means over orbits 50 to 100, in units of the sound speed; the drift is -0.51 eta vK.
@@ -20,7 +20,7 @@ const PUBLISHED: [(&str, f64); 4] = [
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     // The dearer preset is followed for less long, and averaged from when it has saturated.
-    for (scheme, from, end) in [(DEFAULT, 50.0, 100), (ACCURATE, 40.0, 60)] {
+    for (scheme, from, end) in [(SECOND_ORDER, 50.0, 100), (DEFAULT, 40.0, 60)] {
         let mut simulation = trial.start(BA, scheme, &[])?;
         let mut histories = PUBLISHED.map(|_| Vec::new());
         for orbits in (1..=4 * end).map(|quarter| f64::from(quarter) / 4.0) {

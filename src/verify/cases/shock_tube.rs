@@ -5,21 +5,18 @@ use crate::plot::{Mark, PlotAxis, Series};
 use crate::theory::{GasState, RiemannSolution};
 use crate::verify::Trial;
 use crate::verify::measure::{l1, peak};
-use crate::verify::problem::{ACCURATE, PAPER_CTU, Variant};
+use crate::verify::problem::{DEFAULT, PAPER_CTU, SECOND_ORDER, Variant};
 use crate::verify::snapshot::{Cell, Snapshot};
 
-const SOLVERS: [Variant; 3] = [
-    Variant::new("hll", &["scheme.riemann=hll"]),
-    Variant::new("hllc", &["scheme.riemann=hllc"]),
-    Variant::new("low_mach", &["scheme.riemann=low_mach"]),
-];
+const SOLVERS: [Variant; 3] =
+    [Variant::new("hll", &["scheme.riemann=hll"]), Variant::new("hllc", &["scheme.riemann=hllc"]), SECOND_ORDER];
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let others = trial.list(&[ACCURATE], &[PAPER_CTU]);
+    let others = trial.list(&[DEFAULT], &[PAPER_CTU]);
     for scheme in SOLVERS.into_iter().chain(others) {
         tube(trial, scheme, 0.125)?;
     }
-    tube(trial, ACCURATE, 0.001)
+    tube(trial, DEFAULT, 0.001)
 }
 
 fn tube(trial: &mut Trial, scheme: Variant, thin: f64) -> Result<()> {
@@ -31,7 +28,7 @@ fn tube(trial: &mut Trial, scheme: Variant, thin: f64) -> Result<()> {
     let name = format!("{scheme}, 1 to {thin}");
     let error = l1(end.cells.iter().map(|cell| cell.gas.density / exact(cell) - 1.0));
     trial.below(format!("{name}, mean relative error"), error, if thin < 0.1 { 0.1 } else { 0.01 });
-    if scheme != ACCURATE {
+    if scheme != DEFAULT {
         return Ok(());
     }
     // The exact density only falls. The logarithm gives ringing in thin gas its weight, and is NaN below zero.

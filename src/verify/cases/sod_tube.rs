@@ -5,17 +5,17 @@ use crate::plot::{Mark, PlotAxis, Series};
 use crate::theory::IdealTube;
 use crate::verify::Trial;
 use crate::verify::measure::{l1, peak};
-use crate::verify::problem::{ACCURATE, DEFAULT, Variant};
+use crate::verify::problem::{DEFAULT, SECOND_ORDER, Variant};
 use crate::verify::snapshot::{Cell, Snapshot};
 
 const HLL: Variant = Variant::new("hll", &["scheme.riemann=hll"]);
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    for scheme in [DEFAULT, HLL, ACCURATE] {
+    for scheme in [DEFAULT, HLL, SECOND_ORDER] {
         tube(trial, scheme, [0.125, 0.1])?;
     }
     // Toro's third test, whose shock has the Mach number 200.
-    trial.list(&[DEFAULT], &[ACCURATE]).into_iter().try_for_each(|scheme| tube(trial, scheme, [1.0, 1e-5]))
+    trial.list(&[DEFAULT], &[SECOND_ORDER]).into_iter().try_for_each(|scheme| tube(trial, scheme, [1.0, 1e-5]))
 }
 
 fn tube(trial: &mut Trial, scheme: Variant, right @ [thin, low]: [f64; 2]) -> Result<()> {

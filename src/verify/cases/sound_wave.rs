@@ -6,16 +6,16 @@ use crate::error::Result;
 use crate::plot::{Mark, PlotAxis, Series};
 use crate::verify::Trial;
 use crate::verify::measure::l1;
-use crate::verify::problem::{ACCURATE, DEFAULT, PAPER_CTU, PAPER_RK2, Variant};
+use crate::verify::problem::{DEFAULT, PAPER_CTU, PAPER_RK2, SECOND_ORDER, Variant};
 use crate::verify::snapshot::{Cell, Snapshot};
 
 const AMPLITUDE: f64 = 1e-6;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     let (resolutions, mut curves) = (trial.list(&[32, 64, 128, 256], &[512]), Vec::new());
-    for scheme in trial.list(&[DEFAULT, ACCURATE], &[PAPER_RK2, PAPER_CTU]) {
+    for scheme in trial.list(&[SECOND_ORDER, DEFAULT], &[PAPER_RK2, PAPER_CTU]) {
         let errors = resolutions.iter().map(|&cells| error(trial, scheme, cells)).collect::<Result<Vec<_>>>()?;
-        if scheme == DEFAULT || scheme == PAPER_RK2 {
+        if scheme == SECOND_ORDER || scheme == PAPER_RK2 {
             // On coarser grids the limiter's clipping of the crests lowers the order.
             trial.second_order(format!("{scheme}, order"), errors[2..].windows(2).map(|pair| [pair[0], pair[1]]));
         } else {
@@ -26,6 +26,9 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         let points = resolutions.iter().map(|&cells| f64::from(cells)).zip(errors);
         curves.push(Series::new(scheme.name, Mark::LineAndMarkers, points));
     }
+    // Cells 64 times as long across the wave leave the whole Courant number to its own axis.
+    const THIN: Variant = Variant::new("", &["grid.z={ range = [0, 4], cells = 4, boundary = 'periodic' }"]);
+    trial.second_order("thin cells, order", [[error(trial, THIN, 64)?, error(trial, THIN, 128)?]]);
     trial.chart("", [PlotAxis::log("cells"), PlotAxis::log("L_{1} error / amplitude")], curves);
     Ok(())
 }

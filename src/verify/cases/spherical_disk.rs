@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::verify::Trial;
 use crate::verify::measure::{distance, rms};
-use crate::verify::problem::{ACCURATE, DEFAULT, Problem};
+use crate::verify::problem::{DEFAULT, Problem, SECOND_ORDER};
 use crate::verify::snapshot::Snapshot;
 
 const PROBLEM: Problem = problem!("spherical_disk");
@@ -11,7 +11,7 @@ const SOUND_SPEED: f64 = 0.1;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     let cells = trial.sized(8, 16);
-    for scheme in trial.list(&[DEFAULT], &[ACCURATE]) {
+    for scheme in trial.list(&[DEFAULT], &[SECOND_ORDER]) {
         let mut simulation = trial.start(PROBLEM, scheme, settings!["constants.cells={cells}"])?;
         let (start, end) = (Snapshot::now(&mut simulation)?, Snapshot::at_end(&mut simulation)?);
         let pairs = || start.cells.iter().zip(&end.cells).map(|(before, after)| (before.gas, after.gas));
@@ -24,19 +24,19 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         trial.below(format!("{scheme}, angular momentum"), end.momentum_change(&start, 2), trial.rounding());
     }
     if trial.is_full() {
-        // The dust's weight upsets the gas's discrete balance, and the dust follows the flow that results.
+        // The dust's weight upsets the gas's discrete balance, and with this preset the dust follows the flow that results.
         let swelling = |cells: u32| -> Result<f64> {
             let settings = settings!["constants.cells={cells}", "constants.ratio=0.1", "grid.phi.cells=2"];
-            let mut simulation = trial.start(PROBLEM, DEFAULT, settings)?;
+            let mut simulation = trial.start(PROBLEM, SECOND_ORDER, settings)?;
             let first = thickness(&Snapshot::now(&mut simulation)?);
             Ok(thickness(&Snapshot::at_end(&mut simulation)?) / first - 1.0)
         };
         let errors = [swelling(8)?, swelling(16)?];
-        trial.second_order("ten times the dust, order of its swelling", [errors]);
+        trial.second_order("second_order, ten times the dust, order of its swelling", [errors]);
     }
     Ok(())
 }
 
-fn thickness(state: &Snapshot) -> f64 {
+pub fn thickness(state: &Snapshot) -> f64 {
     rms(state.grains.iter().map(|grain| grain.position[0] * grain.position[1].cos()))
 }

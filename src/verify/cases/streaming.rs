@@ -1,10 +1,10 @@
-//! The modes linA and linB with the paper's method, beside Athena-C, and linA with the default one.
+//! The modes linA and linB with the paper's method, beside Athena-C, and linA with `second_order`.
 
 use crate::error::Result;
 use crate::plot::{Mark, PlotAxis, Series};
 use crate::verify::Trial;
 use crate::verify::growth::{FIELDS, LIN_A, LIN_B, Mode};
-use crate::verify::problem::{DEFAULT, PAPER_CTU, SEMI_IMPLICIT_CTU};
+use crate::verify::problem::{PAPER_CTU, SECOND_ORDER, SEMI_IMPLICIT_CTU};
 
 /// Athena-C's growth rates of the dust density at 16, 32 and 64 cells a wavelength, with the same method.
 const ATHENA: [[f64; 3]; 2] = [[0.271, 0.389, 0.415], [-0.130, -0.008, 0.0118]];
@@ -19,11 +19,15 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     }
     if trial.is_full() {
         let exact = LIN_A.exact_rate()?;
-        let rate = |cells| Ok(LIN_A.rates(trial, DEFAULT, cells, 6.0)?[0]);
+        let rate = |cells| Ok(LIN_A.rates(trial, SECOND_ORDER, cells, 6.0)?[0]);
         let (coarse, fine): (Result<f64>, Result<f64>) = (rate(32), rate(64));
         let (coarse, fine) = (coarse?, fine?);
-        trial.near("linA, default, 64 cells", fine, exact, 0.1 * exact);
-        trial.below("linA, default, error at 64 cells over that at 32", ((fine - exact) / (coarse - exact)).abs(), 1.0);
+        trial.near("linA, second_order, 64 cells", fine, exact, 0.1 * exact);
+        trial.below(
+            "linA, second_order, error at 64 cells over that at 32",
+            ((fine - exact) / (coarse - exact)).abs(),
+            1.0,
+        );
     }
     Ok(())
 }

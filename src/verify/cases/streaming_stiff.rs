@@ -1,10 +1,10 @@
-//! The modes linC and linD against resolution, with the `accurate` preset.
+//! The modes linC and linD against resolution.
 
 use crate::error::Result;
 use crate::plot::{Mark, PlotAxis, Series};
 use crate::verify::Trial;
 use crate::verify::growth::{LIN_C, LIN_D};
-use crate::verify::problem::ACCURATE;
+use crate::verify::problem::DEFAULT;
 
 /// Sound crosses the box some 5000 times in 1 / Omega, so the runs cover only the start of the growth.
 const END: f64 = 0.25;
@@ -15,13 +15,13 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         // The coarsest grid must show growth, and each finer one must do better or come within 2%.
         let (mut tolerance, mut points) = (exact, Vec::new());
         for cells in [8, 16, 32] {
-            let [rate, ..] = mode.rates(trial, ACCURATE, cells, END)?;
-            trial.near(format!("{}, accurate, {cells} cells", mode.name), rate, exact, tolerance);
+            let [rate, ..] = mode.rates(trial, DEFAULT, cells, END)?;
+            trial.near(format!("{}, {cells} cells", mode.name), rate, exact, tolerance);
             tolerance = (rate - exact).abs().max(0.02 * exact);
             points.push((cells as f64, rate));
         }
         let series = vec![
-            Series::new("accurate", Mark::LineAndMarkers, points),
+            Series::new("measured", Mark::LineAndMarkers, points),
             Series::new("exact", Mark::Line, [(6.0, exact), (40.0, exact)]).coloured(7),
         ];
         trial.chart(mode.name, [PlotAxis::log("cells a wavelength"), PlotAxis::linear("growth rate / Ω")], series);

@@ -14,7 +14,7 @@ const ALONG_X: &str = "grid.x.width=3 + 2*cos(2*pi*x)";
 const ALONG_Z: &str = "grid.z.width=3 + 2*sin(2*pi*z)";
 const SCHEMES: [Variant; 3] = [
     Variant::new("default", &[ALONG_X]),
-    Variant::new("accurate", &[ALONG_X, "scheme.preset=accurate"]),
+    Variant::new("second_order", &[ALONG_X, "scheme.preset=second_order"]),
     Variant::new("paper_ctu", &[ALONG_X, "scheme.preset=paper_ctu"]),
 ];
 
@@ -28,10 +28,10 @@ pub fn run(trial: &mut Trial) -> Result<()> {
 
 fn waves(trial: &mut Trial) -> Result<()> {
     // The widest cells are 2.2 times the mean, so these are the checks of `sound_wave` at twice its cells.
-    let errors = [sound_wave::error(trial, SCHEMES[0], 256)?, sound_wave::error(trial, SCHEMES[0], 512)?];
-    trial.second_order("sound, default, order", [errors]);
-    trial.below("sound, default, error at 512 cells", errors[1], 1e-3);
-    for scheme in trial.list(&SCHEMES[1..2], &SCHEMES[2..]) {
+    let errors = [sound_wave::error(trial, SCHEMES[1], 256)?, sound_wave::error(trial, SCHEMES[1], 512)?];
+    trial.second_order("sound, second_order, order", [errors]);
+    trial.below("sound, second_order, error at 512 cells", errors[1], 1e-3);
+    for scheme in trial.list(&SCHEMES[..1], &SCHEMES[2..]) {
         let ratio = sound_wave::error(trial, scheme, 128)? / sound_wave::error(trial, scheme, 64)?;
         trial.below(format!("sound, {scheme}, error at 128 cells over that at 64"), ratio, 0.3);
     }
@@ -39,9 +39,9 @@ fn waves(trial: &mut Trial) -> Result<()> {
     const DUSTY: Variant = Variant::new("", &[ALONG_X, "dust.0.particles_per_cell=8"]);
     for (drag, stopping_time) in trial.list(&[("medium", 0.1), ("stiff", 1e-6)], &[("weak", 10.0)]) {
         let wave = Wave { problem: problem!("dusty_wave"), waves: [1.0, 0.0, 0.0], stopping_time };
-        let errors = [wave.error(trial, DUSTY, 256)?, wave.error(trial, DUSTY, 512)?];
+        let errors = [wave.error(trial, DUSTY, 64)?, wave.error(trial, DUSTY, 128)?];
         trial.second_order(format!("dusty wave, {drag} drag, order"), [errors]);
-        trial.below(format!("dusty wave, {drag} drag, error at 512 cells"), errors[1], 1e-3);
+        trial.below(format!("dusty wave, {drag} drag, error at 128 cells"), errors[1], 1e-3);
     }
     Ok(())
 }

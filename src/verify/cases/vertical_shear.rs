@@ -7,7 +7,7 @@ use crate::plot::{Mark, PlotAxis, Series};
 use crate::solver::Goal;
 use crate::verify::Trial;
 use crate::verify::measure::{distance, peak, slope, weighted_mean};
-use crate::verify::problem::{ACCURATE, DEFAULT, Problem, Variant};
+use crate::verify::problem::{DEFAULT, Problem, SECOND_ORDER, Variant};
 use crate::verify::snapshot::Snapshot;
 
 const DISK: Problem =
@@ -17,7 +17,9 @@ const ISOTHERMAL: &str =
     "gas={ density = 'R^p*exp((1/r - 1/R)/c^2)', sound_speed = 'c', velocity = 'equilibrium', noise = '1e-4*c' }";
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    for (scheme, beta) in trial.list(&[(DEFAULT, "0.01"), (ACCURATE, "inf")], &[(DEFAULT, "inf"), (ACCURATE, "0.01")]) {
+    for (scheme, beta) in
+        trial.list(&[(DEFAULT, "0.01"), (SECOND_ORDER, "inf")], &[(DEFAULT, "inf"), (SECOND_ORDER, "0.01")])
+    {
         rest(trial, scheme, beta)?;
     }
     if trial.is_full() { growth(trial) } else { Ok(()) }

@@ -1,5 +1,6 @@
 //! What must hold of any problem. `GRAINDRIFT_SEEDS=100..600` sets which problems are drawn.
 
+mod heavy_dust;
 mod problem;
 
 use std::path::{Path, PathBuf};
@@ -35,12 +36,16 @@ impl Outcome {
         self.folder.path().join(format!("snapshot_{number:04}.npz"))
     }
 
-    /// Densities are measured against the largest of the gas.
+    /// Densities are measured against the largest of the gas, and the dust's against its own if that is more.
     fn distance(&self, other: &Self) -> f64 {
-        let densest = self.fields[0].iter().fold(0.0, |most: f64, value| most.max(*value));
-        let gaps = self.fields.iter().zip(&other.fields).enumerate().flat_map(|(k, (ours, theirs))| {
-            ours.iter().zip(theirs).map(move |(a, b)| (a - b).abs() / if k % 4 == 0 { densest } else { 1.0 })
-        });
+        let [gas, dust] = [0, 4].map(|k| self.fields[k].iter().fold(0.0, |most: f64, value| most.max(*value)));
+        let units = [gas, 1.0, 1.0, 1.0, gas.max(dust)];
+        let gaps = self
+            .fields
+            .iter()
+            .zip(&other.fields)
+            .enumerate()
+            .flat_map(|(k, (ours, theirs))| ours.iter().zip(theirs).map(move |(a, b)| (a - b).abs() / units[k]));
         gaps.fold(0.0, |most, gap| if gap <= most { most } else { gap.min(f64::MAX) })
     }
 
@@ -128,13 +133,16 @@ impl Lab<'_> {
     }
 }
 
-fn check(device: &Device, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
-    let seeds = std::env::var("GRAINDRIFT_SEEDS").map_or(usual_seeds, |text| {
+fn seeds(usual: std::ops::Range<u32>) -> std::ops::Range<u32> {
+    std::env::var("GRAINDRIFT_SEEDS").map_or(usual, |text| {
         let (first, end) = text.split_once("..").expect("a range, such as 100..600");
         first.parse().unwrap()..end.parse().unwrap()
-    });
+    })
+}
+
+fn check(device: &Device, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
     let mut failures = Vec::new();
-    for seed in seeds {
+    for seed in seeds(usual_seeds) {
         let mut lab = Lab { device, problem: Problem::new(seed), tolerance };
         let faults = lab.faults().unwrap_or_else(|failure| vec![failure]);
         if !faults.is_empty() {

@@ -4,7 +4,7 @@
 use graindrift::config::Config;
 use graindrift::initial::{hash, unit_fraction};
 
-pub struct Dice(u32);
+pub struct Dice(pub u32);
 
 impl Dice {
     fn fraction(&mut self) -> f64 {
@@ -16,11 +16,11 @@ impl Dice {
         lower + (upper - lower) * self.fraction()
     }
 
-    fn chance(&mut self, share: f64) -> bool {
+    pub fn chance(&mut self, share: f64) -> bool {
         self.fraction() < share
     }
 
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[(self.fraction() * choices.len() as f64) as usize]
     }
 }
@@ -71,6 +71,8 @@ pub struct Problem {
     /// Whether dust starts in the drift equilibrium where it can.
     drifts: bool,
     self_gravity: Option<String>,
+    /// Of each species to the gas.
+    ratio: f64,
     pub dice: Dice,
 }
 
@@ -171,7 +173,7 @@ impl Problem {
         });
         let mut scheme = String::new();
         for (key, values, is_dust) in [
-            ("preset", &["'accurate'", "'paper_rk2'", "'paper_ctu'"][..], false),
+            ("preset", &["'second_order'", "'paper_rk2'", "'paper_ctu'"][..], false),
             ("integrator", &["'rk2'", "'rk3'", "'ctu'"], false),
             ("reconstruction", &["'linear'", "'ppm'", "'fifth_order'"], false),
             ("riemann", &["'hll'", "'hllc'", "'low_mach'"], false),
@@ -213,8 +215,11 @@ impl Problem {
             gas.iter_mut().for_each(|(text, _, moves)| *moves |= text.starts_with("viscosity") && kind != Kind::Plain);
             gas.push((format!("gamma = 1.4\ncooling_time = {cooling}"), false, false));
         }
+        let is_explicit = scheme.contains("paper") || scheme.contains("semi_implicit");
+        let ratio = if is_explicit || self_gravity.is_some() { 0.3 } else { own.pick(&[0.3, 5.0, 30.0]) };
         Self {
             seed,
+            ratio,
             is_stirred,
             drifts,
             self_gravity,
@@ -313,7 +318,7 @@ impl Problem {
             let jitter = if keys.contains("random") { "" } else { "jitter = 0\n" };
             let drifts = self.drifts && !self.dust.iter().flatten().any(|key| key.0.contains("dv"));
             let start = if drifts { "velocity = 'drift_equilibrium'".into() } else { velocity(-2.0) };
-            lines.push(format!("[[dust]]\ndensity = '0.3*still*(1 - a*wave)'\n{start}\n{jitter}{keys}"));
+            lines.push(format!("[[dust]]\ndensity = '{}*still*(1 - a*wave)'\n{start}\n{jitter}{keys}", self.ratio));
         }
         let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
         lines.extend(self.self_gravity.clone().filter(|_| !variant.is_still));

@@ -1,0 +1,80 @@
+//! More work for cycles in which the dust is more inert than its gas; see docs/coupling.md.
+//!
+//! A cell's *heaviness* is K / rho. Where it passes 1, the deposit is not sharpened, the shortest waves are damped, and
+//! the particles are kicked again, with a beta that is fitted to the relaxation of both fluids.
+//!
+//! A cycle solves (rho + K) du = b, though the particles answer to the matrix M = sum of m beta W Wᵀ, whose row sums
+//! are K. Each pass of the refinement finds M du, and adds a weight times (b - rho du - M du) / (rho + K) to du.
+
+use super::Model;
+use crate::config::Coupling;
+use crate::state::{Clock, Deposit, Loading};
+
+/// Over this range of the heaviness, the deposit's sharpening fades out and the damping fades in. At its upper end the
+/// drag on a clump three cells wide is 2% too high, so heavier cycles are refined.
+pub(crate) const HEAVY: [f64; 2] = [1.0, 4.0];
+/// The heaviness past which the `lumped` coupling refines a cycle.
+const LUMPED_HEAVY: f64 = 50.0;
+/// No heaviness counts as more.
+pub(crate) const HEAVIEST: f32 = 1e30;
+/// A cycle is taken to be at most this many times as heavy as the last one suggests.
+pub(crate) const FORESIGHT: f64 = 2.0;
+
+/// Heavy dust crosses 1 + this times fewer cells in a cycle than light dust may. Its inertia answers where the cycle is
+/// half over, which is unstable at half a cell.
+pub(crate) const HEAVY_BRAKE: f64 = 2.0;
+
+/// The damping's flux of momentum, over K, the speed and the jump of the velocity: at rest, and once a cycle crosses
+/// [`FAST`] cells. The first leaves a supersonic drift across the grid unstable, and the second adds 1% to a clump's drag.
+pub(crate) const DAMPING: [f64; 2] = [0.075, 0.15];
+pub(crate) const FAST: f64 = 0.15;
+
+/// A cycle is not refined if one particle's m beta passes this, in the gas's mass of the middle cell. A few such particles
+/// leave M all but singular, and with stiff drag the gas then gains energy in the modes that they miss.
+pub(crate) const COARSE: f32 = 128.0;
+
+/// With the cycle's own solve, they leave (sin 6t / 6 sin t)² of a mode that one plain pass would cut by sin² t. That is
+/// as quick as eleven plain passes, and as it is never negative, no mode overshoots.
+pub(crate) const WEIGHTS: [f64; 4] = [4.0 / 3.0, 4.0, 4.0 / 3.0, 4.0];
+
+/// The peaks that scale the deposits of these passes. An implicit coupling has no other use for an estimate's.
+pub(crate) const SECOND_DEPOSIT: Deposit = Deposit::Estimate;
+
+/// The largest K / rho in a cycle of this length, rounded as the shaders round it.
+pub(crate) fn heaviest(clock: &Clock, span: f64) -> f32 {
+    ((0.5 * f64::from(clock.peaks.loading_rate) * span) as f32).min(HEAVIEST)
+}
+
+impl Model {
+    /// The heaviness past which a cycle has each grade of [`Loading`] above the lightest.
+    ///
+    /// A cycle of several steps is only damped. Its steps resolve the gas's relaxation, and the refinement would hand the
+    /// gas the whole cycle's pressure at once.
+    pub(crate) fn loading_bounds(&self, is_one_step: bool) -> [f32; 3] {
+        let never = f64::from(HEAVIEST);
+        let unless_forgone = |bound: f64| if self.extensions.forgoes_refinement { never } else { bound };
+        let bounds = match self.setup.scheme.coupling {
+            _ if !(self.dust_follows_gas() && self.setup.has_feedback()) => [never; 3],
+            Coupling::Stiff if is_one_step => [HEAVY[0], HEAVY[0], unless_forgone(HEAVY[1])],
+            Coupling::Stiff => [HEAVY[0], never, never],
+            _ => [unless_forgone(LUMPED_HEAVY); 3],
+        };
+        bounds.map(|bound| bound as f32)
+    }
+
+    pub(crate) fn loading_at(&self, heaviness: f32, is_one_step: bool) -> Loading {
+        Loading::ALL[self.loading_bounds(is_one_step).into_iter().filter(|&bound| heaviness > bound).count()]
+    }
+
+    /// The most that the run's cycles can need.
+    pub(crate) fn most_loading(&self) -> Loading {
+        self.loading_at(HEAVIEST, true)
+    }
+
+    /// What a cycle's deposit calls for.
+    pub(crate) fn loading_found(&self, clock: &Clock) -> Loading {
+        let is_coarse = clock.peaks.payload[Deposit::Drag as usize][0] > COARSE;
+        let found = self.loading_at(heaviest(clock, clock.span), clock.dt >= clock.span);
+        found.min(if is_coarse { Loading::Refitted } else { Loading::Refined })
+    }
+}
