@@ -20,7 +20,11 @@ fn pressure_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
 
 fn ideal_faces(axis: i32, cell: Cell, q: array<Vec4, 5>, p: array<Vec4, 5>) -> IdealFaces {
     let sound = ROOT_GAMMA * isothermal_sound(cell, q[2], p[2].x);
-    let rough = max(unevenness(q, axis + 1, sound), unevenness(p, axis + 1, sound));
+    var moving = q;
+    #unroll m in 0..5
+    moving[m].x = p[m].x;
+    #end
+    let rough = max(unevenness(q, axis + 1, sound), unevenness(moving, axis + 1, sound));
     return IdealFaces(calmed(reconstruct(q), q, rough), calmed(reconstruct(p), p, rough));
 }
 

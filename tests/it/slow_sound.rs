@@ -23,7 +23,8 @@ fn sound_is_slower_and_formulas_keep_the_true_speed() {
         assert_eq!(desk.last("out", "sound"), 1.0);
         assert!((desk.last("out", "max_gas_density_change") - 1e-3).abs() < 2e-5);
     }
-    desk.ok("validate wave.toml --device gpu");
+    // At the end the gas is at rest, which leaves nothing to measure a difference against.
+    desk.ok("validate wave.toml --device gpu --set time.end=1");
     desk.ok("run wave.toml --device cpu --out out --force --set gas.velocity=['0.3*sin(2*pi*x)',0,0]")
         .mentions(&["strained"]);
     desk.exits(2, "check wave.toml --set scheme.slow_sound=0.5");

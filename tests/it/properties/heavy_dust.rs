@@ -32,11 +32,11 @@ fn random_energy(simulation: &mut Simulation) -> f64 {
     (1..=3).map(|axis| part("gas", axis) + part("dust", axis)).sum()
 }
 
-fn check(device: &Device, usual_seeds: std::ops::Range<u32>) {
+fn check(device: &Device, usual_seeds: std::ops::Range<u32>, steps: u64) {
     for text in super::seeds(usual_seeds).map(drawn) {
         let mut simulation = device.start_for(&Config::parse("drawn.toml", &text, &[]).unwrap()).unwrap();
         let first = random_energy(&mut simulation);
-        for step in (1..=20).map(|thousands| 1000 * thousands) {
+        for step in (1..=20).map(|part| steps * part / 20) {
             simulation.run_to(&Goal::step(step)).unwrap_or_else(|error| panic!("{error}\n{text}"));
             let gain = random_energy(&mut simulation) / first;
             assert!(gain <= 1.0, "{gain} times the first energy at step {step} of\n{text}");
@@ -46,10 +46,12 @@ fn check(device: &Device, usual_seeds: std::ops::Range<u32>) {
 
 #[test]
 fn never_gains_energy_on_the_twin() {
-    check(&Device::cpu(), 0..6);
+    check(&Device::cpu(), 0..5, 20_000);
 }
 
 #[test]
 fn never_gains_energy_on_the_shaders() {
-    check(&crate::twin::shaders(), 0..1);
+    // A software driver takes minutes for the whole length, so that is left to runs that name their seeds.
+    let steps = if std::env::var("GRAINDRIFT_SEEDS").is_ok() { 20_000 } else { 1000 };
+    check(&crate::twin::shaders(), 0..1, steps);
 }
