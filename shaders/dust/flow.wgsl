@@ -34,19 +34,20 @@ fn cell_of(axis: i32, origin: Cell, point: Real) -> Nearest {
     return Nearest(cell, clamp(point - Real(cell - origin[axis]), -0.5, 0.5));
 }
 
-/// A cell's weight for each part of the flow, and for each part's change along its own axis.
+/// Four cells' weights for each part of the flow, and for each part's change along its own axis.
 struct FlowWeights {
-    parts: Vec4,
-    slopes: Vec4,
+    parts: array<Vec4, 4>,
+    slopes: array<Vec4, 4>,
 }
 
-fn flow_weights(along: Splines, axis: i32, m: i32) -> FlowWeights {
-    if !ACTIVE[axis] {
-        return FlowWeights(Vec4(1.0), Vec4(1.0));
-    }
-    var weights = FlowWeights(Vec4(along.cells[m]), Vec4(along.cells[m]));
-    weights.parts[axis + 1] = along.faces[m];
-    weights.slopes[axis + 1] = along.cells[(m + 3) % 4] - along.cells[m];
+fn flow_weights(along: Splines, axis: i32) -> FlowWeights {
+    let is_own = vec4(-1, 0, 1, 2) == vec4(axis);
+    let rises = along.cells.wxyz - along.cells;
+    var weights: FlowWeights;
+    #unroll m in 0..4
+    weights.parts[m] = select(Vec4(along.cells[m]), Vec4(along.faces[m]), is_own);
+    weights.slopes[m] = select(Vec4(along.cells[m]), Vec4(rises[m]), is_own);
+    #end
     return weights;
 }
 
@@ -54,21 +55,22 @@ fn flow_weights(along: Splines, axis: i32, m: i32) -> FlowWeights {
 /// own part.
 fn flow_at(origin: Cell, point: Vec3, passed: Real) -> Vec3 {
     var corner = Cell(0);
-    var along: array<Splines, 3>;
+    let flat = Splines(Vec4(1.0), Vec4(1.0));
+    var along = array(flat, flat, flat);
     #unroll axis in AXES
     let nearest = cell_of(axis, origin, point[axis]);
     corner[axis] = nearest.cell - 1;
     along[axis] = splines(nearest.offset);
     #end
+    let x = flow_weights(along[0], 0);
+    let y = flow_weights(along[1], 1);
+    let z = flow_weights(along[2], 2);
     var flow = Vec4(0.0);
     var rise = Vec4(0.0);
     #unroll place in FLOW_POINTS
     let quad = views[FLOW + index_of(corner + Cell(place % 4, place / 4 % 4, place / 16))];
-    let x = flow_weights(along[0], 0, place % 4);
-    let y = flow_weights(along[1], 1, place / 4 % 4);
-    let z = flow_weights(along[2], 2, place / 16);
-    flow += quad * (x.parts * (y.parts * z.parts));
-    rise += quad * (x.slopes * (y.slopes * z.slopes));
+    flow += quad * (x.parts[place % 4] * (y.parts[place / 4 % 4] * z.parts[place / 16]));
+    rise += quad * (x.slopes[place % 4] * (y.slopes[place / 4 % 4] * z.slopes[place / 16]));
     #end
     return flow.yzw / max(flow.x - (rise.y + rise.z + rise.w) * passed, 0.1 * flow.x);
 }

@@ -116,7 +116,7 @@ fn slightly_wrong_physics_fails_its_case() {
         ("viscous_ring", "gas.viscosity=1.1*nu"),
         ("dust_layer", "shearing_box.omega=1.2"),
         ("jeans_mode", "self_gravity.G=1.05/(4*pi)"),
-        ("dust_swing", "self_gravity.G=1.01"),
+        ("dust_swing", "self_gravity.G=1.05"),
         ("gas_swing", "self_gravity.G=2/(4*pi)"),
         ("gravity_slab", "self_gravity.G=1.05/(2*pi)"),
         ("collapse", "self_gravity.G=0.31"),

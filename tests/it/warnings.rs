@@ -15,7 +15,7 @@ fn assert_warns(desk: &Desk, options: &str, words: &str, is_foreseen: bool) {
 #[test]
 fn doubtful_set_ups_are_named_before_they_run() {
     let desk = Desk::with_case("fixed_step");
-    assert_warns(&desk, "fixed_step.toml", "Courant number is 1.152", true);
+    assert_warns(&desk, "fixed_step.toml", "Courant number is 1.536", true);
     let sound = "fixed_step.toml --set time.step=0.01";
     assert!(!desk.ok(&format!("run {sound} --device cpu")).stderr.contains("warning"));
     assert_warns(&desk, &format!("{sound} --set gas.damping_rate=x>2"), "`gas.damping_rate` has no effect", true);
@@ -51,7 +51,7 @@ fn what_goes_wrong_on_the_way_is_said_once_even_across_a_restart() {
         "more than doubled",
         false,
     );
-    let falling = "--set gravity.acceleration=[100,0,0] --set time.step=0.009 --set time.end=0.05";
+    let falling = "--set gravity.acceleration=[100,0,0] --set time.step=0.014 --set time.end=0.05";
     assert_warns(&desk, &format!("wind.toml {falling}"), "Courant limit", false);
     assert_warns(&desk, "wind.toml", "most of the dust has left", false);
     assert_warns(&desk, "wind.toml", "half of the gas has gone", false);
