@@ -78,9 +78,7 @@ fn own_name() -> String {
 }
 
 unsafe fn exported<F>(name: &CStr) -> F {
-    let library = std::env::var("GRAINDRIFT_LAVAPIPE").unwrap_or("libvulkan_lvp.so".into());
-    let library = std::ffi::CString::new(library).unwrap();
-    unsafe { transmute_copy(&dlsym(dlopen(library.as_ptr(), 2), name.as_ptr())) }
+    unsafe { transmute_copy(&dlsym(dlopen(c"libvulkan_lvp.so".as_ptr(), 2), name.as_ptr())) }
 }
 
 unsafe fn real<F>(name: &str) -> F {

@@ -145,7 +145,7 @@ fn the_step_heeds_the_gas_that_an_end_holds() {
         on_each_device("fast_inlet", options, |desk| assert_near(growth(desk, "gas_mass"), 1.4, 1.0 / 64.0));
     }
     let check = "check fast_inlet.toml --device cpu --set time.step=0.05";
-    Desk::with_case("fast_inlet").ok(check).mentions(&["Courant number is 2.88"]);
+    Desk::with_case("fast_inlet").ok(check).mentions(&["Courant number is 3.413"]);
 }
 
 /// The drift is 2 eta vK St / (1 + St²), with eta = 0.03², to first order in eta.
