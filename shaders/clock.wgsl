@@ -24,7 +24,7 @@ fn heaviest(span: Real) -> Real {
 /// The next cycle's number of gas steps, and its length.
 fn plan_cycle(gas_step: Real) -> vec2<Real> {
     let dust_rate = largest(Vec3(peak(DUST_RATE), peak(DUST_RATE + 1u), peak(DUST_RATE + 2u)));
-    var steps = Real(min(CADENCE, next.stop_step - next.step));
+    var steps = Real(min(select(CADENCE, 1u, next.is_every_step != 0u), next.stop_step - next.step));
     if IS_CADENCE_AUTOMATIC {
         let paces = Vec3(dust_rate, peak(DRAG_RATE), peak(LOADING_RATE)) / CYCLE_LIMITS;
         let settling = SETTLING / (Real(max(next.step, 1u)) * gas_step);
@@ -50,8 +50,8 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
 
 /// The grade of a cycle of this length; see src/solver/heavy.rs.
 fn loading_at(span: Real, is_one_step: bool) -> u32 {
-    let is_past = vec3<u32>(Vec3(heaviest(span)) > select(LONG_CYCLE_BOUNDS, ONE_STEP_BOUNDS, is_one_step));
-    return is_past.x + is_past.y + is_past.z;
+    let is_past = vec4<u32>(Vec4(heaviest(span)) > select(LONG_CYCLE_BOUNDS, ONE_STEP_BOUNDS, is_one_step));
+    return is_past.x + is_past.y + is_past.z + is_past.w;
 }
 
 fn start_cycle(span: Real) {
@@ -65,6 +65,9 @@ fn start_cycle(span: Real) {
     next.span = span;
     for (var which = DUST_RATE; which < GAS_FAULT; which++) {
         atomicStore(&peaks[which], 0u);
+    }
+    for (var word = FRICTION; word < FRICTION + 4u; word++) {
+        atomicStore(&peaks[word], 0u);
     }
 }
 
@@ -137,7 +140,7 @@ fn main() {
 @compute @workgroup_size(1)
 fn judge_loading() {
     if (next.is_running & next.starts_cycle & ~next.is_stalled) != 0u {
-        let found = min(loading_at(next.span, next.steps_left == 0u), select(REFINED, REFITTED, peak(PAYLOAD) > COARSE));
+        let found = min(loading_at(next.span, next.steps_left == 0u), select(DENSE, REFITTED, peak(PAYLOAD) > COARSE));
         next.loading = min(next.loading, found);
         open_gates();
     }

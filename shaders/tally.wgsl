@@ -15,6 +15,7 @@ struct Item {
     mass: Real,
     volume: Real,
     species: Real,
+    pull: Vec3,
     is_present: bool,
 }
 
@@ -26,6 +27,7 @@ var<storage> exponents: array<vec4<i32>>;
 var<storage, read_write> totals: array<atomic<u32>>;
 
 #if IS_OVER_CELLS
+var<storage> pull: array<Vec4>;
 #if IS_IDEAL
 #include energy/state
 
@@ -47,6 +49,9 @@ fn item_of(number: u32) -> Item {
     item.sound = SLOWING * table_sound(inside);
     #if IS_IDEAL
     item.sound = isothermal_sound(inside, gas, pressure_of(inside, gas, energy[index].x));
+    #end
+    #if READS_PULL
+    item.pull = pull[index].yzw;
     #end
     item.species = gas.x;
     item.velocity = gas.yzw + (rotation + GAS_DRIFT);
@@ -80,8 +85,9 @@ fn item_of(number: u32) -> Item {
 /// Unsigned integers that order as the floats do. What is not finite counts as infinite.
 fn keys_of(values: Vec4) -> vec4<u32> {
     let bits = bitcast<vec4<u32>>(vec4<f32>(values));
+    let exponent = vec4(opaque(0x7f800000u));
     let keys = select(bits | vec4(0x80000000u), ~bits, bits >= vec4(0x80000000u));
-    return select(keys, vec4(0xff800000u), (bits & vec4(0x7f800000u)) == vec4(0x7f800000u));
+    return select(keys, vec4(0xff800000u), (bits & exponent) == exponent);
 }
 
 @compute @workgroup_size(THREADS)

@@ -127,3 +127,41 @@ def test_a_failed_state_exports(tmp_path):
     density = GasDataSet(0, directory=tmp_path / "out")["RHO"].data
     with np.load(tmp_path / "run" / "failed_state.npz") as arrays:
         assert_allclose(density, arrays["gas_density"].T, rtol=1e-6)
+
+
+def exported(radmc3d, tmp_path, grid, density):
+    dust = {"density": density, "stopping_time": 1, "feedback": False, "particles_per_cell": 16}
+    settings = {"units": UNITS, "gas": {"frozen": True}, "dust": [dust], "time": {"step": 1e-6, "max_steps": 1}}
+    run = graindrift.run(grid | settings, tmp_path / "run", device="cpu")
+    succeed("export", run.folder, "--format", "radmc3d", "--out", tmp_path / "out")
+    model = radmc3d.read_model(datadir=str(tmp_path / "out"))
+    sides = (model.grid.ri**3 / 3, -np.cos(model.grid.thetai), model.grid.phii)
+    return snapshot(run), model.grid, np.einsum("ijks,i,j,k->ij", model.rho, *map(np.diff, sides)) / UNITS["mass"]
+
+
+def test_radmc3d_keeps_each_rings_mass_and_thickness(radmc3d, tmp_path):
+    grid = config("cylindrical", R=axis(1, 100, 64) | {"spacing": "log"}, z=axis(-8, 8, 64))
+    arrays, grid, masses = exported(radmc3d, tmp_path, grid, "R^-1.5*exp(-z^2/(2*(0.1 + 0.002*R)^2))")
+    radii, z, edges = arrays["x1"], arrays["x3"], arrays["x1_edges"]
+    own = arrays["dust_density"][:, 0].clip(0) * np.pi * np.diff(edges**2) * 0.25
+    # Beyond R = 10 the layer is so flat that a shell holds its ring.
+    rings = np.flatnonzero(radii > 10)
+    assert_allclose(masses.sum(axis=1)[rings], own.sum(axis=0)[rings], rtol=5e-3)
+    heights = np.outer(radii, np.cos(grid.theta))[rings]
+    squares = (masses[rings] * heights**2).sum(axis=1) / masses[rings].sum(axis=1)
+    # A cell's own height counts in its variance, and the new cells, of half that height, add at most a quarter as much.
+    assert_allclose(squares, ((z**2 + 0.25**2 / 12) @ own / own.sum(axis=0))[rings], atol=0.25**2 / 36)
+
+
+@pytest.mark.parametrize(
+    ("axes", "cells"),
+    [
+        ({"r": axis(0, 4, 8), "theta": axis(1.4207963, 1.7207963, 32)}, (32, 1)),
+        ({"r": axis(1, 4, 8), "theta": axis(1.4, 1.5708, 8), "phi": axis(0, 3.14159, 8, "periodic")}, (8, 16)),
+        ({"r": axis(1, 4, 8), "theta": axis(1.5708, 1.7, 8), "phi": axis(-3.14159, 3.14159, 8, "periodic")}, (8, 8)),
+    ],
+)
+def test_radmc3d_gets_no_sliver_and_no_centre(radmc3d, tmp_path, axes, cells):
+    _, grid, _ = exported(radmc3d, tmp_path, config("spherical", **axes), 1)
+    assert (grid.theta.size, grid.phi.size) == cells
+    assert grid.ri[0] > 0 and np.pi / 2 in grid.thetai and list(grid.phii[[0, -1]]) == [0, 2 * np.pi]

@@ -40,9 +40,9 @@ fn word_as_fraction(word: u32) -> Fraction { return bitcast<i32>(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return bitcast<u32>(part); }
 
 /// The value, rounded as it stands. A compiler may regroup sums, as Metal's does, and so turn small + (a - b) into
-/// (small + a) - b. It cannot see through this, as it does not know that a block's number is below 2^31.
+/// (small + a) - b. It may also fuse a product with a later sum.
 fn sealed(value: Real) -> Real {
-    return bitcast<f32>(bitcast<u32>(value) ^ (block.number >> 31u));
+    return bitcast<f32>(opaque(bitcast<u32>(value)));
 }
 
 /// Converts whole numbers from -2^31 to just under 2^31, by their bits: Mesa 25's lavapipe converts one lane at a time.
@@ -54,10 +54,11 @@ fn integers(whole: Vec4) -> vec4<i32> {
 }
 
 /// The rounding is dithered by the start's own bits, so that a slow drift is right on average.
-fn mixed_add(start: Mixed, amount: Real) -> Mixed {
+fn mixed_add(start: Mixed, product: Real) -> Mixed {
+    let amount = sealed(product);
     let whole = round(amount);
     let dither = f32(i32((bitcast<u32>(start.part) * 2654435761u + 0x80000000u) >> 8u)) * (1.0 / 16777216.0);
-    let units = min(floor(sealed(amount - whole) * TWO_32 + dither), TWO_32 / 2.0 - 128.0);
+    let units = clamp(floor(sealed(amount - whole) * TWO_32 + dither), -TWO_32 / 2.0, TWO_32 / 2.0 - 128.0);
     let step = integers(Vec4(whole, units, 0.0, 0.0));
     return Mixed(start.whole + step.x + carries(vec4(start.part), step.yyyy).x, start.part + step.y);
 }
@@ -106,14 +107,21 @@ fn powers_of_two(exponents: vec4<i32>) -> Vec4 {
     return Vec4(power_of_two(e.x), power_of_two(e.y), power_of_two(e.z), power_of_two(e.w));
 }
 
-/// Compilers may assume that floats are finite, so this tests the bits.
-fn is_finite(value: Real) -> bool {
-    return (bitcast<u32>(f32(value)) & 0x7f800000u) != 0x7f800000u;
+/// The same word. A compiler cannot see that, as it does not know that a block's number is below 2^31.
+fn opaque(word: u32) -> u32 {
+    return word ^ (block.number >> 31u);
 }
 
+/// Compilers may assume that floats are finite, and then fold even a test of the exponent's bits, if they know its mask.
+fn is_finite(value: Real) -> bool {
+    let exponent = opaque(0x7f800000u);
+    return (bitcast<u32>(f32(value)) & exponent) != exponent;
+}
+
+/// Metal leaves the remainder of a negative number undefined.
 fn wrapped(index: i32, count: i32) -> i32 {
-    let rest = index % count;
-    return rest + select(0, count, rest < 0);
+    let rest = i32(u32(select(index, ~index, index < 0)) % u32(count));
+    return select(rest, count - 1 - rest, index < 0);
 }
 
 fn largest(value: Vec3) -> Real {

@@ -43,7 +43,7 @@ fn sound_at(place: Place) -> Real {
 
 /// Of a module's pull over the cycle, a particle keeps the share 1 - beta. Its drag hands the rest to the gas.
 fn kept_of_pull(pull: Vec3, follow: Real) -> Vec3 {
-    let time = (1.0 - follow) * clock.span;
+    let time = (1.0 - abs(follow)) * clock.span;
     return turned(time * pull, time);
 }
 

@@ -1,4 +1,4 @@
-// Half a cycle under gravity alone, in short steps, for a particle near a planet or the axis; see src/solver/flight.rs.
+// Half a cycle under gravity alone, in short steps, for a particle near a body or the axis; see src/solver/flight.rs.
 //
 // A flight has Cartesian axes of its own, turned so that it starts at the azimuth 0.
 
@@ -45,6 +45,11 @@ fn flight_pull(x: Vec3, start: Vec3, way: Vec3, velocity: Vec3, ago: Real) -> Ve
     return Vec4(from_axes(at, pull.xyz), max(pull.w, orbit / FLIGHT_ANGLE));
 }
 
+/// A shearing box's Coriolis and tidal acceleration, on the whole velocity.
+fn frame_pull(x: Vec3, velocity: Vec3) -> Vec3 {
+    return 2.0 * (OMEGA * Vec3(velocity.y + SHEAR * x.x, -velocity.x, 0.0));
+}
+
 /// Flies for a time from `ago` before this kernel's moment, by Nyström's method of fourth order.
 fn fly(first: Grain, ago: Real, time: Real) -> Grain {
     let x = position_of(first.place);
@@ -57,19 +62,29 @@ fn fly(first: Grain, ago: Real, time: Real) -> Grain {
     }
     var way = Vec3(0.0);
     var velocity = from_axes(bearing(start, way), velocity_of(first));
+    velocity.y -= SHEAR * x.x;
+    if OMEGA != 0.0 {
+        moves.x = 1.0;
+    }
     var left = time;
     while left > 0.0 {
         let now = ago - (time - left);
         let early = flight_pull(x, start, way, velocity, now);
         let wanted = max(left / max(ceil(left * early.w), 1.0), time / Real(MOST_FLIGHT_STEPS));
         let h = select(left, wanted, is_finite(early.w) && wanted < left);
-        let middle = flight_pull(x, start, way + moves * h * (0.5 * velocity + 0.125 * h * early.xyz), velocity, now - 0.5 * h);
-        let late = flight_pull(x, start, way + moves * h * (velocity + 0.5 * h * middle.xyz), velocity, now - h);
-        way += moves * h * (velocity + h / 6.0 * (early.xyz + 2.0 * middle.xyz));
-        velocity += h / 6.0 * (early.xyz + 4.0 * middle.xyz + late.xyz);
+        let first_pull = early.xyz + frame_pull(start + way, velocity);
+        let half_way = way + moves * h * (0.5 * velocity + 0.125 * h * first_pull);
+        let middle = flight_pull(x, start, half_way, velocity, now - 0.5 * h).xyz;
+        let second = middle + frame_pull(start + half_way, velocity + 0.5 * h * first_pull);
+        let third = middle + frame_pull(start + half_way, velocity + 0.5 * h * second);
+        let whole_way = way + moves * h * (velocity + 0.5 * h * third);
+        let late = flight_pull(x, start, whole_way, velocity, now - h).xyz + frame_pull(start + whole_way, velocity + h * third);
+        way += moves * h * (velocity + h / 6.0 * (first_pull + (second + third)));
+        velocity += h / 6.0 * (first_pull + 2.0 * (second + third) + late);
         left -= h;
     }
 
+    velocity.y += SHEAR * (x.x + way.x);
     let at = bearing(start, way);
     var grain = first;
     let change = at.change;
@@ -93,10 +108,9 @@ fn move_with_rings(start: Grain, time: Real) -> Grain {
     return grain;
 }
 
-/// Whether one kick at this midpoint would not do.
-fn must_fly(middle: Grain, drag_rate: Real) -> bool {
-    let urgency = formula_urgency(position_of(middle.place), velocity_of(middle));
-    return urgency * clock.span > 1.0 && drag_rate * clock.span < MOST_FLIGHT_DRAG;
+/// See `Flights::steep_rate`.
+fn steep_rate(steepness: Real, drag_rate: Real) -> Real {
+    return max(min(steepness / max(drag_rate, 1e-18), STEEP_PACES.x * drag_rate), STEEP_PACES.y * sqrt(steepness));
 }
 
 /// Near the axis the azimuth sets no limit on the step, and any part of the velocity may soon lie along the other axes.

@@ -89,7 +89,7 @@ fn kick_of(grain: Grain, flies: bool, heaviness: Real) -> Kick {
     // steady force on the mixture.
     let pull = rate * slip + species_imbalance(grain.species) + (rate - species_drag_rate(grain.species)) * steady_slip;
     if flies {
-        let change = relaxation.phi * span * pull;
+        let change = relaxation.phi * span * (pull - species_force(grain.species));
         return Kick(change, Vec4(select(0.0, relaxation.beta, IS_IMPLICIT), -change), rate);
     }
     let change = solve(grain, pull + gravity, relaxation.phi * span);

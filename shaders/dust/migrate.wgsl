@@ -65,9 +65,10 @@ fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
 const BLOCK_COUNT = u32(BLOCKS.x * BLOCKS.y * BLOCKS.z);
 const MOVED = 1u + BLOCK_COUNT;
 
-/// Each block's record, at the spacing that binding one alone needs.
+/// Each block's record, at the spacing that binding one alone needs: 256 bytes. naga's GLSL would drop a `@size`.
 struct Record {
-    @size(256) block: Block,
+    block: Block,
+    padding: array<vec4<u32>, 13>,
 }
 
 var<storage, read_write> blocks: array<Record>;

@@ -104,7 +104,10 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     #end
     var follow = kick.payload.x;
     #if HAS_FLIGHTS
-    let flies = must_fly(grain, kick.drag_rate);
+    // Whether one kick at this midpoint would not do.
+    let urgency = formula_urgency(position_of(grain.place), velocity_of(grain));
+    let flies = urgency.x * clock.span > 1.0 && kick.drag_rate * clock.span < MOST_FLIGHT_DRAG;
+    let least_rate = steep_rate(urgency.y, kick.drag_rate);
     if flies {
         grain = fly(opening, clock.span - before_end(), 0.5 * clock.span);
         kick = kick_of(grain, true, 0.0);
@@ -124,6 +127,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     if flies {
         crossing = flight_rates(grain);
     }
+    crossing = max(abs(crossing), Vec3(least_rate));
     #end
     (*found).cell_rates = max((*found).cell_rates, select(abs(crossing), Vec3(0.0), grain.is_lost));
     (*found).drag_rate = max((*found).drag_rate, select(kick.drag_rate, 0.0, grain.is_lost));

@@ -3,6 +3,7 @@
 // The second number of the energy's quad is the cell's ledger of those two, through a cycle.
 
 #include grid/sums
+#include gas/account
 #include energy/report
 
 var<storage> field: array<Vec4>;
@@ -20,6 +21,28 @@ fn open_ledger(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 }
 
+/// What a unit of a cell's ledger counts for in the account.
+fn account_factor(cell: Cell) -> Real {
+    return table_mass(cell) * FRICTION_SCALE.x * power_of_two(bitcast<i32>(atomicLoad(&peaks[GAS_EXPONENT])));
+}
+
+/// The sum by sign is of this part of a ledger, without its sign.
+fn counted_part(cell: Cell, ledger: Real) -> Real {
+    return min(abs(ledger), FRICTION_SCALE.y / account_factor(cell));
+}
+
+@compute @workgroup_size(THREADS)
+fn sum_ledger(@builtin(global_invocation_id) id: vec3<u32>) {
+    let cell = thread_cell(id, 0);
+    if !is_beyond(cell, 0) {
+        let ledger = energy[index_of(cell)].y + deposited_energy(cell);
+        energy[index_of(cell)].y = ledger;
+        let part = Vec4(counted_part(cell, ledger) * account_factor(cell), 0.0, 0.0, 0.0);
+        enter(select(FRICTION, FRICTION + 2u, ledger < 0.0), wide_rounded(part));
+    }
+}
+
+/// The lesser of the two sums is cancelled, against as much of the other.
 @compute @workgroup_size(THREADS)
 fn close_ledger(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);
@@ -27,11 +50,15 @@ fn close_ledger(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let before = energy[index_of(cell)];
-    var heat = (before.y + deposited_energy(cell)) / thermal_energy(cell);
+    let gas = field[index_of(cell)];
+    let totals = vec2(wide_value(account_entry(FRICTION)).x, wide_value(account_entry(FRICTION + 2u)).x);
+    let cancelled = min(totals.x, totals.y) / max(select(totals.x, totals.y, before.y < 0.0), 1.0);
+    var heat = (before.y - sign(before.y) * cancelled * counted_part(cell, before.y)) / thermal_energy(cell);
     if COOLS {
         // As if it had come steadily through the cycle.
-        heat *= exponential(coolings_in(cell, clock.span)).phi;
+        heat *= exponential(coolings_in(cooling_rate(cell, gas, before.x), clock.span)).phi;
     }
-    energy[index_of(cell)] = Vec4(before.x + heat, 0.0, 0.0, 0.0);
-    report_ideal(cell, field[index_of(cell)], before.x + heat);
+    let after = floored_energy(cell, gas, before.x + heat);
+    energy[index_of(cell)] = Vec4(after, 0.0, 0.0, 0.0);
+    report_ideal(cell, gas, after);
 }

@@ -15,7 +15,7 @@ struct IdealFaces {
 fn pressure_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
     let there = stepped(cell, axis, steps);
     let energy = extras[STENCIL_ENERGY + index_of(there)].x;
-    return Vec4(pressure_of(there, gas_at(cell, axis, steps), energy), 0.0, 0.0, 0.0);
+    return Vec4(floored_pressure(there, gas_at(cell, axis, steps), energy), 0.0, 0.0, 0.0);
 }
 
 fn ideal_faces(axis: i32, cell: Cell, q: array<Vec4, 5>, p: array<Vec4, 5>) -> IdealFaces {
@@ -97,6 +97,16 @@ fn drag_work(inertia: Inertia, drag: Vec4, start: Vec4, gas: Vec4, reached: Real
     return 0.5 * dot(start.yzw + gas.yzw, impulse);
 }
 
+/// The energy that damping has brought by a share of the step, with gas at the first temperature.
+fn damping_work(cell: Cell, inertia: Inertia, start: Vec4, gas: Vec4, reached: Real) -> Real {
+    if !IS_DAMPED {
+        return 0.0;
+    }
+    let brought = gain_between(inertia, start, gas) - damped_gain(damping_of(cell, start, reached), inertia, start, gas - start);
+    let kinetic = dot(start.yzw + gas.yzw, brought.yzw) - brought.x * dot(start.yzw, gas.yzw);
+    return brought.x * (1.0 + table_first_temperature(cell)) + 0.5 * kinetic / thermal_energy(cell);
+}
+
 /// The energy that gas of this density and velocity has at its first temperature.
 fn cooled_energy(cell: Cell, gas: Vec4) -> Real {
     return gas.x + (1.0 + gas.x) * table_first_temperature(cell) + kinetic_share(cell, gas);
@@ -114,9 +124,9 @@ fn updated(cell: Cell) -> Ideal {
     let drag = drag_in_step(cell, start.gas);
     let inertia = inertia_of(cell, drag.x, start.gas.yzw);
     let rate = rates_of(cell, state.gas, drag);
-    let gain = gain_of(inertia, start.gas, state.gas, rate.gas);
+    let gain = gain_of(cell, inertia, start.gas, state.gas, rate.gas);
     let lack = lack_of(cell, start.gas, gain);
-    let gas = start.gas + change_of(inertia, start.gas, with_floor(gain, start.gas, lack));
+    let gas = start.gas + stage_change(cell, inertia, start.gas, gain, lack);
 
     let per_energy = 1.0 / thermal_energy(cell);
     let earlier_work = drag_work(inertia, drag, start.gas, state.gas, REACHED.x) * per_energy;
@@ -130,12 +140,19 @@ fn updated(cell: Cell) -> Ideal {
     // Cooling takes the heat, which is the energy above `cooled_energy`. What it took from the state is first put back.
     let first = cooled_energy(cell, start.gas);
     let heat = sealed(start.heat - first);
+    var cooling = cooling_rate(cell, start.gas, start.heat);
     if IS_LATER {
-        let z = coolings_in(cell, REACHED.x * clock.dt);
+        let z = coolings_in(cooling, REACHED.x * clock.dt);
+        change -= WEIGHT * damping_work(cell, inertia, start.gas, state.gas, REACHED.x);
         let gained = sealed(state.heat - cooled_energy(cell, state.gas)) - heat;
         change += WEIGHT * (z * heat + gained * (exponential(z).beta / exponential(z).phi));
     }
-    let z = coolings_in(cell, REACHED.y * clock.dt);
+    if IS_LAST && COOLING_FOLLOWS {
+        // The rate at the middle of the step.
+        cooling += (cooling_rate(cell, state.gas, state.heat) - cooling) * (0.5 / max(REACHED.x, 0.5));
+    }
+    change += damping_work(cell, inertia, start.gas, gas, REACHED.y);
+    let z = coolings_in(cooling, REACHED.y * clock.dt);
     let cooled = cooled_energy(cell, gas);
     let gained = change - sealed(cooled - first);
     let shares = exponential(z);
@@ -151,13 +168,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let index = index_of(cell);
-    let free = updated(cell);
-    let gas = damped(cell, free.gas);
-    var energy = free.heat;
-    if IS_LAST && IS_DAMPED && damped_share(cell) > 0.0 {
-        let warmth = (free.heat - cooled_energy(cell, free.gas)) / (1.0 + free.gas.x);
-        energy = cooled_energy(cell, gas) + (1.0 + gas.x) * (1.0 - damped_share(cell)) * warmth;
-    }
+    let result = updated(cell);
+    let gas = result.gas;
+    let energy = select(result.heat, floored_energy(cell, gas, result.heat), IS_LAST);
     if IS_LAST && HAS_FEEDBACK {
         // The cell's ledger; see energy/friction.
         let drag = drag_in_step(cell, out[index]);

@@ -1,6 +1,8 @@
 // The ideal gas. A cell holds its energy, thermal and kinetic, over the background's thermal energy, less 1.
 // Pressures and temperatures are deviations of the same kind. The kinetic energy is that of the velocity's deviation.
 
+#include gas/laws
+
 /// The background's thermal energy per unit of mass.
 fn thermal_energy(cell: Cell) -> Real {
     return table_sound(cell) * table_sound(cell) * HEAT_CAPACITY;
@@ -24,7 +26,29 @@ fn is_physical(gas: Vec4, pressure: Real) -> bool {
     return is_finite(gas.x + gas.y + gas.z + gas.w + pressure) && gas.x > -1.0 && pressure > -1.0;
 }
 
+/// In thin, fast gas the pressure is a small difference of energies, and their errors may exceed it. In f32 the floor
+/// must also stay above -1 once it is rounded.
+fn least_pressure(cell: Cell, gas: Vec4) -> Real {
+    let whole = (1.0 + gas.x) * (1.0 + table_first_temperature(cell)) + kinetic_share(cell, gas);
+    return max(COLDEST * whole, select(Real(5e-7), Real(0.0), IS_F64)) - 1.0;
+}
+
+fn floored_pressure(cell: Cell, gas: Vec4, energy: Real) -> Real {
+    return max(pressure_of(cell, gas, energy), least_pressure(cell, gas));
+}
+
+/// It leaves an energy that is not a number as it is.
+fn floored_energy(cell: Cell, gas: Vec4, energy: Real) -> Real {
+    let least = least_pressure(cell, gas) + kinetic_share(cell, gas);
+    return select(energy, least, energy < least && is_finite(energy));
+}
+
+/// That of the temperature, by cooling and by damping.
+fn cooling_rate(cell: Cell, gas: Vec4, energy: Real) -> Real {
+    return cooling_of(cell, gas.x, isothermal_sound(cell, gas, floored_pressure(cell, gas, energy))) + table_damping(cell);
+}
+
 /// A time over the cooling time.
-fn coolings_in(cell: Cell, time: Real) -> Real {
-    return min(table_cooling(cell) * time, 1e15);
+fn coolings_in(rate: Real, time: Real) -> Real {
+    return min(rate * time, 1e15);
 }

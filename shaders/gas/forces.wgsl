@@ -78,3 +78,15 @@ fn change_from(inertia: Inertia, density: Real, impulse: Vec3) -> Vec3 {
     let plane = free.xy + turn.zw * free.z;
     return Vec3((plane + turn.xy * plane.yx) * (1.0 / (1.0 - turn.x * turn.y)), free.z);
 }
+
+/// Adds the terms of the epicycle that `rk3` lacks to a step's change. With Z the frame's matrix times the step, the change
+/// is (Z + Z²/2 + Z³/6) u, and Z³/24 - Z⁴/80 + Z⁵/1440 of that is the exponential's next three terms.
+fn with_whole_epicycle(inertia: Inertia, start: Vec4, change: Vec4) -> Vec4 {
+    let angle = 2.0 * (OMEGA * clock.dt);
+    let turn = vec2(angle, SHEAR * clock.dt - angle);
+    let square = turn.x * turn.y;
+    let odd = square * (1.0 / 24.0 + square * (1.0 / 1440.0));
+    let even = square * square * (-1.0 / 80.0);
+    let share = (1.0 + start.x) / (1.0 + start.x + inertia.dust);
+    return change + Vec4(0.0, share * (odd * turn * change.zy + even * change.yz), 0.0);
+}

@@ -79,12 +79,12 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     record_crossing(cell, crossing);
     #if IS_PREDICTOR
     #unroll axis in AXES
-    extras[ACROSS[axis] + index] = change_of(inertia, start, 0.5 * clock.dt * (rate - inflows[axis]));
+    extras[ACROSS[axis] + index] = stage_change(cell, inertia, start, 0.5 * clock.dt * (rate - inflows[axis]), 0.0);
     #end
     #end
 
-    let gain = gain_of(inertia, start, state, rate);
-    let result = damped(cell, start + change_of(inertia, start, with_floor(gain, start, lack_of(cell, start, gain))));
+    let gain = gain_of(cell, inertia, start, state, rate);
+    let result = damped_after_step(cell, start + stage_change(cell, inertia, start, gain, lack_of(cell, start, gain)));
     record_followed_change(cell, start, result);
     return result;
 }

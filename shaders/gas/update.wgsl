@@ -1,6 +1,7 @@
 // From a cell's fluxes and forces to its new density and velocity, in a stage of isothermal or of ideal gas.
 
 #include gas/forces
+#include gas/damping
 #include gas/drag
 #include gas/account
 #include gas/courant
@@ -54,12 +55,19 @@ fn record_crossing(cell: Cell, fluxes: Vec3) {
     }
 }
 
-/// Of mass and momentum, from the step's start to this stage's result.
-fn gain_of(inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -> Vec4 {
+/// The inverse of `change_of`.
+fn gain_between(inertia: Inertia, start: Vec4, end: Vec4) -> Vec4 {
+    let ahead = end - start;
+    return Vec4(ahead.x, impulse_for(inertia, 1.0 + end.x, ahead.yzw) + ahead.x * start.yzw);
+}
+
+/// Of mass and momentum, from the step's start to this stage's result, but for damping.
+fn gain_of(cell: Cell, inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -> Vec4 {
     var gain = clock.dt * rate;
-    if IS_LATER {
-        let ahead = state - start;
-        gain += Vec4(ahead.x, impulse_for(inertia, 1.0 + state.x, ahead.yzw) + ahead.x * start.yzw);
+    if IS_LATER && DAMPS_IN_STAGES {
+        gain += damped_gain(damping_of(cell, start, REACHED.x), inertia, start, state - start);
+    } else if IS_LATER {
+        gain += gain_between(inertia, start, state);
     }
     return gain * WEIGHT;
 }
@@ -67,7 +75,8 @@ fn gain_of(inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -> Vec4 {
 /// The density that the floor adds, which this also counts.
 fn lack_of(cell: Cell, start: Vec4, gain: Vec4) -> Real {
     #if HAS_FLOOR
-    let lack = max(table_floor(cell) - (start.x + gain.x), 0.0);
+    let rise = select(gain.x, damped_rise(damping_of(cell, start, REACHED.y), gain.x), DAMPS_IN_STAGES);
+    let lack = max(table_floor(cell) - (start.x + rise), 0.0);
     added = wide_add(added, counted(LASTING_SHARE * lack * table_mass(cell)));
     return lack;
     #else
@@ -75,22 +84,19 @@ fn lack_of(cell: Cell, start: Vec4, gain: Vec4) -> Real {
     #end
 }
 
-/// The gas that the floor adds moves as the cell did.
-fn with_floor(gain: Vec4, start: Vec4, lack: Real) -> Vec4 {
-    if HAS_FLOOR {
-        return gain + lack * Vec4(1.0, start.yzw);
+/// From the step's start to this stage's result.
+fn stage_change(cell: Cell, inertia: Inertia, start: Vec4, gain: Vec4, lack: Real) -> Vec4 {
+    var change: Vec4;
+    if DAMPS_IN_STAGES {
+        change = damped_change(damping_of(cell, start, REACHED.y), inertia, start, gain, lack);
+    } else if HAS_FLOOR {
+        // The gas that the floor adds moves as the cell did.
+        change = change_of(inertia, start, gain + lack * Vec4(1.0, start.yzw));
+    } else {
+        change = change_of(inertia, start, gain);
     }
-    return gain;
-}
-
-fn damped_share(cell: Cell) -> Real {
-    let z = table_damping(cell) * clock.dt;
-    return z * exponential(z).phi;
-}
-
-fn damped(cell: Cell, gas: Vec4) -> Vec4 {
-    if IS_LAST && IS_DAMPED {
-        return gas + damped_share(cell) * (table_target(cell) - gas);
+    if IS_LAST && COMPLETES_EPICYCLE {
+        change = with_whole_epicycle(inertia, start, change);
     }
-    return gas;
+    return change;
 }

@@ -2,7 +2,14 @@
 //
 // Curved grids enter through kappa[a][k], the growth of log h_a per unit length along axis k.
 
+#include gas/laws
+#if IS_IDEAL
+#include energy/state
+#end
+
 var<storage> field: array<Vec4>;
+/// It shares a buffer with `out`.
+var<storage, read_write> energy: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 alias Matrix = mat3x3<Real>;
@@ -37,7 +44,14 @@ fn velocity_at(cell: Cell, is_whole: bool) -> Vec3 {
 
 fn flow_at(cell: Cell, is_whole: bool) -> Flow {
     var flow: Flow;
-    flow.strength = (1.0 + field[index_of(cell)].x) * table_viscosity(cell);
+    let gas = field[index_of(cell)];
+    var sound = Real(0.0);
+    #if VISCOSITY_FOLLOWS
+    #if IS_IDEAL
+    sound = isothermal_sound(cell, gas, pressure_of(cell, gas, energy[index_of(cell)].x));
+    #end
+    #end
+    flow.strength = (1.0 + gas.x) * viscosity_of(cell, gas.x, sound);
     flow.velocity = velocity_at(cell, is_whole);
     #unroll b in AXES
     let difference = velocity_at(stepped(cell, b, 1), is_whole) - velocity_at(stepped(cell, b, -1), is_whole);

@@ -1,4 +1,4 @@
-// Poisson's equation along a stretched, open z; src/physics/gravity/layers.rs has the recurrences.
+// Poisson's equation along an open z that is stretched or mirrored; src/physics/gravity/layers.rs has the recurrences.
 
 fn layer_height(j: i32) -> Real {
     return cell_width(2, clamp(j, 0, SHAPE.z - 1));
@@ -30,7 +30,7 @@ fn layers(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let is_level = all(line.cell.xy == vec2(0));
     let square = select(wavenumber_squared(line.cell), 0.0, is_level);
-    let bottom = fading(square, layer_height(0));
+    let bottom = select(fading(square, layer_height(0)), 0.0, MIRRORS.x);
     var kept: array<Real, RUN>;
     var stiffness = bottom + square * layer_height(0);
     var last = stiffness;
@@ -47,9 +47,14 @@ fn layers(@builtin(global_invocation_id) id: vec3<u32>) {
         last = stiffness;
         stiffness = stiffness_above(stiffness, j, square);
     }
-    let top = fading(square, layer_height(SHAPE.z));
-    let lean = select(Complex(0.0), 0.5 * slope, is_level);
+    let top = select(fading(square, layer_height(SHAPE.z)), 0.0, MIRRORS.y);
+    let lean = select(Complex(0.0), select(0.5 * slope, slope, MIRRORS.y), is_level && !MIRRORS.x);
     var potential = 0.5 * moment;
+    if MIRRORS.x {
+        potential = slope * (DEPTH + 0.5 * layer_height(SHAPE.z));
+    } else if MIRRORS.y {
+        potential = moment - slope * (0.5 * layer_height(SHAPE.z));
+    }
     if !is_level {
         potential = scratch[line.index + TOP - STRIDE] * (-(1.0 - top * layer_height(SHAPE.z)) / (last + top));
     }

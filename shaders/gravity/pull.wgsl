@@ -4,16 +4,16 @@
 
 var<storage, read_write> self_gravity: array<Vec4>;
 var<storage, read_write> gas_weight: array<Vec4>;
+/// By layer: what the background bears; see src/physics/gravity/slab.rs.
+var<storage> steady_pull: array<Real>;
 
 @compute @workgroup_size(THREADS)
 fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
-    let cell = thread_cell(id, 1);
-    if is_beyond(cell, 1) {
+    let cell = thread_cell(id, 0);
+    if is_beyond(cell, 0) {
         return;
     }
-    // No fill reaches the ghosts beyond a `fixed` end.
-    let nearest = clamp(cell, Cell(0), block.size - 1);
-    let here = window_index(nearest);
+    let here = window_index(cell);
     var acceleration = Vec3(0.0);
     #unroll axis in AXES
     let fall = scratch[here - WINDOW_STRIDES[axis]].x - scratch[here + WINDOW_STRIDES[axis]].x;
@@ -21,21 +21,33 @@ fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     #end
     if IS_STRETCHED.z {
         // The mean of the slopes below and above, which leaves a sheet no pull on itself.
-        let layer = block.origin.z + nearest.z;
+        let layer = block.origin.z + cell.z;
         let heights = Vec3(cell_width(2, max(layer - 1, 0)), cell_width(2, layer), cell_width(2, min(layer + 1, SHAPE.z - 1)));
         let potential = scratch[here].x;
         acceleration.z = (scratch[here - WINDOW_STRIDES.z].x - potential) / (heights.x + heights.y)
             + (potential - scratch[here + WINDOW_STRIDES.z].x) / (heights.y + heights.z);
     }
-    raise(DUST_RATE, PACE * sqrt(largest(abs(acceleration) * cell_density(block.origin + nearest, Vec3(0.0)))));
+    raise(DUST_RATE, PACE * sqrt(largest(abs(acceleration) * cell_density(block.origin + cell, Vec3(0.0)))));
     let index = index_of(cell);
-    self_gravity[index] = Vec4(scratch[here].x, acceleration);
-    if any(cell != nearest) {
-        return;
-    }
+    // A snapshot may come before the start, and must then leave no force behind.
+    let share = select(0.0, Real(1.0), clock.span > 0.0);
+    self_gravity[index] = Vec4(scratch[here].x, share * acceleration);
+    #if IS_HELD
+    acceleration.z -= steady_pull[block.origin.z + cell.z];
+    #end
     #if OF_GAS
     let ahead = gas_weight[index].x;
-    // A snapshot may come before the start, and the gas must then be left no force.
-    gas_weight[index] = Vec4(ahead, select(0.0, 1.0 + ahead, clock.span > 0.0) * acceleration);
+    gas_weight[index] = Vec4(ahead, share * (1.0 + ahead) * acceleration);
     #end
+}
+
+/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are filled.
+/// So do those beyond an `outflow` end, already.
+@compute @workgroup_size(THREADS)
+fn extend(@builtin(global_invocation_id) id: vec3<u32>) {
+    let cell = thread_cell(id, 1);
+    let nearest = Cell(cell.xy, within_ends(cell).z);
+    if !is_beyond(cell, 1) && cell.z != nearest.z && select(LOWER_ENDS.z, UPPER_ENDS.z, cell.z > nearest.z) == OPEN_END {
+        self_gravity[index_of(cell)] = self_gravity[index_of(nearest)];
+    }
 }

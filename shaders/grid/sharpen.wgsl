@@ -25,8 +25,8 @@ fn load_strength(cell: Cell, axis: i32, side: i32) -> Real {
     return select(0.0, face, is_inner(neighbour, axis));
 }
 
-/// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps.
+/// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps or is a mirror.
 fn is_inner(neighbour: Cell, axis: i32) -> bool {
     let place = block.origin[axis] + neighbour[axis];
-    return WRAPS[axis] || (place >= 0 && place < SHAPE[axis]);
+    return WRAPS[axis] || ((place >= 0 || LOWER_MIRRORS[axis]) && (place < SHAPE[axis] || UPPER_MIRRORS[axis]));
 }

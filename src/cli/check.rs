@@ -38,12 +38,13 @@ impl Arguments {
         let model = device.model_for(&config)?;
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));
+        needs.check_steps(&model)?;
         let wave = FastestWave::within(model.scene());
 
         let mut report = Report::default();
         report.grid(&model);
         report.start(&model);
-        report.physics(&model, wave);
+        report.physics(&model, wave)?;
         let modules = model.extensions.modules.iter();
         modules.flat_map(|module| module.describe(model.scene())).for_each(|(label, text)| report.add(label, text));
         report.scheme(&model.setup);
@@ -122,7 +123,7 @@ impl Report {
         }
     }
 
-    fn physics(&mut self, model: &Model, wave: Option<FastestWave>) {
+    fn physics(&mut self, model: &Model, wave: Option<FastestWave>) -> Result<()> {
         let (setup, origin) = (&model.setup, model.origin());
         if let Some(units) = setup.units {
             let [length, time, mass] = [units.length, units.time, units.mass].map(rounded);
@@ -149,6 +150,10 @@ impl Report {
         let [density, speed] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| rounded(field.at(middle)));
         self.add("gas", format!("{mode}; density {density} and sound speed {speed} at the middle of the grid"));
         self.add("particles", model.particle_count().to_string());
+        let masses = origin.masses(model.scene())?;
+        if !masses.is_empty() {
+            self.add("dust mass", rounded(masses.iter().sum()));
+        }
         for (number, species) in setup.species.iter().enumerate() {
             let grains = Grains::within(model.scene(), species);
             let range = |range: [f64; 2]| pair(range.map(rounded), "to");
@@ -161,19 +166,24 @@ impl Report {
                 Taken::Copied { .. } => " copied from the snapshot's",
             };
             let text = format!(
-                "{} {role}{source}, stopping time {}{stokes}",
+                "{} {role}{source}, stopping time {}{stokes}, mass {}",
                 origin.counts[number],
-                range(grains.stopping_time)
+                range(grains.stopping_time),
+                rounded(masses[number])
             );
             self.add(format!("  species {number}"), text);
         }
         if let Some(wave) = wave {
-            let [cells, length, rate] = [wave.cells, wave.wavelength, wave.growth_rate].map(rounded);
+            let [cells, length, rate, kx, kz] =
+                [wave.cells, wave.wavelength, wave.growth_rate, wave.kx, wave.kz].map(rounded);
             self.add(
                 "fastest wave",
-                format!("{cells} cells a radial wavelength of {length}, growth rate {rate} omega"),
+                format!(
+                    "{cells} cells a radial wavelength of {length}, growth rate {rate} omega, at Kx {kx} and Kz {kz}"
+                ),
             );
         }
+        Ok(())
     }
 
     fn scheme(&mut self, setup: &Setup) {

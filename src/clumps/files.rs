@@ -1,11 +1,12 @@
 //! A catalogue's files, which bear the number of its snapshot.
 
-use std::io::{self, ErrorKind, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Catalogue, Options};
-use crate::error::{Error, Result};
-use crate::files::{NpzWriter, write_whole};
+use crate::error::Result;
+use crate::files::NpzWriter;
+use crate::files::guard::{adopt, check_replaceable, is_listed, remove_own, write_own};
 use crate::input::Npz;
 
 const COLUMNS: &str = "mass,particles,x1,x2,x3,v1,v2,v3,hill_radius,spin_1,spin_2,spin_3,peak_density";
@@ -18,6 +19,8 @@ pub(crate) enum File {
 }
 
 impl File {
+    const ALL: [Self; 3] = [Self::Picture, Self::Table, Self::Members];
+
     pub fn inside(self, folder: &Path, snapshot: u64) -> PathBuf {
         let extension = match self {
             Self::Table => "csv",
@@ -31,9 +34,11 @@ impl File {
 impl Catalogue {
     /// The table and the members. An earlier catalogue goes first, so that a failure leaves no mixture of two.
     pub fn save(&self, folder: &Path, snapshot: u64) -> Result<()> {
+        adopt_earlier(folder, snapshot)?;
+        File::ALL.iter().try_for_each(|file| check_replaceable(&file.inside(folder, snapshot)))?;
         remove_files(folder, snapshot)?;
-        write_whole(&File::Members.inside(folder, snapshot), |file| self.write_members(file))?;
-        write_whole(&File::Table.inside(folder, snapshot), |file| self.write_table(file))
+        write_own(&File::Members.inside(folder, snapshot), |file| self.write_members(file))?;
+        write_own(&File::Table.inside(folder, snapshot), |file| self.write_table(file))
     }
 
     fn write_table(&self, file: &mut impl Write) -> io::Result<()> {
@@ -81,17 +86,14 @@ fn members(folder: &Path, snapshot: u64) -> Option<Npz> {
     Npz::open(File::Members.inside(folder, snapshot)).ok().filter(|npz| npz.contains("member_start"))
 }
 
-/// Removes a snapshot's catalogue, if this program wrote one.
+/// Members that are not listed are an earlier release's, with their table and picture.
+fn adopt_earlier(folder: &Path, snapshot: u64) -> Result<()> {
+    let is_earlier = !is_listed(&File::Members.inside(folder, snapshot)) && members(folder, snapshot).is_some();
+    File::ALL.iter().filter(|_| is_earlier).try_for_each(|file| adopt(&file.inside(folder, snapshot)))
+}
+
+/// Removes a snapshot's catalogue, as far as it is this program's.
 pub(crate) fn remove_files(folder: &Path, snapshot: u64) -> Result<()> {
-    if members(folder, snapshot).is_none() {
-        return Ok(());
-    }
-    for path in [File::Picture, File::Table, File::Members].map(|file| file.inside(folder, snapshot)) {
-        if let Some(error) = std::fs::remove_file(&path).err().filter(|error| error.kind() != ErrorKind::NotFound) {
-            return Err(Error::failure(format!("cannot remove the file: {error}"))
-                .at(path.display())
-                .help("check that you may write to the folder"));
-        }
-    }
-    Ok(())
+    adopt_earlier(folder, snapshot)?;
+    File::ALL.iter().try_for_each(|file| remove_own(&file.inside(folder, snapshot)))
 }

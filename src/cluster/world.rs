@@ -25,18 +25,21 @@ impl Ranks for World {
     }
 
     fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
-        // Open MPI takes the address of an empty slice for MPI_IN_PLACE, so each message gets one more byte.
-        let bytes = &[bytes, &[0]].concat()[..];
-        let (world, mut counts) = (SimpleCommunicator::world(), vec![0; self.size]);
-        world.all_gather_into(&(bytes.len() as i32), &mut counts[..]);
-        let starts: Vec<i32> = counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
-        let mut all = vec![0_u8; counts.iter().sum::<i32>() as usize];
-        world.all_gather_varcount_into(bytes, &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
-        starts
-            .iter()
-            .zip(&counts)
-            .map(|(&start, &count)| all[start as usize..][..count as usize - 1].to_vec())
-            .collect()
+        let (world, mut lengths) = (SimpleCommunicator::world(), vec![0; self.size]);
+        world.all_gather_into(&bytes.len(), &mut lengths[..]);
+        gather_in_rounds(bytes, &lengths, PIECE, |ours, counts| {
+            // Open MPI takes the address of an empty slice for MPI_IN_PLACE, so each message gets one more byte.
+            let (ours, counts) = ([ours, &[0]].concat(), Vec::from_iter(counts.iter().map(|&count| count as i32 + 1)));
+            let starts: Vec<i32> =
+                counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
+            let mut all = vec![0_u8; counts.iter().sum::<i32>() as usize];
+            world.all_gather_varcount_into(&ours[..], &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
+            starts
+                .iter()
+                .zip(&counts)
+                .map(|(&start, &count)| all[start as usize..][..count as usize - 1].to_vec())
+                .collect()
+        })
     }
 
     fn swap_during(&self, messages: &[Vec<u8>], lengths: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
@@ -62,5 +65,36 @@ impl Ranks for World {
             work();
         });
         received
+    }
+}
+
+/// Every rank's bytes, of these lengths, by rounds that each gather at most `most` bytes in all. A round takes this
+/// rank's share and the length of each rank's.
+fn gather_in_rounds(
+    bytes: &[u8],
+    lengths: &[usize],
+    most: usize,
+    mut round: impl FnMut(&[u8], &[usize]) -> Vec<Vec<u8>>,
+) -> Vec<Vec<u8>> {
+    let (mut all, share) = (Vec::from_iter(lengths.iter().map(|&it| Vec::with_capacity(it))), most / lengths.len());
+    for done in (0..lengths.iter().copied().max().unwrap_or(0)).step_by(share) {
+        let counts: Vec<usize> = lengths.iter().map(|length| length.saturating_sub(done).min(share)).collect();
+        let parts = round(&bytes[done.min(bytes.len())..(done + share).min(bytes.len())], &counts);
+        all.iter_mut().zip(parts).for_each(|(whole, part)| whole.extend(part));
+    }
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_gather_goes_in_rounds_that_mpi_can_count() {
+        let (ours, mut sent) = (Vec::from_iter(0..25), Vec::new());
+        let all = super::gather_in_rounds(&ours, &[25, 0, 31], 12, |share, counts| {
+            assert!(counts.iter().sum::<usize>() <= 12 && share.len() == counts[0]);
+            sent.extend_from_slice(share);
+            vec![share.to_vec(), vec![0; counts[1]], vec![7; counts[2]]]
+        });
+        assert_eq!((all, &sent), (vec![ours.clone(), vec![], vec![7; 31]], &ours));
     }
 }

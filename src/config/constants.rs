@@ -18,7 +18,7 @@ pub(crate) const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta",
 /// Whether some key's formula may use this name for the position, the gas or the dust.
 pub(super) fn is_variable(name: &str) -> bool {
     let component = name.strip_prefix('v').map(|axis| axis.strip_suffix("_dust").unwrap_or(axis));
-    ["dv", "t"].contains(&name)
+    ["dv", "t", "rho_initial", "cs_initial"].contains(&name)
         || CELL_VARIABLES.contains(&name)
         || POSITION_NAMES.contains(&name)
         || component.is_some_and(|axis| POSITION_NAMES[..7].contains(&axis))

@@ -1,20 +1,22 @@
-//! The scheme that a config meant in checkpoints of formats 1 and 2.
+//! What a config meant in checkpoints of formats 1 and 2.
 
 use std::path::Path;
 use std::rc::Rc;
 
 use super::node::Node;
+use super::read::has_orbits;
 use super::source::Source;
 use super::{Config, Coupling};
 use crate::error::Result;
 
 impl Config {
-    /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, and a sharpened drag was
-    /// never refined.
+    /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, a sharpened drag was
+    /// never refined, and a velocity that was left out was zero.
     pub(crate) fn earlier_scheme(&self) -> Result<Vec<String>> {
         let source = Rc::new(Source::parse(&self.name, &self.text, &[])?);
         let document = source.edited()?;
-        let has_preset = Node::root(source, document.as_item())?.get("scheme").given("preset").is_some();
+        let root = Node::root(source, document.as_item())?;
+        let has_preset = root.get("scheme").given("preset").is_some();
         let mut overrides = Vec::from_iter((!has_preset).then(|| "scheme.preset=second_order".to_owned()));
         let setup = self.with(&overrides)?.setup;
         if setup.scheme.coupling == Coupling::Stiff && !setup.species.is_empty() {
@@ -22,6 +24,13 @@ impl Config {
         }
         if setup.scheme.sharpen && setup.has_feedback() {
             overrides.push("scheme.refine_drag=false".into());
+        }
+        if has_orbits(&self.mesh(), (setup.shearing_box, &setup.gravity), &setup.gas) {
+            // After a snapshot, the gas's velocity was that of the loaded gas, as it is now.
+            let gas = Some(root.get("gas")).filter(|_| setup.start_from.is_none());
+            let dust = root.get("dust").items().iter().filter(|table| table.given("density").is_some());
+            let resting = gas.into_iter().chain(dust).filter(|table| table.given("velocity").is_none());
+            overrides.extend(resting.map(|table| format!("{}.velocity=[0, 0, 0]", table.key())));
         }
         Ok(overrides)
     }

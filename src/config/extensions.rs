@@ -66,11 +66,19 @@ pub(crate) struct Start {
     /// The config leaves the formula out, so the loaded gas may stand for it.
     pub lacks_density: bool,
     pub lacks_velocity: bool,
-    pub has_drift_equilibrium: bool,
+    /// By species.
+    pub in_loaded_gas: Vec<InLoadedGas>,
     /// The gas is ideal, and so takes the snapshot's pressure.
     pub takes_pressure: bool,
     /// `output.diagnostics_every` is left out, and so follows the length of the run.
     pub has_usual_rows: bool,
+}
+
+/// A species' formulas that depend on the gas of a snapshot: on `rho` and `cs`, and on its velocity `v1`, `v2`, `v3`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct InLoadedGas {
+    pub density: Option<Formula>,
+    pub velocity: Option<[Formula; 3]>,
 }
 
 impl Start {

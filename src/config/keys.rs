@@ -12,7 +12,7 @@ use crate::physics;
 const NONE: Absent = Means("none");
 const LEFT_OUT: Absent = Means("nothing varies along it");
 const PRESET: Absent = Means("set by the preset");
-const AT_REST: Absent = Is("[0, 0, 0]");
+const EQUILIBRIUM: Absent = Means("the [equilibrium](#equilibria) where there is an orbit, else rest");
 const GAS_VELOCITY: Shape = Either(&Word(&["equilibrium", "drift_equilibrium"]), &Tuple(&Field, 3));
 const VELOCITY: Shape = Either(&Word(&["drift_equilibrium"]), &Tuple(&Field, 3));
 const GRAINS: Shape = Either(&Field, &Table(DISTRIBUTION));
@@ -129,7 +129,7 @@ const PLANET: &[Key] = &[
 const CORE_GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
     key("sound_speed", Field, Is("1"), "The isothermal sound speed, sqrt(p/rho). Without `gamma` it is fixed in time."),
-    key("velocity", GAS_VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
+    key("velocity", GAS_VELOCITY, EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("noise", Field, NONE,
         "A speed. Each cell's velocity starts with a random part, up to this much either way in each component. \
          Damping and `fixed` boundaries keep to `velocity` without it."),
@@ -137,7 +137,7 @@ const CORE_GAS: &[Key] = &[
     key("frozen", Flag, Is("false"), "The gas keeps its initial state."),
     key("analytic", Flag, Is("false"), "The gas is frozen, and particles evaluate its formulas in place of the grid."),
     key("damping_rate", Field, NONE, "The rate at which the gas relaxes to its initial state."),
-    key("viscosity", Field, NONE, "The kinematic viscosity."),
+    key("viscosity", Field, NONE, "The kinematic viscosity. It may use `rho` and `cs`."),
     key("keep_mass", Flag, Is("false"), "After each step one factor on all densities restores the gas's first mass."),
     key("density_floor", Field, NONE, "The least density. The mass that it adds is the column `gas_mass_added`."),
     key("mean_free_path", Field, NONE, "Of the molecules, for the `stokes` drag law. It may use `rho` and `cs`."),
@@ -146,13 +146,13 @@ const CORE_GAS: &[Key] = &[
 #[rustfmt::skip]
 const DUST: &[Key] = &[
     key("density", Field, NONE, "The initial density. Give this, `particles` or `file`."),
-    key("velocity", VELOCITY, AT_REST, "Physical components; relative to the shear in a shearing box."),
+    key("velocity", VELOCITY, EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("particles_per_cell", Either(&Number, &Tuple(&Number, 3)), Is("1"),
         "The mean over the grid, in all or per axis, for each bin. Fractions are allowed. A lattice splits a \
          whole number evenly over the axes: 8 is 4 by 2 in two dimensions."),
     key("placement", Word(Layout::NAMES), Is("\"lattice\""), "How particles of equal mass sample the density."),
     key("seed", Integer, Is("1"), "For random placement. Species with the same seed still differ."),
-    key("jitter", Number, Means("0.001 with feedback in a curved grid of several dimensions, else 0"),
+    key("jitter", Number, Means("0.001 where an [instability needs a seed](method.md#particles), else 0"),
         "Shifts each particle of a lattice at random, by up to half this share of the spacing. The solver keeps a \
          lattice's symmetry exactly, so without it nothing seeds an instability along an axis where all is uniform."),
     key("particles", List(&Table(PARTICLE)), NONE, "Particles listed one by one. Ids follow the order."),
@@ -165,7 +165,7 @@ const DUST: &[Key] = &[
     key("material_density", Number, Means("needed with `size`"), "The density inside a grain."),
     key("drag_law", Word(DragLaw::NAMES), Is("\"epstein\""), "The drag on grains given by `size`."),
     key("feedback", Flag, Is("true"), "`false` makes test particles, which do not push on the gas."),
-    key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks."),
+    key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks. It may use `rho` and `cs`."),
     key("refill", Field, NONE, "A condition, such as `\"R > 6.9\"`. Dust is injected where this region empties."),
     key("inflow", Flag, Is("false"), "Beyond each `fixed` end the species keeps its initial density and velocity, so dust enters steadily, by drift and by diffusion."),
     key("from_snapshot", Word(FromSnapshot::NAMES), Means("`as_is`"), "With `initial.snapshot`: its particles; its pattern with this table's mass and number of particles; or this table's formulas."),
@@ -179,7 +179,7 @@ const DISTRIBUTION: &[Key] = &[
 
 const PARTICLE: &[Key] = &[
     key("position", Tuple(&Number, 3), Required, "Inside the grid. Along an axis left out it is 0, or pi/2 for theta."),
-    key("velocity", Tuple(&Number, 3), AT_REST, "Physical components; relative to the shear in a shearing box."),
+    key("velocity", Tuple(&Number, 3), EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("mass", Number, Is("0"), "The mass that the particle stands for."),
 ];
 
@@ -191,7 +191,7 @@ const PERTURBATION: &[Key] = &[
 
 #[rustfmt::skip]
 const TABLE: &[Key] = &[
-    key("file", Text, Required, "A CSV or npz file of two columns, the abscissa and the value, in code units. An npz holds one array of shape (N, 2), or the arrays `x` and `y`."),
+    key("file", Text, Required, "A CSV or npz file of two columns, the abscissa and the value, in code units. Titles and a header may stand above the rows. An npz holds one array of shape (N, 2), or the arrays `x` and `y`."),
 ];
 
 #[rustfmt::skip]

@@ -10,6 +10,10 @@ pub const CONSTANTS: usize = 1000;
 pub const MEASURES: usize = 64;
 /// Gas steps per particle step.
 pub const CADENCE: u64 = 64;
+/// The clock counts them in 32 bits.
+pub const STEPS: u64 = u32::MAX as u64;
+/// The factor by which sound is slowed.
+pub const SLOWING: f64 = 1000.0;
 /// Along an axis with a `width`, which run.json lists cell by cell.
 pub(crate) const STRETCHED_CELLS: u64 = 1 << 16;
 /// Of such an axis, in one cell. An f32 coordinate could not tell narrower ones apart.

@@ -28,7 +28,7 @@ mod units;
 mod words;
 
 pub(crate) use constants::POSITION_NAMES;
-pub(crate) use extensions::{Extensions, GrainKind, Reports, Start};
+pub(crate) use extensions::{Extensions, GrainKind, InLoadedGas, Reports, Start};
 pub(crate) use inputs::{Input, kept_inputs};
 pub use load::Config;
 pub(crate) use read::courant_numbers;
@@ -43,7 +43,7 @@ pub use words::Word;
 /// What a physics module needs to read its keys.
 pub(crate) mod reading {
     pub(crate) use super::node::Node;
-    pub(crate) use super::read::with_first_gas;
+    pub(crate) use super::read::InGas;
     pub(crate) use super::sample::Fields;
     pub(crate) use super::scope::Bound;
     pub(crate) use super::shape::{Absent, Key, Shape, key};

@@ -111,6 +111,10 @@ impl Node {
         matches!(self.value, Value::Word(_))
     }
 
+    pub fn is(&self, word: &str) -> bool {
+        matches!(self.value, Value::Word(own) if own == word)
+    }
+
     pub fn word<T: Word>(&self) -> T {
         let named = |value: &&T| matches!(self.value, Value::Word(word) if word == value.word());
         *T::VALUES.iter().find(named).expect("the key holds one of this type's words")

@@ -93,6 +93,8 @@ impl Override {
     fn placeholder(&self, depth: usize, key: Option<&Key>) -> Item {
         let default = key.and_then(|key| match key.absent {
             Absent::Is(text) => text.parse::<Value>().ok().filter(Value::is_array),
+            // The other components of a velocity are then zero.
+            _ if key.name == "velocity" => Some(Array::from_iter([0, 0, 0]).into()),
             _ => None,
         });
         match (self.path.get(depth + 1).map(|next| next.parse::<usize>().is_ok()), depth) {

@@ -67,7 +67,10 @@ pub fn reference() -> String {
 }
 
 fn inner_keys(key: &Key) -> &'static [Key] {
-    key.shape.item().unwrap_or(key.shape).keys()
+    match key.shape {
+        Shape::Definitions(each) => each.keys(),
+        shape => shape.item().unwrap_or(shape).keys(),
+    }
 }
 
 /// A table's keys, then the tables inside it. Inner tables with the same keys share a section.
@@ -75,6 +78,7 @@ fn section(path: &str, table: &Key) -> String {
     let title = match table.shape {
         _ if path.contains('`') => path.to_string(),
         Shape::List(_) => format!("`[[{path}]]`"),
+        Shape::Definitions(Shape::Table(_)) => format!("`[{path}.NAME]`"),
         _ => format!("`[{path}]`"),
     };
     let mut text = format!("\n### {title}\n");
@@ -136,6 +140,8 @@ fn limit_rows() -> String {
         ("Tracked particles", limits::TRACKS.to_string()),
         ("Diagnostics of your own; profiles", format!("{} each", limits::MEASURES)),
         ("Gas steps per particle step", limits::CADENCE.to_string()),
+        ("Steps in a run", limits::STEPS.to_string()),
+        ("The factor of `slow_sound`", limits::SLOWING.to_string()),
         ("Constants", limits::CONSTANTS.to_string()),
         ("Characters in a formula", MAX_LENGTH.to_string()),
         ("Levels of brackets, or of chained operations, in a formula", MAX_DEPTH.to_string()),

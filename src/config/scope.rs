@@ -80,7 +80,7 @@ impl Scope {
                 true => "it is one number for the whole run",
                 false => {
                     "`dv` is for stopping times, and `rho` and `cs` also for viscosity, diffusivity and dust density \
-                     (after a snapshot, `rho` needs `gas.density`); diagnostics use velocities along the grid's axes"
+                     (after a snapshot, `rho_initial` needs `gas.density`); diagnostics use velocities along the grid's axes"
                 }
             };
             ParseError::new(span, format!("`{}` cannot depend on {what}", node.key()), help)

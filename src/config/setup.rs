@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::Scheme;
 use crate::formula::Formula;
-use crate::mesh::Grid;
+use crate::mesh::{Boundary, Grid};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
@@ -75,7 +75,15 @@ pub struct Gas {
     /// For the noise.
     pub seed: u64,
     pub damping_rate: Option<Formula>,
+    /// It may use the gas's `rho`, and an ideal gas's `cs`.
     pub viscosity: Option<Formula>,
+}
+
+impl Gas {
+    /// A formula of `rho` and `cs`, in the gas as the config gives it.
+    pub fn at_first(&self, formula: &Formula) -> Formula {
+        formula.substitute(&[("rho", self.density.clone()), ("cs", self.sound_speed.clone())])
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +93,7 @@ pub struct Species {
     /// `cs` at the particle, and `dv`, the particle's speed through the gas.
     pub drag_rate: Formula,
     pub feedback: bool,
+    /// It may use the gas's `rho`, and an ideal gas's `cs`.
     pub diffusivity: Option<Formula>,
     /// Non-zero where dust is put back once it has drained.
     pub refill: Option<Formula>,
@@ -251,6 +260,12 @@ impl Setup {
     /// Whether a block must hold whole rings: shifts along y or phi stay inside a block.
     pub fn needs_whole_rings(&self) -> bool {
         self.is_shear_periodic() || self.shifts_rings() || self.grid.touches_axis()
+    }
+
+    /// Whether a `reflecting` end lies in the midplane of a disk, so that the grid stands for its mirror image too.
+    pub fn is_mirrored(&self) -> bool {
+        let is_disk = self.grid.geometry.is_curved() || self.shearing_box.is_some();
+        is_disk && self.grid.end_in_midplane().is_some_and(|(_, boundary)| boundary == Boundary::Reflecting)
     }
 
     /// Whether any dust pushes back on the gas.

@@ -56,7 +56,8 @@ pub fn judge_loading(clock: &mut Clock, model: &Model) {
 fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
     let peaks = &clock.peaks;
     let dust_rate = f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max));
-    let mut steps = f64::from(rule.cadence.min(clock.schedule.stop_step - clock.step));
+    let cadence = if clock.schedule.is_every_step { 1 } else { rule.cadence };
+    let mut steps = f64::from(cadence.min(clock.schedule.stop_step - clock.step));
     if rule.is_cadence_automatic {
         let [drag, loading] = [peaks.drag_rate, peaks.loading_rate].map(f64::from);
         let settling = StepRule::SETTLING / (f64::from(clock.step.max(1)) * gas_step);

@@ -20,6 +20,7 @@ mod team;
 
 pub use backend::Twin;
 pub(crate) use dust::Dust;
+pub(crate) use lanes::WIDTH;
 
 use crate::solver::{BlockLimits, Model};
 

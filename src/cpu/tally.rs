@@ -3,7 +3,7 @@
 use super::dust::grains::Grains;
 use super::dust::rows::{Row, each_pack};
 use super::dust::{Dust, Turn};
-use super::energy::view::present_sound;
+use super::energy::view::sound_of;
 use super::lanes::*;
 use super::patch::{Cell, Context, Evaluator, Fields, stepped};
 use crate::solver::Entry;
@@ -16,8 +16,12 @@ pub fn visit(context: Context, fields: &Fields, dust: &mut Dust, tally: &Tally, 
     let mut formulas = Evaluator::new(&context, 0.0);
     match tally.subject {
         Subject::Cells => {
+            let pull = tally.pull(context.model).map(|field| fields.get(field));
             for (cell, count) in context.runs(0) {
                 vectorised!(simd => {
+                    if let Some(pull) = pull {
+                        formulas.set_vector(Input::Acceleration, pull.load(simd, context.index(cell)).vector());
+                    }
                     describe_cells(simd, &context, fields, cell, &mut formulas);
                     formulas.run(simd, &tally.program, tally.terms);
                 });
@@ -50,7 +54,7 @@ fn describe_cells<S: Simd>(simd: S, context: &Context, fields: &Fields, cell: Ce
     formulas.set(Input::Density, density * (1.0 + gas[0]));
     formulas.set(
         Input::SoundSpeed,
-        present_sound(simd, context, fields, cell).unwrap_or(sound * model.extensions.slowing()),
+        sound_of(simd, context, (fields, Field::Gas), cell).unwrap_or(sound * model.extensions.slowing()),
     );
     formulas.set(Input::Species, gas[0]);
     formulas.set_vector(Input::Velocity, velocity);

@@ -40,5 +40,5 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
             })
         })?;
     }
-    Ok(folder.written)
+    folder.finish()
 }

@@ -38,7 +38,7 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
         writeln!(file, "# Written by graindrift, for readers that need this file.")?;
         writeln!(file, "[Hydro]\nrotation 0.0\n\n[Output]\nvtk {interval:e}")
     })?;
-    Ok(folder.written)
+    folder.finish()
 }
 
 fn write(file: &mut impl Write, grid: &Mesh, time: f64, fields: &[(String, Field)]) -> io::Result<()> {

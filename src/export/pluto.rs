@@ -51,7 +51,7 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
         log += &format!("{number} {time:e} {dt:e} {step} single_file little {VARIABLES}{more}\n");
     }
     folder.write("dbl.out", |file| file.write_all(log.as_bytes()))?;
-    Ok(folder.written)
+    folder.finish()
 }
 
 fn dimensions(grid: &Mesh) -> usize {

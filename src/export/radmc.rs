@@ -1,5 +1,6 @@
 //! RADMC-3D's text inputs for one snapshot, in cgs. It knows Cartesian and spherical grids only.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -12,10 +13,14 @@ use crate::results::{Fluid, Recorded};
 /// A thin disk is given this many cells in theta, over this many scale heights to either side.
 const LAYERS: usize = 48;
 const HEIGHTS: f64 = 4.0;
-/// Points along each side of a spherical cell at which a cylindrical grid is read.
-const SAMPLES: usize = 4;
-/// Edges this close are one.
-const SAME_ANGLE: f64 = 1e-9;
+/// Rays along which the overlap of an R-z cell with a cone is measured.
+const RAYS: usize = 8;
+/// Radians. No cell in theta that is made for an R-z grid is wider.
+const WIDEST: f64 = 0.05;
+/// An edge within this share of a cell of the equator, a pole or phi = 0 is moved there.
+const NEAR: f64 = 0.01;
+/// The share by which a wedge may miss a divisor of the circle, as an angle written in decimals does.
+const ROUNDING: f64 = 1e-3;
 
 /// In code units. Values have the first axis fastest.
 struct Model {
@@ -53,17 +58,21 @@ pub(super) fn export(run: &Recorded, snapshot: &Path, thickness: Option<f64>, ou
         (Geometry::Cylindrical, _) if own.edges[2][0] > 0.0 || grid.axes[2].range[1] < 0.0 => {
             return Err(refuse("the grid does not reach the midplane", "use --format vtk"));
         }
-        (Geometry::Spherical, _) if own.edges[1][0] > FRAC_PI_2 + SAME_ANGLE => {
+        (Geometry::Spherical, _) if own.edges[1][0] > FRAC_PI_2 + NEAR * grid.axes[1].width_range()[0] => {
             return Err(refuse("the grid lies wholly below the midplane", "use --format vtk"));
         }
         (Geometry::Cylindrical, _) => on_spheres(grid, &own),
         _ => own,
     };
-    let Model { edges, densities } = match grid.geometry {
+    let Model { mut edges, densities } = match grid.geometry {
         Geometry::Cartesian => model,
         _ => all_around(grid, about_equator(model))
             .ok_or_else(|| refuse("the wedge does not divide a full circle", "use --format vtk"))?,
     };
+    if grid.geometry.is_curved() && edges[0][0] == 0.0 {
+        // RADMC-3D needs a hole at the centre. This one takes a millionth of the first shell.
+        edges[0][0] = NEAR * edges[0][1];
+    }
 
     let (mut folder, shape) = (ExportFolder::claim(out)?, edges.each_ref().map(|edges| edges.len() - 1));
     folder.write("amr_grid.inp", |file| {
@@ -92,7 +101,7 @@ pub(super) fn export(run: &Recorded, snapshot: &Path, thickness: Option<f64>, ou
             writeln!(file, "{k},{},{density}", cgs(kind.size, units.length))
         })
     })?;
-    Ok(folder.written)
+    folder.finish()
 }
 
 /// RADMC-3D stops at a box whose cells are not equal cubes, to 1e-4. Other readers of its files take one.
@@ -124,41 +133,70 @@ fn puffed_up(grid: &Mesh, own: &Model, thickness: f64) -> Model {
     Model { edges: [radii.clone(), theta, own.edges[1].clone()], densities }
 }
 
-/// The means of an R-z grid in spherical cells that cover it, scaled to keep the mass at each phi.
+/// Angles from the midplane to one side of an R-z grid. Each step spans at most half a cell of z, at any radius.
+fn elevations(grid: &Mesh, radii: &[f64], side: usize) -> Vec<f64> {
+    let (z, sign) = (&grid.axes[2], 2.0 * side as f64 - 1.0);
+    let (top, mut angles) = (z.range[side].abs(), vec![0.0_f64]);
+    let last = top.atan2(radii[0]);
+    while let Some(&angle) = angles.last().filter(|&&angle| angle < last) {
+        let half_cell = |radius: &f64| {
+            let layer = z.index(sign * (radius * angle.tan()).min(top)) as i64;
+            0.5 * z.width(layer.clamp(0, z.cells as i64 - 1)) / radius
+        };
+        let reached = radii.windows(2).filter(|ring| ring[0] * angle.tan() < top);
+        let step = reached.map(|ring| half_cell(&ring[1])).fold(WIDEST, f64::min);
+        angles.push(if angle + 1.5 * step > last { last } else { angle + step });
+    }
+    angles.into_iter().map(|angle| FRAC_PI_2 - sign * angle).collect()
+}
+
+/// The spherical cells that an R-z cell overlaps, each with its share of the volume.
+fn overlaps([r, theta]: [&[f64]; 2], radii: &[f64], heights: &[f64]) -> Vec<(usize, f64)> {
+    let corners = radii.iter().flat_map(|radius| heights.iter().map(|&z| radius.atan2(z)));
+    let [first, last] = corners.fold([PI, 0.0], |[first, last], angle| [angle.min(first), angle.max(last)]);
+    let cells = |edges: &[f64], [from, to]: [f64; 2]| {
+        edges.partition_point(|&edge| edge <= from).max(1) - 1
+            ..edges.partition_point(|&edge| edge < to).min(edges.len() - 1)
+    };
+    let mut parts: BTreeMap<usize, f64> = BTreeMap::new();
+    for j in cells(theta, [first, last]) {
+        let (from, width) = (theta[j].max(first), (theta[j + 1].min(last) - theta[j].max(first)) / RAYS as f64);
+        for (sine, cosine) in (0..RAYS).map(|ray| (from + width * (ray as f64 + 0.5)).sin_cos()) {
+            let [a, b] = [heights[0] / cosine, heights[1] / cosine];
+            let [near, far] = [(radii[0] / sine).max(a.min(b)), (radii[1] / sine).min(a.max(b))];
+            for i in cells(r, [near, far]).filter(|_| near < far) {
+                *parts.entry(i + (r.len() - 1) * j).or_default() +=
+                    (r[i + 1].min(far).powi(3) - r[i].max(near).powi(3)) * sine * width;
+            }
+        }
+    }
+    let total: f64 = parts.values().sum();
+    parts.into_iter().map(|(cell, part)| (cell, part / total)).collect()
+}
+
+/// An R-z grid in spherical cells that cover it. Each of its cells gives its mass to those that it overlaps.
 fn on_spheres(grid: &Mesh, own: &Model) -> Model {
     let [radii, phi, heights] = &own.edges;
     let [n1, n2, n3] = grid.shape();
-    let (inner, outer) = (if radii[0] > 0.0 { radii[0] } else { radii[1] }, radii[n1]);
-    let (mut r, corner) = (radii.clone(), outer.hypot(heights[0].abs().max(heights[n3].abs())));
+    let (mut r, outer) = (radii.clone(), radii[n1]);
+    let corner = outer.hypot(heights[0].abs().max(heights[n3].abs()));
     let more = ((corner - outer) / (outer - radii[n1 - 1])).ceil().clamp(1.0, n1 as f64) as usize;
     r.extend((1..=more).map(|k| outer + (corner - outer) * k as f64 / more as f64));
-    // The inner edge spans the widest angle, and the outer one needs the finest cells.
-    let parts = (outer / inner).ceil().min(4.0) as usize;
-    let edge = |k: usize| grid.axes[2].coordinate(k as f64 / parts as f64);
-    let theta: Vec<f64> = (0..=n3 * parts).rev().map(|k| inner.atan2(edge(k))).collect();
-    let source = |r: f64, theta: f64| {
-        let place = |edges: &[f64], x: f64| {
-            Some(edges.partition_point(|&edge| edge <= x)).filter(|k| (1..edges.len()).contains(k))
-        };
-        Some((place(radii, r * theta.sin())? - 1, place(heights, r * theta.cos())? - 1))
-    };
-    let within = |edges: &[f64], k: usize| edges[0] + (edges[1] - edges[0]) * (k as f64 + 0.5) / SAMPLES as f64;
-    let section = |density: &[f64], j: usize| {
-        let at = |(i, k): (usize, usize)| density[i + n1 * (j + n2 * k)].max(0.0);
-        let cells = || theta.windows(2).flat_map(|theta| r.windows(2).map(move |r| (r, theta)));
-        let sum = |(r, theta): (&[f64], &[f64])| {
-            let points = (0..SAMPLES * SAMPLES).map(|n| source(within(r, n % SAMPLES), within(theta, n / SAMPLES)));
-            points.flatten().map(at).sum::<f64>()
-        };
-        let sums: Vec<f64> = cells().map(sum).collect();
-        let held = |n: usize| {
-            at((n % n1, n / n1)) * grid.cell_measure(0, (n % n1) as i64) * grid.cell_measure(2, (n / n1) as i64)
-        };
-        let found: f64 = sums.iter().zip(cells()).map(|(sum, (r, theta))| sum * volume(r, theta)).sum();
-        let scale = if found > 0.0 { (0..n1 * n3).map(held).sum::<f64>() / found } else { 0.0 };
-        sums.into_iter().map(move |sum| sum * scale)
-    };
-    let densities = own.densities.iter().map(|density| (0..n2).flat_map(|j| section(density, j)).collect()).collect();
+    let theta: Vec<f64> =
+        elevations(grid, radii, 1).into_iter().rev().chain(elevations(grid, radii, 0).into_iter().skip(1)).collect();
+    let volumes: Vec<f64> = theta.windows(2).flat_map(|theta| r.windows(2).map(|r| volume(r, theta))).collect();
+    let mut densities = vec![vec![0.0; volumes.len() * n2]; own.densities.len()];
+    for (i, k) in (0..n3).flat_map(|k| (0..n1).map(move |i| (i, k))) {
+        let source = grid.cell_measure(0, i as i64) * grid.cell_measure(2, k as i64);
+        for (cell, share) in overlaps([&r, &theta], &radii[i..i + 2], &heights[k..k + 2]) {
+            for (density, held) in densities.iter_mut().zip(&own.densities) {
+                (0..n2).for_each(|j| {
+                    density[cell + volumes.len() * j] +=
+                        held[i + n1 * (j + n2 * k)].max(0.0) * source * share / volumes[cell]
+                });
+            }
+        }
+    }
     Model { edges: [r, theta, phi.clone()], densities }
 }
 
@@ -169,7 +207,8 @@ fn all_around(grid: &Mesh, model: Model) -> Option<Model> {
         return Some(model.on_edges(2, vec![0.0, TAU], |_| phi[0]));
     }
     let wedges = TAU / axis.length();
-    let count = Some(wedges.round() as usize).filter(|_| (wedges - wedges.round()).abs() < 1e-6 && wedges < 1e4)?;
+    let count =
+        Some(wedges.round() as usize).filter(|_| (wedges.round() / wedges - 1.0).abs() < ROUNDING && wedges < 1e4)?;
     let period = TAU / count as f64;
     let copies = |edge: &f64| {
         let first = (phi[0] + (edge - phi[0]) * period / axis.length()).rem_euclid(period);
@@ -182,19 +221,26 @@ fn all_around(grid: &Mesh, model: Model) -> Option<Model> {
 
 /// The equator must be an edge. RADMC-3D mirrors a grid that ends there, and takes only the upper half for that.
 fn about_equator(model: Model) -> Model {
-    let theta = &model.edges[1];
-    let is_lower_half = theta[0] > FRAC_PI_2 - SAME_ANGLE;
+    let theta = with_edges_moved(model.edges[1].clone(), &[0.0, FRAC_PI_2, PI]);
+    let is_lower_half = theta[0] >= FRAC_PI_2;
     let image = |angle: f64| if is_lower_half { PI - angle } else { angle };
-    let reaches = theta[theta.len() - 1] > FRAC_PI_2 - SAME_ANGLE;
+    let reaches = theta[theta.len() - 1] >= FRAC_PI_2;
     let edges = with_edges_at(theta.iter().copied().map(image).collect(), &[FRAC_PI_2][..usize::from(reaches)]);
     model.on_edges(1, edges, image)
 }
 
-/// In order.
-fn with_edges_at(mut edges: Vec<f64>, angles: &[f64]) -> Vec<f64> {
-    edges.retain(|edge| angles.iter().all(|angle| (edge - angle).abs() > SAME_ANGLE));
-    edges.extend(angles);
+/// In order. RADMC-3D refuses a sliver of a cell, so an edge that is nearly at one of the angles is moved onto it.
+fn with_edges_moved(mut edges: Vec<f64>, angles: &[f64]) -> Vec<f64> {
     edges.sort_by(f64::total_cmp);
+    let near = NEAR * edges.windows(2).map(|cell| cell[1] - cell[0]).fold(1.0, f64::min);
+    edges.iter().map(|&edge| angles.iter().copied().find(|angle| (edge - angle).abs() < near).unwrap_or(edge)).collect()
+}
+
+/// In order.
+fn with_edges_at(edges: Vec<f64>, angles: &[f64]) -> Vec<f64> {
+    let mut edges = [&with_edges_moved(edges, angles), angles].concat();
+    edges.sort_by(f64::total_cmp);
+    edges.dedup();
     edges
 }
 

@@ -52,7 +52,7 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
         }
         npz.finish().map(drop)
     })?;
-    Ok(folder.written)
+    folder.finish()
 }
 
 /// Twelve digits drop the rounding error, so that the fifth orbit is `5.npz`.

@@ -43,7 +43,7 @@ pub(super) fn export(run: &Recorded, snapshots: &[PathBuf], out: &Path) -> Resul
                 .write(name, |file| writeln!(file, "{:#}", json!({ "file-series-version": "1.0", "files": files })))?;
         }
     }
-    Ok(folder.written)
+    folder.finish()
 }
 
 fn write_cells(

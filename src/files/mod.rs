@@ -1,6 +1,7 @@
-//! Writing files so that a reader never sees half of one.
+//! Writing files so that a reader never sees half of one, and nobody else's is lost.
 
 mod compare;
+pub(crate) mod guard;
 mod npz;
 mod whole;
 

@@ -138,6 +138,11 @@ impl Gpu {
         self.info.device_type != DeviceType::Cpu
     }
 
+    /// As an integrated GPU and a software driver do.
+    pub(crate) fn shares_host_memory(&self) -> bool {
+        matches!(self.info.device_type, DeviceType::Cpu | DeviceType::IntegratedGpu)
+    }
+
     /// Drops the device, as a driver's reset would.
     pub fn destroy(&self) {
         self.device.destroy();

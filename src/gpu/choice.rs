@@ -1,5 +1,6 @@
 //! Finds the adapters, and ranks those that this process may use.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -68,6 +69,12 @@ fn survey() -> (Vec<Adapter>, Option<String>) {
         };
         (rank, info.backend as u8, info.device_pci_bus_id)
     });
+    let mut seen = HashSet::new();
+    adapters.retain(|adapter| {
+        // Two drivers of one back end may list the same GPU, as Mesa's and the vendor's do.
+        let info = adapter.get_info();
+        info.device_pci_bus_id.is_empty() || seen.insert((info.backend, info.device_pci_bus_id))
+    });
     let mut doubt = None;
     for assignment in Assignment::from_env() {
         let infos: Vec<_> = adapters.iter().map(Adapter::get_info).collect();
@@ -117,7 +124,11 @@ pub fn adapters() -> Vec<AdapterSummary> {
 
 /// Those as good as the first. Another back end would repeat the same GPUs, and an integrated one would hold up the rest.
 fn equals_of_best(mut adapters: Vec<Adapter>) -> Vec<Adapter> {
-    let kind = |adapter: &Adapter| (adapter.get_info().device_type, adapter.get_info().backend);
+    let kind = |adapter: &Adapter| {
+        let info = adapter.get_info();
+        // Without their places on the bus, GPUs are told apart only within one driver.
+        (info.device_type, info.backend, info.device_pci_bus_id.is_empty().then_some(info.driver))
+    };
     let best = adapters.first().map(kind);
     adapters.retain(|adapter| Some(kind(adapter)) == best);
     adapters

@@ -18,13 +18,14 @@ fn to_words(value: i64) -> [i32; 2] {
 }
 
 pub fn write_account(account: &GasAccount) -> Vec<u8> {
-    let masses = [account.kept, account.weighed, account.added].into_iter().flat_map(to_words);
+    let masses = [account.kept, account.weighed, account.added].into_iter().chain(account.friction).flat_map(to_words);
     [account.exponent].into_iter().chain(masses).flat_map(i32::to_le_bytes).collect()
 }
 
 pub fn read_account(bytes: &[u8]) -> GasAccount {
-    let [kept, weighed, added] = bytemuck::pod_read_unaligned::<[[i32; 2]; 3]>(&bytes[4..]).map(from_words);
-    GasAccount { exponent: bytemuck::pod_read_unaligned(&bytes[..4]), kept, weighed, added }
+    let [kept, weighed, added, friction @ ..] =
+        bytemuck::pod_read_unaligned::<[[i32; 2]; 5]>(&bytes[4..]).map(from_words);
+    GasAccount { exponent: bytemuck::pod_read_unaligned(&bytes[..4]), kept, weighed, added, friction }
 }
 
 #[derive(Clone, Copy)]
@@ -149,6 +150,7 @@ impl Codec {
             is_stalled: 0,
             loading: clock.loading as u32,
             most_loading: schedule.most_loading as u32,
+            is_every_step: schedule.is_every_step.into(),
         };
         held.write(&mut writer);
         writer.bytes

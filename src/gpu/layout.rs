@@ -50,19 +50,20 @@ device_clock! {
     is_stalled: u32 as "u32" by word,
     loading: u32 as "u32" by word,
     most_loading: u32 as "u32" by word,
+    is_every_step: u32 as "u32" by word,
 }
 
 /// After the peaks in their buffer, each with its words: the count and the mass of the particles that have left, then
 /// the gas's account.
-const BOOKS: [(&str, usize); 5] =
-    [("LOST", 3), ("GAS_EXPONENT", 1), ("GAS_KEPT", 2), ("GAS_WEIGHED", 2), ("GAS_ADDED", 2)];
+const BOOKS: [(&str, usize); 6] =
+    [("LOST", 3), ("GAS_EXPONENT", 1), ("GAS_KEPT", 2), ("GAS_WEIGHED", 2), ("GAS_ADDED", 2), ("FRICTION", 4)];
 
 /// The bytes before an entry of [`BOOKS`].
 const fn bytes_before(entry: usize) -> u64 {
     if entry == 0 { 4 * Peaks::WORDS as u64 } else { bytes_before(entry - 1) + 4 * BOOKS[entry - 1].1 as u64 }
 }
 
-pub const CLOCK_BYTES: u64 = 112;
+pub const CLOCK_BYTES: u64 = 128;
 pub const LOSS_START: u64 = bytes_before(0);
 pub const ACCOUNT_START: u64 = bytes_before(1);
 pub const PEAK_BYTES: u64 = bytes_before(BOOKS.len());

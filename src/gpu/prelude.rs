@@ -14,7 +14,7 @@ use crate::solver::tight::{LEAST_TIGHT, MOST_CARRIED, TIGHT};
 use crate::solver::{
     DUST_COURANT, Entry, Flights, INPUTS, Input, Model, Precision, Slot, SpeciesConstants, StepRule, Table,
 };
-use crate::state::{Clock, Loading, SPIN_MARGIN};
+use crate::state::{Clock, IdealGas, Loading, SPIN_MARGIN};
 
 /// Launches of more workgroups than this take several rows.
 pub const ROW_GROUPS: u32 = 1 << 15;
@@ -108,6 +108,8 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .flags("UPPER_VALVES", model.extensions.open_ends.map(|ends| ends[1]))
         .flags("ACTIVE", grid.axes.map(|axis| axis.active))
         .flags("WRAPS", [0, 1, 2].map(|a| model.wraps(a)))
+        .flags("LOWER_MIRRORS", [0, 1, 2].map(|a| model.is_mirror(a, 0)))
+        .flags("UPPER_MIRRORS", [0, 1, 2].map(|a| model.is_mirror(a, 1)))
         .flags("IS_SPLIT", layout.counts.map(|count| count > 1))
         .set("HAS_BLOCKS", layout.block_count() > 1)
         .cell("BLOCKS", layout.counts)
@@ -130,11 +132,16 @@ fn grid(prelude: &mut Prelude, model: &Model) {
 fn physics(prelude: &mut Prelude, model: &Model) {
     let (setup, ideal) = (&model.setup, model.extensions.ideal_gas());
     if let Some(ideal) = ideal {
-        prelude.real("GAMMA", ideal.gamma).real("ROOT_GAMMA", ideal.gamma.sqrt());
-        prelude.real("HEAT_CAPACITY", ideal.heat_capacity()).set("COOLS", ideal.cooling_time.is_some());
+        prelude.real("GAMMA", ideal.gamma).real("HEAT_CAPACITY", ideal.heat_capacity()).set("COOLS", model.cools());
+        prelude.real("COLDEST", IdealGas::COLDEST);
     }
     prelude
         .set("IS_IDEAL", ideal.is_some())
+        .real("ROOT_GAMMA", ideal.map_or(1.0, |ideal| ideal.gamma.sqrt()))
+        .set("VISCOSITY_FOLLOWS", model.formulas.viscosity.is_some())
+        .set("COOLING_FOLLOWS", model.formulas.cooling.is_some())
+        .set("DAMPS_IN_STAGES", model.damps_in_stages())
+        .set("COMPLETES_EPICYCLE", model.completes_epicycle())
         .real("OMEGA", setup.shearing_box.map_or(0.0, |frame| frame.omega))
         .real("SHEAR", setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega))
         .reals("DUST_CORIOLIS", &Model::dust_coriolis(setup))
@@ -157,6 +164,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("MOST_FLIGHT_STEPS", Flights::MOST_STEPS)
         .real("MOST_FLIGHT_DRAG", Flights::MOST_DRAG)
         .real("FLIGHT_ANGLE", Flights::ORBIT_ANGLE)
+        .reals("STEEP_PACES", &Flights::STEEP_PACES)
         .real("EMPTYING", model.emptying())
         .set("CALMS", model.calms())
         .real("SLOWING", model.extensions.slowing())
@@ -205,7 +213,7 @@ fn heavy_and_tight_dust(prelude: &mut Prelude, model: &Model) {
         .reals("ONE_STEP_BOUNDS", &model.loading_bounds(true).map(f64::from))
         .reals("LONG_CYCLE_BOUNDS", &model.loading_bounds(false).map(f64::from))
         .unsigned("REFITTED", Loading::Refitted as u32)
-        .unsigned("REFINED", Loading::Refined as u32)
+        .unsigned("DENSE", Loading::Dense as u32)
         .set("FOLLOWS_FLUXES", model.follows_fluxes())
         .reals("TIGHT", &TIGHT)
         .real("LEAST_TIGHT", LEAST_TIGHT)
@@ -329,10 +337,19 @@ fn formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         let result = |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
         function(prelude, &format!("formula_{name}(x: Vec3) -> {kind}"), (program, &inputs), result);
     }
+    for (name, law) in [("viscosity", &formulas.viscosity), ("cooling", &formulas.cooling)] {
+        let signature = format!("formula_{name}(x: Vec3, density: Real, sound: Real) -> Real");
+        law.iter().for_each(|law| function(prelude, &signature, (law, &inputs), |it| format!("return {};", it[0])));
+    }
     if let Some(flights) = &model.flights {
         let inputs = ["x.x", "x.y", "x.z", "", "", "ago", "v.x", "v.y", "v.z"];
         let result = |kind| move |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
-        function(prelude, "formula_urgency(x: Vec3, v: Vec3) -> Real", (&flights.urgency, &inputs), result("Real"));
+        function(
+            prelude,
+            "formula_urgency(x: Vec3, v: Vec3) -> vec2<Real>",
+            (&flights.urgency, &inputs),
+            result("vec2<Real>"),
+        );
         function(
             prelude,
             "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4",

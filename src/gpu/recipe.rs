@@ -108,7 +108,8 @@ impl Builder<'_> {
             }
             Kernel::Shift => self.over_cells(("gas/shift", "main"), &[("field", Gas), ("out", StageA)], 0),
             Kernel::Viscosity { state } => {
-                self.over_cells(("gas/viscosity", "main"), &[("field", state), ("out", Viscous)], 0)
+                let energy = self.model.energy_beside(state).unwrap_or(state);
+                self.over_cells(("gas/viscosity", "main"), &[("field", state), ("energy", energy), ("out", Viscous)], 0)
             }
             Kernel::Stage(stage) => self.stage(stage),
             Kernel::MendEdges => {
@@ -268,7 +269,7 @@ impl Builder<'_> {
     fn energy_pass(mut self, pass: EnergyPass) -> Recipe {
         let (model, (_, energy)) = (self.model, self.energy());
         let fields = [("field", Field::Gas), ("energy", energy)];
-        self.prelude.unsigned("DEPOSIT", WORK_DEPOSIT as u32);
+        self.prelude.unsigned("DEPOSIT", WORK_DEPOSIT as u32).reals("FRICTION_SCALE", &model.friction_scale());
         match pass {
             EnergyPass::Shift => {
                 self.over_cells(("gas/shift", "main"), &[("field", energy), ("out", Field::StageA)], 0)
@@ -283,6 +284,7 @@ impl Builder<'_> {
             EnergyPass::KickWork => self.load_payloads(Payload::KickWork, WORK_DEPOSIT),
             EnergyPass::FollowWork => self.load_payloads(Payload::FollowWork, WORK_DEPOSIT),
             EnergyPass::OpenLedger => self.over_cells(("energy/friction", "open_ledger"), &fields, 0),
+            EnergyPass::SumLedger => self.over_cells(("energy/friction", "sum_ledger"), &fields, 0),
             EnergyPass::CloseLedger => self.over_cells(("energy/friction", "close_ledger"), &fields, 0),
         }
     }
@@ -301,6 +303,7 @@ impl Builder<'_> {
             .real("WEIGHT", stage.weight)
             .real("LASTING_SHARE", model.lasting_share(&stage))
             .reals("MOMENT", &stage.moment.0)
+            .reals("REACHED", &model.shares_reached(&stage))
             .set("MARCH", march)
             .set("MARCH_AXIS", axis)
             .cell("MARCHES", marches)
@@ -326,7 +329,6 @@ impl Builder<'_> {
             for (name, field) in [("ENERGY", Field::Gas), ("STENCIL_ENERGY", stencil), ("OUT_ENERGY", stage.out)] {
                 self.prelude.set(name, model.energy_beside(field).map_or(0, |energy| arenas.start(energy)));
             }
-            self.prelude.reals("REACHED", &model.shares_reached(&stage));
             return self.over_cells(("energy/stage", "main"), &fields, 0);
         }
         self.finish(("gas/stage", "main"), &fields, Extent::Items(marches.iter().product::<i64>() as usize))
@@ -403,6 +405,7 @@ impl Builder<'_> {
         ];
         let inputs =
             inputs.iter().chain(&["deviation.z", "dust.x", "dust.y", "dust.z", "dust.w", "mass", "volume", "species"]);
+        let inputs = inputs.chain(&["pull.x", "pull.y", "pull.z"]);
         let inputs: Vec<String> = inputs.map(|member| format!("item.{member}")).collect();
         let result = |outputs: &[String]| {
             let term = |k: usize| outputs.get(k).map_or("0.0", String::as_str);
@@ -422,7 +425,10 @@ impl Builder<'_> {
             .set("IS_OVER_CELLS", tally.subject == Subject::Cells);
         self.prelude.set("HAS_BINS", tally.bins > 1).cell("BIN_STRIDES", tally.bin_strides.map(|stride| stride as i64));
         self.per_thread = 32;
-        let fields = [("field", Field::Gas), ("other", Field::StageA), self.energy()];
+        let pull = tally.pull(self.model);
+        self.prelude.set("READS_PULL", pull.is_some());
+        let fields =
+            [("field", Field::Gas), ("other", Field::StageA), self.energy(), ("pull", pull.unwrap_or(Field::Gas))];
         match tally.subject {
             Subject::Cells => self.over_cells(("tally", entry), &fields, 0),
             Subject::Particles => self.finish(("tally", entry), &[], Extent::Particles),

@@ -3,13 +3,16 @@
 mod dust;
 mod gas;
 mod mode;
+mod pieces;
 mod placement;
 mod random;
 mod snapshot;
 
+pub(crate) use pieces::pieces;
+pub(crate) use placement::total_mass;
 pub(crate) use random::fine_fraction;
 pub use random::{hash, unit_fraction};
-pub(crate) use snapshot::{Origin, PRESSURE, Taken, Timing, stand_in};
+pub(crate) use snapshot::{Origin, PRESSURE, Taken, Timing, dust_in_loaded_gas, stand_in};
 
 use crate::config::{Scene, Setup, Start};
 use crate::error::Result;

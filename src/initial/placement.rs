@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::pieces;
 use super::random::fine_fraction;
 use crate::config::{DustSource, Placement, Scene};
 use crate::error::{Error, Result};
@@ -21,8 +22,8 @@ enum Rule {
     /// For each axis, the coordinates of its lattice points: one line for all, or one for each point of the earlier
     /// axes that it depends on.
     Lattice { counts: [usize; 3], jitter: f64, seed: u64, lines: [Lines; 3] },
-    /// The axes along which the density varies are drawn together, by cell; the others each from their volume.
-    Random { seed: u64, shape: [usize; 3], cumulative: Vec<f64>, volumes: [Cumulative; 3] },
+    /// The axes along which the density varies are drawn together, by piece; the others each from their volume.
+    Random { seed: u64, shape: [usize; 3], cumulative: Vec<f64>, edges: [Vec<f64>; 3], volumes: Box<[Cumulative; 3]> },
 }
 
 struct Lines {
@@ -33,43 +34,47 @@ struct Lines {
 
 /// The integral of a piecewise linear density along one axis.
 struct Cumulative {
-    /// Index coordinate between samples.
-    spacing: f64,
+    knots: Vec<f64>,
     density: Vec<f64>,
     integral: Vec<f64>,
 }
 
 impl Cumulative {
-    fn new(cells: usize, intervals: usize, density: impl Fn(f64) -> f64 + Sync) -> Self {
-        let spacing = cells as f64 / intervals as f64;
-        let density: Vec<f64> = (0..=intervals).into_par_iter().map(|k| density(k as f64 * spacing).max(0.0)).collect();
+    /// With this many intervals between each two edges.
+    fn new(edges: &[f64], parts: usize, density: impl Fn(f64) -> f64 + Sync) -> Self {
+        let inside = |ends: &[f64]| {
+            let (from, width) = (ends[0], (ends[1] - ends[0]) / parts as f64);
+            (0..parts).map(move |k| from + k as f64 * width)
+        };
+        let knots: Vec<f64> = edges.windows(2).flat_map(inside).chain(edges.last().copied()).collect();
+        let density: Vec<f64> = knots.par_iter().map(|&index| density(index).max(0.0)).collect();
         let mut integral = vec![0.0];
-        for pair in density.windows(2) {
-            integral.push(integral[integral.len() - 1] + (pair[0] + pair[1]) / 2.0);
+        for (k, pair) in density.windows(2).enumerate() {
+            integral.push(integral[k] + (pair[0] + pair[1]) / 2.0 * (knots[k + 1] - knots[k]));
         }
-        Self { spacing, density, integral }
+        Self { knots, density, integral }
     }
 
     fn total(&self) -> f64 {
-        self.integral[self.integral.len() - 1] * self.spacing
+        self.integral[self.integral.len() - 1]
     }
 
     fn integral_to(&self, index: f64) -> f64 {
-        let k = ((index / self.spacing) as usize).min(self.density.len() - 2);
-        let s = index / self.spacing - k as f64;
-        (self.integral[k] + s * (self.density[k] + s * (self.density[k + 1] - self.density[k]) / 2.0)) * self.spacing
+        let k = self.knots.partition_point(|&knot| knot <= index).clamp(1, self.knots.len() - 1) - 1;
+        let (along, width) = (index - self.knots[k], self.knots[k + 1] - self.knots[k]);
+        self.integral[k] + along * (self.density[k] + along / width * (self.density[k + 1] - self.density[k]) / 2.0)
     }
 
     /// The index coordinate below which this share of the total lies.
     fn invert(&self, share: f64) -> f64 {
-        let intervals = self.density.len() - 1;
-        let target = share * self.integral[intervals];
+        let (intervals, target) = (self.knots.len() - 1, share * self.total());
         if target <= 0.0 {
-            return share * intervals as f64 * self.spacing;
+            return share * self.knots[intervals];
         }
         let k = self.integral.partition_point(|&sum| sum < target).clamp(1, intervals) - 1;
-        let (rest, start, slope) = (target - self.integral[k], self.density[k], self.density[k + 1] - self.density[k]);
-        (k as f64 + 2.0 * rest / (start + (start * start + 2.0 * slope * rest).max(0.0).sqrt())) * self.spacing
+        let (rest, start) = (target - self.integral[k], self.density[k]);
+        let slope = (self.density[k + 1] - start) / (self.knots[k + 1] - self.knots[k]);
+        self.knots[k] + 2.0 * rest / (start + (start * start + 2.0 * slope * rest).max(0.0).sqrt())
     }
 }
 
@@ -78,16 +83,28 @@ struct Distribution<'a> {
     grid: &'a Mesh,
     density: &'a Formula,
     varies: [bool; 3],
+    edges: [Vec<f64>; 3],
+    /// Each piece's middle, as a coordinate, and its measure.
+    pieces: [Vec<[f64; 2]>; 3],
 }
 
-impl Distribution<'_> {
-    fn at(&self, index: [f64; 3]) -> f64 {
-        self.density.at(std::array::from_fn(|a| self.grid.axes[a].coordinate(index[a])))
+impl<'a> Distribution<'a> {
+    fn new(grid: &'a Mesh, density: &'a Formula) -> Self {
+        let edges = pieces(grid, density);
+        let pieces = std::array::from_fn(|a| {
+            let x = |index: f64| grid.axes[a].coordinate(index);
+            edges[a].windows(2).map(|it| [x((it[0] + it[1]) / 2.0), grid.measure(a, x(it[0]), x(it[1]))]).collect()
+        });
+        Self { grid, density, varies: axes_of(density), edges, pieces }
+    }
+
+    fn position(&self, index: [f64; 3]) -> [f64; 3] {
+        std::array::from_fn(|a| self.grid.axes[a].coordinate(index[a]))
     }
 
     fn volume(&self, a: usize) -> Cumulative {
-        let cells = self.grid.axes[a].cells;
-        Cumulative::new(cells, cells * 4096_usize.div_ceil(cells).max(4), |index| self.grid.jacobian(a, index))
+        let parts = 4096_usize.div_ceil(self.pieces[a].len()).max(4);
+        Cumulative::new(&self.edges[a], parts, |index| self.grid.jacobian(a, index))
     }
 
     /// Mass along axis `a` at given earlier coordinates, summed over the later axes along which the density varies.
@@ -95,21 +112,20 @@ impl Distribution<'_> {
         if !self.varies[a] {
             return self.volume(a);
         }
-        let cells = self.grid.axes[a].cells;
         let is_alone = self.varies.iter().filter(|&&varies| varies).count() == 1;
-        let intervals = cells * if is_alone { 16384_usize.div_ceil(cells).max(8) } else { 4 };
+        let parts = if is_alone { 16384_usize.div_ceil(self.pieces[a].len()).max(8) } else { 4 };
         let is_summed = |b: usize| b > a && self.varies[b];
-        let later = std::array::from_fn(|b| if is_summed(b) { self.grid.axes[b].cells as i64 } else { 1 });
-        Cumulative::new(cells, intervals, |index| {
-            let masses = cells_between([0; 3], later).map(|cell| {
-                let mut point = earlier;
-                point[a] = index;
-                let mut volume = self.grid.jacobian(a, index);
+        let later = std::array::from_fn(|b| if is_summed(b) { self.pieces[b].len() as i64 } else { 1 });
+        Cumulative::new(&self.edges[a], parts, |index| {
+            let (mut x, jacobian) = (self.position(earlier), self.grid.jacobian(a, index));
+            x[a] = self.grid.axes[a].coordinate(index);
+            let masses = cells_between([0; 3], later).map(|piece| {
+                let mut volume = jacobian;
                 for b in (0..3).filter(|&b| is_summed(b)) {
-                    point[b] = cell[b] as f64 + 0.5;
-                    volume *= self.grid.cell_measure(b, cell[b]);
+                    let [middle, measure] = self.pieces[b][piece[b] as usize];
+                    (x[b], volume) = (middle, volume * measure);
                 }
-                volume * self.at(point)
+                volume * self.density.at(x)
             });
             masses.sum()
         })
@@ -121,7 +137,7 @@ impl Distribution<'_> {
             .map(|a| self.grid.measure(a, self.grid.axes[a].range[0], self.grid.axes[a].range[1]))
             .product();
         let first = self.varies.iter().position(|&varies| varies);
-        uniform * first.map_or_else(|| self.at([0.5; 3]), |a| self.along(a, [0.5; 3]).total())
+        uniform * first.map_or_else(|| self.density.at(self.position([0.5; 3])), |a| self.along(a, [0.5; 3]).total())
     }
 
     fn lattice(&self, counts: [usize; 3], jitter: f64, seed: u64) -> Rule {
@@ -142,12 +158,22 @@ impl Distribution<'_> {
     }
 
     fn random(&self, seed: u64) -> Rule {
-        let shape: [usize; 3] = std::array::from_fn(|a| if self.varies[a] { self.grid.axes[a].cells } else { 1 });
-        let cumulative = cells_between([0; 3], shape.map(|n| n as i64)).scan(0.0, |sum: &mut f64, cell| {
-            *sum += self.at(cell.map(|i| i as f64 + 0.5)).max(0.0) * self.grid.volume(cell);
+        let shape: [usize; 3] = std::array::from_fn(|a| if self.varies[a] { self.pieces[a].len() } else { 1 });
+        let cumulative = cells_between([0; 3], shape.map(|n| n as i64)).scan(0.0, |sum: &mut f64, piece| {
+            let own = [0, 1, 2].map(|a| self.pieces[a][piece[a] as usize]);
+            *sum += self.density.at(own.map(|it| it[0])).max(0.0) * own.map(|it| it[1]).iter().product::<f64>();
             Some(*sum)
         });
-        Rule::Random { seed, shape, cumulative: cumulative.collect(), volumes: [0, 1, 2].map(|a| self.volume(a)) }
+        let (edges, volumes) = (self.edges.clone(), Box::new([0, 1, 2].map(|a| self.volume(a))));
+        Rule::Random { seed, shape, cumulative: cumulative.collect(), edges, volumes }
+    }
+}
+
+/// Of a species, as the config describes it.
+pub(crate) fn total_mass(setup: Scene, species: usize) -> f64 {
+    match &setup.species[species].source {
+        DustSource::List(listed) => listed.iter().map(|particle| particle.mass).sum(),
+        DustSource::Field(field) => Distribution::new(setup.grid, &field.density).total_mass(),
     }
 }
 
@@ -165,7 +191,7 @@ fn unravel(number: usize, shape: [usize; 3]) -> [usize; 3] {
 impl Placer {
     pub fn new(setup: Scene, species: usize) -> Result<Option<Self>> {
         let DustSource::Field(field) = &setup.species[species].source else { return Ok(None) };
-        let distribution = Distribution { grid: setup.grid, density: &field.density, varies: axes_of(&field.density) };
+        let distribution = Distribution::new(setup.grid, &field.density);
         let mass = distribution.total_mass();
         if !(mass.is_finite() && mass > 0.0) {
             return Err(Error::input(format!("the density of dust species {species} adds up to {mass}"))
@@ -195,16 +221,16 @@ impl Placer {
                     here + shift.abs() * (lines[a].get(counts[a], point, beside) - here)
                 })
             }
-            Rule::Random { seed, shape, cumulative, volumes } => {
+            Rule::Random { seed, shape, cumulative, edges, volumes } => {
                 let draw = |k: usize| fine_fraction(*seed, number as u64, k as u32);
                 let target = draw(3) * cumulative[cumulative.len() - 1];
-                let cell = unravel(cumulative.partition_point(|&sum| sum < target), *shape);
+                let piece = unravel(cumulative.partition_point(|&sum| sum < target), *shape);
                 std::array::from_fn(|a| {
                     let volume = &volumes[a];
                     if shape[a] == 1 {
                         return volume.invert(draw(a));
                     }
-                    let [lower, upper] = [0, 1].map(|side| volume.integral_to((cell[a] + side) as f64));
+                    let [lower, upper] = [0, 1].map(|side| volume.integral_to(edges[a][piece[a] + side]));
                     volume.invert((lower + draw(a) * (upper - lower)) / volume.total())
                 })
             }

@@ -7,6 +7,7 @@ mod npz;
 mod number;
 mod pairs;
 mod particles;
+mod table;
 mod text;
 
 pub use npy::{Array, MAX_ARRAY_VALUES};

@@ -38,13 +38,17 @@ pub(super) struct NumberReader<'a> {
 
 impl<'a> NumberReader<'a> {
     pub fn read(&mut self, cell: &'a str, line: usize) -> Result<f64> {
+        if cell.is_empty() {
+            return Err(Error::input("the value is missing").help("fill it in, or remove this row"));
+        }
         let value = parse(cell).ok_or_else(|| {
             Error::input(format!("{} is not a number", quoted(cell)))
                 .help("write a plain number such as 1.5e-3, with no unit or thousands separator; start a note with #")
         })?;
         if !value.is_finite() {
-            return Err(Error::input(format!("{} is not a finite number", quoted(cell)))
-                .help("correct or remove this particle"));
+            return Err(
+                Error::input(format!("{} is not a finite number", quoted(cell))).help("correct or remove this row")
+            );
         }
         if cell.contains('.') {
             self.point.get_or_insert((cell, line));

@@ -3,9 +3,10 @@
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
-use super::cells::{Separator, lines, words};
-use super::number::{NumberReader, is_number};
+use super::cells::{Line, Separator, lines, words};
+use super::number::is_number;
 use super::particles::is_zip;
+use super::table::Heading;
 use super::{MAX_CSV_BYTES, Npz, decode, file};
 use crate::error::{Error, Result};
 
@@ -18,29 +19,40 @@ const ABSCISSAS: [&str; 8] = ["arr_0", "x", "R", "r", "radius", "t", "time", "th
 pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[f64; 2]>> {
     let mut source = file::open(path)?;
     let rows = if is_zip(&mut source).map_err(|error| file::unreadable(path, &error))? {
-        Npz::new(BufReader::new(source)).and_then(|npz| from_npz(&npz))
+        Npz::new(BufReader::new(source)).and_then(|npz| from_npz(&npz)).map(|rows| (rows, Vec::new()))
     } else {
         decode(&file::read_limited(source, path, MAX_CSV_BYTES)?).and_then(|text| from_csv(&text))
     };
     rows.and_then(ordered).map_err(|error| file::in_file(error, path))
 }
 
-fn from_csv(text: &str) -> Result<Vec<[f64; 2]>> {
-    let mut lines = lines(text).filter(|line| !line.is_comment).peekable();
-    let is_heading = |text: &str| !words(text).next().is_some_and(is_number);
-    lines.next_if(|line| is_heading(line.text));
-    let separator = lines.peek().map_or(Separator::COMMA, |line| Separator::of_row(line.text));
-    let (mut numbers, mut rows) = (NumberReader::default(), Vec::new());
-    for line in lines {
-        let cells = separator.split(line.text);
-        let [abscissa, value] = cells[..] else {
-            return Err(Error::input(format!("the row has {} cells, and a table has two columns", cells.len()))
-                .at(format_args!("line {}", line.number))
-                .help("give each row an abscissa and a value, and nothing else"));
-        };
-        rows.push([numbers.read(abscissa, line.number)?, numbers.read(value, line.number)?]);
-    }
-    numbers.check_marks(separator).map(|()| rows)
+/// The rows begin with the first line of numbers alone, or with damaged ones just above it. Columns need no names.
+fn heading(text: &str) -> Heading {
+    let is_whole = |line: &Line| words(line.text).all(is_number);
+    let above: Vec<Line> = lines(text).filter(|line| !line.is_comment).take_while(|line| !is_whole(line)).collect();
+    let is_damaged = |line: &&Line| {
+        let cells = Separator::of_row(line.text).split(line.text);
+        let looks_numeric = |cell: &&str| cell.contains('.') && cell.contains(|c: char| c.is_ascii_digit());
+        match cells[..] {
+            [first, second] => is_number(first) || is_number(second) || cells.iter().all(looks_numeric),
+            _ => cells.iter().take(2).filter(|cell| is_number(cell)).count() == 2,
+        }
+    };
+    let end = above.iter().rev().find(|line| !is_damaged(line)).map_or(0, |line| line.number);
+    Heading { end, separator: Separator::Blanks, columns: 2, source: "a table of a function has".into() }
+}
+
+/// Also returns each row's line.
+fn from_csv(text: &str) -> Result<(Vec<[f64; 2]>, Vec<usize>)> {
+    let (heading, mut rows, mut places) = (heading(text), Vec::new(), Vec::new());
+    let above: Vec<&str> = lines(text).take_while(|line| line.number <= heading.end).map(|line| line.text).collect();
+    let repeats = |line: Line| Ok(!words(line.text).all(is_number) && above.contains(&line.text));
+    heading.read_rows(text, repeats, |line, cells, numbers| {
+        rows.push([numbers.read(cells[0], line)?, numbers.read(cells[1], line)?]);
+        places.push(line);
+        Ok(())
+    })?;
+    Ok((rows, places))
 }
 
 fn from_npz<R: Read + Seek>(npz: &Npz<R>) -> Result<Vec<[f64; 2]>> {
@@ -63,12 +75,16 @@ fn from_npz<R: Read + Seek>(npz: &Npz<R>) -> Result<Vec<[f64; 2]>> {
         .help("save one array of shape (N, 2), or two of one length named x and y"))
 }
 
-fn ordered(mut rows: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>> {
+/// `lines` are those of the rows, in a text.
+fn ordered((mut rows, lines): (Vec<[f64; 2]>, Vec<usize>)) -> Result<Vec<[f64; 2]>> {
     if !(2..=MOST_ROWS).contains(&rows.len()) {
         return Err(Error::input(format!("the table has {} rows", rows.len()))
             .help(format!("give it from 2 to {MOST_ROWS}; the curve through them is smooth")));
     }
-    let fault = |row: usize, cause: &str, help: &str| Err(Error::input(format!("row {} {cause}", row + 1)).help(help));
+    let fault = |row: usize, cause: &str, help: &str| {
+        let error = Error::input(format!("row {} {cause}", row + 1)).help(help);
+        Err(lines.get(row).into_iter().fold(error, |error, &line| error.at(file::line(line))))
+    };
     if let Some(row) = rows.iter().position(|row| !row.iter().all(|value| value.abs() < 1e300)) {
         return fault(row, "holds a value that is not finite", "remove the row, or give it numbers");
     }
@@ -92,23 +108,36 @@ mod tests {
 
     #[test]
     fn a_table_reads_alike_however_it_was_saved() {
-        for text in
-            ["R,sigma\n1,2.5\n3,4\n", "# R sigma\n 3.0  4\n 1.0  2.5\n", "R;S\r\n1;2,5\r\n3;4\r\n", "1\t2.5\n3\t4"]
-        {
+        for text in [
+            "R,sigma\n1,2.5\n3,4\n",
+            "# R sigma\n 3.0  4\n 1.0  2.5\n",
+            "R;S\r\n1;2,5\r\n3;4\r\n",
+            "1\t2.5\n3\t4",
+            "sep=;\nR;S\n1;2,5\n;\n3;4\n",
+            "Surface density at 5 Myr\n\nRun 12\nR [au],Sigma [g/cm2]\n1,2.5\n,\n\n3,4\n",
+            "Disk of 2024, model 3,,\n1,2.5,\n3,4,\n",
+            "R|S\n1|2.5\nR|S\n3|4\n",
+            "R\tS\n1,0\t2,5\n3,0\t4,0\n",
+        ] {
             assert_eq!(read(text).unwrap(), [[1.0, 2.5], [3.0, 4.0]], "{text}");
         }
     }
 
     #[test]
-    fn a_faulty_table_is_refused_by_its_row() {
-        for (text, words) in [
-            ("1,2\n", "1 rows"),
-            ("1,2\n2,3,4\n", "3 cells"),
-            ("1,2\n2,3\n2,4\n", "row 3 is out of order"),
-            ("1,2\n1,3\n", "row 2 is out of order"),
-            ("1,2\nx,3\n4,5\n", "x"),
+    fn a_faulty_table_is_refused_by_its_line() {
+        assert!(read("1,2\n").unwrap_err().cause.contains("1 rows"));
+        for (text, words, line) in [
+            ("1,2\n2,3,4\n", "fills 3", 2),
+            ("R,S\n1,2\n2,3\n2,4\n", "row 3 is out of order", 4),
+            ("1,2\n1,3\n", "row 2 is out of order", 2),
+            ("1,2\nx,3\n4,5\n", "x", 2),
+            ("O.0,9\n1,2\n3,4\n", "O.0", 1),
+            ("R,S\nO.0,l.5\n1,2\n3,4\n", "O.0", 2),
+            ("R S\n0.5 n/a\n1 2\n3 4\n", "n/a", 2),
+            ("R,S\n0.5,\n1,2\n3,4\n", "missing", 2),
         ] {
-            assert!(read(text).unwrap_err().cause.contains(words), "{text}");
+            let error = read(text).unwrap_err();
+            assert!(error.cause.contains(words) && error.place == Some(file::line(line)), "{text}: {error}");
         }
     }
 }

@@ -20,14 +20,14 @@ pub const MAX_PARTICLE_ROWS: usize = 1 << 27;
 pub struct ParticleRow {
     /// NaN where the file has no such column.
     pub position: [f64; 3],
-    /// Zero where the file has no such column.
+    /// The same.
     pub velocity: [f64; 3],
     /// Zero if the file has no masses.
     pub mass: f64,
 }
 
 impl ParticleRow {
-    const ABSENT: Self = Self { position: [f64::NAN; 3], velocity: [0.0; 3], mass: 0.0 };
+    const ABSENT: Self = Self { position: [f64::NAN; 3], velocity: [f64::NAN; 3], mass: 0.0 };
 }
 
 /// The file's content, not its name, says whether it is CSV or npz.

@@ -27,6 +27,11 @@ impl Geometry {
         if self == Self::Spherical { 2 } else { 1 }
     }
 
+    /// The vertical coordinate there: z, or theta.
+    pub fn midplane(self) -> f64 {
+        if self == Self::Spherical { std::f64::consts::FRAC_PI_2 } else { 0.0 }
+    }
+
     pub fn is_curved(self) -> bool {
         self != Self::Cartesian
     }
@@ -59,6 +64,13 @@ impl Grid {
 
     pub fn active_axes(&self) -> impl Iterator<Item = usize> + '_ {
         (0..3).filter(|&a| self.axes[a].active)
+    }
+
+    /// The side of the vertical axis that ends in the midplane, to a hundredth of a cell, with its boundary.
+    pub(crate) fn end_in_midplane(&self) -> Option<(usize, Boundary)> {
+        let axis = &self.axes[3 - self.geometry.azimuth()];
+        let is_there = |side: &usize| (axis.range[*side] - self.geometry.midplane()).abs() < 0.01 * axis.step();
+        (0..2).filter(|_| axis.active).find(is_there).map(|side| (side, axis.boundary[side]))
     }
 
     pub fn dimensions(&self) -> usize {

@@ -11,6 +11,7 @@ use super::{Bookmark, RunFile};
 use crate::clumps;
 use crate::config::{Config, Setup, kept_inputs};
 use crate::error::{Error, Result};
+use crate::files::guard::{OWN_FILES, adopt, check_replaceable, list_as_own, remove_own};
 use crate::files::{create_folder, have_same_bytes, write_whole};
 
 /// What to do with a run that the folder already holds.
@@ -144,6 +145,25 @@ impl Folder {
         })
     }
 
+    /// Refuses to go on if a copy of an input would replace a file that no run wrote.
+    pub(crate) fn check_inputs(&self, config: &Config) -> Result<()> {
+        let folder = kept_inputs(&self.path);
+        if self.earlier_name.is_some() && !folder.join(OWN_FILES).exists() {
+            // An earlier release kept no list, but named each copy after its key.
+            let is_key = |name: &str| {
+                matches!(
+                    name.split('.').collect::<Vec<_>>()[..],
+                    ["dust" | "tables", _, "file"] | ["initial", "snapshot"]
+                )
+            };
+            let held = fs::read_dir(&folder).into_iter().flatten().flatten();
+            held.filter(|file| file.file_name().to_str().is_some_and(is_key))
+                .try_for_each(|file| adopt(&file.path()))?;
+        }
+        let copies = config.inputs.iter().map(|input| (&input.path, folder.join(&input.key)));
+        copies.filter(|(path, copy)| !have_same_bytes(path, copy)).try_for_each(|(_, copy)| check_replaceable(&copy))
+    }
+
     /// Keeps a copy of each file that the config names. A run that is resumed keeps those that it has.
     pub(crate) fn keep_inputs(&self, config: &Config, is_resumed: bool) -> Result<()> {
         /// A larger file is linked where the file system allows.
@@ -155,15 +175,17 @@ impl Folder {
                 continue;
             }
             create_folder(&folder)?;
-            let _ = fs::remove_file(&copy);
+            check_replaceable(&copy)?;
+            remove_own(&copy)?;
             let is_large = fs::metadata(&input.path).is_ok_and(|file| file.len() > MOST_COPIED);
             if !(is_large && input.path.canonicalize().and_then(|path| fs::hard_link(path, &copy)).is_ok()) {
                 write_whole(&copy, |out| std::io::copy(&mut File::open(&input.path)?, out).map(drop))?;
             }
+            list_as_own(&copy)?;
         }
         let held = fs::read_dir(&folder).into_iter().flatten().flatten();
         held.filter(|file| config.inputs.iter().all(|input| file.file_name() != *input.key))
-            .try_for_each(|file| fs::remove_file(file.path()).map_err(|error| Error::writing(&file.path(), &error)))
+            .try_for_each(|file| remove_own(&file.path()))
     }
 
     pub fn write_config(&self, config: &Config) -> Result<()> {

@@ -9,7 +9,7 @@ use super::view::{Shading, panel};
 use super::{Chart, Figure, Mark, PlotAxis, Series, gallery};
 use crate::clumps::Catalogue;
 use crate::error::Result;
-use crate::files::write_whole;
+use crate::files::guard::write_own;
 use crate::results::{Fluid, Recorded, Snapshot};
 
 pub(crate) fn save(run: &Recorded, snapshot: &Snapshot, catalogue: &Catalogue, path: &Path) -> Result<()> {
@@ -27,7 +27,7 @@ pub(crate) fn save(run: &Recorded, snapshot: &Snapshot, catalogue: &Catalogue, p
     panels.extend(size_distribution(catalogue).map(Into::into));
     let figure = Figure { title: gallery::title(run, &labels, snapshot), columns: 2, panels, panel_width: 1150 };
     let picture = figure.draw_outlined(&circles(&labels, run, catalogue))?;
-    write_whole(path, |file| picture.write_png(file))
+    write_own(path, |file| picture.write_png(file))
 }
 
 /// The summary that the command prints and the report shows.

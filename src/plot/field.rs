@@ -8,7 +8,6 @@ use super::view::{Shading, averaging_note, in_strips, panel, views, widened};
 use super::{ColourScale, Figure};
 use crate::config::{POSITION_NAMES, position};
 use crate::error::{Error, Result};
-use crate::files::create_folder;
 use crate::formula::{Formula, ParseError, Program};
 use crate::results::{Fluid, MeshField, Recorded, Snapshot};
 
@@ -48,7 +47,7 @@ pub(crate) fn draw(run: &Recorded, snapshot: &Path, request: &Request, out: &Pat
         }
         in_strips(panel(&labels, mean, &shading, averaging_note(&labels, &field.grid, &kept)))
     };
-    create_folder(out)?;
+    super::gallery::claim(out)?;
     let path = out.join("field.png");
     widened(Figure::new(heading, 1, views(&field.grid).into_iter().map(view))).save(&path).map(|()| path)
 }

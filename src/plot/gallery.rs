@@ -9,6 +9,7 @@ use super::space_time::{SpaceTime, profile_panels};
 use super::{Figure, Panel, clumps, history, literal, state, tracks};
 use crate::clumps::{Catalogue, Options};
 use crate::error::Result;
+use crate::files::guard::{adopt, is_listed, write_own};
 use crate::files::{create_folder, write_whole};
 use crate::results::{Fluid, Recorded, Snapshot};
 
@@ -18,8 +19,9 @@ pub fn final_picture(folder: &Path) -> Result<PathBuf> {
     let (labels, snapshot) = (Labels::new(&run), run.last_snapshot()?);
     let fluid = snapshot.main_fluid()?;
     let path = folder.join("dust_density.png");
-    state::density(&labels, fluid, &run.placed(snapshot.density(fluid)?), title(&run, &labels, &snapshot))
-        .save(&path)?;
+    let density = run.placed(snapshot.density(fluid)?);
+    let picture = state::density(&labels, fluid, &density, title(&run, &labels, &snapshot)).draw()?;
+    write_whole(&path, |file| picture.write_png(file))?;
     Ok(path)
 }
 
@@ -33,7 +35,7 @@ pub fn run(folder: &Path) -> Result<Vec<PathBuf>> {
 pub(crate) fn gallery(run: &Recorded, shown: &Path, plots: &Path) -> Result<Vec<PathBuf>> {
     let (labels, snapshots, last) = (Labels::new(run), run.snapshot_paths()?, run.snapshot(shown)?);
     let main = last.main_fluid()?;
-    create_folder(plots)?;
+    claim(plots)?;
 
     let mut exhibits = Vec::new();
     let mut hang = |name: &str, figure: Option<Figure>| -> Result<()> {
@@ -74,9 +76,21 @@ pub(crate) fn gallery(run: &Recorded, shown: &Path, plots: &Path) -> Result<Vec<
 
     let animation = Animation::new(run, &labels, main, &snapshots)?;
     let (gif, page) = (plots.join("animation.gif"), plots.join("report.html"));
-    write_whole(&gif, |file| animation.write_gif(file))?;
-    write_whole(&page, |file| report::write(file, run, snapshots.len(), &animation, &exhibits))?;
+    write_own(&gif, |file| animation.write_gif(file))?;
+    write_own(&page, |file| report::write(file, run, snapshots.len(), &animation, &exhibits))?;
     Ok(exhibits.into_iter().map(|exhibit| exhibit.path).chain([gif, page]).collect())
+}
+
+/// Creates the folder. A report there that is not listed is an earlier release's, as are the pictures that it shows.
+pub(super) fn claim(plots: &Path) -> Result<()> {
+    create_folder(plots)?;
+    let page = plots.join("report.html");
+    let text = if is_listed(&page) { String::new() } else { std::fs::read_to_string(&page).unwrap_or_default() };
+    let pictures = report::headings(&text).map(|headings| {
+        let shown = headings.map(|heading| heading.replace(' ', "_") + ".png");
+        shown.chain(["field.png", "animation.gif", "report.html"].map(String::from))
+    });
+    pictures.into_iter().flatten().try_for_each(|name| adopt(&plots.join(name)))
 }
 
 /// With the options of the snapshot's catalogue if it has one. A failed state has none.

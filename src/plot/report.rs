@@ -16,6 +16,13 @@ pub(super) struct Exhibit {
     pub facts: Vec<(&'static str, String)>,
 }
 
+/// Those of a report's pictures. None if the page is not a report.
+pub(super) fn headings(page: &str) -> Option<impl Iterator<Item = &str>> {
+    let headings = page.lines().filter_map(|line| line.strip_prefix("<h2>")?.strip_suffix("</h2>"));
+    let is_plain = |heading: &&str| heading.chars().all(|c| c.is_ascii_lowercase() || c == ' ');
+    (page.contains(">graindrift ") && page.contains("<div id=\"frames\">")).then(|| headings.filter(is_plain))
+}
+
 pub(super) fn write(
     page: &mut impl Write,
     run: &Run,

@@ -98,7 +98,13 @@ impl Job {
             ranks.agree(Room::memory().check_grid(&self.config).and_then(|()| device.model_for(&self.config)))?;
         let warnings = [opening_warnings(&self.config, &model), device.doubts()].concat();
         warnings.iter().for_each(|warning| console.warn(warning));
-        ranks.agree(Room::memory().check_memory(&Needs::of(device, &model), &model))?;
+        let needs = Needs::of(device, &model);
+        ranks.agree(if self.deadline.is_some() && needs.steps < u64::MAX {
+            Ok(())
+        } else {
+            needs.check_steps(&model)
+        })?;
+        ranks.agree(Room::memory().check_memory(&needs, &model))?;
 
         let folder = ranks.agree(ranks.is_first().then(|| self.claim(&console)).transpose())?;
         let chosen = match &folder {
@@ -168,6 +174,7 @@ impl Job {
 
     fn claim(&self, console: &Console) -> Result<Folder> {
         let folder = Folder::claim(&self.folder, self.reuse, &self.config.setup)?;
+        folder.check_inputs(&self.config)?;
         if !folder.is_locked() {
             console.warn("this file system has no locks, so nothing keeps a second run out of the folder");
         }

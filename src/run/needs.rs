@@ -1,8 +1,9 @@
 //! What a run will take, predicted without allocating its state.
 
-use crate::config::{DustSource, ListedParticle, Setup};
+use crate::config::{DustSource, ListedParticle, Setup, limits};
 use crate::cpu;
 use crate::device::Device;
+use crate::error::{Error, Result};
 use crate::output::{Checkpoint, SnapshotWriter};
 use crate::solver::{Journey, Migrant, Model};
 use crate::state::Particle;
@@ -23,7 +24,7 @@ pub struct Needs {
     pub device_bytes: u64,
     /// What each rank adds on the host: the program, loading and output.
     pub host_bytes: u64,
-    /// All that one rank takes of the host's memory, with its share of the state unless a GPU holds that.
+    /// All that one rank takes of the host's memory, with its share of the state unless a GPU holds that in memory of its own.
     pub resident_bytes: u64,
     pub first_step: f64,
     /// If the step stays as it starts.
@@ -66,7 +67,7 @@ impl Needs {
             + standing_bytes(setup)
             + 3 * journeys
             + passing_bytes(model, device);
-        let is_state_on_host = device.gpu().is_none() || device.is_software();
+        let is_state_on_host = device.gpu().is_none_or(|gpu| gpu.shares_host_memory());
         Self {
             device_bytes,
             host_bytes,
@@ -80,6 +81,22 @@ impl Needs {
             // A third checkpoint stands beside the two until it is whole, and so do the other ranks' shares of it.
             scratch_bytes: (snapshot_bytes + 4 * particles).max(2 * checkpoint_bytes - checkpoint_bytes / ranks),
         }
+    }
+
+    /// Refuses a run that could never end.
+    pub(crate) fn check_steps(&self, model: &Model) -> Result<()> {
+        let (time, step) = (model.setup.time, self.first_step);
+        let steps =
+            ((time.end - model.start_time()) / step).min(time.max_steps.map_or(f64::INFINITY, |most| most as f64));
+        if steps <= limits::STEPS as f64 {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the run would take {steps:.1e} steps of {step:.1e}, and the limit is {}",
+            limits::STEPS
+        ))
+        .at(if time.step.is_some() { "time.step" } else { "time.end" })
+        .help("check the units of time.end, time.step, the cells and the speeds; or give time.max_steps"))
     }
 
     /// The disk space that does not grow with the number of snapshots.

@@ -5,12 +5,11 @@ use std::f64::consts::TAU;
 use super::Needs;
 use crate::config::{DustSource, Reconstruction, Scene, Species};
 use crate::formula::Formula;
-use crate::mesh::Geometry;
 use crate::solver::Model;
 use crate::state::spread_points;
 use crate::theory::{DustSpecies, ModeScan};
 
-/// The scan's cost grows as the cube of the species, so more than this many are merged with their neighbours.
+/// The scan's cost grows as the cube of the species, so for it more than this many are merged with their neighbours.
 const SCANNED_SPECIES: usize = 6;
 
 /// One species along the radius, in the midplane.
@@ -27,7 +26,10 @@ pub struct Grains {
 pub struct FastestWave {
     /// Radial.
     pub wavelength: f64,
-    /// In units of the orbital frequency.
+    /// In units of Omega / (eta vK).
+    pub kx: f64,
+    pub kz: f64,
+    /// In units of the orbital frequency, with all the species.
     pub growth_rate: f64,
     pub cells: f64,
     /// With fewer cells a wavelength, the scheme damps the wave badly.
@@ -40,7 +42,7 @@ fn midplane(setup: Scene, share: f64) -> [f64; 3] {
     let mut x = grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
     x[0] = grid.axes[0].coordinate(0.5 + share * (grid.axes[0].cells - 1) as f64);
     let [lower, upper] = grid.axes[vertical].range;
-    x[vertical] = if grid.geometry == Geometry::Spherical { TAU / 4.0 } else { 0.0 }.clamp(lower, upper);
+    x[vertical] = grid.geometry.midplane().clamp(lower, upper);
     x
 }
 
@@ -98,7 +100,9 @@ impl FastestWave {
         let wavelength = TAU * eta_vk / (omega * problem.kx);
         Some(Self {
             wavelength,
-            growth_rate: problem.growth_rate(&groups).ok().filter(|&rate| rate > 1e-8)?,
+            kx: problem.kx,
+            kz: problem.kz,
+            growth_rate: problem.growth_rate(&species).ok().filter(|&rate| rate > 1e-8)?,
             cells: wavelength / lengths[0],
             fewest_cells: if setup.scheme.reconstruction == Reconstruction::Linear { 16.0 } else { 8.0 },
         })
@@ -108,9 +112,9 @@ impl FastestWave {
     /// the disk, the instability is not what the grid was chosen for.
     pub(crate) fn is_in_play(&self, setup: Scene, needs: &Needs) -> bool {
         let x = midplane(setup, 0.5);
-        let diffusivities = setup.species.iter().map(|species| species.diffusivity.as_ref().map_or(0.0, |d| d.at(x)));
-        let mixing =
-            diffusivities.fold(f64::INFINITY, f64::min) + setup.gas.viscosity.as_ref().map_or(0.0, |nu| nu.at(x));
+        let first = |formula: &Option<Formula>| formula.as_ref().map_or(0.0, |it| setup.gas.at_first(it).at(x));
+        let diffusivities = setup.species.iter().map(|species| first(&species.diffusivity));
+        let mixing = diffusivities.fold(f64::INFINITY, f64::min) + first(&setup.gas.viscosity);
         // Longer waves grow more slowly, about as k, and are damped as k²: the best of them counts.
         let growth = self.growth_rate * orbital_frequency(setup, x).unwrap_or(0.0);
         let damping = mixing * (TAU / self.wavelength).powi(2);

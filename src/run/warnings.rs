@@ -111,7 +111,7 @@ impl Watch {
         if is_heavy && setup.time.step.is_some() && clock.span > 1.5 * allowed {
             self.say(clock.now(), LONG_DRIFT, &format!("its speed allows {}; remove time.step", rounded(allowed)));
         }
-        let is_refinable = model.most_loading() == Loading::Refined;
+        let is_refinable = model.most_loading() >= Loading::Refined;
         if is_refinable && heaviness > UNREFINED_HEAVINESS && model.loading_found(clock) < Loading::Refined {
             let times = rounded(heaviness.into());
             let detail = format!(

@@ -1,4 +1,4 @@
-//! The count of the gas's mass that `gas.keep_mass` and `gas.density_floor` need.
+//! The count of the gas's mass that `gas.keep_mass` and `gas.density_floor` need, and of its friction.
 //!
 //! Masses are integers, so that no sum depends on the blocks.
 
@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::formulas::built_in;
 use super::inflow::InflowState;
+use super::torques::Torques;
 use super::tracks::Selection;
 use super::workshop::ModuleState;
 use super::{KernelChoice, Simulation, Subject, Tally};
@@ -32,6 +33,9 @@ pub struct GasAccount {
     /// By the floor.
     #[serde(skip)]
     pub added: i64,
+    /// In this cycle: the friction of the cells that it heats, and of those that it would cool. See `Model::friction_scale`.
+    #[serde(skip)]
+    pub friction: [i64; 2],
 }
 
 /// The part of a run's state that [`Progress`](super::Progress) has no field for.
@@ -51,6 +55,7 @@ pub struct Books {
     pub(crate) origin: Option<Origin>,
     /// See `Model::data_sum`.
     pub(crate) data_sum: Option<u32>,
+    pub(crate) torques: Option<Torques>,
     pub(crate) selection: Option<Selection>,
     pub(crate) kernels: Option<KernelChoice>,
 }
@@ -75,7 +80,7 @@ impl Simulation {
         let sums = self.total(&Tally::new(&self.model.setup.grid, Subject::Cells, &terms, [false; 3]))?.sums.remove(0);
         let exponent = TOTAL_BITS - (sums[0] + sums[1]).log2().ceil() as i32;
         let kept = (sums[0] * f64::from(exponent).exp2()).round() as i64;
-        self.books.gas = Some(GasAccount { exponent, kept, weighed: 0, added: 0 });
+        self.books.gas = Some(GasAccount { exponent, kept, ..GasAccount::default() });
         Ok(())
     }
 
@@ -92,12 +97,13 @@ impl Simulation {
         Ok(())
     }
 
-    /// Gives every rank the mass of the whole grid. Collective.
+    /// Gives every rank the mass and the friction of the whole grid. Collective.
     pub(super) fn share_weight(&mut self) -> Result<()> {
         if self.ranks.size() > 1 {
             let account = self.backend.account()?;
-            let weighed = self.ranks.reduce(&[account.weighed], i64::wrapping_add)[0];
-            self.backend.set_account(&GasAccount { weighed, ..account });
+            let sums =
+                self.ranks.reduce(&[account.weighed, account.friction[0], account.friction[1]], i64::wrapping_add);
+            self.backend.set_account(&GasAccount { weighed: sums[0], friction: [sums[1], sums[2]], ..account });
         }
         Ok(())
     }

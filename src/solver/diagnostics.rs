@@ -1,7 +1,7 @@
 //! The columns of diagnostics.csv and the profiles, each a formula that the device sums.
 
-use super::formulas::{built_in, planet_pull};
-use super::{Model, Simulation, Subject, Tally};
+use super::formulas::built_in;
+use super::{Model, Simulation, Subject, Tally, torques};
 use crate::config::Reduction;
 use crate::error::Result;
 use crate::formula::Formula;
@@ -13,9 +13,9 @@ const MOMENTUM: usize = 1;
 const VELOCITY: usize = 4;
 const DEVIATION: usize = 7;
 const DEVIATION_SQUARED: usize = 10;
-/// Then come three terms of their own, one torque a planet, and for cells the user's diagnostics.
+/// Then come three terms of their own, and for cells the user's diagnostics.
 const OWN: usize = 13;
-const TORQUE: usize = 16;
+const USERS: usize = 16;
 const SPECIES_TERMS: [&str; 6] = ["mass", "mass*z", "mass*z^2", "mass*v1", "mass*v2", "mass*v3"];
 const SPECIES_A_TALLY: usize = 4;
 
@@ -27,6 +27,7 @@ pub struct Tallies {
     of_species: Vec<Option<(usize, Tally)>>,
     /// The particles' [`SPECIES_TERMS`], for a few species each.
     by_species: Vec<Tally>,
+    pub(super) torques: Vec<Tally>,
 }
 
 /// One mean for each cell along the axes that are not averaged, the first axis fastest.
@@ -37,7 +38,7 @@ fn with_height(geometry: Geometry, text: &str) -> Formula {
 }
 
 fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
-    let (setup, grid) = (&model.setup, &model.setup.grid);
+    let grid = &model.setup.grid;
     let (mass, azimuth) = (Formula::variable("mass"), grid.geometry.azimuth());
     let lever = match grid.geometry {
         Geometry::Cartesian => Formula::number(1.0),
@@ -48,16 +49,6 @@ fn terms(model: &Model, own: [&str; 3]) -> Vec<Formula> {
     terms.extend(by_axis("mass*v#").enumerate().map(|(a, term)| if a == azimuth { &term * &lever } else { term }));
     terms.extend(by_axis("mass*v#").chain(by_axis("mass*w#")).chain(by_axis("mass*w#^2")));
     terms.extend(own.map(|text| with_height(grid.geometry, text)));
-    // The torque on a planet is the opposite of its torque on the disk.
-    terms.extend((0..setup.planets.len()).map(|number| {
-        let [along_x, along_y, along_z] = planet_pull(setup, &model.origin(), number, false);
-        let torque = match grid.geometry {
-            Geometry::Cartesian => built_in("x1*b - x2*a", &[("a", along_x), ("b", along_y)]),
-            Geometry::Cylindrical => &lever * &along_y,
-            Geometry::Spherical => &lever * &along_z,
-        };
-        -(&mass * &torque)
-    }));
     terms
 }
 
@@ -67,6 +58,7 @@ impl Tallies {
             .into_iter()
             .chain(&self.profiles)
             .chain(&self.by_species)
+            .chain(&self.torques)
             .chain(self.of_species.iter().flatten().map(|(_, tally)| tally))
     }
 
@@ -105,6 +97,7 @@ impl Tallies {
             particles: Tally::new(grid, Subject::Particles, &terms(model, ["1", "mass*z", "mass*z^2"]), [false; 3]),
             profiles: profiles.collect(),
             of_species,
+            torques: torques::tallies(model),
             by_species: by_species.collect(),
         }
     }
@@ -119,6 +112,11 @@ fn spread(sums: &[f64], term: usize, squared: usize) -> f64 {
     (mean(sums, squared) - mean(sums, term).powi(2)).max(0.0).sqrt()
 }
 
+/// The spread in z, whose square is the next term. With its mirror image, half a disk has no mean height.
+fn height(model: &Model, sums: &[f64], term: usize) -> f64 {
+    if model.setup.is_mirrored() { mean(sums, term + 1).sqrt() } else { spread(sums, term, term + 1) }
+}
+
 impl Simulation {
     /// One row of diagnostics.csv: each column's name and value. Collective.
     pub fn diagnostics(&mut self) -> Result<Vec<(String, f64)>> {
@@ -130,7 +128,9 @@ impl Simulation {
         } else {
             vec![0.0; tallies.particles.terms]
         };
-        let (modules, later) = (self.module_columns()?, self.later_columns()?);
+        let is_last = |(name, _): &(String, f64)| model.declared.last_columns.contains(&name.as_str());
+        let (last, modules): (Vec<_>, Vec<_>) = self.module_columns()?.into_iter().partition(is_last);
+        let (later, torques) = ([self.later_columns()?, last].concat(), self.torque_columns()?);
         let mut own_totals = Vec::new();
         for named in &tallies.of_species {
             own_totals.push(
@@ -159,18 +159,13 @@ impl Simulation {
                 column(&format!("{fluid}_dispersion_v{}", a + 1), spread(sums, DEVIATION + a, DEVIATION_SQUARED + a))
             });
         }
-        column("dust_scale_height", spread(&dust, OWN + 1, OWN + 2));
+        column("dust_scale_height", height(&model, &dust, OWN + 1));
         column("particles_lost", ledger.lost_count as f64);
         column("dust_mass_lost", ledger.lost_mass as f64 * f64::from(-self.clock.loss_exponent).exp2() * unit);
         column("particles_injected", ledger.injected_count as f64);
         column("dust_mass_injected", ledger.injected_mass * unit);
-        for number in 0..model.setup.planets.len() {
-            column(&format!("planet_{number}_torque_gas"), gas[TORQUE + number] * unit);
-            column(&format!("planet_{number}_torque_dust"), dust[TORQUE + number] * unit);
-        }
-        for ((term, diagnostic), own) in
-            (TORQUE + model.setup.planets.len()..).zip(&model.setup.output.diagnostics).zip(&own_totals)
-        {
+        torques.iter().for_each(|(name, value)| column(name, *value));
+        for ((term, diagnostic), own) in (USERS..).zip(&model.setup.output.diagnostics).zip(&own_totals) {
             let (totals, term, volume) = own.as_ref().map_or((&cells, term, OWN), |own| (own, 0, 1));
             let value = match diagnostic.reduction {
                 Reduction::Sum => totals.sums[0][term] * unit,
@@ -180,7 +175,7 @@ impl Simulation {
             };
             column(&diagnostic.name, value);
         }
-        let strains = &cells.largest[TORQUE + model.setup.planets.len() + model.setup.output.diagnostics.len()..];
+        let strains = &cells.largest[USERS + model.setup.output.diagnostics.len()..];
         let added = model.extensions.density_floor.as_ref().map(|_| self.floor_mass());
         model.extensions.columns().zip(added.iter().chain(strains)).for_each(|(name, &value)| column(name, value));
         row.extend(modules);
@@ -208,7 +203,7 @@ impl Simulation {
                 ["mass", "scale_height", "mean_v1", "mean_v2", "mean_v3"].map(|name| format!("dust_{number}_{name}"));
             let values = [
                 sums[MASS] * model.background.mass_unit,
-                spread(sums, 1, 2),
+                height(&model, sums, 1),
                 mean(sums, 3),
                 mean(sums, 4),
                 mean(sums, 5),

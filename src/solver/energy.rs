@@ -26,11 +26,24 @@ pub enum EnergyPass {
     FollowWork,
     /// Enters the first of those deposits in the cells' ledgers.
     OpenLedger,
-    /// Enters the second, and heats the gas by what is left once the stages have taken off their work.
+    /// Enters the second. What is left once the stages have taken off their work is friction, which this sums by its sign.
+    SumLedger,
+    /// Heats the gas by it. The cells that it heats make up for those that it would cool.
     CloseLedger,
 }
 
 impl Model {
+    pub(crate) fn has_friction(&self) -> bool {
+        self.extensions.ideal_gas().is_some() && self.setup.has_feedback()
+    }
+
+    /// The account counts a heat as the mass of gas that holds as much. This gives the mass for each unit of energy, and the
+    /// most that one cell counts for, on the account's scale, lest the sum overflow.
+    pub(crate) fn friction_scale(&self) -> [f64; 2] {
+        let sound = self.setup.gas.sound_speed.at(self.mesh.centre(self.layout.shape.map(|cells| cells / 2)));
+        [sound.powi(-2), 61_f64.exp2() / self.setup.grid.cell_count() as f64]
+    }
+
     /// The field that holds the energy of the gas, or of a stage's. None if the gas is isothermal.
     pub(crate) fn energy_beside(&self, gas: Field) -> Option<Field> {
         self.declared.with_role(Role::Energy).nth(GAS_FIELDS.iter().position(|&field| field == gas)?)

@@ -4,13 +4,13 @@ use crate::config::{Planet, Setup};
 use crate::formula::{Formula, Program};
 use crate::initial::Origin;
 use crate::mesh::Geometry;
-use crate::state::Background;
+use crate::state::{Background, IdealGas};
 
 /// The variables of every program, in the order of [`Input`].
-pub const INPUTS: [&str; 28] = [
+pub const INPUTS: [&str; 31] = [
     "x1", "x2", "x3", "rho", "cs", "dv", "v1", "v2", "v3", "w1", "w2", "w3", "rho_dust", "v1_dust", "v2_dust",
-    "v3_dust", "mass", "volume", "species", "time", "angle0", "angle1", "angle2", "angle3", "angle4", "angle5",
-    "angle6", "angle7",
+    "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "time", "angle0", "angle1", "angle2", "angle3",
+    "angle4", "angle5", "angle6", "angle7",
 ];
 
 /// Where each variable, or the first of a group, stands in [`INPUTS`].
@@ -32,9 +32,11 @@ pub enum Input {
     Volume = 17,
     /// Of a particle. For a cell it holds the density over the background's, less 1.
     Species = 18,
-    Time = 19,
+    /// Of a cell's gas, by the field of a physics module.
+    Acceleration = 19,
+    Time = 22,
     /// How far each planet has moved along its orbit.
-    PlanetAngle = 20,
+    PlanetAngle = 23,
 }
 
 pub struct Formulas {
@@ -46,6 +48,9 @@ pub struct Formulas {
     pub drag_rate: Program,
     /// One output a species, already divided by 1 + St².
     pub diffusivity: Program,
+    /// The viscosity and the rate of cooling, if they follow the flow. Otherwise the tables hold them.
+    pub viscosity: Option<Program>,
+    pub cooling: Option<Program>,
     /// The background's speed along phi.
     pub rotation: Program,
     /// The density and the velocity less the background's drift, for an analytic gas.
@@ -61,14 +66,15 @@ pub(super) fn compile(outputs: &[Formula]) -> Program {
 }
 
 impl Formulas {
-    pub fn new(setup: &Setup, background: &Background) -> Self {
-        Self::with_gravity(setup, background, &Gravity::new(setup, &Origin::plain(setup, 0.0), None), false)
-    }
-
     /// In an ideal gas, `cs` stays an input.
-    pub(super) fn with_gravity(setup: &Setup, background: &Background, gravity: &Gravity, is_ideal: bool) -> Self {
-        let Gravity { whole: gravity, moving: planets } = gravity;
-        let fixed = Vec::from_iter((!is_ideal).then(|| ("cs", setup.gas.sound_speed.clone())));
+    pub(super) fn with_gravity(
+        setup: &Setup,
+        background: &Background,
+        gravity: &Gravity,
+        ideal: Option<&IdealGas>,
+    ) -> Self {
+        let Gravity { whole: gravity, moving: planets, .. } = gravity;
+        let fixed = Vec::from_iter(ideal.is_none().then(|| ("cs", setup.gas.sound_speed.clone())));
         let at_particle = |formula: &Formula| formula.substitute(&fixed);
         let drag_rates: Vec<Formula> = setup.species.iter().map(|species| at_particle(&species.drag_rate)).collect();
         let omega = match setup.shearing_box {
@@ -85,7 +91,11 @@ impl Formulas {
             )
         });
         let [v1, v2, v3] = [0, 1, 2].map(|a| &setup.gas.velocity[a] - &Formula::number(background.gas_drift[a]));
+        let if_flowing = |law: Formula| (law.uses("rho") || law.uses("cs")).then(|| compile(&[law]));
+        let cooling = ideal.and_then(|ideal| Some(Formula::number(1.0) / ideal.cooling_time.as_ref()?));
         Self {
+            viscosity: setup.gas.viscosity.clone().and_then(if_flowing),
+            cooling: cooling.and_then(if_flowing),
             gravity: compile(gravity),
             planets: compile(planets),
             diffusivity: compile(&diffusivities.collect::<Vec<_>>()),
@@ -101,16 +111,19 @@ pub(super) struct Gravity {
     pub whole: [Formula; 3],
     /// The part that changes with the time.
     pub moving: [Formula; 3],
+    /// All but the planets'.
+    pub given: [Formula; 3],
 }
 
 impl Gravity {
     pub fn new(setup: &Setup, origin: &Origin, changing: Option<&[Formula; 3]>) -> Self {
         let mut moving = changing.cloned().unwrap_or([0.0; 3].map(Formula::number));
+        let given = std::array::from_fn(|a| &setup.gravity[a] + &moving[a]);
         for number in 0..setup.planets.len() {
             let pull = planet_pull(setup, origin, number, setup.planets[number].indirect);
             moving = std::array::from_fn(|a| &moving[a] + &pull[a]);
         }
-        Self { whole: std::array::from_fn(|a| &setup.gravity[a] + &moving[a]), moving }
+        Self { whole: std::array::from_fn(|a| &setup.gravity[a] + &moving[a]), moving, given }
     }
 }
 
@@ -158,13 +171,18 @@ pub(super) fn planet_geometry(setup: &Setup, number: usize) -> PlanetGeometry {
 
 /// The acceleration towards a planet, along the grid's axes; with the star's reflex motion if `indirect`.
 pub(super) fn planet_pull(setup: &Setup, origin: &Origin, number: usize, indirect: bool) -> [Formula; 3] {
-    let Planet { mass, radius, ramp_time, .. } = setup.planets[number];
     let PlanetGeometry { towards, apart, squared, .. } = planet_geometry(setup, number);
-    let ramp = if ramp_time > 0.0 { "sin(pi/2*min((time - birth)/T, 1))^2" } else { "1" };
-    let times =
-        [("T", ramp_time), ("birth", origin.planets[number].birth)].map(|(name, time)| (name, Formula::number(time)));
-    let strength = Formula::number(mass) * built_in(ramp, &times);
+    let (strength, radius) = (planet_mass(setup, origin, number), setup.planets[number].radius);
     let direct = built_in("d^-1.5", &[("d", squared)]);
     let reflex = Formula::number(if indirect { radius.powi(-2) } else { 0.0 });
     std::array::from_fn(|a| -(&strength * &(&apart[a] * &direct + &reflex * &towards[a])))
+}
+
+/// As it ramps up.
+pub(super) fn planet_mass(setup: &Setup, origin: &Origin, number: usize) -> Formula {
+    let Planet { mass, ramp_time, .. } = setup.planets[number];
+    let ramp = if ramp_time > 0.0 { "sin(pi/2*min((time - birth)/T, 1))^2" } else { "1" };
+    let times =
+        [("T", ramp_time), ("birth", origin.planets[number].birth)].map(|(name, time)| (name, Formula::number(time)));
+    Formula::number(mass) * built_in(ramp, &times)
 }

@@ -6,6 +6,8 @@
 //! A cycle solves (rho + K) du = b, though the particles answer to the matrix M = sum of m beta W Wᵀ, whose row sums
 //! are K. Each pass of the refinement finds M du, and adds a weight times (b - rho du - M du) / (rho + K) to du.
 
+use std::ops::Range;
+
 use super::Model;
 use crate::config::Coupling;
 use crate::state::{Clock, Deposit, Loading};
@@ -13,6 +15,8 @@ use crate::state::{Clock, Deposit, Loading};
 /// Over this range of the heaviness, the deposit's sharpening fades out and the damping fades in. At its upper end the
 /// drag on a clump three cells wide is 2% too high, so heavier cycles are refined.
 pub(crate) const HEAVY: [f64; 2] = [1.0, 4.0];
+/// The heaviness past which the first passes leave over 1% on such a clump.
+const DENSE: f64 = 100.0;
 /// The heaviness past which the `lumped` coupling refines a cycle.
 const LUMPED_HEAVY: f64 = 50.0;
 /// No heaviness counts as more.
@@ -33,9 +37,13 @@ pub(crate) const FAST: f64 = 0.15;
 /// leave M all but singular, and with stiff drag the gas then gains energy in the modes that they miss.
 pub(crate) const COARSE: f32 = 128.0;
 
-/// With the cycle's own solve, they leave (sin 6t / 6 sin t)² of a mode that one plain pass would cut by sin² t. That is
-/// as quick as eleven plain passes, and as it is never negative, no mode overshoots.
-pub(crate) const WEIGHTS: [f64; 4] = [4.0 / 3.0, 4.0, 4.0 / 3.0, 4.0];
+/// Each is 1 / sin²(k pi / n), twice over. With the cycle's own solve, n - 2 passes leave (sin nt / n sin t)² of a mode that one
+/// plain pass would cut by sin² t. That is as quick as n²/3 plain passes, and as it is never negative, no mode overshoots.
+pub(crate) const WEIGHTS: [f64; 10] =
+    [4.0 / 3.0, 4.0, 4.0 / 3.0, 4.0, 8.0 - ROOT_48, 2.0, 8.0 + ROOT_48, 8.0 - ROOT_48, 2.0, 8.0 + ROOT_48];
+const ROOT_48: f64 = 6.928_203_230_275_509;
+/// The passes of each grade, which bring n to 6 and to 12.
+pub(crate) const PASSES: [(Loading, Range<usize>); 2] = [(Loading::Refined, 0..4), (Loading::Dense, 4..10)];
 
 /// The peaks that scale the deposits of these passes. An implicit coupling has no other use for an estimate's.
 pub(crate) const SECOND_DEPOSIT: Deposit = Deposit::Estimate;
@@ -50,14 +58,14 @@ impl Model {
     ///
     /// A cycle of several steps is only damped. Its steps resolve the gas's relaxation, and the refinement would hand the
     /// gas the whole cycle's pressure at once.
-    pub(crate) fn loading_bounds(&self, is_one_step: bool) -> [f32; 3] {
+    pub(crate) fn loading_bounds(&self, is_one_step: bool) -> [f32; 4] {
         let never = f64::from(HEAVIEST);
         let unless_forgone = |bound: f64| if self.extensions.forgoes_refinement { never } else { bound };
         let bounds = match self.setup.scheme.coupling {
-            _ if !(self.dust_follows_gas() && self.setup.has_feedback()) => [never; 3],
-            Coupling::Stiff if is_one_step => [HEAVY[0], HEAVY[0], unless_forgone(HEAVY[1])],
-            Coupling::Stiff => [HEAVY[0], never, never],
-            _ => [unless_forgone(LUMPED_HEAVY); 3],
+            _ if !(self.dust_follows_gas() && self.setup.has_feedback()) => [never; 4],
+            Coupling::Stiff if is_one_step => [HEAVY[0], HEAVY[0], unless_forgone(HEAVY[1]), unless_forgone(DENSE)],
+            Coupling::Stiff => [HEAVY[0], never, never, never],
+            _ => [LUMPED_HEAVY, LUMPED_HEAVY, LUMPED_HEAVY, never].map(unless_forgone),
         };
         bounds.map(|bound| bound as f32)
     }
@@ -75,6 +83,6 @@ impl Model {
     pub(crate) fn loading_found(&self, clock: &Clock) -> Loading {
         let is_coarse = clock.peaks.payload[Deposit::Drag as usize][0] > COARSE;
         let found = self.loading_at(heaviest(clock, clock.span), clock.dt >= clock.span);
-        found.min(if is_coarse { Loading::Refitted } else { Loading::Refined })
+        found.min(if is_coarse { Loading::Refitted } else { Loading::Dense })
     }
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Model, Simulation};
 use crate::config::{DustField, DustSource};
 use crate::error::Result;
-use crate::initial::{Initial, fine_fraction, hash, unit_fraction};
+use crate::initial::{Initial, fine_fraction, hash, pieces, unit_fraction};
 use crate::mesh::cells_between;
 use crate::state::Particle;
 
@@ -37,9 +37,10 @@ struct Face {
     patches: Vec<Patch>,
 }
 
-/// One cell's part of a face. Lengths are in cells.
+/// One cell's part of a face, or less in a thin layer. Lengths are in cells.
 struct Patch {
-    cell: [i64; 3],
+    /// Index coordinates, along each axis.
+    ends: [[f64; 2]; 3],
     /// Particles in a layer one cell deep.
     count: f64,
     /// Inwards.
@@ -64,6 +65,7 @@ impl Inflow {
         let mut faces = Vec::new();
         for &species in &model.extensions.inflowing {
             let DustSource::Field(field) = &model.setup.species[species].source else { continue };
+            let edges = pieces(grid, &field.density);
             for (axis, side) in grid.fixed_ends() {
                 let particle_mass = initial.particle_mass(species) / model.background.mass_unit;
                 let mut face = Face {
@@ -74,8 +76,9 @@ impl Inflow {
                     is_upper: side == 1,
                     patches: Vec::new(),
                 };
-                let counts = std::array::from_fn(|a| if a == axis { 1 } else { grid.axes[a].cells as i64 });
-                face.patches = cells_between([0; 3], counts).filter_map(|cell| face.patch(model, cell)).collect();
+                let counts = std::array::from_fn(|a| if a == axis { 1 } else { edges[a].len() as i64 - 1 });
+                let ends = |piece: [i64; 3]| [0, 1, 2].map(|a| [0, 1].map(|side| edges[a][piece[a] as usize + side]));
+                face.patches = cells_between([0; 3], counts).filter_map(|it| face.patch(model, ends(it))).collect();
                 faces.push(face);
             }
         }
@@ -119,25 +122,26 @@ impl Patch {
 }
 
 impl Face {
-    /// The index coordinates of a point at a depth, and at shares of the way across a cell.
-    fn index(&self, model: &Model, cell: [i64; 3], depth: f64, across: [f64; 3]) -> [f64; 3] {
+    /// The index coordinates of a point at a depth, and at shares of the way across a patch.
+    fn index(&self, model: &Model, ends: [[f64; 2]; 3], depth: f64, across: [f64; 3]) -> [f64; 3] {
         let cells = model.setup.grid.axes[self.axis].cells as f64;
-        let mut index: [f64; 3] = std::array::from_fn(|a| cell[a] as f64 + across[a]);
+        let mut index: [f64; 3] = std::array::from_fn(|a| ends[a][0] + across[a] * (ends[a][1] - ends[a][0]));
         index[self.axis] = if self.is_upper { cells - depth } else { depth };
         index
     }
 
     /// None where no dust enters.
-    fn patch(&self, model: &Model, cell: [i64; 3]) -> Option<Patch> {
+    fn patch(&self, model: &Model, ends: [[f64; 2]; 3]) -> Option<Patch> {
         let (grid, a) = (&model.mesh, self.axis);
-        let index = self.index(model, cell, 0.0, [0.5; 3]);
+        let index = self.index(model, ends, 0.0, [0.5; 3]);
         let x = std::array::from_fn(|b| grid.axes[b].coordinate(index[b]));
-        let volume: f64 =
-            (0..3).map(|b| if b == a { grid.jacobian(a, index[a]) } else { grid.cell_measure(b, cell[b]) }).product();
+        let measure =
+            |b: usize| grid.measure(b, grid.axes[b].coordinate(ends[b][0]), grid.axes[b].coordinate(ends[b][1]));
+        let volume: f64 = (0..3).map(|b| if b == a { grid.jacobian(a, index[a]) } else { measure(b) }).product();
         let length = grid.cell_lengths(x)[a];
         let shear = model.setup.shearing_box.filter(|_| a == 1).map_or(0.0, |frame| frame.q * frame.omega * x[0]);
         let patch = Patch {
-            cell,
+            ends,
             count: self.field.density.at(x) * volume / (self.particle_mass * model.background.mass_unit),
             speed: (self.field.velocity[a].at(x) - shear) / if self.is_upper { -length } else { length },
             diffusivity: model.first_diffusivity(self.species, x) / length.powi(2),
@@ -172,7 +176,7 @@ impl Face {
                     true => fine_fraction(stream, number, 1 + a as u32),
                     false => 0.5,
                 });
-                let index = self.index(model, patch.cell, depth, across);
+                let index = self.index(model, patch.ends, depth, across);
                 let x = std::array::from_fn(|a| grid.axes[a].coordinate(index[a]));
                 let mut particle = Particle::at_index(grid, self.species, index);
                 particle.set_velocity_on(

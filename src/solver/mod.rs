@@ -35,6 +35,7 @@ mod tables;
 mod tally;
 mod task;
 pub(crate) mod tight;
+mod torques;
 mod tracks;
 mod workload;
 mod workshop;

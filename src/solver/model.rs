@@ -12,8 +12,8 @@ use super::{
 use crate::config::{Coupling, Extensions, GasMode, Integrator, Reconstruction, Scene, Setup, Start};
 use crate::error::{Error, Result};
 use crate::formula::{Curve, Program};
-use crate::initial::{Origin, stand_in};
-use crate::mesh::{Layout, Mesh, cell_maps};
+use crate::initial::{Origin, dust_in_loaded_gas, stand_in};
+use crate::mesh::{Boundary, Geometry, Layout, Mesh, cell_maps};
 use crate::state::{Background, Clock, spread_points, steady_sound};
 
 /// Cells that a particle may cross in a cycle. With the drag's lead it then stays within the halo.
@@ -108,7 +108,13 @@ impl Model {
             if extensions.start.has_usual_rows && origin.time > 0.0 && setup.time.end.is_finite() {
                 setup.output.diagnostics_every *= 1.0 - origin.time / setup.time.end;
             }
+            dust_in_loaded_gas(&mut setup, &mesh, &extensions.start, &origin.species)?;
             rotation = stand_in(&mut setup, &mesh, origin)?;
+        }
+        for module in &extensions.modules {
+            if let Some(pull) = module.steady_pull(Scene::new(&setup, &mesh)) {
+                setup.gravity[2] = &setup.gravity[2] + pull;
+            }
         }
         if extensions.ideal_gas().is_some() {
             setup.gas.sound_speed = steady_sound(Scene::new(&setup, &mesh));
@@ -148,8 +154,8 @@ impl Model {
         limits: &BlockLimits,
     ) -> Self {
         let start = origin.clone().unwrap_or_else(|| Origin::plain(&given, 0.0));
-        // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula.
-        let portable = Setup { gas: given.gas.clone(), ..setup.clone() };
+        // Shaders cannot evaluate the loaded gas, and no particle reads it from a formula. Nor does one feel the steady pulls.
+        let portable = Setup { gas: given.gas.clone(), gravity: given.gravity.clone(), ..setup.clone() };
         let declared = Declaration::of(&extensions, &portable);
         let gravity = Gravity::new(&portable, &start, extensions.changing_gravity.as_ref());
         let gas_pull = declared
@@ -158,7 +164,7 @@ impl Model {
             .fold(gravity.moving.clone(), |sum, pull| std::array::from_fn(|a| &sum[a] + &pull[a]));
         let mesh = extensions.mesh(&setup);
         let mut rule = StepRule::new(Scene::new(&setup, &mesh), &background);
-        if declared.needs_every_step {
+        if declared.routines.iter().any(|routine| routine.needs_every_step && routine.start == 0.0) {
             rule.cadence = 1;
         }
         // A cycle resolves a periodic force as it does an orbit.
@@ -171,8 +177,8 @@ impl Model {
         Self {
             tables: Tables::extended(&setup, &extensions, &background, &layout),
             gas_pull: gas_pull.iter().any(|part| part.constant() != Some(0.0)).then(|| compile(&gas_pull)),
-            flights: Flights::new(&portable, &gravity),
-            formulas: Formulas::with_gravity(&portable, &background, &gravity, extensions.ideal_gas().is_some()),
+            flights: Flights::new(Scene::new(&portable, &mesh), &gravity),
+            formulas: Formulas::with_gravity(&portable, &background, &gravity, extensions.ideal_gas()),
             declared,
             kepler: KeplerRings::new(Scene::new(&setup, &mesh), &background),
             held_rate: OnceLock::new(),
@@ -236,7 +242,8 @@ impl Model {
 
     /// The tables that its formulas call, each once.
     pub(crate) fn curves(&self) -> Vec<Arc<Curve>> {
-        let (mut setup, mut extensions) = (self.setup.clone(), self.extensions.clone());
+        let mut setup = Setup { gravity: self.given.gravity.clone(), ..self.setup.clone() };
+        let mut extensions = self.extensions.clone();
         let formulas = setup.formulas_mut().into_iter().chain(extensions.formulas_mut());
         let mut pulls = self.declared.gas_pulls.concat();
         let ideal = self.extensions.ideal_gas().into_iter();
@@ -261,6 +268,22 @@ impl Model {
         self.wraps[axis]
     }
 
+    /// Whether the coupling takes the ghosts beyond an end for true cells: the image of the grid in a flat wall, or in the midplane.
+    #[inline(always)]
+    pub(crate) fn is_mirror(&self, axis: usize, side: usize) -> bool {
+        let grid = &self.setup.grid;
+        let is_symmetric = || match (grid.geometry, axis) {
+            (Geometry::Cartesian, _) | (Geometry::Cylindrical, 2) => true,
+            (Geometry::Spherical, 1) => {
+                !self.mesh.axes[1].is_stretched() && grid.end_in_midplane().is_some_and(|(end, _)| end == side)
+            }
+            _ => false,
+        };
+        grid.axes[axis].boundary[side] == Boundary::Reflecting
+            && self.setup.scheme.coupling == Coupling::Stiff
+            && is_symmetric()
+    }
+
     /// Cells beyond its block at which a particle can still read the gas.
     #[inline(always)]
     pub fn reach(&self) -> i64 {
@@ -277,9 +300,21 @@ impl Model {
         self.setup.scheme.reconstruction != Reconstruction::Linear || self.setup.scheme.integrator != Integrator::Rk2
     }
 
-    /// Whether particles feel any gravity.
-    pub fn has_gravity(&self) -> bool {
-        !self.setup.planets.is_empty() || self.setup.gravity.iter().any(|part| part.constant() != Some(0.0))
+    /// Whether damping is part of each stage. The paper's follows the step.
+    pub(crate) fn damps_in_stages(&self) -> bool {
+        let is_papers = self.setup.scheme.coupling == Coupling::Paper && self.extensions.ideal_gas().is_none();
+        self.setup.gas.damping_rate.is_some() && !is_papers
+    }
+
+    /// Whether an ideal gas's temperature relaxes to its first one.
+    pub(crate) fn cools(&self) -> bool {
+        let is_damped = self.setup.gas.damping_rate.is_some();
+        self.extensions.ideal_gas().is_some_and(|ideal| ideal.cooling_time.is_some() || is_damped)
+    }
+
+    /// Whether the last stage adds the terms of the epicycle that `rk3` lacks.
+    pub(crate) fn completes_epicycle(&self) -> bool {
+        self.setup.shearing_box.is_some() && self.setup.scheme.integrator == Integrator::Rk3
     }
 
     /// How many species a snapshot holds apart.

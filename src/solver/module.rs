@@ -29,6 +29,12 @@ pub(crate) trait Physics: Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// A steady part of its acceleration of the gas along z, which the background is then to balance. Its kernels must leave
+    /// that part out.
+    fn steady_pull(&self, _setup: Scene) -> Option<Formula> {
+        None
+    }
+
     /// Work on the host between cycles: before the first, and then after as many steps as it returns. Checkpoints keep
     /// `state`, which starts as null.
     fn attend(&self, _workshop: &mut Workshop, _state: &mut Value) -> Result<u32> {
@@ -71,8 +77,8 @@ pub(crate) struct Declaration {
     pub routines: Vec<Routine>,
     /// One module at most has one.
     pub scratch: Option<Scratch>,
-    /// Whether a cycle must be one gas step.
-    pub needs_every_step: bool,
+    /// Those of `columns` that stand at the very end, as the table of an older run lacks them.
+    pub last_columns: Vec<&'static str>,
 }
 
 /// A scalar and a vector for each cell of each block, ghosts included. At a wall the vector is mirrored.
@@ -109,6 +115,8 @@ pub(crate) struct Routine {
     /// With the clock's span at zero: before a snapshot, and before the first cycle, which keeps to the rates that it
     /// raises.
     pub between_cycles: Vec<Step>,
+    /// Whether, once it has started, a cycle must be one gas step.
+    pub needs_every_step: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -182,7 +190,7 @@ impl Declaration {
                 all.columns.extend(own.columns);
                 all.routines.extend(own.routines);
                 all.scratch = all.scratch.or(own.scratch);
-                all.needs_every_step |= own.needs_every_step;
+                all.last_columns.extend(own.last_columns);
                 all
             },
         )

@@ -1,6 +1,6 @@
 //! The order of a step.
 
-use super::heavy::{SECOND_DEPOSIT, WEIGHTS};
+use super::heavy::{PASSES, SECOND_DEPOSIT};
 use super::task::{Action, Order};
 use super::{
     EnergyPass, Exchange, Field, Gate, Half, Kernel, Model, Moment, Pass, Push, Remap, Role, Routine, Stage, StageKind,
@@ -162,13 +162,9 @@ impl Plan<'_> {
         }
     }
 
-    fn has_friction(&self) -> bool {
-        self.model.extensions.ideal_gas().is_some() && self.model.setup.has_feedback()
-    }
-
     /// Deposits energy that the drag has taken from the particles, and enters it in the cells' ledgers.
     fn book_work(&mut self, [load, enter]: [EnergyPass; 2]) {
-        if self.has_friction() {
+        if self.model.has_friction() {
             self.energy(load);
             self.add(Work::SharePeaks);
             self.kernel(Kernel::Scatter(WORK_DEPOSIT));
@@ -178,10 +174,16 @@ impl Plan<'_> {
     }
 
     fn heat(&mut self) {
-        self.book_work([EnergyPass::FollowWork, EnergyPass::CloseLedger]);
+        self.book_work([EnergyPass::FollowWork, EnergyPass::SumLedger]);
+        if self.model.has_friction() {
+            self.order(Action::ShareWeight);
+            self.energy(EnergyPass::CloseLedger);
+        }
         // Rings are filled again once they have shifted.
-        if let Some(energy) =
-            self.model.energy_beside(Field::Gas).filter(|_| self.has_friction() && !self.model.setup.shifts_rings())
+        if let Some(energy) = self
+            .model
+            .energy_beside(Field::Gas)
+            .filter(|_| self.model.has_friction() && !self.model.setup.shifts_rings())
         {
             self.fill(energy, Remap::Limited, Moment::END);
         }
@@ -334,17 +336,19 @@ impl Plan<'_> {
     }
 
     fn refine(&mut self) {
-        self.behind(Gate::LoadedEnd(Loading::Refined), |plan| {
-            for number in 0..WEIGHTS.len() {
-                plan.order(Action::Pass(Pass::TakeResponse));
-                plan.add(Work::SharePeaks);
-                plan.kernel(Kernel::Scatter(SECOND_DEPOSIT));
-                plan.fold(Moment::MIDDLE);
-                plan.order(Action::Pass(Pass::Refine(number)));
-                plan.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
-            }
-            plan.fill(Field::Gas, Remap::Limited, Moment::END);
-        });
+        for (loading, numbers) in PASSES {
+            self.behind(Gate::LoadedEnd(loading), |plan| {
+                for number in numbers {
+                    plan.order(Action::Pass(Pass::TakeResponse));
+                    plan.add(Work::SharePeaks);
+                    plan.kernel(Kernel::Scatter(SECOND_DEPOSIT));
+                    plan.fold(Moment::MIDDLE);
+                    plan.order(Action::Pass(Pass::Refine(number)));
+                    plan.fill(Field::Response, Remap::Linear, Moment::MIDDLE);
+                }
+            });
+        }
+        self.behind(Gate::LoadedEnd(Loading::Refined), |plan| plan.fill(Field::Gas, Remap::Limited, Moment::END));
     }
 
     fn damp(&mut self) {

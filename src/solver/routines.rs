@@ -23,6 +23,14 @@ impl Simulation {
         Ok(routines.iter().filter(|routine| !has_started(routine)).map(|it| it.start).fold(f64::INFINITY, f64::min))
     }
 
+    pub(super) fn needs_every_step(&self) -> bool {
+        self.model
+            .declared
+            .routines
+            .iter()
+            .any(|it| it.needs_every_step && self.clock.time >= self.clock.split(it.start))
+    }
+
     /// Readies [`Simulation::saved_scalars`]. Collective.
     pub(crate) fn run_between_cycles(&mut self) -> Result<()> {
         self.synchronise()?;

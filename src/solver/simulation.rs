@@ -152,7 +152,7 @@ impl Simulation {
                 Exchange::Fill { field, remap: Remap::Limited, moment: Moment::END },
             )?;
         }
-        if model.extensions.counts_gas() {
+        if model.extensions.counts_gas() || model.has_friction() {
             simulation.backend.account()?;
             simulation.open_account()?;
         }
@@ -162,6 +162,9 @@ impl Simulation {
         }
         simulation.restore_modules()?;
         simulation.attend_to_modules()?;
+        if simulation.books.torques.is_none() {
+            simulation.sample_torques()?;
+        }
         simulation.follow_paths()?;
         simulation.choose_tracks()?;
         Ok(simulation)

@@ -42,14 +42,16 @@ impl Simulation {
             if self.refill.is_some() { self.ledger.next_refill_step.max(first_step + 1) } else { u32::MAX };
         let inflow_step = self.books.inflow.as_ref().map_or(u32::MAX, |state| state.next_step.max(first_step + 1));
         let look_step = self.paths.as_ref().map_or(u32::MAX, |paths| paths.next_step.max(first_step + 1));
+        let torque_step = self.books.torques.as_ref().map_or(u32::MAX, |it| it.next_step.max(first_step + 1));
         self.clock.schedule = Schedule {
             stop_time: self.clock.split(stop_time),
             stop_step: narrow(goal.stop_step),
             pause_time: self.clock.split(goal.pause_time.min(stop_time)),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
                 .min(refill_step.min(inflow_step).min(self.next_attendance().max(first_step + 1)))
-                .min(first_step.saturating_add(self.batch_steps).min(look_step)),
-            most_loading: Loading::Refined,
+                .min(first_step.saturating_add(self.batch_steps).min(look_step).min(torque_step)),
+            most_loading: Loading::Dense,
+            is_every_step: self.needs_every_step(),
         };
         self.has_census = false;
         self.backend.set_clock(&self.clock);
@@ -74,6 +76,9 @@ impl Simulation {
         self.attend_to_modules()?;
         if self.clock.step >= refill_step {
             self.refill_dust()?;
+        }
+        if self.clock.step >= torque_step {
+            self.sample_torques()?;
         }
         if self.clock.step >= look_step {
             self.follow_paths()?;

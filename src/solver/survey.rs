@@ -51,13 +51,20 @@ impl Model {
     }
 
     fn gas_rate(&self, cell: [i64; 3], deviation: &Quad, sound: f64) -> f64 {
-        let grid = &self.setup.grid;
+        let (grid, mut viscosity) = (&self.setup.grid, [self.named(Entry::VISCOSITY, cell)]);
+        if let Some(law) = &self.formulas.viscosity {
+            let mut inputs = [0.0; INPUTS.len()];
+            inputs[..3].copy_from_slice(&self.mesh.centre(cell));
+            inputs[Input::Density as usize] = self.named(Entry::DENSITY, cell) * (1.0 + deviation[0]);
+            inputs[Input::SoundSpeed as usize] = sound / self.extensions.ideal_gas().map_or(1.0, |it| it.gamma.sqrt());
+            law.evaluate(&inputs, &mut viscosity);
+        }
         let rates = grid.active_axes().map(|a| {
             let inverse = self.entry(Table::InverseLength, a, cell);
             let flow = (self.entry(Table::Advection, a, cell) + deviation[a + 1]).abs();
             let speed = (flow + sound).max(flow * self.emptying());
             let faces = self.entry(Table::LowerWeight, a, cell) + self.entry(Table::UpperWeight, a, cell);
-            (speed + 8.0 / 3.0 * self.named(Entry::VISCOSITY, cell) * inverse) * inverse.max(0.48 * faces)
+            (speed + 8.0 / 3.0 * viscosity[0].max(0.0) * inverse) * inverse.max(0.48 * faces)
         });
         match self.setup.scheme.integrator {
             Integrator::Ctu => rates.fold(0.0, f64::max),

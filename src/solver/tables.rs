@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::config::{Extensions, Scene, Setup};
+use crate::config::{Extensions, Gas, Scene, Setup};
 use crate::formula::Formula;
 use crate::mesh::{Block, Boundary, Geometry, Grid, Layout, Mesh, cells_between};
 use crate::state::{Background, IdealGas, Quad, axes_of, hydrostatic_rise};
@@ -92,6 +92,9 @@ pub struct Tables {
     slowing: f64,
     mesh: Mesh,
     ideal: Option<IdealGas>,
+    /// In the first gas.
+    viscosity: Option<Formula>,
+    cooling_time: Option<Formula>,
 }
 
 /// Entries that vary over no more cells than this are searched for axes along which they happen not to.
@@ -104,7 +107,12 @@ impl Tables {
 
     pub(crate) fn extended(setup: &Setup, extensions: &Extensions, background: &Background, layout: &Layout) -> Self {
         let (pull, imbalance) = (background.gas_acceleration(setup), background.imbalance(setup));
+        let ideal = extensions.ideal_gas();
+        let sound_speed = ideal.map_or(&setup.gas.sound_speed, |ideal| &ideal.first_sound).clone();
+        let first = Gas { sound_speed, ..setup.gas.clone() };
         let mut tables = Self {
+            viscosity: first.viscosity.as_ref().map(|law| first.at_first(law)),
+            cooling_time: ideal.and_then(|ideal| ideal.cooling_time.as_ref()).map(|law| first.at_first(law)),
             slots: Vec::new(),
             len: 0,
             pull,
@@ -112,7 +120,7 @@ impl Tables {
             floor: extensions.density_floor.clone(),
             slowing: extensions.slowing(),
             mesh: extensions.mesh(setup),
-            ideal: extensions.ideal_gas().cloned(),
+            ideal: ideal.cloned(),
         };
         for table in Table::ALL {
             let slots = [0, 1, 2, 3].map(|k| {
@@ -133,10 +141,6 @@ impl Tables {
             tables.slots.push(slots);
         }
         tables
-    }
-
-    fn cooling_time(&self) -> Option<&Formula> {
-        self.ideal.as_ref()?.cooling_time.as_ref()
     }
 
     #[inline(always)]
@@ -194,14 +198,14 @@ impl Entries<'_> {
                 Some(ideal) if ideal.first_sound != gas.sound_speed => vec![&ideal.first_sound, &gas.sound_speed],
                 _ => return [false; 3],
             },
-            (Table::Ring, 3) => match self.tables.cooling_time() {
+            (Table::Ring, 3) => match &self.tables.cooling_time {
                 Some(time) => vec![time],
                 None => return [false; 3],
             },
             (Table::Cell, 2) | (Table::FaceSound, _) => vec![&gas.sound_speed],
             (Table::Cell, _) => gas.damping_rate.iter().collect(),
             (Table::Pull | Table::Imbalance, 0..3) => vec![&self.tables.pull[k], &background.density, &gas.sound_speed],
-            (Table::Ring, 1) => gas.viscosity.iter().collect(),
+            (Table::Ring, 1) => self.tables.viscosity.iter().collect(),
             (Table::Ring, 2) => self.tables.floor.iter().flat_map(|floor| [floor, &background.density]).collect(),
             (Table::Target, _) if gas.damping_rate.is_none() => vec![],
             (Table::Target, 0) => vec![&gas.density, &background.density],
@@ -271,9 +275,11 @@ impl Entries<'_> {
             (Table::Turning, 2) if azimuth == 2 && grid.axes[1].active => inverse_radius(grid, cell) / x[1].tan(),
             (Table::Turning, 3) => spin(x) - background.spin_at(cell[0]),
             (Table::Ring, 0) => ring_rate(Scene::new(setup, grid), background, x),
-            (Table::Ring, 1) => optional(&gas.viscosity),
+            (Table::Ring, 1) => optional(&self.tables.viscosity),
             (Table::Ring, 2) => optional(&self.tables.floor) / background.density.at(x) - 1.0,
-            (Table::Ring, 3) => self.tables.cooling_time().map_or(0.0, |time| time.at(x).recip().clamp(0.0, 1e30)),
+            (Table::Ring, 3) => {
+                self.tables.cooling_time.as_ref().map_or(0.0, |time| time.at(x).recip().clamp(0.0, 1e30))
+            }
             (Table::FaceSound, 3) => self
                 .tables
                 .ideal

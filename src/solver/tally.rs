@@ -5,8 +5,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Simulation;
 use super::formulas::compile;
+use super::{Field, Input, Model, Role, Simulation};
 use crate::error::Result;
 use crate::formula::{Formula, Program};
 use crate::mesh::Grid;
@@ -50,6 +50,12 @@ impl Tally {
         }
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         Self { id, subject, program: compile(terms), terms: terms.len(), bin_strides, bins }
+    }
+
+    /// The field behind [`Input::Acceleration`], if a term reads that.
+    pub(crate) fn pull(&self, model: &Model) -> Option<Field> {
+        let is_read = (0..3).any(|a| self.program.reads(Input::Acceleration as usize + a));
+        model.declared.with_role(Role::GasAcceleration).next().filter(|_| is_read)
     }
 
     #[inline(always)]

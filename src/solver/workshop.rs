@@ -42,6 +42,11 @@ impl Workshop<'_> {
 }
 
 impl Simulation {
+    /// Null before the module has first been attended to.
+    pub(crate) fn module_state(&self, name: &str) -> &Value {
+        self.books.modules.get(name).map_or(&Value::Null, |state| &state.own)
+    }
+
     /// The step at which the next module wants the host.
     pub(super) fn next_attendance(&self) -> u32 {
         self.books.modules.values().map(|state| state.next_step).min().unwrap_or(u32::MAX)

@@ -125,10 +125,12 @@ pub enum Loading {
     Refitted,
     /// The drag is also refined.
     Refined,
+    /// The refinement takes more passes.
+    Dense,
 }
 
 impl Loading {
-    pub const ALL: [Self; 4] = [Self::Light, Self::Heavy, Self::Refitted, Self::Refined];
+    pub const ALL: [Self; 5] = [Self::Light, Self::Heavy, Self::Refitted, Self::Refined, Self::Dense];
 }
 
 /// Where the clock halts. It does so only between cycles.
@@ -142,6 +144,8 @@ pub struct Schedule {
     pub pause_step: u32,
     /// It also halts before a cycle that may be heavier than this, as the passes for that have not been queued.
     pub most_loading: Loading,
+    /// Each cycle is one gas step.
+    pub is_every_step: bool,
 }
 
 /// A checkpoint holds the fields that are not skipped; the others are zero between cycles.

@@ -15,6 +15,9 @@ pub(crate) struct IdealGas {
 }
 
 impl IdealGas {
+    /// The least thermal energy, as a share of the kinetic energy and of that at the first temperature.
+    pub const COLDEST: f64 = 1e-5;
+
     /// The thermal energy over the pressure.
     pub fn heat_capacity(&self) -> f64 {
         1.0 / (self.gamma - 1.0)

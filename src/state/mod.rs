@@ -13,8 +13,8 @@ pub use background::{Background, SPIN_MARGIN};
 pub use clock::{Clock, Deposit, Loading, Peaks, Schedule, SplitTime};
 pub(crate) use ideal::IdealGas;
 pub use particle::Particle;
-pub(crate) use sampling::spread_points;
 pub use sampling::{POSITION, axes_of};
+pub(crate) use sampling::{mean_along, spread_points};
 pub(crate) use support::{hydrostatic_rise, steady_sound};
 
 /// A cell's gas: density / background - 1, then the velocity less the background's.

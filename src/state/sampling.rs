@@ -22,7 +22,7 @@ pub(crate) fn spread_points(grid: &Mesh) -> impl Iterator<Item = [f64; 3]> + '_ 
 }
 
 /// The mean of a formula over eight points along an axis.
-pub(super) fn mean_along(grid: &Grid, formula: &Formula, a: usize) -> Formula {
+pub(crate) fn mean_along(grid: &Grid, formula: &Formula, a: usize) -> Formula {
     const SAMPLES: usize = 8;
     if !formula.uses(POSITION[a]) {
         return formula.clone();

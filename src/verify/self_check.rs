@@ -26,6 +26,9 @@ const ROUNDING: f64 = 1e-6;
 /// Rounding may put a particle on the other side of an end, so this share of the largest differences is left out.
 const OUTLIERS: f64 = 0.01;
 
+/// A difference is put down to rounding only if a nudge of that size parts the twin from itself by this share of it.
+const LEAST_EXPLAINED: f64 = 0.1;
+
 /// What differs, and by what share.
 type Difference = (&'static str, f64);
 
@@ -63,7 +66,7 @@ pub(crate) fn check_device(config: &Config, model: &Model, device: &Device) -> R
                 None => Verdict::Passed { cells, particles, steps, difference, tolerance: TOLERANCE, seconds },
                 Some(finding) => Verdict::NotMade {
                     reason: format!(
-                        "{finding}; over {steps} steps they agree, so this config seems to magnify rounding"
+                        "{finding}; over {steps} steps they agree, and on the twin too this config magnifies rounding as much"
                     ),
                 },
             });
@@ -71,7 +74,11 @@ pub(crate) fn check_device(config: &Config, model: &Model, device: &Device) -> R
         findings.push(format!(
             "after {steps} steps, {name} differs from the CPU twin's by {difference:.1e}, and {TOLERANCE:e} is allowed"
         ));
-        if difference.is_nan() || totals.1 > TOLERANCE {
+        let explained = || {
+            let nudged = Outcome::of(&mut Device::cpu().start_for(&nudged(&small)).ok()?, legs, &[]).ok()?;
+            Some(largest(differences(&small, &first, &twin, &nudged)).1)
+        };
+        if totals.1 > TOLERANCE || !explained().is_some_and(|share| share > LEAST_EXPLAINED * difference) {
             break;
         }
     }
@@ -92,6 +99,10 @@ fn small(config: &Config, model: &Model) -> Result<Config> {
         shape[longest] = shape[longest].next_power_of_two() / 2;
     }
     let is_coarse = shape != grid.shape();
+    if is_coarse && shape.iter().all(|cells| cells.is_power_of_two()) {
+        // Powers of two would hide a wrong remainder, or a wrong last workgroup.
+        shape.iter_mut().max().into_iter().for_each(|longest| *longest = *longest / 4 * 3);
+    }
     if is_coarse {
         let names = grid.geometry.axis_names();
         overrides.extend(grid.active_axes().map(|a| format!("grid.{}.cells={}", names[a], shape[a])));
@@ -122,6 +133,26 @@ fn small(config: &Config, model: &Model) -> Result<Config> {
         setup.gas.noise = Some(Formula::number(NOISE) * &setup.gas.sound_speed);
     }
     Ok(small)
+}
+
+/// With its first state and its forces changed by about the rounding of f32.
+fn nudged(config: &Config) -> Config {
+    let (mut config, more) = (config.clone(), 1.0 + ROUNDING);
+    let setup = &mut config.setup;
+    let mut formulas: Vec<_> =
+        setup.gravity.iter_mut().chain(&mut setup.gas.velocity).chain(&mut setup.gas.noise).collect();
+    for species in &mut setup.species {
+        formulas.push(&mut species.drag_rate);
+        match &mut species.source {
+            DustSource::Field(field) => formulas.extend(field.velocity.iter_mut().chain([&mut field.density])),
+            DustSource::List(listed) => {
+                listed.iter_mut().flat_map(|it| &mut it.velocity).for_each(|part| *part *= more)
+            }
+        }
+    }
+    formulas.into_iter().for_each(|formula| *formula = Formula::number(more) * &*formula);
+    setup.planets.iter_mut().for_each(|planet| planet.mass *= more);
+    config
 }
 
 fn has_self_gravity(config: &Config) -> bool {

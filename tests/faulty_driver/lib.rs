@@ -8,11 +8,13 @@
 //! | `FAULTY_DROP` | Leaves one command buffer out of each, and says nothing. |
 //! | `FAULTY_ONLY` | Confines those to the GPU of this name. |
 //! | `FAULTY_REORDER` | Regroups the shaders' sums in way `1` or `2`; see `sums`. |
+//! | `FAULTY_FUSE` | Fuses their products with the sums that follow; see `products`. |
 //! | `FAULTY_LOG` | Adds a line to this file for each submission: the GPU's name. |
 
 #![cfg(target_os = "linux")]
 #![allow(clippy::missing_safety_doc, reason = "Vulkan's specification gives the terms of each function")]
 
+mod products;
 mod sums;
 
 use std::collections::BTreeMap;
@@ -152,6 +154,9 @@ unsafe extern "C" fn create_shader(device: Handle, shader: *const Shader, alloca
     let mut code = unsafe { std::slice::from_raw_parts(shader.code, shader.bytes / 4) }.to_vec();
     if let Ok(way) = std::env::var("FAULTY_REORDER") {
         code = sums::regrouped(&sums::inlined(&code), way == "2");
+    }
+    if std::env::var("FAULTY_FUSE").is_ok() {
+        code = products::fused(&sums::inlined(&code));
     }
     let shader = Shader { bytes: 4 * code.len(), code: code.as_ptr(), ..shader };
     unsafe { real::<Create>("vkCreateShaderModule")(device, &raw const shader, allocator, out) }

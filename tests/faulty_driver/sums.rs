@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-const HEADER_WORDS: usize = 5;
+pub const HEADER_WORDS: usize = 5;
 /// The header's word that bounds the ids.
-const BOUND: usize = 3;
+pub const BOUND: usize = 3;
 const NEGATE: u32 = 127;
-const ADD: u32 = 129;
-const SUBTRACT: u32 = 131;
+pub const ADD: u32 = 129;
+pub const SUBTRACT: u32 = 131;
 
 /// An id, and whether it is subtracted.
 type Term = (u32, bool);

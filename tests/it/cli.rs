@@ -67,13 +67,13 @@ fn check_gives_stokes_numbers_and_warns_of_too_few_cells() {
     let desk = Desk::new();
     desk.ok("new ba");
     let said = desk.ok("check ba.toml --device cpu");
-    said.mentions(&["Stokes number 1\n"]);
+    said.mentions(&["Stokes number 1, mass 0.8\n"]);
     assert_eq!(said.stderr, "");
     // Youdin and Johansen (2007) put the peak of this case near kx eta r = 1: 2 pi 0.05 / (2 / 256) = 40 cells.
     assert!((25.0..60.0).contains(&figure(&said, "fastest wave")), "{}", said.stdout);
     desk.ok("check ba.toml --device cpu --set grid.x.cells=32 --set grid.z.cells=32").mentions(&["under-resolved"]);
     // In the disk St = 0.2 Omega / (rho cs) = 4/3 at every radius.
-    desk.ok("check disk.toml --device cpu").mentions(&["Stokes number 1.333\n"]);
+    desk.ok("check disk.toml --device cpu").mentions(&["Stokes number 1.333,"]);
 }
 
 #[test]

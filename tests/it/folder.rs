@@ -42,3 +42,50 @@ fn a_users_file_with_a_runs_name_is_never_overwritten() {
         assert_eq!(desk.text(name), "{}");
     }
 }
+
+#[test]
+fn no_command_destroys_a_file_that_it_did_not_write() {
+    let desk = Desk::new();
+    desk.write("table.csv", "-9,1\n9,1\n");
+    let run = "run box.toml --device cpu --force --set time.max_steps=2 --set tables.f.file=table.csv --out";
+    std::fs::create_dir_all(desk.path("one/.inputs")).unwrap();
+    for (name, line) in [
+        ("one/.inputs/tables.f.file", &*format!("{run} one")),
+        ("compare.png", "compare one one"),
+        ("time_series.png", "plot one --out ."),
+        ("field.png", "plot one --out . --field rho"),
+        ("clumps_0001.csv", "clumps one --out . --G 1"),
+        ("sound_wave.png", "verify sound_wave --device cpu --out ."),
+    ] {
+        desk.write(name, "mine");
+        desk.exits(2, line).mentions(&[name, "not one that graindrift wrote"]);
+        assert_eq!(desk.text(name), "mine");
+        std::fs::remove_file(desk.path(name)).unwrap();
+        (0..2).for_each(|_| _ = desk.ok(line));
+    }
+    desk.write("compare.png", "drawn over");
+    desk.exits(2, "compare one one").mentions(&["changed since"]);
+
+    desk.write("one/.inputs/notes.txt", "mine");
+    desk.ok("run box.toml --device cpu --force --set time.max_steps=2 --out one");
+    assert!(desk.text("one/.inputs/notes.txt") == "mine" && !desk.path("one/.inputs/tables.f.file").exists());
+
+    desk.ok("export one --format vtk --out files");
+    desk.write("files/grid.out", "mine");
+    let before = desk.files("files", "");
+    desk.exits(2, "export one --format pluto --out files").mentions(&["grid.out"]);
+    assert_eq!(desk.files("files", ""), before);
+}
+
+#[test]
+fn what_an_earlier_release_wrote_is_still_replaced() {
+    let desk = Desk::new();
+    desk.ok("run box.toml --device cpu --set time.max_steps=2 --out one");
+    for (folder, line) in
+        [("one/plots", "plot one"), ("one", "clumps one --G 1"), ("files", "export one --format vtk --out files")]
+    {
+        desk.ok(line);
+        std::fs::remove_file(desk.path(folder).join(".graindrift-files")).unwrap();
+        desk.ok(line);
+    }
+}

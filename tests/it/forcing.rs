@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use crate::program::{DEVICES, Desk};
+use crate::program::{DEVICES, Desk, assert_near, on_each_device};
 
 /// The gas gains sin(w t)/w. Over 1e4 the trapezoidal rule errs by (w dt)²/12 of that, 1e-5 here, and f32 by the square
 /// root of the steps times its rounding. A phase held in f32 would be off by 1e-3.
@@ -119,4 +119,39 @@ fn stirring_fits_the_shear_and_resumes_bit_for_bit() {
     let middle = desk.record("kick")["time"].as_f64().unwrap() + 0.016;
     let ([a, b], [c, d]) = (wave(0, 0.0), wave(255, 1.5 * middle));
     assert!((a - c).hypot(b - d) < 0.1 * a.hypot(b), "{a} {b} {c} {d}");
+}
+
+/// The energy of a few modes scatters by about a third. A regulator that counted the other flow would leave 1e-4 of it.
+#[test]
+fn a_steady_flow_does_not_turn_the_stirring_off() {
+    let desk = Desk::with_case("stirred_bump");
+    let run = |options: &str| {
+        desk.ok(&format!("run stirred_bump.toml --device cpu --out out --force {options}"));
+        assert_near((mean(&desk.column("out", "turbulence_alpha")[60..]) / 3e-4).log2(), 0.0, 1.0);
+        mean(&desk.column("out", "gas_dispersion_v3")[60..]).powi(2)
+    };
+    let alone = run("--set gas.density=1");
+    for options in ["", "--set gas.density=1 --set dust=[{density='0.1*exp(-8*z^2)',stopping_time=1e-3}]"] {
+        assert_near((run(options) / alone).log2(), 0.0, 1.0);
+    }
+}
+
+/// Nothing but the force changes the energy of an ideal gas in a closed box.
+#[test]
+fn stirring_gives_the_box_no_momentum_and_reports_its_power() {
+    on_each_device("stirred_sonic", "--set time.end=10", |desk| {
+        (1..=3).for_each(|a| assert_near(desk.last("out", &format!("gas_mean_v{a}")), 0.0, 0.01));
+    });
+    on_each_device(
+        "stirred_sonic",
+        "--set time.end=2 --set gas.gamma=1.4 --set output.diagnostics_every=0.004",
+        |desk| {
+            let gained = desk.last("out", "gas_thermal_energy") + desk.last("out", "gas_kinetic_energy") - 2.5;
+            let (times, powers) = (desk.column("out", "time"), desk.column("out", "turbulence_power"));
+            let work: f64 =
+                times.windows(2).zip(powers.windows(2)).map(|(ends, powers)| (ends[1] - ends[0]) * mean(powers)).sum();
+            // A row finds the force just renewed, so it lacks the work on what that force adds within a tenth of its time.
+            assert_near(work / gained, 1.0, 0.1);
+        },
+    );
 }

@@ -112,8 +112,9 @@ fn a_heavy_particle_that_moves_with_the_gas_leaves_it_alone() {
 #[test]
 fn ends_that_gravity_does_not_honour_draw_a_warning() {
     let desk = desk();
-    for (end, warning) in [("reflecting", "no mirror mass"), ("outflow", "without limit")] {
-        desk.ok(&format!("check gravity.toml --set grid.z.boundary={end} --set grid.z.range.0=0")).mentions(&[warning]);
+    for end in ["reflecting", "open", "outflow"] {
+        let said = desk.ok(&format!("check gravity.toml --set grid.z.boundary={end} --set grid.z.range.0=0"));
+        assert_eq!(said.stderr.contains("without limit"), end == "outflow", "{end}");
     }
 }
 

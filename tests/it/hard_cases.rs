@@ -2,21 +2,7 @@
 
 use std::path::Path;
 
-use crate::program::{DEVICES, Desk};
-
-/// Runs a case on each device, into the folder `out`.
-fn on_each_device(name: &str, options: &str, check: impl Fn(&Desk)) {
-    for device in DEVICES {
-        let desk = Desk::with_case(name);
-        desk.ok(format!("run {name}.toml --out out --device {device} {options}").trim());
-        check(&desk);
-    }
-}
-
-#[track_caller]
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
-}
+use crate::program::{DEVICES, Desk, assert_near, on_each_device};
 
 fn growth(desk: &Desk, column: &str) -> f64 {
     desk.last("out", column) / desk.column("out", column)[0]

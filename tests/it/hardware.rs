@@ -115,12 +115,29 @@ fn small_slips_survive_a_compiler_that_reorders_sums() {
     Said::from(&on_gpus(&Desk::new(), 1, &[("FAULTY_REORDER", "1")], "verify terminal_slip --device gpu").0, 0);
 }
 
+/// The fixed step makes rings move by a whole number of cells and a half, where rounding has a tie.
+#[test]
+fn particles_keep_their_cells_under_a_compiler_that_fuses_products() {
+    let (desk, fusing) = (Desk::with_case("rounding_ties"), [("FAULTY_FUSE", "1")]);
+    for (variables, out) in [(&[][..], "plain"), (&fusing, "fused")] {
+        Said::from(&on_gpus(&desk, 1, variables, &format!("run rounding_ties.toml --no-self-check --out {out}")).0, 0);
+    }
+    let [plain, fused] = ["plain", "fused"].map(|run| desk.last_array(run, "particle_position"));
+    assert_ne!(plain, fused, "the driver fused nothing");
+    // A cell spans 0.016 of phi.
+    assert!(plain.iter().zip(fused).all(|(a, b)| (0.5 * (a - b)).sin().abs() < 1e-4));
+    for config in ["box.toml", "disk.toml", "sheet.toml"] {
+        Said::from(&on_gpus(&desk, 1, &fusing, &format!("validate {config} --steps 30")).0, 0)
+            .mentions(&["checks passed"]);
+    }
+}
+
 #[test]
 fn the_self_check_stops_a_wrong_kernel_before_the_folder_is_touched() {
     let desk = Desk::new();
     desk.ok("run box.toml --device gpu --out out --set time.max_steps=1 --set grid.x.cells=512");
     let check = &desk.record("out")["self_check"];
-    assert!(check["result"] == "passed" && check["cells"] == 8192, "{check}");
+    assert!(check["result"] == "passed" && check["cells"] == 6144, "{check}");
 
     let config = Config::parse("box.toml", BOX, &["time.max_steps=1".into()]).unwrap();
     let job = Job { reuse: graindrift::output::Reuse::Replace, ..Job::new(config, desk.path("out")) };

@@ -124,6 +124,11 @@ impl Desk {
         Npz::open(self.0.path().join(file)).unwrap().floats(name).unwrap().values
     }
 
+    /// From a run's last snapshot.
+    pub fn last_array(&self, run: &str, name: &str) -> Vec<f64> {
+        self.array(self.files(run, "snapshot").last().unwrap(), name)
+    }
+
     /// The files whose names start so, in order.
     pub fn files(&self, run: &str, start: &str) -> Vec<PathBuf> {
         let entries = fs::read_dir(self.path(run)).into_iter().flatten().flatten();
@@ -156,6 +161,20 @@ impl Desk {
     pub fn assert_same_results(&self, ours: &str, theirs: &str) {
         self.assert_same(ours, theirs, &[".npz", ".csv", ".tmp"]);
     }
+}
+
+/// Runs a case on each device, into the folder `out`.
+pub fn on_each_device(name: &str, options: &str, check: impl Fn(&Desk)) {
+    for device in DEVICES {
+        let desk = Desk::with_case(name);
+        desk.ok(format!("run {name}.toml --out out --device {device} --no-self-check {options}").trim());
+        check(&desk);
+    }
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 
 /// A run that dies with its test.

@@ -115,7 +115,7 @@ fn another_grid_keeps_the_mass_and_the_angular_momentum() {
 #[test]
 fn damping_keeps_to_the_loaded_gas_where_there_is_no_formula() {
     let desk = desk_after_a_run(&[GAS, FORMULAS].concat());
-    desk.write("bare.toml", &format!("{GAS}damping_rate = 1e4\n[initial]\nsnapshot = 'first/snapshot_0001.npz'"));
+    desk.write("bare.toml", &format!("{GAS}damping_rate = 1e16\n[initial]\nsnapshot = 'first/snapshot_0001.npz'"));
     for device in DEVICES {
         let run = format!("run bare.toml --device {device} --out {device} --set grid.R.boundary=fixed");
         desk.ok(&run);

@@ -339,7 +339,17 @@ fn validate_with(variable: &str, value: &str, adapter: &str) -> Desk {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_gl_back_end_agrees_with_the_twin() {
-    validate_with("WGPU_BACKEND", "gl", "gl");
+    let desk = validate_with("WGPU_BACKEND", "gl", "gl");
+    // Each of these has buffers of its own: the blocks' records and migrants, the arenas, lists, scratch and tables.
+    let stirred =
+        "--set turbulence={alpha=0.01,wavenumbers=[1,2]} --set gas.viscosity=1e-3*rho --set gas.density_floor=0.9";
+    let pulled = "--set self_gravity={G=0.1,sources='both'} --set grid.z.boundary=fixed --set grid.z.width=1+z/2";
+    let heavy = "--set dust.0.density=30 --set dust.0.stopping_time=1e-3 --set gas.gamma=1.4 --set gas.keep_mass=true";
+    desk.write("blocks.toml", include_str!("configs/hard/eight_blocks.toml"));
+    for options in ["", stirred, pulled, heavy] {
+        let line = format!("validate blocks.toml --steps 30 {options}");
+        Said::from(&desk.command(&line).env("WGPU_BACKEND", "gl").output().unwrap(), 0).mentions(&["checks passed"]);
+    }
 }
 
 #[test]

@@ -32,8 +32,8 @@ fn doubtful_set_ups_are_named_before_they_run() {
     assert_warns(&desk, "walk.toml --set time.step=0.2 --set output.diagnostics_every=1", "lose a lap", false);
 
     let desk = Desk::with_case("half_disk");
-    assert_warns(&desk, "half_disk.toml --set grid.phi.cells=8", "half a disk", true);
-    assert!(!desk.ok("check half_disk.toml --device cpu --set constants.top=0.15").stderr.contains("warning"));
+    assert_warns(&desk, "half_disk.toml --set grid.theta.boundary=fixed --set time.end=0.1", "half a disk", true);
+    assert!(!desk.ok("check half_disk.toml --device cpu").stderr.contains("warning"));
 
     let refill = "--set dust.0.inflow=false --set dust.0.refill=R>1.9 --set dust.0.diffusivity=1e-6 --set time.end=1";
     assert_warns(&Desk::with_case("steady_drift"), &format!("steady_drift.toml {refill}"), "inflow = true", true);

@@ -1,29 +1,20 @@
 //! Warnings about a set-up that can run, but likely not as its author meant.
 
-use std::f64::consts::FRAC_PI_2;
-
 use crate::config::node::{Node, Value};
 use crate::config::sample::Fields;
-use crate::config::scope::Bound;
 use crate::config::{DustSource, Extensions, GasMode, Setup};
-use crate::error::Result;
-use crate::mesh::{Boundary, Geometry};
+use crate::formula::Formula;
+use crate::mesh::Boundary;
 
-pub(super) fn raise(
-    root: &Node,
-    fields: &Fields,
-    setup: &Setup,
-    extensions: &Extensions,
-    dust_tables: &[usize],
-) -> Result<()> {
-    idle_gas_keys(root, fields, setup, extensions)?;
+pub(super) fn raise(root: &Node, fields: &Fields, setup: &Setup, extensions: &Extensions, dust_tables: &[usize]) {
+    idle_gas_keys(root, fields, setup, extensions);
     for table in root.get("tables").items().iter().filter(|table| !calls(root, table.name())) {
         table.warn(&format!("`{}` has no effect: no formula calls it", table.key()));
     }
     let tables = root.get("dust").items();
     for (species, &table) in setup.species.iter().zip(dust_tables) {
         let table = &tables[table];
-        idle_coefficients(table, &["diffusivity", "refill"], fields)?;
+        idle_coefficients(table, &[("diffusivity", &species.diffusivity), ("refill", &species.refill)], fields);
         if setup.grid.dimensions() == 0 {
             table.warn_idle(&["diffusivity"], "on a grid with no axis");
         }
@@ -47,18 +38,25 @@ pub(super) fn raise(
             root.warn_idle(&["gravity"], "on frozen gas without dust");
         }
     }
-    if let Some(planet) = root.get("planet").items().first().filter(|_| is_half_a_disk(setup)) {
+    let is_lopsided = setup.grid.end_in_midplane().is_some() && !setup.is_mirrored();
+    if let Some(planet) = root.get("planet").items().first().filter(|_| is_lopsided) {
         planet.warn(
-            "the grid holds one side of the midplane, so each torque in diagnostics.csv is that of half a disk; \
-             double it for the whole",
+            "the grid ends in the midplane, so each torque in diagnostics.csv is that of half a disk; \
+             for the whole, make that end `reflecting`",
         );
     }
-    Ok(())
 }
 
-fn idle_gas_keys(root: &Node, fields: &Fields, setup: &Setup, extensions: &Extensions) -> Result<()> {
+fn idle_gas_keys(root: &Node, fields: &Fields, setup: &Setup, extensions: &Extensions) {
     let (table, grid) = (root.get("gas"), &setup.grid);
-    idle_coefficients(table, &["noise", "damping_rate", "viscosity", "density_floor"], fields)?;
+    let gas = &setup.gas;
+    let coefficients = [
+        ("noise", &gas.noise),
+        ("damping_rate", &gas.damping_rate),
+        ("viscosity", &gas.viscosity),
+        ("density_floor", &extensions.density_floor),
+    ];
+    idle_coefficients(table, &coefficients, fields);
     if grid.dimensions() == 0 {
         table.warn_idle(&["viscosity"], "on a grid with no axis");
     }
@@ -67,27 +65,19 @@ fn idle_gas_keys(root: &Node, fields: &Fields, setup: &Setup, extensions: &Exten
     if extensions.keeps_mass && is_closed && setup.gas.damping_rate.is_none() && extensions.density_floor.is_none() {
         table.warn_idle(&["keep_mass"], "where no gas can leave or enter");
     }
-    Ok(())
 }
 
 /// A plain 0 turns a coefficient off on purpose. A formula that is 0 in every cell has likely missed the grid.
-fn idle_coefficients(table: &Node, names: &[&str], fields: &Fields) -> Result<()> {
-    for &name in names {
-        if let Some(formula) = fields.optional(table, name, Bound::Finite)?
-            && formula.constant().is_none()
-            && fields.is_zero_in_every_cell(&formula)
+fn idle_coefficients(table: &Node, coefficients: &[(&str, &Option<Formula>)], fields: &Fields) {
+    for &(name, formula) in coefficients {
+        if let Some(formula) = formula
+            && !formula.uses("rho")
+            && !formula.uses("cs")
+            && fields.is_zero_in_every_cell(formula)
         {
             table.warn_idle(&[name], "here: it is zero in every cell");
         }
     }
-    Ok(())
-}
-
-fn is_half_a_disk(setup: &Setup) -> bool {
-    let axis = &setup.grid.axes[3 - setup.grid.geometry.azimuth()];
-    let midplane = if setup.grid.geometry == Geometry::Spherical { FRAC_PI_2 } else { 0.0 };
-    let [lower, upper] = axis.range;
-    axis.active && (midplane - lower).min(upper - midplane) < 0.01 * (upper - lower) / axis.cells as f64
 }
 
 fn calls(node: &Node, table: &str) -> bool {

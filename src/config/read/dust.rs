@@ -1,14 +1,16 @@
 //! `[[dust]]`.
 
 use super::drag::{Drag, Grain};
-use super::{gas, particles};
+use super::gas::{self, InGas};
+use super::particles;
 use crate::config::node::Node;
 use crate::config::sample::Fields;
 use crate::config::scope::Bound;
 use crate::config::words::DragLaw;
-use crate::config::{DustField, DustSource, Gas, GasMode, GrainKind, Species, limits};
+use crate::config::{DustField, DustSource, Gas, GasMode, GrainKind, InLoadedGas, Placement, Species, limits};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::mesh::Grid;
 use crate::state::POSITION;
 
 /// The species of one table.
@@ -23,6 +25,34 @@ pub(super) struct Bin {
     pub share: f64,
     pub species: Species,
     pub kind: GrainKind,
+    pub in_loaded_gas: InLoadedGas,
+}
+
+/// Of a lattice's spacing.
+const JITTER: f64 = 1e-3;
+
+impl Family {
+    /// The solver keeps a lattice's symmetry exactly. So the lattice is jittered, unless the table says otherwise, where
+    /// an instability could grow and nothing else would seed it.
+    pub fn seed(&mut self, root: &Node, table: &Node, grid: &Grid, gas: &Gas) {
+        let has = |name: &str| root.given(name).is_some();
+        let pushes = table.get("feedback").flag() && gas.mode == GasMode::Evolving && grid.dimensions() > 1;
+        let is_driven =
+            ["shearing_box", "gravity"].into_iter().any(has) || root.get("gas").given("acceleration").is_some();
+        let collapses = table.get("feedback").flag() && has("self_gravity");
+        let may_grow_along = |a: usize| (pushes && is_driven) || (collapses && a < 2);
+        let is_seeded = has("perturbation") || gas.noise.is_some();
+        for bin in self.bins.iter_mut().filter(|_| table.given("jitter").is_none()) {
+            let DustSource::Field(field) = &mut bin.species.source else { continue };
+            let formulas = || [&field.density, &gas.density].into_iter().chain(&field.velocity).chain(&gas.velocity);
+            let lacks_seed = |a: usize| may_grow_along(a) && !formulas().any(|formula| formula.uses(POSITION[a]));
+            let is_due =
+                if grid.geometry.is_curved() { pushes } else { !is_seeded && grid.active_axes().any(lacks_seed) };
+            if let (Placement::Lattice { jitter, .. }, true) = (&mut field.placement, is_due) {
+                *jitter = JITTER;
+            }
+        }
+    }
 }
 
 pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family>> {
@@ -31,11 +61,11 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
         root.get("gas").refuse_idle(&["mean_free_path"], "without drag_law = \"stokes\"")?;
     }
     let drag = Drag::new(fields, gas, root.get("gas"));
-    let in_gas = gas::with_first_gas(root, fields, gas);
+    let in_gas = InGas::new(root, fields, gas);
     let mut families = Vec::new();
     let (mut species, mut particles) = (0, 0);
     for table in tables {
-        let family = family(table, [fields, &in_gas], gas, &drag)?;
+        let family = family(table, (fields, &in_gas), gas, &drag)?;
         species += family.bins.len() as u64;
         particles += family.bins.iter().map(|bin| bin.species.particle_count() as u64).sum::<u64>();
         if species > limits::SPECIES {
@@ -48,14 +78,14 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
     Ok(families)
 }
 
-fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) -> Result<Family> {
+fn family(table: &Node, (fields, in_gas): (&Fields, &InGas), gas: &Gas, drag: &Drag) -> Result<Family> {
     let origin = table.one_of(&["density", "particles", "file"])?;
     let grains = drag.grains(table)?;
     let feedback = table.get("feedback").flag();
     if feedback && gas.mode != GasMode::Evolving {
         table.refuse_idle(&["feedback"], "on frozen gas")?;
     }
-    let diffusivity = gas::coefficient(table, "diffusivity", in_gas)?;
+    let diffusivity = in_gas.coefficient(table, "diffusivity")?;
     if diffusivity.is_some() && gas.mode == GasMode::Analytic {
         let cause = "`diffusivity` cannot be used with `analytic` gas";
         return Err(table.get("diffusivity").error(cause, "use gas.frozen = true in place of `analytic`"));
@@ -67,6 +97,7 @@ fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) 
     let bin = |grain: &Grain, source| Bin {
         share: grain.share,
         kind: grain.kind,
+        in_loaded_gas: InLoadedGas::default(),
         species: Species {
             source,
             drag_rate: grain.drag_rate.clone(),
@@ -90,18 +121,20 @@ fn family(table: &Node, [fields, in_gas]: [&Fields; 2], gas: &Gas, drag: &Drag) 
         return Ok(Family { density: None, bins: vec![bin(grain, list)] });
     }
 
-    let density = in_gas.read(origin, Bound::NonNegative)?;
+    let of_gas = in_gas.read(origin, Bound::NonNegative)?;
+    let density = gas.at_first(&of_gas);
     if density.constant() == Some(0.0) {
         return Err(
             origin.error("the dust density is zero everywhere", "for tracers, give a density and feedback = false")
         );
     }
-    let velocity = gas::velocity(table.get("velocity"), fields)?;
-    let placement = particles::placement(table, fields, feedback && gas.mode == GasMode::Evolving)?;
+    let velocity = gas::velocity(table, fields)?;
+    let placement = particles::placement(table, fields)?;
     let bins = grains.into_iter().map(|grain| {
         let field =
             DustField { density: Formula::number(grain.share) * &density, velocity: velocity.clone(), placement };
-        bin(&grain, DustSource::Field(field))
+        let density = (of_gas.uses("rho") || of_gas.uses("cs")).then(|| Formula::number(grain.share) * &of_gas);
+        Bin { in_loaded_gas: InLoadedGas { density, velocity: None }, ..bin(&grain, DustSource::Field(field)) }
     });
     Ok(Family { bins: bins.collect(), density: Some(density) })
 }

@@ -30,28 +30,51 @@ pub(super) fn read(root: &Node, fields: &Fields) -> Result<Gas> {
         mode,
         density: fields.read(table.get("density"), Bound::Positive)?,
         sound_speed: fields.read(table.get("sound_speed"), Bound::Positive)?,
-        velocity: velocity(table.get("velocity"), fields)?,
+        velocity: velocity(table, fields)?,
         noise: coefficient(table, "noise", fields)?,
         seed: fields.scope.integer(table.get("seed"), 0..=u64::MAX)?,
         damping_rate: coefficient(table, "damping_rate", fields)?,
         viscosity: None,
     };
-    Ok(Gas { viscosity: coefficient(table, "viscosity", &with_first_gas(root, fields, &gas))?, ..gas })
+    let viscosity = InGas::new(root, fields, &gas).coefficient(table, "viscosity")?;
+    Ok(Gas { viscosity, ..gas })
 }
 
-/// For formulas that may use `rho` and `cs` as the config gives them. A density that only a snapshot holds is left out.
-pub(crate) fn with_first_gas(root: &Node, fields: &Fields, gas: &Gas) -> Fields {
-    let is_loaded = root.given("initial").is_some_and(|table| table.given("snapshot").is_some());
-    let density = (!is_loaded || root.get("gas").given("density").is_some()).then_some(("rho", &gas.density));
-    Fields {
-        grid: fields.grid.clone(),
-        scope: fields.scope.with_formulas(density.into_iter().chain([("cs", &gas.sound_speed)])),
+/// Reads formulas that may use the gas's `rho` and `cs`, and their first values `rho_initial` and `cs_initial`.
+pub(crate) struct InGas<'a> {
+    fields: Fields,
+    gas: &'a Gas,
+}
+
+impl<'a> InGas<'a> {
+    pub fn new(root: &Node, fields: &Fields, gas: &'a Gas) -> Self {
+        let table = root.get("gas");
+        let is_loaded = root.given("initial").is_some_and(|table| table.given("snapshot").is_some());
+        let sound = if table.given("gamma").is_some() { Formula::variable("cs") } else { gas.sound_speed.clone() };
+        let mut names = vec![("rho", Formula::variable("rho")), ("cs", sound), ("cs_initial", gas.sound_speed.clone())];
+        // Shaders cannot evaluate a density that only a snapshot holds.
+        names.extend((!is_loaded || table.given("density").is_some()).then(|| ("rho_initial", gas.density.clone())));
+        let scope = fields.scope.with_formulas(names.iter().map(|(name, formula)| (*name, formula)));
+        Self { fields: Fields { grid: fields.grid.clone(), scope }, gas }
+    }
+
+    /// It is checked in the config's gas.
+    pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
+        let formula = self.fields.scope.formula(node)?;
+        self.fields.check(node, &self.gas.at_first(&formula), bound).map(|()| formula)
+    }
+
+    /// As [`coefficient`].
+    pub(super) fn coefficient(&self, table: &Node, name: &str) -> Result<Option<Formula>> {
+        let formula = table.given(name).map(|node| self.read(node, Bound::NonNegative)).transpose()?;
+        Ok(formula.filter(|formula| formula.constant() != Some(0.0)))
     }
 }
 
 /// Zero in place of an equilibrium, which is filled in once the dust is known.
-pub(super) fn velocity(node: &Node, fields: &Fields) -> Result<[Formula; 3]> {
-    if node.is_word() { Ok([0.0; 3].map(Formula::number)) } else { fields.vector(node) }
+pub(super) fn velocity(table: &Node, fields: &Fields) -> Result<[Formula; 3]> {
+    let formulas = table.given("velocity").filter(|node| !node.is_word());
+    formulas.map_or(Ok([0.0; 3].map(Formula::number)), |node| fields.vector(node))
 }
 
 /// The coefficient of an optional process, which a plain zero turns off.

@@ -18,7 +18,8 @@ mod tables;
 mod units;
 mod widths;
 
-pub(crate) use gas::with_first_gas;
+pub(crate) use gas::InGas;
+pub(super) use orbits::has_orbits;
 pub(crate) use scheme::courant_numbers;
 pub(super) use scheme::preset_choices;
 
@@ -26,7 +27,7 @@ use super::constants::Constants;
 use super::node::Node;
 use super::sample::Fields;
 use super::scope::Scope;
-use super::{Extensions, Scene, Setup};
+use super::{Extensions, Scene, Setup, Start};
 use crate::error::Result;
 use crate::mesh::Mesh;
 
@@ -46,10 +47,14 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
     let mut gas = gas::read(root, &fields)?;
     let mut families = dust::read(root, &fields, &gas)?;
     drift::fill_in(root, &fields, (shearing_box, &gravity), &mut gas, &mut families)?;
+    families.iter_mut().zip(root.get("dust").items()).for_each(|(family, table)| {
+        family.seed(root, table, &fields.grid, &gas);
+    });
     let dust_tables: Vec<_> =
         families.iter().enumerate().flat_map(|(table, family)| vec![table; family.bins.len()]).collect();
     let grains = families.iter().flat_map(|family| &family.bins).map(|bin| bin.kind).collect();
-    let species: Vec<_> = families.into_iter().flat_map(|family| family.bins).map(|bin| bin.species).collect();
+    let bins = families.into_iter().flat_map(|family| family.bins);
+    let (species, in_loaded_gas): (Vec<_>, Vec<_>) = bins.map(|bin| (bin.species, bin.in_loaded_gas)).unzip();
 
     let time = output::time(root.get("time"), &scope, &species)?;
     let mut setup = Setup {
@@ -82,10 +87,10 @@ pub(super) fn setup(root: &Node) -> Result<(Setup, Extensions, Vec<usize>)> {
         reports: reports::read(root.get("output"), &fields, &setup, grains)?,
         modules: crate::physics::read(root, &fields, Scene::new(&setup, &fields.grid))?,
         inflowing: dust::inflowing(root, &fields, &setup.species, &dust_tables)?,
-        start: start::read(root, &scope, &setup, &dust_tables)?,
+        start: Start { in_loaded_gas, ..start::read(root, &scope, &setup, &dust_tables)? },
     };
     output::check_added_columns(root.get("output"), &setup, &extensions)?;
-    doubts::raise(root, &gas::with_first_gas(root, &fields, &setup.gas), &setup, &extensions, &dust_tables)?;
+    doubts::raise(root, &fields, &setup, &extensions, &dust_tables);
     scope.constants.check_additions(constants)?;
     Ok((setup, extensions, dust_tables))
 }

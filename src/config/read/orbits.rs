@@ -6,17 +6,36 @@ use crate::config::scope::{AXES, Bound, position};
 use crate::config::{Gas, ShearingBox};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::Geometry;
+use crate::mesh::{Geometry, Mesh};
+use crate::state::spread_points;
 
 pub(super) type Velocity = [Formula; 3];
 
 /// "Outward" is away from the axis at a constant height, or along x in a box. There, speeds leave out the shear.
 pub(super) struct Orbits<'a> {
     fields: &'a Fields,
-    /// The key that asked for them, which errors name.
+    /// The key that asked for them, or the table that left it out. Errors name it.
     node: &'a Node,
     frame: Option<ShearingBox>,
     gravity: &'a Velocity,
+}
+
+/// Whether a velocity that is left out is the equilibrium: in a shearing box with stable epicycles, and in a disk whose
+/// gas needs to rotate, as gravity draws it inward and its pressure does not hold it up.
+pub(in crate::config) fn has_orbits(
+    grid: &Mesh,
+    (frame, gravity): (Option<ShearingBox>, &Velocity),
+    gas: &Gas,
+) -> bool {
+    if !grid.geometry.is_curved() {
+        return frame.is_some_and(|frame| frame.q < 2.0);
+    }
+    let pressure_force = (&gas.density * gas.sound_speed.powf(2.0)).derivative(AXES[0]) / &gas.density;
+    let needs_rotation = |x: [f64; 3]| {
+        let inward = -gravity[0].at(x);
+        inward > 0.0 && inward + pressure_force.at(x) > 1e-6 * inward
+    };
+    2 * spread_points(grid).filter(|&x| needs_rotation(x)).count() > spread_points(grid).count()
 }
 
 impl<'a> Orbits<'a> {
@@ -88,7 +107,13 @@ impl<'a> Orbits<'a> {
         let Some((place, _)) = self.fields.values(formula).find(|&(_, value)| !bound.admits(value)) else {
             return Ok(());
         };
-        let (grid, help) = (&self.fields.grid, "change [gravity] or the gas there, or give three formulas");
+        let grid = &self.fields.grid;
+        let help = match self.node.is_word() {
+            true => "change [gravity] or the gas there, or give three formulas",
+            false => {
+                "a `velocity` that is left out is the equilibrium; give three formulas, such as [0, 0, 0] for rest"
+            }
+        };
         let name = |a: usize| format!("{} = {:.4}", grid.geometry.axis_names()[a], place[a]);
         let place: Vec<String> = (0..3).filter(|&a| formula.uses(AXES[a])).map(name).collect();
         let at = if place.is_empty() { String::new() } else { format!(" (at {})", place.join(", ")) };

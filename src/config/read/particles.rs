@@ -20,7 +20,7 @@ pub(super) fn check_count(node: &Node, count: f64) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn placement(table: &Node, fields: &Fields, has_feedback: bool) -> Result<Placement> {
+pub(super) fn placement(table: &Node, fields: &Fields) -> Result<Placement> {
     let Fields { grid, scope } = fields;
     let node = table.get("particles_per_cell");
     let (per_cell, per_axis) = if node.items().is_empty() {
@@ -56,7 +56,6 @@ pub(super) fn placement(table: &Node, fields: &Fields, has_feedback: bool) -> Re
                     share if share <= 1.0 => share,
                     _ => return Err(node.error("a jitter is at most 1", "lower it, or use placement = \"random\"")),
                 },
-                None if has_feedback && grid.geometry.is_curved() && grid.dimensions() > 1 => 1e-3,
                 None => 0.0,
             };
             Ok(Placement::Lattice { counts: counts.map(|count| count as usize), jitter })
@@ -91,7 +90,7 @@ fn even_factors(n: u64, count: usize) -> Vec<u64> {
     best
 }
 
-/// From the key `particles` or `file`.
+/// From the key `particles` or `file`. A velocity that is left out is NaN, until the equilibrium is known.
 pub(super) fn listed(node: &Node, fields: &Fields) -> Result<Vec<ListedParticle>> {
     let Fields { grid, scope } = fields;
     let help = "particles start inside the grid, from its lower edge to below its upper edge";
@@ -102,11 +101,8 @@ pub(super) fn listed(node: &Node, fields: &Fields) -> Result<Vec<ListedParticle>
             node.warn(&format!("these columns of the file have no effect: {}", unknown.join(", ")));
         }
         let particle = |(index, row): (usize, input::ParticleRow)| {
-            let refuse = |fault, help| node.error(format!("particle {} of the file {fault}", index + 1), help);
-            if !Bound::NonNegative.admits(row.mass) || !row.velocity.iter().all(|v| v.is_finite()) {
-                return Err(refuse("has a negative mass or a value that is not finite".into(), "correct the file"));
-            }
-            let position = place(row.position, grid).map_err(|fault| refuse(fault, help))?;
+            let refuse = |fault| node.error(format!("particle {} of the file {fault}", index + 1), help);
+            let position = place(row.position, grid).map_err(refuse)?;
             Ok(ListedParticle { position, velocity: row.velocity, mass: row.mass })
         };
         return rows.into_iter().enumerate().map(particle).collect();
@@ -116,7 +112,7 @@ pub(super) fn listed(node: &Node, fields: &Fields) -> Result<Vec<ListedParticle>
         let position = place(vector("position")?, grid);
         Ok(ListedParticle {
             position: position.map_err(|fault| table.get("position").error(format!("the particle {fault}"), help))?,
-            velocity: vector("velocity")?,
+            velocity: if table.given("velocity").is_some() { vector("velocity")? } else { [f64::NAN; 3] },
             mass: scope.number(table.get("mass"), Bound::NonNegative)?,
         })
     };

@@ -50,7 +50,7 @@ fn unmet_need(root: &Node, setup: &Setup) -> Option<&'static str> {
             "constant, finite stopping times, which do not use `rho` or `dv`",
         ),
         (setup.has_feedback(), "evolving gas and dust with feedback"),
-        (tables.all(super::drift::drifts), "velocity = \"drift_equilibrium\" for gas and dust"),
+        (tables.all(|table| super::drift::drifts(table, true)), "velocity = \"drift_equilibrium\" for gas and dust"),
     ];
     needs.into_iter().find(|(met, _)| !met).map(|(_, need)| need)
 }

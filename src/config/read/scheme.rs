@@ -178,6 +178,8 @@ pub(super) fn slow_sound(table: &Node, fields: &Fields, setup: &Setup) -> Result
     let factor = fields.scope.number(node, Bound::Positive)?;
     if factor < 1.0 {
         return Err(node.error("sound can be slowed, but not hastened", "give a factor of 1 or more"));
+    } else if factor > limits::SLOWING {
+        return Err(node.error(format!("`slow_sound` is {factor:e}"), format!("the limit is {}", limits::SLOWING)));
     } else if factor == 1.0 {
         return Ok(None);
     } else if setup.gas.mode != GasMode::Evolving {

@@ -46,6 +46,5 @@ pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup, dust_tables: &[usi
     if start.takes_pressure && is_kept_to && gas.given("sound_speed").is_none() {
         gas.get("gamma").warn("cooling, damping and `fixed` ends keep to `gas.sound_speed`, which is 1, and not to the snapshot's temperature");
     }
-    start.has_drift_equilibrium = tables.iter().any(|table| table.get("velocity").is_word());
     Ok(start)
 }

@@ -79,11 +79,13 @@ fn dust_drifts_through_the_gas_of_a_disk() {
 }
 
 #[test]
-fn rho_and_cs_are_the_first_gas_unless_constants_have_those_names() {
-    let run = setup(DISK, "gas.viscosity=cs^2*rho; dust.0.diffusivity=cs/rho; dust.0.density=2*rho");
+fn rho_and_cs_are_the_gas_unless_constants_have_those_names() {
+    let run = setup(DISK, "gas.viscosity=cs^2*rho_initial; dust.0.diffusivity=cs_initial/rho; dust.0.density=2*rho");
     let place = [4.0, 0.0, 0.0];
+    let diffusivity = run.species[0].diffusivity.as_ref().unwrap();
+    assert!(diffusivity.uses("rho"));
+    assert_close(run.gas.at_first(diffusivity).at(place), 0.32);
     assert_close(run.gas.viscosity.unwrap().at(place), 0.0016 / 8.0);
-    assert_close(run.species[0].diffusivity.as_ref().unwrap().at(place), 0.32);
     assert_close(field(&run.species[0]).density.at(place), 0.25);
     let named = try_config(TUBE, "constants.cs=3; gas.viscosity=cs").unwrap();
     assert!(named.warnings.is_empty() && named.setup.gas.viscosity.unwrap().constant() == Some(3.0));

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::Twin;
 use crate::cpu::clock;
 use crate::cpu::dust::{push, scatter};
-use crate::cpu::energy::friction::enter_work;
+use crate::cpu::energy::friction::{close_ledger, enter_work};
 use crate::cpu::energy::view::view_sound;
 use crate::cpu::gas::{account, edges, remap, stage, viscosity};
 use crate::cpu::grid::{damp, filter, flow, heavy, refine, resolve, view};
@@ -49,9 +49,9 @@ fn run_energy_pass(context: Context, Parts { fields, sums, dust, .. }: Parts, pa
         EnergyPass::KeepShifted => remap::keep_shifted(context, fields, energy),
         EnergyPass::ViewSound => view_sound(context, fields),
         EnergyPass::KickWork | EnergyPass::FollowWork => return push::take_work(context, fields, dust, pass),
-        EnergyPass::OpenLedger | EnergyPass::CloseLedger => {
-            return enter_work(context, fields, sums, pass == EnergyPass::CloseLedger);
-        }
+        EnergyPass::OpenLedger => _ = enter_work(context, fields, sums, true),
+        EnergyPass::SumLedger => unreachable!("its sums go to the account"),
+        EnergyPass::CloseLedger => return close_ledger(context, fields),
     }
     Peaks::default()
 }
@@ -108,6 +108,12 @@ impl Stepping for Twin {
                 self.crew.each_block(Blocks::All, |context, parts| {
                     refine::refine(context, parts.fields, parts.sums, number)
                 });
+            }
+            Pass::Energy(EnergyPass::SumLedger) => {
+                let sums = self
+                    .crew
+                    .each_block(Blocks::All, |context, parts| enter_work(context, parts.fields, parts.sums, false));
+                self.crew.account.friction = [0, 1].map(|sign| sums.iter().map(|own| own[sign]).sum());
             }
             Pass::Energy(pass) => self.raising(|context, parts| run_energy_pass(context, parts, pass)),
             Pass::JudgeLoading => clock::judge_loading(&mut self.crew.clock, &model),

@@ -34,7 +34,7 @@ impl<S: Simd> Pushing<'_, S> {
         if let Some(input) = law.input(Input::Density) {
             *input = side.density;
         }
-        self.law.iter().for_each(|drag| drag.sound.feed(law, pass, places));
+        self.sound.feed(law, pass, places);
         law.run(pass, places);
         law.own_output(pass, batch, &mut side.diffusivity);
         self.grains.rotation.run(pass, places);

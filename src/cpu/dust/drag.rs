@@ -87,7 +87,7 @@ impl<'a> Surroundings<'a> {
         let (coriolis, span) = (Model::dust_coriolis(&pass.context.model.setup), pass.context.clock.span);
         each_pack!(pass, p => {
             let (pull, payload) = (p.get(&self.gas).vector() * sign, p.get(&batch.payload));
-            let time = (1.0 - batch.follow.get(p)) * span;
+            let time = (1.0 - batch.follow.get(p).abs()) * span;
             let momentum = p.get(&batch.momentum) + turned(pull * time, time, coriolis);
             p.set(&mut batch.momentum, momentum);
             p.set(&mut batch.payload, Vec4::new(payload[0], payload.vector() + pull * (payload[0] * span)));
@@ -180,11 +180,15 @@ pub struct DragLaw<'a> {
     pub sound: Sound<'a>,
 }
 
-/// An ideal gas's isothermal sound speed, if the stopping times depend on it.
+/// An ideal gas's isothermal sound speed, if stopping times or diffusivities depend on it.
 #[derive(Clone, Copy)]
 pub struct Sound<'a>(Option<&'a Store>);
 
-impl Sound<'_> {
+impl<'a> Sound<'a> {
+    pub fn new(context: &Context, fields: &'a Fields) -> Self {
+        Self(context.model.declared.with_role(Role::Sound).next().map(|field| fields.get(field)))
+    }
+
     /// Gives a program its `cs` at these places.
     pub fn feed<S: Simd>(self, program: &mut BatchProgram, pass: &Pass<S>, places: &Places) {
         if let (Some(store), Some(input)) = (self.0, program.input(Input::SoundSpeed)) {
@@ -201,7 +205,7 @@ impl<'a> DragLaw<'a> {
     /// `None` if each species has a constant stopping time.
     pub fn new(context: &Context<'a>, fields: &'a Fields, before_end: f64) -> Option<Self> {
         let program = &context.model.formulas.drag_rate;
-        let sound = Sound(context.model.declared.with_role(Role::Sound).next().map(|field| fields.get(field)));
+        let sound = Sound::new(context, fields);
         (!context.model.is_drag_constant())
             .then(|| Self { program: BatchProgram::new(context, program, before_end), sound })
     }

@@ -1,4 +1,4 @@
-//! Half a cycle under gravity alone, in short steps, for a particle near a planet or the axis; see
+//! Half a cycle under gravity alone, in short steps, for a particle near a body or the axis; see
 //! src/solver/flight.rs. These are few, so each flies on its own.
 
 use nalgebra::{Matrix3, Vector3};
@@ -61,27 +61,45 @@ impl Flight<'_> {
         (axes * pull, outputs[3].max(orbit / Flights::ORBIT_ANGLE))
     }
 
+    /// Omega and q Omega.
+    fn frame(&self) -> [f64; 2] {
+        self.context.model.setup.shearing_box.map_or([0.0; 2], |frame| [frame.omega, frame.q * frame.omega])
+    }
+
+    /// A shearing box's Coriolis and tidal acceleration, on the whole velocity.
+    fn frame_pull(&self, way: Vector, velocity: Vector) -> Vector {
+        let [omega, shear] = self.frame();
+        2.0 * omega * Vector::new(velocity.y + shear * (self.start.x + way.x), -velocity.x, 0.0)
+    }
+
     /// By Nyström's method of fourth order. Returns the change of the coordinates, and the momentum at the end.
     fn fly(&self, velocity: Vector, before_end: f64, time: f64) -> (Vector, Vector) {
-        let geometry = self.context.geometry();
+        let (geometry, [omega, shear]) = (self.context.geometry(), self.frame());
         let is_free = |a: usize| match geometry {
-            Geometry::Cartesian => self.context.is_active(a),
+            Geometry::Cartesian => self.context.is_active(a) || (a == 0 && omega != 0.0),
             _ => a < 2 || self.context.is_active(3 - geometry.azimuth()),
         };
         let free = |vector: Vector| Vector::from_fn(|a, _| if is_free(a) { vector[a] } else { 0.0 });
         let (mut way, mut left) = (Vector::zeros(), time);
         let mut velocity = self.bearing(way).0 * velocity;
+        velocity.y -= shear * self.x.x;
         while left > 0.0 {
             let now = before_end - (time - left);
             let (early, pace) = self.pull(way, velocity, now);
             let wanted = (left / (left * pace).ceil().max(1.0)).max(time / f64::from(Flights::MOST_STEPS));
             let h = if pace.is_finite() { wanted.min(left) } else { left };
-            let (middle, _) = self.pull(way + h * free(0.5 * velocity + 0.125 * h * early), velocity, now - 0.5 * h);
-            let (late, _) = self.pull(way + h * free(velocity + 0.5 * h * middle), velocity, now - h);
-            way += h * free(velocity + h / 6.0 * (early + 2.0 * middle));
-            velocity += h / 6.0 * (early + 4.0 * middle + late);
+            let first = early + self.frame_pull(way, velocity);
+            let half_way = way + h * free(0.5 * velocity + 0.125 * h * first);
+            let (middle, _) = self.pull(half_way, velocity, now - 0.5 * h);
+            let second = middle + self.frame_pull(half_way, velocity + 0.5 * h * first);
+            let third = middle + self.frame_pull(half_way, velocity + 0.5 * h * second);
+            let whole_way = way + h * free(velocity + 0.5 * h * third);
+            let late = self.pull(whole_way, velocity, now - h).0 + self.frame_pull(whole_way, velocity + h * third);
+            way += h * free(velocity + h / 6.0 * (first + (second + third)));
+            velocity += h / 6.0 * (first + 2.0 * (second + third) + late);
             left -= h;
         }
+        velocity.y += shear * (self.x.x + way.x);
         let (axes, change) = self.bearing(way);
         let mut arms = Vector::repeat(1.0);
         if geometry.is_curved() {

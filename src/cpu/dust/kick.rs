@@ -56,7 +56,8 @@ impl<S: Simd> Pushing<'_, S> {
             let pull = (p.get(&self.around.gas).vector() - momentum) * rate
                 + p.get(&traits.imbalance)
                 + p.get(&traits.slip) * (rate - traits.drag_rate.get(p));
-            let gravity = if flies { Vec3::zero(p.simd) } else { gravity };
+            let gravity = if flies { force * -1.0 } else { gravity };
+            let coriolis = if flies { [0.0; 2] } else { coriolis };
             let frame = Frame::new(p, geometry, coriolis, &self.grains, momentum);
             let (change, inertial) = frame.solve(pull + gravity, phi * span);
             p.set(&mut batch.momentum, momentum + change);

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::drag::{DragLaw, Surroundings};
+use super::drag::{DragLaw, Sound, Surroundings};
 use super::flight::{Opening, copy_lanes, in_flight};
 use super::flow::Flows;
 use super::formulas::BatchProgram;
@@ -23,6 +23,7 @@ pub struct Pushing<'a, S> {
     pub grains: Grains<'a, S>,
     pub around: Surroundings<'a>,
     pub law: Option<DragLaw<'a>>,
+    pub sound: Sound<'a>,
     pub gravity: BatchProgram<'a>,
     /// Room for places near the particles' own.
     pub nearby: Places,
@@ -106,6 +107,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
             around: Surroundings::new(&context, fields, before_end),
             law: DragLaw::new(&context, fields, before_end),
             gravity: BatchProgram::new(&context, &context.model.formulas.gravity, before_end),
+            sound: Sound::new(&context, fields),
             nearby: Places::zeroed(),
             heaviness: None,
             peaks: Peaks::default(),
@@ -273,6 +275,15 @@ impl<'a, S: Simd> Pushing<'a, S> {
         self.grains.drift_to_middle(batch, half);
         let hurried = self.grains.hurried(batch, urgency);
         self.first_kick(batch, openings, ahead);
+        let (rates, steepness) = (&self.grains.traits.relaxations.rate, urgency.output(1));
+        for k in members(self.grains.pass.everyone() & !self.grains.lost).filter(|&k| steepness[k] > 0.0) {
+            let rate = Flights::steep_rate(steepness[k], rates[k]) as f32;
+            self.grains
+                .pass
+                .context
+                .active_axes()
+                .for_each(|a| self.peaks.dust_rate[a] = self.peaks.dust_rate[a].max(rate));
+        }
         self.take_off(batch, &opening, hurried)
     }
 

@@ -1,8 +1,9 @@
 //! The energy's part in a stage; docs/energy.md derives it.
 
 use super::riemann::Ideal;
-use super::state::{ENERGY, PRESSURE, Thermal};
-use crate::cpu::gas::forces::Inertia;
+use super::state::{ENERGY, PRESSURE, Thermal, cooling_shares};
+use crate::cpu::gas::damping::Damping;
+use crate::cpu::gas::forces::{Inertia, gain_between};
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields};
 use crate::solver::{Field, Stage, StageKind, Table};
@@ -17,7 +18,7 @@ pub fn find_pressures(context: &Context, fields: &mut Fields, state: Field) {
         vectorised!(simd => for (cell, count) in runs {
             let index = context.index(cell);
             let held = load(simd, energy.part(ENERGY), index);
-            energy.store_part(PRESSURE, index, count, Thermal::new(simd, context, ideal, cell).pressure(gas.load(simd, index), held));
+            energy.store_part(PRESSURE, index, count, Thermal::new(simd, context, ideal, cell).floored_pressure(gas.load(simd, index), held));
         });
     });
 }
@@ -82,23 +83,35 @@ impl<S: Simd> Heating<'_, S> {
         let work = self.drag_work(&self.inertia, gas, reached[1]);
         let floored = lack * (1.0 + start.heat) / (1.0 + start.gas[0]);
         let fresh = ((gain - earlier_work) * stage.weight + work) * thermal.per_energy + floored;
-        if thermal.ideal.cooling_time.is_none() {
+        if !thermal.context.model.cools() {
             return start.heat + (fresh + (state.heat - start.heat) * stage.weight);
         }
         // Cooling takes the heat, which is the energy above `cooled_energy`.
         let (first, mut ahead) = (thermal.cooled_energy(start.gas), splat(gain.simd, 0.0));
+        let mut rate = thermal.cooling_rate(start.gas, start.heat);
         if stage.kind == StageKind::Later {
-            let ([old, new], cooled) = (thermal.cooling_shares(reached[0] * dt), thermal.cooled_energy(state.gas));
+            let ([old, new], cooled) = (cooling_shares(rate * (reached[0] * dt)), thermal.cooled_energy(state.gas));
             ahead = (state.heat - cooled - old * (start.heat - first)) / new + (cooled - first);
+            ahead -= self.damping_work(state.gas, reached[0]);
         }
-        let ([old, new], cooled) = (thermal.cooling_shares(reached[1] * dt), thermal.cooled_energy(gas));
+        if stage.is_last && thermal.context.model.formulas.cooling.is_some() {
+            // The rate at the middle of the step.
+            rate += (thermal.cooling_rate(state.gas, state.heat) - rate) * (0.5 / reached[0]);
+        }
+        let ([old, new], cooled) = (cooling_shares(rate * (reached[1] * dt)), thermal.cooled_energy(gas));
+        let fresh = fresh + self.damping_work(gas, reached[1]);
         cooled + old * (start.heat - first) + new * (fresh + ahead * stage.weight - (cooled - first))
     }
 
-    /// Once damping has taken `free` to `gas`, and the same share off the temperature's excess.
+    /// The energy that damping has brought by a share of the step, with gas at the first temperature.
     #[inline(always)]
-    pub fn damped_energy(&self, free: Ideal<S>, gas: Vec4<S>, share: Lanes<S>) -> Lanes<S> {
-        let warmth = (free.heat - self.thermal.cooled_energy(free.gas)) / (1.0 + free.gas[0]);
-        share.simd_gt(0.0).select(self.thermal.cooled_energy(gas) + (1.0 + gas[0]) * (1.0 - share) * warmth, free.heat)
+    fn damping_work(&self, gas: Vec4<S>, reached: f64) -> Lanes<S> {
+        let (thermal, start) = (&self.thermal, self.start.gas);
+        let Some(damping) = Damping::of(thermal.context, thermal.cell, start, reached) else {
+            return splat(gas[0].simd, 0.0);
+        };
+        let brought = gain_between(&self.inertia, start, gas) - damping.damped_gain(&self.inertia, gas - start);
+        let kinetic = (start + gas).vector().dot(brought.vector()) - brought[0] * start.vector().dot(gas.vector());
+        brought[0] * (1.0 + thermal.first_temperature()) + kinetic * thermal.per_energy * 0.5
     }
 }

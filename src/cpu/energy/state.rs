@@ -2,6 +2,7 @@
 //! temperatures are deviations of the same kind. The kinetic energy is that of the velocity's deviation.
 
 use crate::cpu::dust::relaxation::Relaxation;
+use crate::cpu::gas::laws::cooling_of;
 use crate::cpu::gas::stage::courant_rate;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context};
@@ -13,12 +14,20 @@ pub const ENERGY: usize = 0;
 pub const LEDGER: usize = 1;
 pub const PRESSURE: usize = 2;
 
+/// What is left after this many cooling times of a heat that is there at the start, and of one that comes steadily.
+#[inline(always)]
+pub fn cooling_shares<S: Simd>(coolings: Lanes<S>) -> [Lanes<S>; 2] {
+    let z = coolings.min(1e15);
+    let phi = Relaxation::exponential(z).phi;
+    [1.0 - z * phi, phi]
+}
+
 /// Eight cells of ideal gas.
 #[derive(Clone, Copy)]
 pub struct Thermal<'a, S: Simd> {
-    context: &'a Context<'a>,
+    pub context: &'a Context<'a>,
     pub ideal: &'a IdealGas,
-    cell: Cell,
+    pub cell: Cell,
     sound: Lanes<S>,
     /// 1 over the background's thermal energy per unit of mass.
     pub per_energy: Lanes<S>,
@@ -51,16 +60,37 @@ impl<'a, S: Simd> Thermal<'a, S> {
     /// The energy that gas of this density and velocity has at its first temperature.
     #[inline(always)]
     pub fn cooled_energy(&self, gas: Vec4<S>) -> Lanes<S> {
-        let first = self.context.entry(self.sound.simd, Entry::FIRST_TEMPERATURE, self.cell);
-        gas[0] + (1.0 + gas[0]) * first + self.kinetic_share(gas)
+        gas[0] + (1.0 + gas[0]) * self.first_temperature() + self.kinetic_share(gas)
     }
 
-    /// What is left after a time of a heat that is there at the start, and of one that comes steadily.
     #[inline(always)]
-    pub fn cooling_shares(&self, time: f64) -> [Lanes<S>; 2] {
-        let z = (self.context.entry(self.sound.simd, Entry::COOLING, self.cell) * time).min(1e15);
-        let phi = Relaxation::exponential(z).phi;
-        [1.0 - z * phi, phi]
+    pub fn first_temperature(&self) -> Lanes<S> {
+        self.context.entry(self.sound.simd, Entry::FIRST_TEMPERATURE, self.cell)
+    }
+
+    /// That of the temperature, by cooling and by damping.
+    #[inline(always)]
+    pub fn cooling_rate(&self, gas: Vec4<S>, energy: Lanes<S>) -> Lanes<S> {
+        let sound = self.isothermal_sound(gas[0], self.floored_pressure(gas, energy));
+        cooling_of(self.context, self.cell, gas[0], sound) + self.context.entry(sound.simd, Entry::DAMPING, self.cell)
+    }
+
+    /// In thin, fast gas the pressure is a small difference of energies, and their errors may exceed it.
+    #[inline(always)]
+    fn least_pressure(&self, gas: Vec4<S>) -> Lanes<S> {
+        ((1.0 + gas[0]) * (1.0 + self.first_temperature()) + self.kinetic_share(gas)) * IdealGas::COLDEST - 1.0
+    }
+
+    #[inline(always)]
+    pub fn floored_pressure(&self, gas: Vec4<S>, energy: Lanes<S>) -> Lanes<S> {
+        self.pressure(gas, energy).max(self.least_pressure(gas))
+    }
+
+    /// It leaves an energy that is not a number as it is.
+    #[inline(always)]
+    pub fn floored_energy(&self, gas: Vec4<S>, energy: Lanes<S>) -> Lanes<S> {
+        let least = self.least_pressure(gas) + self.kinetic_share(gas);
+        energy.simd_lt(least).select(least, energy)
     }
 
     /// Tells the clock of the new state of the first `count` cells.

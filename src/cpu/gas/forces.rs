@@ -82,11 +82,43 @@ pub fn with_pulls<S: Simd>(
     force + acceleration * (1.0 + gas[0])
 }
 
+/// Adds the terms of the epicycle that `rk3` lacks to a step's change. With Z the frame's matrix times the step, the change
+/// is (Z + Z²/2 + Z³/6) u, and Z³/24 - Z⁴/80 + Z⁵/1440 of that is the exponential's next three terms.
+#[inline(always)]
+pub fn with_whole_epicycle<S: Simd>(
+    context: &Context,
+    inertia: &Inertia<S>,
+    start: Vec4<S>,
+    mut change: Vec4<S>,
+) -> Vec4<S> {
+    let Some(frame) = context.model.setup.shearing_box else { return change };
+    let turn = [2.0 * frame.omega, (frame.q - 2.0) * frame.omega].map(|rate| rate * context.clock.dt);
+    let square = turn[0] * turn[1];
+    let (odd, even) = (square * (1.0 / 24.0 + square / 1440.0), -square * square / 80.0);
+    let (share, [x, y]) = ((1.0 + start[0]) / (1.0 + start[0] + inertia.dust), [change[1], change[2]]);
+    change[1] += share * (y * (odd * turn[0]) + x * even);
+    change[2] += share * (x * (odd * turn[1]) + y * even);
+    change
+}
+
+/// The change of density and velocity from a gain of mass and momentum.
+#[inline(always)]
+pub fn change_of<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<S> {
+    Vec4::new(gain[0], inertia.change_from(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
+}
+
+/// The inverse of [`change_of`].
+#[inline(always)]
+pub fn gain_between<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, end: Vec4<S>) -> Vec4<S> {
+    let ahead = end - start;
+    Vec4::new(ahead[0], inertia.impulse_for(1.0 + end[0], ahead.vector()) + start.vector() * ahead[0])
+}
+
 /// The matrix M = rho + K (1 - span C / 2) that takes a change of the gas's velocity to an impulse. K is the dust that
 /// follows the change, and C gives the Coriolis or centrifugal force that this dust then feels.
 #[derive(Clone, Copy)]
 pub struct Inertia<S: Simd> {
-    dust: Lanes<S>,
+    pub dust: Lanes<S>,
     /// The entries of K span C / 2 in rows and columns (0, 1), (1, 0), (0, 2) and (1, 2).
     turn: [Lanes<S>; 4],
 }

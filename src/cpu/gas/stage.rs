@@ -1,12 +1,15 @@
 //! One stage of the gas's step: fluxes, forces and drag.
 
 use super::account::counted;
+use super::damping::{Damping, damped_after_step};
 use super::drag::LooseDrag;
-use super::forces::{Inertia, Pulls, gas_force, steady_force, with_pulls};
+use super::forces::{
+    Inertia, Pulls, change_of, gain_between, gas_force, steady_force, with_pulls, with_whole_epicycle,
+};
+use super::laws::viscosity_of;
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
 use crate::config::Integrator;
-use crate::cpu::dust::relaxation::Relaxation;
 use crate::cpu::energy::riemann::Ideal;
 use crate::cpu::energy::stage::{Heating, find_pressures, power_along};
 use crate::cpu::energy::state::{ENERGY, LEDGER, PRESSURE, Thermal};
@@ -133,6 +136,7 @@ impl Update<'_> {
         let (stage, is_general, per_span) = (self.stage, context.is_general(), 1.0 / context.clock.span);
         let (setup, dt, length) = (&context.model.setup, context.clock.dt, context.block.size[0] as usize);
         let is_shear_periodic = setup.is_shear_periodic();
+        let completes_epicycle = stage.is_last && context.model.completes_epicycle();
         let (is_3d, [_, row_step, plane_step]) =
             (context.is_active(1) && context.is_active(2), context.model.layout.strides().map(|step| step as usize));
         let mut fastest = splat(simd, 0.0);
@@ -178,28 +182,39 @@ impl Update<'_> {
             }
             let mut gain = rate * dt;
             if stage.kind == StageKind::Later {
-                let ahead = state - start;
                 gain = gain
-                    + Vec4::new(
-                        ahead[0],
-                        inertia.impulse_for(1.0 + state[0], ahead.vector()) + start.vector() * ahead[0],
-                    );
+                    + match Damping::of(context, cell, start, self.reached[0]) {
+                        Some(damping) => damping.damped_gain(&inertia, state - start),
+                        None => gain_between(&inertia, start, state),
+                    };
             }
             gain = gain * stage.weight;
-            let mut lack = splat(simd, 0.0);
+            let (damping, mut lack) = (Damping::of(context, cell, start, self.reached[1]), splat(simd, 0.0));
             if let Some(share) = self.lasting_share.filter(|_| is_general) {
-                // The gas that the floor adds moves as the cell did.
-                lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + gain[0])).max(0.0);
-                gain = gain + Vec4::new(lack, start.vector() * lack);
+                let rise = if let Some(damping) = &damping { damping.damped_rise(gain[0]) } else { gain[0] };
+                lack = (context.entry(simd, Entry::FLOOR, cell) - (start[0] + rise)).max(0.0);
                 outputs.added += counted(context, lack * context.entry(simd, Entry::MASS, cell) * share, count);
             }
-            let mut gas = start + change_of(&inertia, start, gain);
+            let mut change = match &damping {
+                Some(damping) => damping.damped_change(&inertia, gain, lack),
+                // The gas that the floor adds moves as the cell did.
+                None if is_general => change_of(&inertia, start, gain + Vec4::new(lack, start.vector() * lack)),
+                None => change_of(&inertia, start, gain),
+            };
+            if completes_epicycle {
+                change = with_whole_epicycle(context, &inertia, start, change);
+            }
+            let mut gas = start + change;
 
             if is_general && stage.kind == StageKind::Predict {
                 for a in 0..3 {
                     if let Some(sweep) = &sweeps[a] {
-                        let others = rate - inflow(context, a, cell, sweep.fluxes(simd, cell));
-                        outputs.cross[a].store(index, count, change_of(&inertia, start, others * (dt / 2.0)));
+                        let others = (rate - inflow(context, a, cell, sweep.fluxes(simd, cell))) * (dt / 2.0);
+                        let change = match &damping {
+                            Some(damping) => damping.damped_change(&inertia, others, splat(simd, 0.0)),
+                            None => change_of(&inertia, start, others),
+                        };
+                        outputs.cross[a].store(index, count, change);
                     }
                 }
             }
@@ -214,9 +229,8 @@ impl Update<'_> {
                 }
                 self.record_edge_flux(cell, count, [lower, upper], &mut outputs.edge_flux);
             }
-            let (free, mut damped_share) = (gas, splat(simd, 0.0));
-            if stage.is_last && is_general && setup.gas.damping_rate.is_some() {
-                (gas, damped_share) = damped(context, cell, gas);
+            if stage.is_last && is_general && setup.gas.damping_rate.is_some() && damping.is_none() {
+                gas = damped_after_step(context, cell, gas);
             }
             if let Some((ideal, _)) = ideal {
                 let held = self.energies.0.unwrap_or(&outputs.energy).load(simd, index);
@@ -227,9 +241,9 @@ impl Update<'_> {
                     start: Ideal { gas: start, heat: held[ENERGY] },
                     state: Ideal { gas: state, heat: load(simd, self.energies.1.part(ENERGY), index) },
                 };
-                let mut energy = heating.energy(&stage, (self.reached, dt), free, power * dt, lack);
+                let mut energy = heating.energy(&stage, (self.reached, dt), gas, power * dt, lack);
                 if stage.is_last {
-                    energy = heating.damped_energy(Ideal { gas: free, heat: energy }, gas, damped_share);
+                    energy = heating.thermal.floored_energy(gas, energy);
                     let ledger = held[LEDGER] - heating.drag_work(&inertia.without_turning(), gas, 1.0);
                     outputs.energy.store_part(LEDGER, index, count, ledger);
                     heating.thermal.report(count, gas, energy, &mut outputs.peaks);
@@ -320,28 +334,12 @@ fn inflow<S: Simd>(context: &Context, axis: usize, cell: Cell, [mut lower, mut u
         - upper * context.table(simd, Table::UpperWeight, axis, cell)
 }
 
-/// The change of density and velocity from a gain of mass and momentum.
-#[inline(always)]
-fn change_of<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<S> {
-    Vec4::new(gain[0], inertia.change_from(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
-}
-
-/// With the share of the way that it has gone.
-#[inline(always)]
-fn damped<S: Simd>(context: &Context, cell: Cell, mut gas: Vec4<S>) -> (Vec4<S>, Lanes<S>) {
-    let simd = gas[0].simd;
-    let z = context.entry(simd, Entry::DAMPING, cell) * context.clock.dt;
-    let share = z * Relaxation::exponential(z).phi;
-    for k in 0..4 {
-        gas[k] = gas[k] + (context.table(simd, Table::Target, k, cell) - gas[k]) * share;
-    }
-    (gas, share)
-}
-
 #[inline(always)]
 pub fn courant_rate<S: Simd>(context: &Context, cell: Cell, gas: Vec4<S>, sound: Lanes<S>) -> Lanes<S> {
     let (simd, setup) = (gas[0].simd, &context.model.setup);
-    let viscosity = context.entry(simd, Entry::VISCOSITY, cell);
+    let root_gamma =
+        if context.is_general() { context.model.extensions.ideal_gas().map_or(1.0, |it| it.gamma.sqrt()) } else { 1.0 };
+    let viscosity = viscosity_of(context, cell, gas[0], sound * (1.0 / root_gamma));
     let (mut largest, mut sum, mut axes) = (splat(simd, 0.0), splat(simd, 0.0), 0.0);
     for a in 0..3 {
         if context.is_active(a) {

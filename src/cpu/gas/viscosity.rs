@@ -2,6 +2,8 @@
 //!
 //! Curved grids enter through kappa[a][k], the growth of log h_a per unit length along axis k.
 
+use super::laws::viscosity_of;
+use crate::cpu::energy::view::sound_of;
 use crate::cpu::lanes::*;
 use crate::cpu::patch::{Cell, Context, Fields, Store, stepped};
 use crate::solver::Entry;
@@ -26,7 +28,7 @@ pub fn viscosity(context: Context, fields: &mut Fields, state: Field) {
     fields.writing(Field::Viscous, |out, fields| {
         for (cell, count) in context.runs(0) {
             vectorised!(simd => {
-                out.store(context.index(cell), count, power_and_force(simd, &context, fields.get(state), cell));
+                out.store(context.index(cell), count, power_and_force(simd, &context, (fields, state), cell));
             });
         }
     });
@@ -52,7 +54,8 @@ fn kappa_at<S: Simd>(simd: S, context: &Context, cell: Cell) -> Matrix<S> {
 }
 
 #[inline(always)]
-fn flow_at<S: Simd>(simd: S, context: &Context, gas: Option<&Store>, cell: Cell) -> Flow<S> {
+fn flow_at<S: Simd>(simd: S, context: &Context, state: Option<(&Fields, Field)>, cell: Cell) -> Flow<S> {
+    let gas = state.map(|(fields, field)| fields.get(field));
     let (mut slopes, mut bending) = ([Vec3::zero(simd); 3], [Vec3::zero(simd); 3]);
     for b in (0..3).filter(|&b| context.is_active(b)) {
         let difference = velocity_at(simd, context, gas, stepped(cell, b, 1))
@@ -65,8 +68,13 @@ fn flow_at<S: Simd>(simd: S, context: &Context, gas: Option<&Store>, cell: Cell)
         let stretch = kappa[b].times(velocity);
         bending[b][b] += stretch[0] + stretch[1];
     }
-    let excess = if let Some(gas) = gas { load(simd, gas.part(0), context.index(cell)) } else { splat(simd, 0.0) };
-    let strength = (1.0 + excess) * context.entry(simd, Entry::VISCOSITY, cell);
+    let mut strength = splat(simd, 0.0);
+    if let Some(state @ (fields, field)) = state {
+        let excess = load(simd, fields.get(field).part(0), context.index(cell));
+        let sound =
+            if context.model.formulas.viscosity.is_some() { sound_of(simd, context, state, cell) } else { None };
+        strength = (1.0 + excess) * viscosity_of(context, cell, excess, sound.unwrap_or(strength));
+    }
     Flow { strength, velocity, slopes, bending }
 }
 
@@ -97,15 +105,16 @@ fn stress_of<S: Simd>(context: &Context, flow: &Flow<S>) -> Matrix<S> {
 
 /// The power is for an ideal gas: the stress's work on the deviation, through the faces, and on the background's shear.
 #[inline(always)]
-fn power_and_force<S: Simd>(simd: S, context: &Context, gas: &Store, cell: Cell) -> Vec4<S> {
+fn power_and_force<S: Simd>(simd: S, context: &Context, state: (&Fields, Field), cell: Cell) -> Vec4<S> {
+    let gas = state.0.get(state.1);
     let (geometry, is_ideal) = (context.geometry(), context.model.extensions.ideal_gas().is_some());
-    let here = outlined!(simd => flow_at(simd, context, Some(gas), cell));
+    let here = outlined!(simd => flow_at(simd, context, Some(state), cell));
     let (mut power, mut force) = (splat(simd, 0.0), Vec3::zero(simd));
     for b in (0..3).filter(|&b| context.is_active(b)) {
         for (side, weight, arm) in [(-1, Table::LowerWeight, Table::LowerArm), (1, Table::UpperWeight, Table::UpperArm)]
         {
             let neighbour = stepped(cell, b, side);
-            let there = outlined!(simd => flow_at(simd, context, Some(gas), neighbour));
+            let there = outlined!(simd => flow_at(simd, context, Some(state), neighbour));
             let mut face = Flow {
                 // The harmonic mean keeps a thin cell beside a dense one stable.
                 strength: here.strength * 2.0 * (there.strength / (here.strength + there.strength).max(1e-37)),

@@ -35,7 +35,7 @@ pub fn load_strength<S: Simd>(
     only(is_inner(simd, context, neighbour, axis), face)
 }
 
-/// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps.
+/// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps or is a mirror.
 #[inline(always)]
 pub fn is_inner<S: Simd>(simd: S, context: &Context, neighbour: Cell, axis: usize) -> Mask<S> {
     if context.model.wraps(axis) {
@@ -43,7 +43,8 @@ pub fn is_inner<S: Simd>(simd: S, context: &Context, neighbour: Cell, axis: usiz
     }
     let place = splat(simd, (context.block.origin[axis] + neighbour[axis]) as f64);
     let place = if axis == 0 { place + ramp(simd) } else { place };
-    place.simd_ge(0.0) & place.simd_lt(context.model.layout.shape[axis] as f64)
+    let beyond = |side: usize| if context.model.is_mirror(axis, side) { f64::INFINITY } else { 0.0 };
+    place.simd_ge(-beyond(0)) & place.simd_lt(context.model.layout.shape[axis] as f64 + beyond(1))
 }
 
 /// Each active axis with each of its two directions.

@@ -5,7 +5,7 @@ use super::{Origin, Snapshot, Taken};
 use crate::config::{DustSource, ListedParticle, Placement, Scene};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::initial::random::fine_fraction;
+use crate::initial::{fine_fraction, pieces};
 use crate::mesh::Mesh;
 use crate::state::POSITION;
 
@@ -22,6 +22,8 @@ pub struct Grains {
     rows: Vec<Vec<usize>>,
     /// For each species, how many particles it starts with, and the factor on the mass of its copies.
     broods: Vec<(usize, f64)>,
+    /// For each species, if there are new axes: the edges of pieces that resolve its density.
+    edges: Vec<[Vec<f64>; 3]>,
 }
 
 impl Grains {
@@ -39,7 +41,13 @@ impl Grains {
         (0..)
             .zip(species)
             .for_each(|(row, species)| rows.get_mut(species as usize).into_iter().for_each(|own| own.push(row)));
+        let edges =
+            setup.species.iter().filter(|_| !mapping.new_axes.is_empty()).map(|species| match &species.source {
+                DustSource::Field(field) => pieces(setup.grid, &field.density),
+                DustSource::List(_) => pieces(setup.grid, &Formula::number(1.0)),
+            });
         let mut grains = Self {
+            edges: edges.collect(),
             positions: snapshot.floats("particle_position", 3 * ids.len())?,
             velocities: snapshot.floats("particle_velocity", 3 * ids.len())?,
             masses: snapshot.floats("particle_mass", ids.len())?,
@@ -135,7 +143,7 @@ impl Grains {
                     draw(rank)
                 };
                 let density = field.map(|field| &field.density).filter(|density| density.uses(POSITION[a]));
-                particle.position[a] = quantile(grid, a, particle.position, density, share);
+                particle.position[a] = quantile(grid, (a, &self.edges[species][a]), particle.position, density, share);
             } else if parent.child > 0 && self.mapping.new_axes.is_empty() {
                 let (index, end) = (axis.index(before[a]) + draw(rank) - 0.5, axis.cells as f64);
                 let wraps = setup.wraps(a);
@@ -168,27 +176,26 @@ impl Parent {
     }
 }
 
-/// The coordinate along an axis below which this share of a density's mass lies, on the line through a point.
-fn quantile(grid: &Mesh, a: usize, mut x: [f64; 3], density: Option<&Formula>, share: f64) -> f64 {
+/// The coordinate along an axis below which this share of a density's mass lies, on the line through a point. `edges` are
+/// those of pieces that resolve the density.
+fn quantile(grid: &Mesh, (a, edges): (usize, &[f64]), mut x: [f64; 3], density: Option<&Formula>, share: f64) -> f64 {
     let axis = &grid.axes[a];
-    // A dust layer may be thinner than a cell.
-    let parts = if density.is_some() { 4 * axis.cells } else { axis.cells };
-    let index = |part: f64| part * axis.cells as f64 / parts as f64;
-    let mut weights: Vec<f64> = (0..parts).map(|part| grid.jacobian(a, index(part as f64 + 0.5))).collect();
+    let volume = |ends: &[f64]| grid.jacobian(a, (ends[0] + ends[1]) / 2.0) * (ends[1] - ends[0]);
+    let mut weights: Vec<f64> = edges.windows(2).map(volume).collect();
     if let Some(density) = density {
-        let weigh = |(part, volume): (usize, &f64)| {
-            x[a] = axis.coordinate(index(part as f64 + 0.5));
+        let weigh = |(ends, volume): (&[f64], &f64)| {
+            x[a] = axis.coordinate((ends[0] + ends[1]) / 2.0);
             volume * density.at(x).max(0.0)
         };
-        let masses: Vec<f64> = weights.iter().enumerate().map(weigh).collect();
+        let masses: Vec<f64> = edges.windows(2).zip(&weights).map(weigh).collect();
         weights = if masses.iter().any(|&mass| mass > 0.0) { masses } else { weights };
     }
     let mut rest = share * weights.iter().sum::<f64>();
-    for (part, weight) in weights.into_iter().enumerate() {
+    for (ends, weight) in edges.windows(2).zip(weights) {
         if rest < weight {
-            return axis.coordinate(index(part as f64 + rest / weight));
+            return axis.coordinate(ends[0] + rest / weight * (ends[1] - ends[0]));
         }
         rest -= weight;
     }
-    axis.coordinate(index(parts as f64 / 2.0))
+    axis.coordinate(axis.cells as f64 / 2.0)
 }

@@ -9,7 +9,7 @@ mod timing;
 use std::path::Path;
 
 pub(crate) use origin::{Origin, Taken};
-pub(crate) use stand_in::stand_in;
+pub(crate) use stand_in::{dust_in_loaded_gas, stand_in};
 pub(crate) use timing::Timing;
 
 use crate::config::Scene;

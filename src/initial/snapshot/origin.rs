@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::regrid::Mapping;
 use super::timing::{angle_between, keepers};
-use super::{Snapshot, Timing};
+use super::{Snapshot, Timing, dust_in_loaded_gas};
 use crate::config::{DustSource, FromSnapshot, Placement, Scene, Setup, Start, Word};
 use crate::error::{Error, Result};
-use crate::initial::placement::Placer;
+use crate::initial::total_mass;
 use crate::state::Quad;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,11 +112,9 @@ impl Origin {
             if !origin.takes_density {
                 origin.weigh(&mapping.gas(&snapshot)?, setup);
             }
-            origin.take_dust(&snapshot, timing.species_count, &mapping, setup, start)?;
-            if start.has_drift_equilibrium && origin.takes_density && origin.species.contains(&Taken::FromConfig) {
-                let doubt = "the new dust's drift equilibrium is that in gas of density 1; if the snapshot's differs, give `gas.density`";
-                origin.warnings.push(doubt.into());
-            }
+            let mut loaded = Setup::clone(&setup);
+            dust_in_loaded_gas(&mut loaded, setup.grid, start, &vec![Taken::Whole; setup.species.len()])?;
+            origin.take_dust(&snapshot, timing.species_count, &mapping, Scene::new(&loaded, setup.grid), start)?;
         }
         if origin.time > 0.0 && origin.time >= setup.time.end {
             return Err(Error::input(format!(
@@ -131,6 +129,18 @@ impl Origin {
 
     pub fn particle_count(&self) -> usize {
         self.counts.iter().sum()
+    }
+
+    /// Of each species at the start.
+    pub fn masses(&self, setup: Scene) -> Result<Vec<f64>> {
+        let path = setup.start_from.as_ref().filter(|_| self.species.contains(&Taken::Whole));
+        let held = path.map(|path| census(&Snapshot::open(path)?, self.species.len())).transpose()?.flatten();
+        let mass = |(number, taken): (usize, &Taken)| match (taken, &held) {
+            (Taken::Copied { mass }, _) => *mass,
+            (Taken::Whole, Some(held)) => held[number].1,
+            _ => total_mass(setup, number),
+        };
+        Ok(self.species.iter().enumerate().map(mass).collect())
     }
 
     /// A planet goes on from the snapshot unless its `phase` has been changed. Then that is where it starts, so that a
@@ -207,12 +217,7 @@ impl Origin {
                 return Err(snapshot.refusal("the snapshot holds no particles", help));
             };
             let (wanted, mass) = (species.particle_count(), mass * mapping.mass_factor());
-            let wanted_mass = match &species.source {
-                DustSource::List(listed) => listed.iter().map(|particle| particle.mass).sum(),
-                DustSource::Field(_) => {
-                    Placer::new(setup, number)?.map_or(0.0, |placer| placer.particle_mass) * wanted as f64
-                }
-            };
+            let wanted_mass = total_mass(setup, number);
             (self.species[number], self.counts[number]) = match choice {
                 Some(FromSnapshot::Rescaled) if count == 0 => {
                     let cause =

@@ -16,6 +16,7 @@ const SAME_EDGE: f64 = 1e-9;
 pub(super) struct Mapping {
     grid: Mesh,
     edges: [Vec<f64>; 3],
+    centres: [Vec<f64>; 3],
     /// The axes of the grid that the snapshot lacks.
     pub new_axes: Vec<usize>,
     /// The config's gas, which gives the profiles along them.
@@ -38,6 +39,7 @@ impl Mapping {
         let mut mapping = Self {
             grid: grid.clone(),
             edges: grid.axes.each_ref().map(|axis| axis.edges()),
+            centres: Default::default(),
             new_axes: Vec::new(),
             profiles,
             scales: false,
@@ -65,6 +67,7 @@ impl Mapping {
                 );
                 return Err(snapshot.refusal(cause, "give [grid] the ranges of the run that wrote it"));
             }
+            mapping.centres[a] = centres(snapshot, a, &edges)?;
             mapping.edges[a] = edges;
         }
         Ok(mapping)
@@ -188,9 +191,9 @@ impl Mapping {
             let middle = grid.axes.each_ref().map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
             grid.geometry.arms(std::array::from_fn(|b| if b == a { x } else { middle[b] }))[spin - 1]
         };
-        let centres = centres(old);
+        let centres = &self.centres[a];
         let mut line = line.to_vec();
-        line.iter_mut().zip(&centres).for_each(|(value, &x)| value[spin] *= arm(x));
+        line.iter_mut().zip(centres).for_each(|(value, &x)| value[spin] *= arm(x));
 
         let mut sums = vec![[0.0; 4]; axis.cells];
         for (cell, value) in line.iter().enumerate() {
@@ -206,7 +209,7 @@ impl Mapping {
                 pieces.iter().map(|&(_, x, volume)| x * weight(x, volume)).sum::<f64>()
                     / pieces.iter().map(|&(_, x, volume)| weight(x, volume)).sum::<f64>()
             };
-            let mut slopes: Quad = std::array::from_fn(|k| slope(&centres, cell, |cell| line[cell][k]));
+            let mut slopes: Quad = std::array::from_fn(|k| slope(centres, cell, |cell| line[cell][k]));
             let steepest = value[0] / (upper - lower);
             slopes[0] = slopes[0].clamp(-steepest, steepest);
             let middle = mean_place(&|_, volume| volume);
@@ -231,15 +234,19 @@ fn is_same(axis: &Axis, ours: &[f64], theirs: &[f64]) -> bool {
     ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(x, y)| (x - y).abs() <= SAME_EDGE * axis.length())
 }
 
-/// A snapshot does not name its spacing. Its centres are geometric means if the edges keep one ratio.
-fn centres(edges: &[f64]) -> Vec<f64> {
+/// Those that the snapshot holds. A file without them has geometric means if its edges keep one ratio.
+fn centres(snapshot: &Snapshot, a: usize, edges: &[f64]) -> Result<Vec<f64>> {
+    if snapshot.file.contains(POSITION[a]) {
+        let held = snapshot.file.floats(POSITION[a])?.values;
+        if held.len() + 1 == edges.len() && held.iter().zip(edges.windows(2)).all(|(&x, it)| it[0] < x && x < it[1]) {
+            return Ok(held);
+        }
+    }
     let is_log = edges[0] > 0.0
         && edges.len() > 2
         && edges.windows(3).all(|three| (three[0] / three[1] * three[2] / three[1] - 1.0).abs() < 1e-12);
-    edges
-        .windows(2)
-        .map(|pair| if is_log { pair[0] * (pair[1] / pair[0]).sqrt() } else { (pair[0] + pair[1]) / 2.0 })
-        .collect()
+    let centre = |pair: &[f64]| if is_log { pair[0] * (pair[1] / pair[0]).sqrt() } else { (pair[0] + pair[1]) / 2.0 };
+    Ok(edges.windows(2).map(centre).collect())
 }
 
 /// The monotonised central slope. An end cell takes the gentler of the two nearest differences, also at a periodic end,

@@ -2,8 +2,8 @@
 //! and the gas beyond `fixed` ends.
 
 use super::regrid::Mapping;
-use super::{Origin, Snapshot};
-use crate::config::{Scene, Setup};
+use super::{Origin, PRESSURE, Snapshot, Taken};
+use crate::config::{DustSource, GasMode, InLoadedGas, Scene, Setup, Start};
 use crate::error::Result;
 use crate::formula::{Curve, Formula};
 use crate::mesh::{Mesh, Points};
@@ -36,6 +36,38 @@ pub(crate) fn stand_in(setup: &mut Setup, grid: &Mesh, origin: &Origin) -> Resul
     let rest = (0..).zip(&gas).map(|(n, value)| value[1 + azimuth] - rotation.at(grid.centre(grid.numbered_cell(n))));
     setup.gas.velocity[azimuth] = &rotation + &sampled(grid, rest.collect());
     Ok(Some(rotation))
+}
+
+/// Works out in the loaded gas the density of each species that uses `rho` or `cs`, and the drift of each that is new.
+pub(crate) fn dust_in_loaded_gas(setup: &mut Setup, grid: &Mesh, start: &Start, taken: &[Taken]) -> Result<()> {
+    let own = start.in_loaded_gas.iter().zip(taken).map(|(own, &taken)| InLoadedGas {
+        density: own.density.clone(),
+        velocity: own.velocity.clone().filter(|_| taken == Taken::FromConfig),
+    });
+    let own: Vec<_> = own.collect();
+    let is_needed = setup.gas.mode != GasMode::Analytic && own.iter().any(|it| *it != InLoadedGas::default());
+    let Some(path) = setup.start_from.as_ref().filter(|_| is_needed) else { return Ok(()) };
+    let (snapshot, given) = (Snapshot::open(path)?, &setup.gas);
+    let mapping = Mapping::new(&snapshot, Scene::new(setup, grid))?;
+    let gas = mapping.gas(&snapshot)?;
+    // Measured from the config's formulas, a steep atmosphere or a rotation is not blurred between the centres.
+    let centre = |number: usize| grid.centre(grid.numbered_cell(number));
+    let sample = |value: &dyn Fn(usize) -> f64| sampled(grid, (0..gas.len()).map(value).collect());
+    let mut sound = given.sound_speed.clone();
+    if start.takes_pressure && snapshot.file.contains(PRESSURE) {
+        let temperatures = mapping.temperatures(&snapshot, &sound)?;
+        sound = &sound * sample(&|n| temperatures[n].sqrt() / sound.at(centre(n)));
+    }
+    let density = &given.density * sample(&|n| gas[n][0] / given.density.at(centre(n)));
+    let velocity = |a: usize| &given.velocity[a] + sample(&|n| gas[n][a + 1] - given.velocity[a].at(centre(n)));
+    let names = [("rho", density), ("cs", sound), ("v1", velocity(0)), ("v2", velocity(1)), ("v3", velocity(2))];
+    for (species, InLoadedGas { density, velocity }) in setup.species.iter_mut().zip(own) {
+        if let DustSource::Field(field) = &mut species.source {
+            density.into_iter().for_each(|it| field.density = it.substitute(&names));
+            velocity.into_iter().for_each(|it| field.velocity = it.map(|part| part.substitute(&names)));
+        }
+    }
+    Ok(())
 }
 
 /// It depends only on the axes along which the values vary.

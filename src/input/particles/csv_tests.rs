@@ -23,9 +23,11 @@ fn every_way_of_saving_a_table_gives_the_same_particles() {
     ] {
         let rows = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
         let values: Vec<_> =
-            rows.iter().map(|row| (row.position[0], row.position[2], row.velocity, row.mass)).collect();
-        assert_eq!(values, [(1.5, -2.0, [0.0, 300.0, 0.0], 0.0), (0.25, 4.0, [0.0; 3], 0.0)], "{text:?}");
-        assert!(rows.iter().all(|row| row.position[1].is_nan()));
+            rows.iter().map(|row| (row.position[0], row.position[2], row.velocity[1], row.mass)).collect();
+        assert_eq!(values, [(1.5, -2.0, 300.0, 0.0), (0.25, 4.0, 0.0, 0.0)], "{text:?}");
+        assert!(
+            rows.iter().all(|row| [row.position[1], row.velocity[0], row.velocity[2]].iter().all(|it| it.is_nan()))
+        );
     }
 }
 
@@ -34,8 +36,8 @@ fn axis_names_follow_the_geometry() {
     let text = b"mass,vphi,phi,v_R,R\n1,2,3,4,5";
     let row = |geometry| particles_from_csv(text, geometry).map(|rows| rows[0]);
     let (cylindrical, spherical) = (row(Geometry::Cylindrical).unwrap(), row(Geometry::Spherical).unwrap());
-    assert_eq!((cylindrical.position[1], cylindrical.velocity, cylindrical.mass), (3.0, [4.0, 2.0, 0.0], 1.0));
-    assert_eq!((spherical.position[2], spherical.velocity), (3.0, [4.0, 0.0, 2.0]));
+    assert_eq!((cylindrical.position[1], &cylindrical.velocity[..2], cylindrical.mass), (3.0, &[4.0, 2.0][..], 1.0));
+    assert_eq!((spherical.position[2], spherical.velocity[0], spherical.velocity[2]), (3.0, 4.0, 2.0));
     assert!(row(Geometry::Cartesian).unwrap_err().help.unwrap().contains("another geometry"));
 }
 

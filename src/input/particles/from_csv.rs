@@ -4,74 +4,37 @@ use super::column::{Column, several_species};
 use super::header::Header;
 use super::{ParticleRow, check_count};
 use crate::error::{Error, Result};
-use crate::input::cells::{Line, Separator, lines};
-use crate::input::file::{self, quoted};
+use crate::input::cells::Line;
+use crate::input::file::quoted;
 use crate::input::number::NumberReader;
+use crate::input::table::Heading;
 use crate::mesh::Geometry;
 
 pub(super) fn rows(text: &str, geometry: Geometry, unknown: &mut Vec<String>) -> Result<Vec<ParticleRow>> {
     let header = Header::find(text, geometry)?;
     unknown.clone_from(&header.unknown);
-    let body = lines(text).skip_while(|line| line.number <= header.line.number);
-    let mut data = body.clone().filter(|line| !line.is_comment);
-    let most = data.clone().count();
+    let (end, columns) = (header.line.number, header.columns.len());
+    let heading = Heading { end, separator: header.separator, columns, source: format!("line {end} names") };
+    let most = heading.body(text).filter(|line| !line.is_comment).count();
     check_count(most)?;
-    let separator = data.next().map_or(header.separator, |first| row_separator(&header, first.text));
-
-    let mut table = Table { header: &header, geometry, separator, numbers: NumberReader::default(), species: None };
-    let mut rows = Vec::with_capacity(most);
-    for line in body {
-        let at_line = |error: Error| error.at(file::line(line.number));
-        if header.is_repeated_by(line) {
-            table.check_repeated_header(line).map_err(at_line)?;
-        } else if !line.is_comment {
-            rows.push(table.row(line).map_err(at_line)?);
-        }
-    }
-    table.numbers.check_marks(separator)?;
+    let (mut table, mut rows) = (Table { header: &header, geometry, species: None }, Vec::with_capacity(most));
+    let repeats = |line: Line| is_header_again(&header, line, geometry);
+    heading
+        .read_rows(text, repeats, |line, cells, numbers| table.row(line, cells, numbers).map(|row| rows.push(row)))?;
     check_count(rows.len())?;
     Ok(rows)
-}
-
-/// numpy.savetxt writes its header as given, so the rows may be separated differently.
-fn row_separator(header: &Header, first_row: &str) -> Separator {
-    match header.separator {
-        Separator::Mark(mark) if first_row.contains(mark) && !first_row.contains(';') => header.separator,
-        _ => Separator::of_row(first_row),
-    }
 }
 
 struct Table<'a> {
     header: &'a Header<'a>,
     geometry: Geometry,
-    separator: Separator,
-    numbers: NumberReader<'a>,
     species: Option<&'a str>,
 }
 
 impl<'a> Table<'a> {
-    fn row(&mut self, line: Line<'a>) -> Result<ParticleRow> {
-        let (mut cells, columns) = (self.separator.split(line.text), &self.header.columns);
-        // Marks show which cells are empty, so the error can name the column.
-        if matches!(self.separator, Separator::Mark(mark) if line.text.trim_end().ends_with(mark)) {
-            cells.resize(cells.len().max(columns.len()), "");
-        }
-        if cells.len() != columns.len() {
-            let help = if self.separator == Separator::COMMA && cells.len() > columns.len() {
-                "name every column; if these are decimal commas, write points or separate the columns with semicolons"
-            } else {
-                "give one value for each column, separated in the same way on every line; start a note with #"
-            };
-            let (row, header) = (quoted(line.text.trim()), self.header.line.number);
-            let cause = format!(
-                "{row} fills {} of the table's columns, but line {header} names {}",
-                cells.len(),
-                columns.len()
-            );
-            return Err(Error::input(cause).help(help));
-        }
+    fn row(&mut self, line: usize, cells: Vec<&'a str>, numbers: &mut NumberReader<'a>) -> Result<ParticleRow> {
         let mut row = ParticleRow::ABSENT;
-        for (cell, column) in cells.into_iter().zip(columns) {
+        for (cell, column) in cells.into_iter().zip(&self.header.columns) {
             let Some(column) = column else {
                 if cell.is_empty() {
                     continue;
@@ -84,24 +47,21 @@ impl<'a> Table<'a> {
                 Column::Species | Column::Extra => continue,
                 _ => {}
             }
-            let value = match cell {
-                "" => Err(Error::input("the value is missing").help("fill it in, or remove this particle")),
-                _ => self.numbers.read(cell, line.number),
-            };
-            value.and_then(|value| column.store(&mut row, value)).map_err(|error| Error {
+            numbers.read(cell, line).and_then(|value| column.store(&mut row, value)).map_err(|error| Error {
                 cause: format!("in column `{}`, {}", column.name(self.geometry), error.cause),
                 ..error
             })?;
         }
         Ok(row)
     }
+}
 
-    fn check_repeated_header(&self, line: Line) -> Result<()> {
-        if Header::parse(line, self.geometry)?.columns == self.header.columns {
-            return Ok(());
-        }
-        let first = self.header.line.number;
-        Err(Error::input(format!("the header {} differs from that on line {first}", quoted(line.text.trim())))
-            .help("keep one header, and put every row in its order"))
+fn is_header_again(header: &Header, line: Line, geometry: Geometry) -> Result<bool> {
+    let is_header = header.is_repeated_by(line);
+    if is_header && Header::parse(line, geometry)?.columns != header.columns {
+        let first = header.line.number;
+        return Err(Error::input(format!("the header {} differs from that on line {first}", quoted(line.text.trim())))
+            .help("keep one header, and put every row in its order"));
     }
+    Ok(is_header)
 }

@@ -19,8 +19,8 @@ fn one_array_a_column_is_read_whatever_the_file_is_called() {
     std::fs::write(&path, archive(&[("R", doubles("2,", &[1.0, 2.0])), ("V_phi", doubles("2, 1", &[3.0, 4.0]))]))
         .unwrap();
     let rows = read_particles(&path, Geometry::Cylindrical).unwrap();
-    assert_eq!((rows.len(), rows[1].position[0], rows[1].velocity), (2, 2.0, [0.0, 4.0, 0.0]));
-    assert!(rows[1].position[2].is_nan());
+    assert_eq!((rows.len(), rows[1].position[0], rows[1].velocity[1]), (2, 2.0, 4.0));
+    assert!(rows[1].position[2].is_nan() && rows[1].velocity[0].is_nan());
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn a_snapshots_grid_is_not_taken_for_particles() {
     let grid = [("format_version", doubles("", &[1.0])), ("x1", doubles("2,", &[8.0, 9.0]))];
     let particles = [positions(), ("particle_mass", doubles("2,", &[0.5, 0.25]))];
     let rows = read(&[grid.clone(), particles].concat()).unwrap();
-    assert_eq!(rows[1], ParticleRow { position: [4.0, 5.0, 6.0], velocity: [0.0; 3], mass: 0.25 });
+    assert_eq!((rows[1].position, rows[1].mass), ([4.0, 5.0, 6.0], 0.25));
     assert!(read(&grid).unwrap_err().help.unwrap().contains("output.particles"));
 }
 

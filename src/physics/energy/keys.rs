@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::config::reading::Absent::Means;
 use crate::config::reading::Shape::{Field, Number};
-use crate::config::reading::{Bound, Fields, Key, Node, key, with_first_gas};
+use crate::config::reading::{Bound, Fields, InGas, Key, Node, key};
 use crate::config::{Coupling, GasMode, Integrator, Scene};
 use crate::error::Result;
 use crate::physics::Found;
@@ -13,7 +13,7 @@ use crate::state::IdealGas;
 #[rustfmt::skip]
 pub const KEYS: &[(&str, Key)] = &[
     ("gas", key("gamma", Number, Means("the gas is isothermal"), "The ratio of specific heats, which turns on the [energy equation](energy.md). `sound_speed` stays sqrt(p/rho), and sets the first temperature.")),
-    ("gas", key("cooling_time", Field, Means("no cooling"), "The time over which an ideal gas relaxes to its first temperature. It may use the first gas's `rho` and `cs`.")),
+    ("gas", key("cooling_time", Field, Means("no cooling"), "The time over which an ideal gas relaxes to its first temperature. It may use `rho` and `cs`.")),
 ];
 
 pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
@@ -29,8 +29,8 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
         return Err(node.error("`gamma` must be above 1", "for an isothermal gas, leave it out"));
     }
     check_scheme(root.get("scheme"), fields, setup)?;
-    let cooling_time =
-        with_first_gas(root, fields, &setup.gas).optional(gas, "cooling_time", Bound::PositiveOrInfinite)?;
+    let read = |node| InGas::new(root, fields, &setup.gas).read(node, Bound::PositiveOrInfinite);
+    let cooling_time = gas.given("cooling_time").map(read).transpose()?;
     let cooling_time = cooling_time.filter(|time| time.constant() != Some(f64::INFINITY));
     Ok(Some(Arc::new(IdealGas { gamma, first_sound: setup.gas.sound_speed.clone(), cooling_time })))
 }

@@ -45,7 +45,9 @@ impl Physics for IdealGas {
         let energy = |name| field(name, Role::Energy, Dimension::NONE);
         let mut fields = vec![CellField { saved_as: Some(PRESSURE), ..energy("energy") }, energy("energy_a")];
         fields.extend((setup.scheme.integrator == Integrator::Rk3).then(|| energy("energy_b")));
-        let is_felt = setup.species.iter().any(|species| species.drag_rate.uses("cs"));
+        let is_felt = setup.species.iter().any(|species| {
+            species.drag_rate.uses("cs") || species.diffusivity.as_ref().is_some_and(|formula| formula.uses("cs"))
+        });
         fields.extend(is_felt.then(|| field("sound", Role::Sound, SPEED)));
         let tally = |subject, terms: &[&str]| {
             let terms: Vec<_> = terms.iter().map(|term| built_in(term, &[])).collect();
@@ -69,7 +71,7 @@ impl Physics for IdealGas {
     fn describe(&self, setup: Scene) -> Vec<(&'static str, String)> {
         let middle = setup.grid.centre(setup.grid.shape().map(|cells| cells as i64 / 2));
         let cooling = self.cooling_time.as_ref().map_or("no cooling".into(), |time| {
-            format!("cooling time {:.3e} at the middle of the grid", time.at(middle))
+            format!("cooling time {:.3e} at the middle of the grid", setup.gas.at_first(time).at(middle))
         });
         vec![("energy", format!("an ideal gas of gamma {:.4}; {cooling}", self.gamma))]
     }

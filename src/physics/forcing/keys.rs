@@ -9,7 +9,9 @@ use crate::config::reading::Shape::{Field, Integer, Number, Table, Tuple};
 use crate::config::reading::{Bound, Fields, Key, Node, key};
 use crate::config::{GasMode, Scene};
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::physics::Found;
+use crate::state::axes_of;
 
 /// Waves across the box, beyond which there would be too many to list.
 const MOST_WAVES: f64 = 32.0;
@@ -22,7 +24,7 @@ pub const KEYS: &[(&str, Key)] = &[
 
 #[rustfmt::skip]
 const TURBULENCE: &[Key] = &[
-    key("alpha", Number, Required, "The mean of (turbulent speed / cs)² that the force keeps up."),
+    key("alpha", Number, Required, "The mean of (turbulent speed / cs)² that the force would keep up in the gas alone."),
     key("wavenumbers", Tuple(&Number, 2), Is("[1, 4]"), "The least and the most waves of the force across the box's shortest side."),
     key("correlation_time", Number, Means("1/omega in a shearing box, else the time in which the stirred eddies turn over"), "Of the force."),
     key("seed", Integer, Is("1"), "For the force."),
@@ -36,12 +38,25 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     }
     let forcing = Forcing {
         acceleration: gas.given("acceleration").map(|list| fields.timed().vector(list)).transpose()?,
-        turbulence: root.given("turbulence").map(|table| turbulence(table, fields, setup)).transpose()?,
+        turbulence: root.given("turbulence").map(|table| turbulence(root, table, fields, setup)).transpose()?,
     };
     Ok(if forcing.acceleration.is_some() || forcing.turbulence.is_some() { Some(Arc::new(forcing)) } else { None })
 }
 
-fn turbulence(table: &Node, fields: &Fields, setup: Scene) -> Result<Turbulence> {
+fn is_alone(root: &Node, setup: Scene) -> bool {
+    let (gas, is_level) = (&setup.gas, |formula: &Formula| formula.constant().is_some());
+    let is_stratified = root.given("shearing_box").is_some_and(|frame| frame.get("vertical_gravity").flag());
+    let is_even = |formula: &Formula| matches!(axes_of(formula), [false, false, z] if !z || is_stratified);
+    let is_pulled = ["gravity", "planet"].iter().any(|name| root.given(name).is_some())
+        || root.get("gas").given("acceleration").is_some()
+        || root.given("self_gravity").is_some_and(|table| !table.get("sources").is("dust"));
+    !(setup.has_feedback() || is_pulled)
+        && gas.velocity.iter().all(is_level)
+        && is_even(&gas.density)
+        && is_even(&gas.sound_speed)
+}
+
+fn turbulence(root: &Node, table: &Node, fields: &Fields, setup: Scene) -> Result<Turbulence> {
     let (grid, scope) = (setup.grid, &fields.scope);
     if grid.geometry.is_curved() || grid.dimensions() == 0 {
         return Err(table.error("[turbulence] needs a Cartesian grid with an axis", "in a disk, use dust.diffusivity"));
@@ -66,6 +81,7 @@ fn turbulence(table: &Node, fields: &Fields, setup: Scene) -> Result<Turbulence>
             .map_or(Ok(usual_time), |node| scope.number(node, Bound::Positive))?,
         seed: scope.integer(table.get("seed"), 0..=u64::MAX)?,
         wavenumbers: [least, most],
+        is_alone: is_alone(root, setup),
         alpha,
         width,
         eddy_time,

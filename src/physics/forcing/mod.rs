@@ -1,6 +1,7 @@
 //! Forces on the gas alone: `gas.acceleration`, and the stirring of `[turbulence]`.
 
 mod keys;
+mod pilot;
 mod regulator;
 mod stir;
 mod waves;
@@ -15,6 +16,9 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::solver::{Declaration, Dimension, Physics, Scale, Share, Workshop};
 use regulator::Regulator;
+use stir::Stirred;
+
+const NAME: &str = "forcing";
 
 #[derive(Clone, Debug)]
 struct Forcing {
@@ -35,11 +39,13 @@ struct Turbulence {
     eddy_time: f64,
     speed: f64,
     seed: u64,
+    /// Nothing else moves the gas, so its own variance can set the strength.
+    is_alone: bool,
 }
 
 impl Physics for Forcing {
     fn name(&self) -> &'static str {
-        "forcing"
+        NAME
     }
 
     fn settings(&self) -> Vec<(&'static str, String)> {
@@ -60,12 +66,24 @@ impl Physics for Forcing {
 
     fn attend(&self, workshop: &mut Workshop, state: &mut Value) -> Result<u32> {
         let Some(turbulence) = &self.turbulence else { return Ok(u32::MAX) };
-        let (alpha, clock) = (stir::alpha(workshop)?, *workshop.clock());
+        let (before, clock, mut regulator) = (Stirred::of(workshop)?, *workshop.clock(), Regulator::from(&*state));
         let steps = (turbulence.longest_hold(&workshop.model().setup) / clock.dt).clamp(1.0, 1e6) as u32;
-        let mut regulator = Regulator::from(&*state);
-        regulator.adjust(turbulence, alpha, clock.now(), f64::from(steps) * clock.dt);
+        let (now, hold, model) = (clock.now(), f64::from(steps) * clock.dt, workshop.model());
+        if turbulence.is_alone {
+            regulator.adjust(turbulence, before.alpha, now);
+        } else {
+            let strengths = regulator.fixed.map_or_else(|| pilot::strengths(turbulence, model), Ok)?;
+            // A snapshot's gas has most likely been stirred already.
+            let stirred_for = if model.setup.start_from.is_some() { f64::INFINITY } else { now - model.start_time() };
+            (regulator.fixed, regulator.strength) = (Some(strengths), strengths.after(stirred_for));
+        }
+        regulator.middle = now + hold / 2.0;
+        stir::apply(workshop, &waves::at(turbulence, workshop.model(), regulator.middle), regulator.strength);
+        regulator.cancel_mean([before.mean_force, Stirred::of(workshop)?.mean_force], now, hold);
+        stir::offset(workshop, regulator.offset);
+        regulator.time = Some(now);
         *state = regulator.into();
-        self.restore(workshop, state).map(|()| steps)
+        Ok(steps)
     }
 
     fn restore(&self, workshop: &mut Workshop, state: &Value) -> Result<()> {
@@ -73,12 +91,14 @@ impl Physics for Forcing {
             let regulator = Regulator::from(state);
             let waves = waves::at(turbulence, workshop.model(), regulator.middle);
             stir::apply(workshop, &waves, regulator.strength);
+            stir::offset(workshop, regulator.offset);
         }
         Ok(())
     }
 
     fn measure(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
-        self.turbulence.iter().map(|_| stir::alpha(workshop)).collect()
+        let stirred = self.turbulence.map(|_| Stirred::of(workshop)).transpose()?;
+        Ok(stirred.iter().flat_map(|stirred| [stirred.alpha, stirred.power]).collect())
     }
 }
 

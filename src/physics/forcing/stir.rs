@@ -3,20 +3,49 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use nalgebra::Vector3;
+
 use super::waves::{COUNT, Wave};
 use crate::config::Setup;
-use crate::cpu::{Context, Parts};
+use crate::cpu::{Context, Parts, WIDTH};
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::mesh::cells_between;
 use crate::solver::{
     CellField, Declaration, DeclaredKernel, Dimension, Launch, List, Over, Role, Subject, Tally, TwinKernel, Workshop,
     built_in,
 };
-use crate::state::Peaks;
+use crate::state::{Peaks, axes_of};
 
 pub fn declare(setup: &Setup) -> Declaration {
-    let terms = ["mass", "mass*cs^2", "mass*(w1^2 + w2^2 + w3^2)", "mass*w1", "mass*w2", "mass*w3"];
-    let terms = terms.map(|term| built_in(term, &[]));
+    // A zonal flow is steady, and no part of the turbulence.
+    let is_zonal = setup.shearing_box.is_some() && axes_of(&setup.gas.velocity[1]) == [true, false, false];
+    let along_y = if is_zonal { Formula::variable("v2") - &setup.gas.velocity[1] } else { Formula::variable("w2") };
+    let terms = [
+        "mass",
+        "mass*cs^2",
+        "mass*(w1^2 + u^2 + w3^2)",
+        "mass*w1",
+        "mass*u",
+        "mass*w3",
+        "mass*pull1",
+        "mass*pull2",
+        "mass*pull3",
+        "mass*(pull1*w1 + pull2*u + pull3*w3)",
+    ];
+    let terms = terms.map(|term| built_in(term, &[("u", along_y.clone())]));
+    let kernel = |name, twin: fn(Context, Parts) -> Peaks| DeclaredKernel {
+        name,
+        launches: vec![Launch {
+            source: include_str!("../../../shaders/forcing/stir.wgsl"),
+            entry: name,
+            constants: vec![("WAVES", COUNT.to_string())],
+            loops: Vec::new(),
+            // CTU reads the force in the first ghosts.
+            extent: Over::Cells { margin: 1 },
+        }],
+        twin: TwinKernel::EachBlock(Box::new(twin)),
+    };
     Declaration {
         fields: vec![CellField {
             name: "stirring",
@@ -27,29 +56,49 @@ pub fn declare(setup: &Setup) -> Declaration {
         lists: vec![
             List { name: "wave_turns", length: 4 * COUNT, dimension: Dimension::NONE },
             List { name: "wave_amplitudes", length: 4 * COUNT, dimension: Dimension::ACCELERATION },
+            List { name: "uniform_force", length: 4, dimension: Dimension::ACCELERATION },
         ],
-        kernels: vec![DeclaredKernel {
-            name: "stir",
-            launches: vec![Launch {
-                source: include_str!("../../../shaders/forcing/stir.wgsl"),
-                entry: "stir",
-                constants: vec![("WAVES", COUNT.to_string())],
-                loops: Vec::new(),
-                // CTU reads the force in the first ghosts.
-                extent: Over::Cells { margin: 1 },
-            }],
-            twin: TwinKernel::EachBlock(Box::new(stir)),
-        }],
+        kernels: vec![kernel("stir", stir), kernel("add_uniform", add_uniform)],
         tallies: vec![("stirred", Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3])))],
-        columns: vec!["turbulence_alpha"],
+        columns: vec!["turbulence_alpha", "turbulence_power"],
+        last_columns: vec!["turbulence_power"],
         ..Declaration::default()
     }
 }
 
-/// The variance of the gas's velocity over the mean of cs², both by mass.
-pub fn alpha(workshop: &mut Workshop) -> Result<f64> {
-    let sums = workshop.sums("stirred")?;
-    Ok((sums[2] - sums[3..].iter().map(|momentum| momentum * (momentum / sums[0])).sum::<f64>()) / sums[1])
+/// Means by mass.
+pub struct Stirred {
+    /// The variance of the gas's velocity over the mean of cs².
+    pub alpha: f64,
+    pub mean_force: [f64; 3],
+    /// Of the force, on the motion about the mean.
+    pub power: f64,
+}
+
+impl Stirred {
+    pub fn of(workshop: &mut Workshop) -> Result<Self> {
+        let sums = workshop.sums("stirred")?;
+        let mean = |first: usize| Vector3::from_column_slice(&sums[first..first + 3]) / sums[0];
+        let (velocity, force) = (mean(3), mean(6));
+        let alpha = (sums[2] - sums[0] * velocity.norm_squared()) / sums[1];
+        Ok(Self { alpha, mean_force: force.into(), power: sums[9] / sums[0] - force.dot(&velocity) })
+    }
+}
+
+pub fn offset(workshop: &mut Workshop, [x, y, z]: [f64; 3]) {
+    workshop.write("uniform_force", &[0.0, x, y, z]);
+    workshop.run("add_uniform");
+}
+
+fn add_uniform(context: Context, Parts { fields, .. }: Parts) -> Peaks {
+    let declared = &context.model.declared;
+    let (force, out) = (&context.lists[declared.list("uniform_force")], fields.get_mut(declared.field("stirring")));
+    for (cell, count) in context.runs(1) {
+        (1..4).for_each(|k| {
+            out.part_mut(k)[context.index(cell)..][..count.min(WIDTH)].iter_mut().for_each(|it| *it += force[k])
+        });
+    }
+    Peaks::default()
 }
 
 pub fn apply(workshop: &mut Workshop, waves: &[Wave], strength: f64) {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::SelfGravity;
-use crate::config::{DustSource, Scene};
+use crate::config::Scene;
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::initial::total_mass;
 use crate::run::rounded;
 use crate::solver::{Subject, Tally, Workshop, built_in};
-use crate::state::spread_points;
 
 const ROCHE_COLUMN: &str = "dust_above_roche";
 
@@ -21,22 +21,8 @@ pub fn middle(setup: Scene) -> [f64; 3] {
 
 /// The config's mass of dust with feedback, over the area in x and y.
 fn dust_surface_density(setup: Scene) -> f64 {
-    let [x, y, z] = &setup.grid.axes;
-    let of_species = setup.species.iter().filter(|species| species.feedback).map(|species| match &species.source {
-        DustSource::List(listed) => {
-            listed.iter().map(|particle| particle.mass).sum::<f64>() / (x.length() * y.length())
-        }
-        DustSource::Field(field) => {
-            // A layer may be thin, so every cell along z counts.
-            let lowest = spread_points(setup.grid).next().map_or(0.0, |point| point[2]);
-            let column = |[x, y, _]: [f64; 3]| {
-                (0..z.cells as i64).map(|k| field.density.at([x, y, z.centre(k)]) * z.width(k)).sum::<f64>()
-            };
-            let columns: Vec<f64> = spread_points(setup.grid).filter(|point| point[2] == lowest).map(column).collect();
-            columns.iter().sum::<f64>() / columns.len() as f64
-        }
-    });
-    of_species.sum()
+    let masses = (0..setup.species.len()).filter(|&s| setup.species[s].feedback).map(|s| total_mass(setup, s));
+    masses.sum::<f64>() / (setup.grid.axes[0].length() * setup.grid.axes[1].length())
 }
 
 impl SelfGravity {
@@ -81,6 +67,7 @@ impl SelfGravity {
         let [density, sound] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| field.at(middle(setup)));
         let shape = match (self.is_sheet, self.is_open) {
             (true, _) => "a razor-thin sheet",
+            _ if self.mirror.is_some() => "open in z, with the mirror image in z = 0",
             (_, true) => "open in z",
             _ => "periodic",
         };
@@ -104,7 +91,8 @@ impl SelfGravity {
         lines.push(("  strength", format!("G~ {}, Toomre's Q of the gas {}", rounded(tilde), rounded(toomre))));
         lines.extend(self.roche_density(setup).map(|roche| ("  Roche density", rounded(roche))));
         if self.of_dust && (self.is_sheet || grid.axes[2].active) {
-            let critical = 4.0 * PI * PI * g * dust_surface_density(setup) / (omega * omega);
+            let sides = if self.mirror.is_some() { 2.0 } else { 1.0 };
+            let critical = 4.0 * PI * PI * g * dust_surface_density(setup) * sides / (omega * omega);
             lines.push(("  critical wavelength", format!("{}, for the config's dust", in_cells(critical))));
         }
         lines

@@ -25,9 +25,12 @@ const SOURCE: &str = concat!(
 
 pub(super) fn declare(gravity: SelfGravity, setup: Scene, scratch: &Scratch, cut: Option<usize>) -> DeclaredKernel {
     let lines = Lines::new(setup.grid, scratch, cut, 2, &[]);
-    let is_stretched = setup.grid.axes[2].is_stretched();
-    let launch = lines.launch(SOURCE, if is_stretched { "layers" } else { "green" }, 1).map(|mut launch| {
+    let is_layered = setup.grid.axes[2].is_stretched() || gravity.mirror.is_some();
+    let launch = lines.launch(SOURCE, if is_layered { "layers" } else { "green" }, 1).map(|mut launch| {
         launch.constants.extend([("IS_OPEN", gravity.is_open.to_string()), ("IS_SHEET", gravity.is_sheet.to_string())]);
+        let mirrors = [0, 1].map(|side| gravity.mirror == Some(side));
+        launch.constants.push(("MIRRORS", format!("vec2({}, {})", mirrors[0], mirrors[1])));
+        launch.constants.push(("DEPTH", wgsl_number(setup.grid.axes[2].length())));
         // The transforms leave a factor of their lengths. naga cannot multiply constants of f64.
         let [x, y, _] = setup.grid.shape().map(|cells| cells as f64);
         let (scale, height) = (1.0 / (x * y), setup.grid.axes[2].step());
@@ -62,9 +65,11 @@ fn green(gravity: SelfGravity, model: &Model, clock: &Clock, Bundle { first, mut
         }
         return;
     }
-    if model.mesh.axes[2].is_stretched() {
+    if model.mesh.axes[2].is_stretched() || gravity.mirror.is_some() {
         let heights: Vec<f64> = (0..shape[2]).map(|layer| model.mesh.axes[2].width(layer)).collect();
-        return squares.enumerate().for_each(|(column, square)| layers(&heights, square, scale, column, &mut rows));
+        return squares
+            .enumerate()
+            .for_each(|(column, square)| layers((&heights, gravity.mirror), square, scale, column, &mut rows));
     }
     // 1 - a, which keeps its digits for long waves.
     let fading = |square: f64| {

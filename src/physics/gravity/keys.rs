@@ -49,12 +49,14 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     let Some(table) = root.given("self_gravity") else { return Ok(None) };
     check_grid(root, table, setup)?;
     let (axes, sources) = (&setup.grid.axes, table.get("sources").word::<Sources>());
+    let is_open = is_open(root, table, setup)?;
     let gravity = SelfGravity {
         g: fields.scope.number(table.get("G"), Bound::Positive)?,
         of_dust: sources != Sources::Gas,
         of_gas: sources != Sources::Dust,
         start: fields.scope.number(table.get("start"), Bound::NonNegative)?,
-        is_open: is_open(root, table, setup)?,
+        is_open,
+        mirror: setup.grid.end_in_midplane().filter(|&(_, end)| end == Boundary::Reflecting).map(|(side, _)| side),
         gas_density: setup.gas.density.at(middle(setup)),
         is_sheet: axes[0].active && axes[1].active && !axes[2].active,
     };
@@ -68,7 +70,9 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
         let cause = "[self_gravity] that is periodic along z needs even cells there";
         return Err(root.get("grid").get("z").get("width").error(cause, "remove it, or set vertical = \"open\""));
     }
-    warn_of_ends(root, gravity, setup);
+    if gravity.of_gas && axes[2].active {
+        warn_of_ends(root.get("grid").get("z").get("boundary"));
+    }
     if gravity.start >= setup.time.end {
         table.get("start").warn("self-gravity comes on only after the run has ended");
     }
@@ -119,16 +123,11 @@ fn is_open(root: &Node, table: &Node, setup: Scene) -> Result<bool> {
     }
 }
 
-fn warn_of_ends(root: &Node, gravity: SelfGravity, setup: Scene) {
-    let z = &setup.grid.axes[2];
-    let warn = |text: &str| root.get("grid").get("z").get("boundary").warn(text);
-    if z.active && (0..2).any(|side| z.boundary[side] == Boundary::Reflecting && z.range[side] == 0.0) {
-        warn(
-            "self-gravity has no mirror mass behind the `reflecting` end at z = 0; if that is a midplane, take the whole layer",
+fn warn_of_ends(boundary: &Node) {
+    if boundary.items().iter().chain([boundary]).any(|end| end.is("outflow")) {
+        boundary.warn(
+            "the gas's own gravity draws gas in through an `outflow` end without limit; use \"open\" or \"fixed\"",
         );
-    }
-    if z.active && gravity.of_gas && z.boundary.contains(&Boundary::Outflow) {
-        warn("the gas's own gravity draws gas in through an `outflow` end without limit; use \"open\" or \"fixed\"");
     }
 }
 

@@ -7,6 +7,7 @@ mod keys;
 mod layers;
 mod lines;
 mod pull;
+mod slab;
 mod source;
 
 use std::f64::consts::PI;
@@ -17,10 +18,10 @@ use serde_json::Value;
 
 use crate::config::{Integrator, Scene};
 use crate::error::Result;
-use crate::formula::two_to;
+use crate::formula::{Formula, two_to};
 use crate::mesh::Grid;
 use crate::solver::{
-    CellField, Declaration, Dimension, Holding, Physics, Role, Routine, Scale, Scratch, Share, Step, Workshop,
+    CellField, Declaration, Dimension, Holding, List, Physics, Role, Routine, Scale, Scratch, Share, Step, Workshop,
 };
 use fourier::Way;
 
@@ -32,6 +33,8 @@ const PACE: f64 = 3.0;
 const POTENTIAL: &str = "self_gravity";
 /// The gas's density at the middle of the cycle over the background's, and that times the acceleration.
 const GAS_WEIGHT: &str = "gas_weight";
+/// By layer, the acceleration along z that the background bears.
+const STEADY_PULL: &str = "steady_pull";
 
 #[derive(Clone, Copy, Debug)]
 struct SelfGravity {
@@ -41,6 +44,8 @@ struct SelfGravity {
     start: f64,
     /// Whether there is nothing above and below the grid.
     is_open: bool,
+    /// The side of z that is a `reflecting` midplane, with the grid's image behind it.
+    mirror: Option<usize>,
     /// In x and y alone, densities are surface densities.
     is_sheet: bool,
     /// The config's, at the middle of the grid.
@@ -92,7 +97,7 @@ impl Physics for SelfGravity {
         let on_blocks = |kernel| [(Holding::Blocks, kernel)];
 
         let (mut kernels, mut solve, mut held) = (Vec::new(), Vec::new(), Holding::Blocks);
-        let [first, last] = [source::declare(*self, setup), pull::declare(*self)].map(on_blocks);
+        let [first, last] = [source::declare(*self, setup), pull::declare(*self, setup)].map(on_blocks);
         for (holding, kernel) in first.into_iter().chain(on_slabs).chain(last) {
             solve.extend((holding != held).then_some(Step::Regroup([held, holding])));
             solve.push(Step::Kernel(kernel.name));
@@ -102,12 +107,17 @@ impl Physics for SelfGravity {
         let between_cycles: Vec<Step> = self.of_dust.then_some(Step::DepositMass).into_iter().chain(solve).collect();
         let mut each_cycle = between_cycles.clone();
         if self.of_dust {
-            each_cycle.extend([Step::Fill(POTENTIAL), Step::PullDust]);
+            each_cycle.push(Step::Fill(POTENTIAL));
+            if !setup.grid.fixed_ends().is_empty() {
+                kernels.push(pull::declare_extension());
+                each_cycle.push(Step::Kernel("extend"));
+            }
+            each_cycle.push(Step::PullDust);
         }
         if self.of_gas && setup.scheme.integrator == Integrator::Ctu {
             each_cycle.push(Step::Fill(GAS_WEIGHT));
         }
-        let routine = Routine { start: self.start, each_cycle, between_cycles };
+        let routine = Routine { start: self.start, each_cycle, between_cycles, needs_every_step: self.of_gas };
 
         let mut fields = vec![CellField {
             name: POTENTIAL,
@@ -120,16 +130,33 @@ impl Physics for SelfGravity {
             fields.push(CellField { name: GAS_WEIGHT, role: Role::GasForce, dimensions, saved_as: None });
         }
         let tallies = Vec::from_iter(self.roche_tally(setup));
+        let steady_pull =
+            List { name: STEADY_PULL, length: setup.grid.axes[2].cells, dimension: Dimension::ACCELERATION };
         Declaration {
             columns: tallies.iter().map(|tally| tally.0).collect(),
             routines: vec![routine],
             scratch: Some(scratch),
-            needs_every_step: self.of_gas,
+            lists: Vec::from_iter(self.is_held(setup).then_some(steady_pull)),
             fields,
             kernels,
             tallies,
             ..Declaration::default()
         }
+    }
+
+    fn steady_pull(&self, setup: Scene) -> Option<Formula> {
+        self.is_held(setup).then(|| self.smooth_pull(setup))
+    }
+
+    fn attend(&self, workshop: &mut Workshop, state: &mut Value) -> Result<u32> {
+        self.restore(workshop, state).map(|()| u32::MAX)
+    }
+
+    fn restore(&self, workshop: &mut Workshop, _: &Value) -> Result<()> {
+        if self.is_held(workshop.model().scene()) {
+            workshop.write(STEADY_PULL, &self.solved_pull(workshop.model().scene()));
+        }
+        Ok(())
     }
 
     fn record(&self, setup: Scene) -> Option<Value> {

@@ -2,20 +2,27 @@
 
 use std::sync::PoisonError;
 
-use super::{GAS_WEIGHT, PACE, POTENTIAL, SelfGravity};
-use crate::cpu::{Context, Parts};
+use super::{GAS_WEIGHT, PACE, POTENTIAL, STEADY_PULL, SelfGravity};
+use crate::config::Scene;
+use crate::cpu::{Context, Parts, stepped};
 use crate::formula::wgsl_number;
 use crate::mesh::cells_between;
 use crate::solver::{DeclaredKernel, Launch, Over, TwinKernel};
 use crate::state::Peaks;
 
-pub(super) fn declare(gravity: SelfGravity) -> DeclaredKernel {
+const SOURCE: &str = include_str!("../../../shaders/gravity/pull.wgsl");
+
+pub(super) fn declare(gravity: SelfGravity, setup: Scene) -> DeclaredKernel {
     let launch = Launch {
-        source: include_str!("../../../shaders/gravity/pull.wgsl"),
+        source: SOURCE,
         entry: "pull",
-        constants: vec![("OF_GAS", gravity.of_gas.to_string()), ("PACE", wgsl_number(PACE))],
+        constants: vec![
+            ("OF_GAS", gravity.of_gas.to_string()),
+            ("IS_HELD", gravity.is_held(setup).to_string()),
+            ("PACE", wgsl_number(PACE)),
+        ],
         loops: Vec::new(),
-        extent: Over::Cells { margin: 1 },
+        extent: Over::Cells { margin: 0 },
     };
     let twin = TwinKernel::EachBlock(Box::new(move |context, parts| pull(gravity, context, parts)));
     DeclaredKernel { name: "pull", launches: vec![launch], twin }
@@ -55,25 +62,54 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
             }
             strongest[a] = f64::from_bits(most);
         }
+        if context.clock.span == 0.0 {
+            // A snapshot may come before the start, and must then leave no force behind.
+            row.iter_mut().for_each(|quad| quad[1..].fill(0.0));
+        }
         fields.get_mut(potential).set_run(index, &row);
         if gravity.of_gas {
+            let is_held = gravity.is_held(model.scene()) && context.clock.span > 0.0;
+            let steady = if is_held {
+                context.lists[model.declared.list(STEADY_PULL)][block.global(first)[2] as usize]
+            } else {
+                0.0
+            };
             let weight = fields.get_mut(model.declared.field(GAS_WEIGHT));
             for (index, &[_, g1, g2, g3]) in (index..).zip(&row) {
                 let ahead = weight.get(index)[0];
-                // A snapshot may come before the start, and the gas must then be left no force.
-                let density = if context.clock.span > 0.0 { 1.0 + ahead } else { 0.0 };
-                weight.set(index, [ahead, density * g1, density * g2, density * g3]);
+                let density = 1.0 + ahead;
+                weight.set(index, [ahead, density * g1, density * g2, density * (g3 - steady)]);
             }
-        }
-    }
-    // No fill reaches the ghosts beyond a `fixed` end.
-    if !model.setup.grid.fixed_ends().is_empty() {
-        let (out, margin) = (fields.get_mut(potential), model.layout.ghosts.map(|ghosts| ghosts.min(1)));
-        for cell in cells_between(margin.map(|it| -it), std::array::from_fn(|a| block.size[a] + margin[a])) {
-            let nearest = std::array::from_fn(|a| cell[a].clamp(0, block.size[a] - 1));
-            out.set(context.index(cell), out.get(context.index(nearest)));
         }
     }
     let rate = (0..3).map(|a| strongest[a] * model.inverse_steps[a]).fold(0.0, f64::max).sqrt();
     Peaks { dust_rate: [(PACE * rate) as f32, 0.0, 0.0], ..Peaks::default() }
+}
+
+pub(super) fn declare_extension() -> DeclaredKernel {
+    let constants = [("OF_GAS", "false"), ("IS_HELD", "false"), ("PACE", "0.0")].map(|(name, it)| (name, it.into()));
+    let launch = Launch {
+        source: SOURCE,
+        entry: "extend",
+        constants: constants.into(),
+        loops: Vec::new(),
+        extent: Over::Cells { margin: 1 },
+    };
+    DeclaredKernel { name: "extend", launches: vec![launch], twin: TwinKernel::EachBlock(Box::new(extend)) }
+}
+
+/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are filled.
+fn extend(context: Context, Parts { fields, .. }: Parts) -> Peaks {
+    let (model, block) = (context.model, context.block);
+    let (out, margin) = (fields.get_mut(model.declared.field(POTENTIAL)), model.layout.ghosts.map(|it| it.min(1)));
+    for (_, side) in model.setup.grid.fixed_ends() {
+        let (end, step) = if side == 0 { (0, -1) } else { (model.layout.shape[2] - 1, 1) };
+        let layer = end - block.origin[2];
+        let (lower, upper) =
+            ([-margin[0], -margin[1], layer], [block.size[0] + margin[0], block.size[1] + margin[1], layer + 1]);
+        for cell in cells_between(lower, upper).filter(|_| (0..block.size[2]).contains(&layer)) {
+            out.set(context.index(stepped(cell, 2, step)), out.get(context.index(cell)));
+        }
+    }
+    Peaks::default()
 }

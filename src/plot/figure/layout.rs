@@ -5,7 +5,7 @@ use std::path::Path;
 use super::canvas::{EM, Lettering, Rect};
 use super::{Chart, Map, Picture};
 use crate::error::{Error, Result};
-use crate::files::write_whole;
+use crate::files::guard::write_own;
 
 #[derive(Clone, Debug)]
 pub enum Panel {
@@ -42,9 +42,10 @@ impl Figure {
         Self { title: title.into(), columns, panels, panel_width }
     }
 
+    /// It replaces no file but one that this program wrote.
     pub fn save(&self, path: &Path) -> Result<()> {
         let picture = self.draw()?;
-        write_whole(path, |file| picture.write_png(file))
+        write_own(path, |file| picture.write_png(file))
     }
 
     pub fn draw(&self) -> Result<Picture> {

@@ -14,7 +14,11 @@ const STRIDE: usize = 17;
 /// Tries the formulas that shaders evaluate, in the first gas.
 pub(crate) fn check_f32(model: &Model) -> Result<()> {
     let (setup, scale) = (&model.setup, Scale::of(model));
-    let mut named: Vec<(String, &Formula)> = setup.gravity.iter().map(|part| ("gravity".into(), part)).collect();
+    let mut named: Vec<(String, &Formula)> = model.given.gravity.iter().map(|part| ("gravity".into(), part)).collect();
+    let viscosity = setup.gas.viscosity.iter().filter(|_| model.formulas.viscosity.is_some());
+    named.extend(viscosity.map(|formula| ("gas.viscosity".into(), formula)));
+    let ideal = model.extensions.ideal_gas().filter(|_| model.formulas.cooling.is_some());
+    named.extend(ideal.iter().flat_map(|it| &it.cooling_time).map(|formula| ("gas.cooling_time".into(), formula)));
     for (number, species) in setup.species.iter().enumerate() {
         let table = model.extensions.start.table_name(number);
         named.push((format!("{table}.stopping_time"), &species.drag_rate));

@@ -97,6 +97,7 @@ impl Scale {
             _ if is(Input::Volume) => -self.density,
             _ if is(Input::Time) => self.time,
             Some(place) if place < Input::Mass as usize => self.speed(),
+            _ if name.starts_with("pull") => self.unit(Dimension::ACCELERATION),
             _ => 0,
         }
     }

@@ -9,11 +9,15 @@ use crate::verify::snapshot::Snapshot;
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     let [coarse, fine] = [errors(trial, DEFAULT, 32)?, errors(trial, DEFAULT, 64)?];
-    for (k, name) in ["potential", "density after four crossings of H"].into_iter().enumerate() {
-        trial.below(format!("{name}, error at 64 cells"), fine[k], 0.02);
-        trial.second_order(format!("{name}, order"), [[coarse[k], fine[k]]]);
-    }
+    trial.below("potential, error at 64 cells", fine[0], 0.02);
+    trial.second_order("potential, order", [[coarse[0], fine[0]]]);
+    check_rest(trial, "density after four crossings of H", fine[1]);
     Ok(())
+}
+
+/// The pull that the background bears is a curve, good to about 1e-10. In f32 the potential's rounding is a force.
+pub fn check_rest(trial: &mut Trial, name: &str, change: f64) {
+    trial.below(name, change, trial.by_precision(1e-4, 1e-9));
 }
 
 pub fn errors(trial: &Trial, grid: Variant, cells: u32) -> Result<[f64; 2]> {

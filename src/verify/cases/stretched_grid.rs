@@ -37,9 +37,11 @@ fn waves(trial: &mut Trial) -> Result<()> {
     }
     // The narrowest cells then hold three or four particles.
     const DUSTY: Variant = Variant::new("", &[ALONG_X, "dust.0.particles_per_cell=8"]);
-    for (drag, stopping_time) in trial.list(&[("medium", 0.1), ("stiff", 1e-6)], &[("weak", 10.0)]) {
+    // With weak drag the error is so small that it shows only in a fainter wave.
+    let drags = trial.list(&[("medium", 0.1, 1e-5), ("stiff", 1e-6, 1e-5)], &[("weak", 10.0, 1e-6)]);
+    for (drag, stopping_time, amplitude) in drags {
         let wave = Wave { problem: problem!("dusty_wave"), waves: [1.0, 0.0, 0.0], stopping_time };
-        let errors = [wave.error(trial, DUSTY, 64)?, wave.error(trial, DUSTY, 128)?];
+        let errors = [wave.error_at(amplitude, trial, DUSTY, 64)?, wave.error_at(amplitude, trial, DUSTY, 128)?];
         trial.second_order(format!("dusty wave, {drag} drag, order"), [errors]);
         trial.below(format!("dusty wave, {drag} drag, error at 128 cells"), errors[1], 1e-3);
     }
@@ -111,7 +113,8 @@ fn conservation(trial: &mut Trial) -> Result<()> {
 fn gravity(trial: &mut Trial) -> Result<()> {
     const LAYERED: Variant = Variant::new("", &["grid.z.width=1 + (z - 1)^2/4"]);
     let [coarse, fine] = [gravity_slab::errors(trial, LAYERED, 128)?, gravity_slab::errors(trial, LAYERED, 256)?];
-    trial.second_order("slab under its own gravity, order", [0, 1].map(|k| [coarse[k], fine[k]]));
+    trial.second_order("slab under its own gravity, order", [[coarse[0], fine[0]]]);
+    gravity_slab::check_rest(trial, "slab under its own gravity, change of the density", fine[1]);
 
     // (d²/dz² - 1) sech z = -2 sech³ z.
     let error = |cells: u32| -> Result<f64> {

@@ -144,7 +144,7 @@ impl Problem {
             chosen.map(|&(_, text, is_random, moves)| (text.to_owned(), is_random, moves)).collect()
         };
         let mut gas = keys(&[
-            (0.25, "viscosity = '8e-3*L*cs'", false, is_curved),
+            (0.25, "viscosity = '8e-3*L*cs*sqrt(rho/still)'", false, is_curved),
             (0.2, "damping_rate = '(1 + wave)/T'", false, false),
             (0.2, "noise = '0.01*cs0'", true, true),
             (0.2, "keep_mass = true", false, false),
@@ -210,7 +210,7 @@ impl Problem {
         }
         let may_be_ideal = ["ctu", "paper", "semi_implicit", "slow_sound"].iter().all(|word| !scheme.contains(word));
         if may_be_ideal && own.chance(0.6) {
-            let cooling = own.pick(&["inf", "'T*(1 + wave/2)'", "'1e-4*T'"]);
+            let cooling = own.pick(&["inf", "'T*(1 + wave/2)*cs0/cs'", "'1e-4*T'"]);
             // The shear of a box heats viscous gas, which then expands.
             gas.iter_mut().for_each(|(text, _, moves)| *moves |= text.starts_with("viscosity") && kind != Kind::Plain);
             gas.push((format!("gamma = 1.4\ncooling_time = {cooling}"), false, false));
