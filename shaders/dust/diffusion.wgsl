@@ -12,7 +12,12 @@ fn hashed(state: u32, key: u32) -> u32 {
 
 /// Half a cell to one side: the gas's density, the diffusivity in cells², and the disk's angular momentum.
 fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
-    let place = shift(grain.place, axis, 0.5 * side);
+    var place = shift(grain.place, axis, 0.5 * side);
+    // The weights have no meaning across the axis.
+    let is_outside = place.cell[axis] < 0 || place.cell[axis] >= SHAPE[axis];
+    if is_outside && select(LOWER_ENDS[axis], UPPER_ENDS[axis], side > 0.0) == AXIS_END {
+        place = grain.place;
+    }
     let density = gas_at(grain, place).x;
     let cells = cell_density_at(place)[axis] / arms_of(place)[axis];
     let x = position_of(place);

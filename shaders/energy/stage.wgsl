@@ -149,7 +149,7 @@ fn updated(cell: Cell) -> Ideal {
     }
     if IS_LAST && COOLING_FOLLOWS {
         // The rate at the middle of the step.
-        cooling += (cooling_rate(cell, state.gas, state.heat) - cooling) * (0.5 / max(REACHED.x, 0.5));
+        cooling += (cooling_rate(cell, state.gas, state.heat) - cooling) * (0.5 * clock.dt / max(REACHED.x * clock.dt, 0.5 * clock.dt));
     }
     change += damping_work(cell, inertia, start.gas, gas, REACHED.y);
     let z = coolings_in(cooling, REACHED.y * clock.dt);

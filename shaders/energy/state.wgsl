@@ -30,7 +30,7 @@ fn is_physical(gas: Vec4, pressure: Real) -> bool {
 /// must also stay above -1 once it is rounded.
 fn least_pressure(cell: Cell, gas: Vec4) -> Real {
     let whole = (1.0 + gas.x) * (1.0 + table_first_temperature(cell)) + kinetic_share(cell, gas);
-    return max(COLDEST * whole, select(Real(5e-7), Real(0.0), IS_F64)) - 1.0;
+    return select(max(COLDEST * whole, 5e-7), COLDEST * whole, IS_F64) - 1.0;
 }
 
 fn floored_pressure(cell: Cell, gas: Vec4, energy: Real) -> Real {

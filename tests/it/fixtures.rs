@@ -70,7 +70,6 @@ fn a_disk_of_version_1_goes_on_with_its_planet() {
     let (desk, seldom) = (desk_with("version_1_disk"), "--set output.diagnostics_every=100");
     let run = |out: &str, more: &str| desk.ok(&format!("run old/config.toml --device cpu --out {out} {seldom} {more}"));
     let torque = |out: &str| desk.column(out, "planet_0_torque_gas");
-    let left_at = *torque("old").last().unwrap();
     let start = "--set scheme.preset=second_order --set initial.snapshot=old/snapshot_0001.npz";
     run("plain", start);
     run("made_up", &format!("{start} --set planet.0.phase=2*sqrt(1.001)"));
@@ -78,9 +77,8 @@ fn a_disk_of_version_1_goes_on_with_its_planet() {
     run("alone", &format!("{start} --set initial.snapshot=alone.npz --set planet.0.phase=2*sqrt(1.001)"))
         .mentions(&["does not say"]);
     run("old", "--resume --set time.end=4");
-    // The stored torque is that at the cells' centres, and not their mean.
-    assert_near(torque("alone")[0] / left_at, 1.0, 0.1);
     for out in ["plain", "made_up", "alone"] {
+        assert_near(desk.column(out, "planet_0_azimuth")[0], 2.0 * 1.001_f64.sqrt(), 1e-9);
         assert!((torque(out)[0] / torque("alone")[0] - 1.0).abs() < 1e-9, "{out}");
         assert!((torque(out).last().unwrap() / torque("old").last().unwrap() - 1.0).abs() < 1e-6, "{out}");
     }

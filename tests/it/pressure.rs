@@ -38,3 +38,12 @@ fn in_a_clump_that_slips_faster_than_sound() {
         assert_near(total(columns[0].len() - 1) / total(0), 1.0, 1e-5);
     });
 }
+
+/// The clump slips along an axis that is left out, so in the first step nothing but friction changes the pressure.
+#[test]
+fn friction_only_heats() {
+    on_each_device("supersonic_clump", "--set dust.0.velocity=[0,2,0] --set time.max_steps=1", |desk| {
+        let pressures = desk.last_array("out", "gas_pressure");
+        assert!(pressures.iter().all(|&pressure| pressure > 1.0 - 1e-6) && pressures[32] > 1.5, "{pressures:?}");
+    });
+}

@@ -26,6 +26,16 @@ fn shaders_agree_with_the_twin() {
     desk.ok("validate disk.toml --device gpu --set scheme.preset=accurate");
 }
 
+/// naga refuses arithmetic on constants of f64, so each branch of the shaders must be compiled once in it.
+#[test]
+fn laws_and_flights_agree_in_f64() {
+    for (name, options) in
+        [("viscous_heating", ""), ("pebbles", "--set dust=[{density=1,stopping_time=1,particles_per_cell=0.1}]")]
+    {
+        Desk::with_case(name).ok(&format!("validate {name}.toml --device gpu --precision f64 --steps 5 {options}"));
+    }
+}
+
 #[test]
 fn ranks_and_restarts_change_no_byte() {
     for (text, choice, size) in [(BOX, DeviceChoice::Cpu, 4), (DISK, DeviceChoice::Cpu, 3), (BOX, DeviceChoice::Gpu, 2)]

@@ -11,6 +11,7 @@ use super::store::Lookahead;
 use super::weights::widening;
 use crate::cpu::lanes::*;
 use crate::initial::{hash, unit_fraction};
+use crate::mesh::Boundary;
 use crate::solver::{DUST_COURANT, Input};
 
 /// What particles meet half a cell to one side.
@@ -27,7 +28,15 @@ impl<S: Simd> Pushing<'_, S> {
         let (pass, places, mut metric) = (&self.grains.pass, &mut self.nearby, Metric::FLAT);
         let context = &pass.context;
         places.copy_from(context, &batch.places);
-        places.shift(pass, axis, &Row::all(1.0), cells);
+        let (grid_axis, mut moves) = (&context.model.setup.grid.axes[axis], Row::all(1.0));
+        if grid_axis.boundary[usize::from(cells > 0.0)] == Boundary::Axis {
+            // The weights have no meaning across the axis.
+            for k in pass.lanes() {
+                let index = places.cell[axis][k] + places.offset[axis][k] + 0.5 + cells;
+                moves[k] = f64::from((0.0..grid_axis.cells as f64).contains(&index));
+            }
+        }
+        places.shift(pass, axis, &moves, cells);
         metric.measure(pass, places);
         self.around.read(&self.grains, places, &mut Lookahead::default());
         let mut side = Side { density: self.around.gas[0], diffusivity: Row::all(0.0), spin: Row::all(0.0) };

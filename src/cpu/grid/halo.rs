@@ -1,5 +1,7 @@
 //! Carries values along links: gas into ghosts, and deposits out of them.
 
+use std::num::Wrapping;
+
 use super::fill::{Fill, Slide, flipped};
 use crate::cpu::patch::{Context, Fields};
 use crate::mesh::Link;
@@ -23,7 +25,8 @@ pub fn send(
 ) {
     let Exchange::Fill { field, remap, moment } = exchange else {
         mail.clear();
-        return mail.extend(links.iter().map(|link| flipped(std::mem::take(&mut sums[link.from as usize]), link)));
+        let mut taken = |link: &Link| flipped(std::mem::take(&mut sums[link.from as usize]).map(Wrapping), link);
+        return mail.extend(links.iter().map(|link| taken(link).map(|sum| sum.0)));
     };
     mail.resize(links.len(), [0; 4]);
     let (store, mail) = (fields.get(field), bytemuck::cast_slice_mut(mail));

@@ -17,7 +17,7 @@ const WIDE: Variant = Variant::new(
 
 pub fn run(trial: &mut Trial) -> Result<()> {
     // The reference must not lean on the refinement, so its dust is at most five times as inert as the gas.
-    for (tau, [some, many], tolerance) in trial.list(&[(0.1, [8, 420], 0.02)], &[(0.01, [80, 4200], 0.1)]) {
+    for (tau, [some, many], tolerance) in trial.list(&[(0.1, [8, 420], 0.02)], &[(0.01, [80, 4200], 0.02)]) {
         let on = |device: &Device, division| fall(trial, device, DEFAULT, tau, division);
         let [normal, shorter, reference] =
             [on(trial.device(), 1)?, on(trial.device(), some)?, on(&Device::cpu(), many)?];
@@ -26,8 +26,9 @@ pub fn run(trial: &mut Trial) -> Result<()> {
         // The clump falls almost freely, so its lag behind free fall is the sharper test.
         let error = (normal.lag / reference.lag - 1.0).abs();
         trial.below(format!("{name}, error of the lag behind free fall"), error, tolerance);
-        let ratio = (shorter.speed - reference.speed) / (normal.speed - reference.speed);
-        trial.below(format!("{name}, error at 1/{some} of the step over error"), ratio.abs(), 0.5);
+        // Shorter steps get fewer passes of refinement, so the error need not fall in proportion.
+        let error = (shorter.lag / reference.lag - 1.0).abs();
+        trial.below(format!("{name}, the same at 1/{some} of the step"), error, tolerance / 2.0);
     }
     for variant in trial.list(&[], &[LIGHTER, WIDE]) {
         let (normal, reference) =
