@@ -11,6 +11,9 @@ use crate::state::axes_of;
 
 /// The share of a line's mass by which a piece may differ from linear. A Gaussian then has four pieces a scale height.
 const TOLERANCE: f64 = 1e-3;
+/// A line that needs halving has no piece with more of its mass than this. The lines beside it, which are not probed, may be rough
+/// anywhere within its extent, as those through a small sphere are.
+const LARGEST_SHARE: f64 = 1.0 / 32.0;
 const PROBES: usize = 8;
 const MOST_HALVINGS: usize = 30;
 
@@ -73,8 +76,10 @@ fn cuts(cells: usize, likely: Option<f64>, density: &impl Fn(f64) -> f64) -> Vec
     let mut pieces: Vec<Piece> = (0..cells).map(|cell| probe([cell as f64, cell as f64 + 1.0])).collect();
     let mut edges = Vec::new();
     for _ in 0..MOST_HALVINGS {
-        let most = TOLERANCE * pieces.iter().map(|piece| piece.mass).sum::<f64>();
-        let rough: Vec<_> = pieces.extract_if(.., |piece| piece.roughness > most).collect();
+        let total: f64 = pieces.iter().map(|piece| piece.mass).sum();
+        let is_large = |piece: &Piece| !edges.is_empty() && piece.mass > LARGEST_SHARE * total;
+        let rough: Vec<_> =
+            pieces.extract_if(.., |piece| piece.roughness > TOLERANCE * total || is_large(piece)).collect();
         for Piece { ends: [from, to], .. } in rough {
             let middle = (from + to) / 2.0;
             edges.push(middle);

@@ -31,6 +31,19 @@ fn a_layer_thinner_than_a_cell_has_its_mass_and_height() {
     assert_near(mass.trim().parse().unwrap(), 0.015, 0.015 * 5e-3);
 }
 
+/// Some 40 pieces span it, and the count of those inside a sphere errs by about 1/400.
+#[test]
+fn a_sphere_three_cells_wide_has_its_mass() {
+    let desk = Desk::new();
+    let axes =
+        ["x", "y", "z"].map(|name| format!("grid.{name} = {{ range = [-4, 4], cells = 8, boundary = 'periodic' }}\n"));
+    let dust =
+        "dust = [{ density = 'if((x - 0.2)^2 + y^2 + z^2 < 1.6^2, 1, 0)', stopping_time = 1 }]\ntime.max_steps = 0";
+    desk.write("sphere.toml", &(axes.concat() + dust));
+    run(&desk, "sphere.toml --out out");
+    assert_near(desk.last("out", "dust_mass") / (4.0 / 3.0 * std::f64::consts::PI * 1.6_f64.powi(3)), 1.0, 0.01);
+}
+
 #[test]
 fn a_velocity_that_is_left_out_is_the_equilibrium() {
     on_each_device("plain_box", "--set time.end=7", |desk| {
