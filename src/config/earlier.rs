@@ -11,7 +11,7 @@ use crate::error::Result;
 
 impl Config {
     /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, a sharpened drag was
-    /// never refined, and a velocity that was left out was zero.
+    /// never refined, a velocity that was left out was zero, and a planet in a wedge had its indirect term.
     pub(crate) fn earlier_scheme(&self) -> Result<Vec<String>> {
         let source = Rc::new(Source::parse(&self.name, &self.text, &[])?);
         let document = source.edited()?;
@@ -32,6 +32,9 @@ impl Config {
             let resting = gas.into_iter().chain(dust).filter(|table| table.given("velocity").is_none());
             overrides.extend(resting.map(|table| format!("{}.velocity=[0, 0, 0]", table.key())));
         }
+        let planets = root.get("planet").items().iter().filter(|_| self.mesh().wedge().is_some());
+        let silent = planets.filter(|table| table.given("indirect").is_none());
+        overrides.extend(silent.map(|table| format!("{}.indirect=true", table.key())));
         Ok(overrides)
     }
 

@@ -122,7 +122,12 @@ const PLANET: &[Key] = &[
     key("softening", Number, Required, "The length over which the potential is smoothed."),
     key("ramp_time", Number, Is("0"), "The time over which the mass grows from zero."),
     key("phase", Number, Is("0"), "The azimuth at time 0."),
-    key("indirect", Flag, Is("true"), "Whether the frame follows the star's reflex motion."),
+    key(
+        "indirect",
+        Flag,
+        Means("true, but in a periodic wedge"),
+        "Whether the frame follows the star's reflex motion.",
+    ),
 ];
 
 #[rustfmt::skip]

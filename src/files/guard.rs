@@ -60,8 +60,11 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
     if path.symlink_metadata().is_err() || is_own(path) {
         return Ok(());
     }
-    let cause =
-        if is_listed(path) { "has been changed since graindrift wrote it" } else { "is not one that graindrift wrote" };
+    let cause = if is_listed(path) {
+        "has been changed since graindrift wrote it"
+    } else {
+        "is not one that this command wrote"
+    };
     Err(Error::input(format!("this file would be overwritten, and it {cause}"))
         .at(path.display())
         .help("move it away, or give --out another place"))

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::pieces;
+use super::pieces::{Pieces, pieces};
 use super::random::fine_fraction;
 use crate::config::{DustSource, Placement, Scene};
 use crate::error::{Error, Result};
@@ -31,6 +31,9 @@ struct Lines {
     parents: [usize; 2],
     coordinates: Vec<f64>,
 }
+
+/// Of the mass.
+const MOST_ERROR: f64 = 0.03;
 
 /// The integral of a piecewise linear density along one axis.
 struct Cumulative {
@@ -84,18 +87,20 @@ struct Distribution<'a> {
     density: &'a Formula,
     varies: [bool; 3],
     edges: [Vec<f64>; 3],
+    /// See [`Pieces`].
+    error: f64,
     /// Each piece's middle, as a coordinate, and its measure.
     pieces: [Vec<[f64; 2]>; 3],
 }
 
 impl<'a> Distribution<'a> {
     fn new(grid: &'a Mesh, density: &'a Formula) -> Self {
-        let edges = pieces(grid, density);
+        let Pieces { edges, error } = pieces(grid, density);
         let pieces = std::array::from_fn(|a| {
             let x = |index: f64| grid.axes[a].coordinate(index);
             edges[a].windows(2).map(|it| [x((it[0] + it[1]) / 2.0), grid.measure(a, x(it[0]), x(it[1]))]).collect()
         });
-        Self { grid, density, varies: axes_of(density), edges, pieces }
+        Self { grid, density, varies: axes_of(density), edges, error, pieces }
     }
 
     fn position(&self, index: [f64; 3]) -> [f64; 3] {
@@ -197,6 +202,11 @@ impl Placer {
             return Err(Error::input(format!("the density of dust species {species} adds up to {mass}"))
                 .at("dust.density")
                 .help("make the formula finite on the whole grid, and above zero across at least one cell"));
+        }
+        if distribution.error > MOST_ERROR {
+            return Err(Error::input(format!("the density of dust species {species} is too fine to be sampled"))
+                .at("dust.density")
+                .help("make its layers thicker than 1/5000 of the range over which they bend, or list the particles in a file"));
         }
         let rule = match field.placement {
             Placement::Lattice { counts, jitter } => distribution.lattice(counts, jitter, species as u64),

@@ -26,17 +26,27 @@ pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[f64; 2]>> {
     rows.and_then(ordered).map_err(|error| file::in_file(error, path))
 }
 
+fn could_be_a_row(cells: &[&str]) -> bool {
+    let looks_numeric = |cell: &&str| {
+        (cell.contains('.') && cell.contains(|c: char| c.is_ascii_digit()))
+            || cell.trim().starts_with(|c: char| c.is_ascii_digit())
+    };
+    match cells {
+        [first, second] => is_number(first) || is_number(second) || cells.iter().all(looks_numeric),
+        _ => {
+            cells.iter().filter(|cell| is_number(cell)).count() >= 2 && cells.iter().take(2).any(|cell| is_number(cell))
+        }
+    }
+}
+
 /// The rows begin with the first line of numbers alone, or with damaged ones just above it. Columns need no names.
 fn heading(text: &str) -> Heading {
     let is_whole = |line: &Line| words(line.text).all(is_number);
     let above: Vec<Line> = lines(text).filter(|line| !line.is_comment).take_while(|line| !is_whole(line)).collect();
+    let usual = lines(text).find(|line| !line.is_comment && is_whole(line)).map(|row| Separator::of_row(row.text));
     let is_damaged = |line: &&Line| {
-        let cells = Separator::of_row(line.text).split(line.text);
-        let looks_numeric = |cell: &&str| cell.contains('.') && cell.contains(|c: char| c.is_ascii_digit());
-        match cells[..] {
-            [first, second] => is_number(first) || is_number(second) || cells.iter().all(looks_numeric),
-            _ => cells.iter().take(2).filter(|cell| is_number(cell)).count() == 2,
-        }
+        let mut separators = usual.into_iter().chain([Separator::of_row(line.text)]);
+        separators.any(|separator| could_be_a_row(&separator.split(line.text)))
     };
     let end = above.iter().rev().find(|line| !is_damaged(line)).map_or(0, |line| line.number);
     Heading { end, separator: Separator::Blanks, columns: 2, source: "a table of a function has".into() }
@@ -134,6 +144,9 @@ mod tests {
             ("O.0,9\n1,2\n3,4\n", "O.0", 1),
             ("R,S\nO.0,l.5\n1,2\n3,4\n", "O.0", 2),
             ("R S\n0.5 n/a\n1 2\n3 4\n", "n/a", 2),
+            ("R,S\nabout 0.5,2.5\n1,2\n3,4\n", "about", 2),
+            ("R S\nabout 0.5 2.5\n1 2\n3 4\n", "about", 2),
+            ("R,S\n1 au,1.5 g\n2,2\n3,4\n", "1 au", 2),
             ("R,S\n0.5,\n1,2\n3,4\n", "missing", 2),
         ] {
             let error = read(text).unwrap_err();

@@ -13,6 +13,7 @@ use crate::config::{Config, Setup, kept_inputs};
 use crate::error::{Error, Result};
 use crate::files::guard::{OWN_FILES, adopt, check_replaceable, list_as_own, remove_own};
 use crate::files::{create_folder, have_same_bytes, write_whole};
+use crate::input::Npz;
 
 /// What to do with a run that the folder already holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,9 +63,7 @@ impl Folder {
             _ => holds_run,
         });
         if let Some(file) = others.iter().find(|file| !matches!(file, RunFile::Profile(name) if !is_wanted(name))) {
-            return Err(Error::input("the run would overwrite a file that no run wrote")
-                .at(file.inside(path).display())
-                .help("move the file away, or give --out another folder"));
+            return Err(in_the_way(&file.inside(path)));
         }
         if holds_run && reuse == Reuse::Refuse {
             return Err(Error::input("the folder already holds a run")
@@ -134,8 +133,24 @@ impl Folder {
         files.filter_map(|file| fs::metadata(file.inside(&self.path)).ok()).map(|file| file.len()).sum()
     }
 
+    /// A file that only bears a snapshot's name is somebody else's, and so is a copy that is no later than the snapshot before it.
+    fn is_foreign(&self, file: &RunFile) -> bool {
+        let step =
+            |file: &RunFile| Npz::open(file.inside(&self.path)).ok()?.floats("step").ok()?.values.first().copied();
+        let mut earlier =
+            self.files.iter().rev().filter(|other| matches!(other, RunFile::Snapshot(_)) && *other < file);
+        match file {
+            RunFile::Snapshot(_) => step(file) <= earlier.next().and_then(step),
+            RunFile::FailedState => step(file).is_none(),
+            _ => false,
+        }
+    }
+
     /// Removes what came after the checkpoint, or without one the whole of the earlier run.
     pub fn clear(&self, kept: Option<(u64, &Bookmark)>) -> Result<()> {
+        if let Some(file) = self.stale(kept).find(|file| self.is_foreign(file)) {
+            return Err(in_the_way(&file.inside(&self.path)));
+        }
         self.stale(kept).try_for_each(|file| {
             // Its clumps would pass for those of the next snapshot with this number.
             if let RunFile::Snapshot(number) = file {
@@ -191,6 +206,12 @@ impl Folder {
     pub fn write_config(&self, config: &Config) -> Result<()> {
         write_whole(&RunFile::Config.inside(&self.path), |file| file.write_all(config.text.as_bytes()))
     }
+}
+
+fn in_the_way(path: &Path) -> Error {
+    Error::input("the run would overwrite a file that no run wrote")
+        .at(path.display())
+        .help("move the file away, or give --out another folder")
 }
 
 /// The lock's file stays: removing it would let two runs lock two files of the same name.

@@ -14,7 +14,11 @@ use crate::output::{Checkpoint, Folder, Record, RunFile};
 pub(super) fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
     let differs = |config: &Config, checkpoint: &Checkpoint| {
         let key = config.changed_since(checkpoint.config_text(), Some(path), checkpoint.has_earlier_scheme());
-        key.map(|key| key.is_some_and(|key| key.starts_with("scheme.") || key.ends_with(".velocity")))
+        key.map(|key| {
+            key.is_some_and(|key| {
+                key.starts_with("scheme.") || key.ends_with(".velocity") || key.ends_with(".indirect")
+            })
+        })
     };
     let files = RunFile::list(path).unwrap_or_default().into_iter().rev();
     let checkpoints = files.filter(|file| matches!(file, RunFile::Checkpoint(_)));

@@ -65,7 +65,7 @@ impl Inflow {
         let mut faces = Vec::new();
         for &species in &model.extensions.inflowing {
             let DustSource::Field(field) = &model.setup.species[species].source else { continue };
-            let edges = pieces(grid, &field.density);
+            let edges = pieces(grid, &field.density).edges;
             for (axis, side) in grid.fixed_ends() {
                 let particle_mass = initial.particle_mass(species) / model.background.mass_unit;
                 let mut face = Face {

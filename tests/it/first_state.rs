@@ -31,6 +31,22 @@ fn a_layer_thinner_than_a_cell_has_its_mass_and_height() {
     assert_near(mass.trim().parse().unwrap(), 0.015, 0.015 * 5e-3);
 }
 
+#[test]
+fn a_thin_layer_has_its_mass_wherever_it_lies_and_however_it_bends() {
+    let desk = Desk::with_case("unstable_lattice");
+    let layer = |middle: &str, height: f64| {
+        let density = format!("exp(-(z-{middle})^2/(2*{height}^2))/(sqrt(2*pi)*{height})");
+        format!("unstable_lattice.toml --out out --set time.max_steps=0 --set dust.0.density={density}")
+    };
+    for (middle, height) in [("0.05*sin(2*pi*x)", 3e-3), ("0.3*sin(2*pi*x)", 1e-3), ("0.3137", 2e-6)] {
+        run(&desk, &layer(middle, height));
+        assert_near(desk.last("out", "dust_mass"), 1.0, 5e-3);
+        let density = desk.last_array("out", "dust_density");
+        (0..32).for_each(|i| assert_near(density[i..].iter().step_by(32).sum::<f64>() / 32.0, 1.0, 0.02));
+    }
+    desk.exits(2, &format!("run {} --device cpu --force", layer("0.3*sin(2*pi*x)", 1e-5))).mentions(&["too fine"]);
+}
+
 /// Some 40 pieces span it, and the count of those inside a sphere errs by about 1/400.
 #[test]
 fn a_sphere_three_cells_wide_has_its_mass() {
@@ -67,6 +83,18 @@ fn a_lattice_seeds_the_streaming_instability_in_a_box() {
     let desk = Desk::with_case("unstable_lattice");
     run(&desk, "unstable_lattice.toml --out out");
     assert!(desk.last("out", "max_dust_density") > 2.0 * 0.2);
+}
+
+/// Even copies lie a cell apart, and would deposit the same in each cell along the new axis.
+#[test]
+fn a_lattice_seeds_a_new_axis() {
+    let desk = Desk::with_case("unstable_lattice");
+    run(&desk, "unstable_lattice.toml --out flat --set time.max_steps=0");
+    let wide = "--set grid.y={range=[0,1],cells=4,boundary='periodic'} --set initial.snapshot=flat/snapshot_0000.npz";
+    run(&desk, &format!("unstable_lattice.toml --out out --set time.max_steps=0 {wide}"));
+    let density = desk.last_array("out", "dust_density");
+    assert!((1e-7..1e-3).contains(&(density[0] - density[32]).abs()));
+    assert_eq!(desk.record("out")["warnings"].to_string(), "[]");
 }
 
 /// Four particles a cell give a ring's mass to about one particle in its 256, and their clouds blur it by 5/12 of a cell squared.

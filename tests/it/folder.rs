@@ -58,7 +58,7 @@ fn no_command_destroys_a_file_that_it_did_not_write() {
         ("sound_wave.png", "verify sound_wave --device cpu --out ."),
     ] {
         desk.write(name, "mine");
-        desk.exits(2, line).mentions(&[name, "not one that graindrift wrote"]);
+        desk.exits(2, line).mentions(&[name, "not one that this command wrote"]);
         assert_eq!(desk.text(name), "mine");
         std::fs::remove_file(desk.path(name)).unwrap();
         (0..2).for_each(|_| _ = desk.ok(line));
@@ -87,5 +87,24 @@ fn what_an_earlier_release_wrote_is_still_replaced() {
         desk.ok(line);
         std::fs::remove_file(desk.path(folder).join(".graindrift-files")).unwrap();
         desk.ok(line);
+    }
+}
+
+#[test]
+fn a_run_leaves_a_file_that_only_bears_a_snapshots_name() {
+    let desk = Desk::new();
+    let run = "run sheet.toml --device cpu --out out --set time.max_steps=2";
+    desk.ok(run);
+    let copy = std::fs::read(desk.path("out/snapshot_0001.npz")).unwrap();
+    for (name, bytes) in
+        [("snapshot_9999.npz", &copy[..]), ("snapshot_0099.npz", b"mine"), ("failed_state.npz", b"mine")]
+    {
+        let path = desk.path("out").join(name);
+        std::fs::write(&path, bytes).unwrap();
+        for option in ["--force", "--resume"] {
+            desk.exits(2, &format!("{run} {option}")).mentions(&[name, "no run wrote"]);
+            assert!(std::fs::read(&path).unwrap() == bytes && desk.path("out/snapshot_0000.npz").exists());
+        }
+        std::fs::remove_file(path).unwrap();
     }
 }

@@ -107,7 +107,9 @@ pub(super) fn planets(root: &Node, fields: &Fields, gravity: &[Formula; 3]) -> R
     if grid.geometry.is_curved() && !grid.axes[azimuth].is_periodic() {
         first.warn("phi is not periodic, so the planet leaves the grid on each orbit");
     }
-    if let Some(table) = tables.iter().find(|table| grid.wedge().is_some() && table.get("indirect").flag()) {
+    if let Some(table) =
+        tables.iter().find(|table| grid.wedge().is_some() && table.given("indirect").is_some_and(Node::flag))
+    {
         table.warn("a periodic wedge repeats the planet, so the star has no reflex motion; set indirect = false");
     }
     tables.iter().map(|table| planet(table, fields, gravity)).collect()
@@ -138,6 +140,6 @@ fn planet(table: &Node, fields: &Fields, gravity: &[Formula; 3]) -> Result<Plane
         ramp_time: number("ramp_time", Bound::NonNegative)?,
         phase,
         omega: (-outward / radius + mass / radius.powi(3)).sqrt(),
-        indirect: table.get("indirect").flag(),
+        indirect: table.given("indirect").map_or(fields.grid.wedge().is_none(), Node::flag),
     })
 }

@@ -43,8 +43,8 @@ impl Grains {
             .for_each(|(row, species)| rows.get_mut(species as usize).into_iter().for_each(|own| own.push(row)));
         let edges =
             setup.species.iter().filter(|_| !mapping.new_axes.is_empty()).map(|species| match &species.source {
-                DustSource::Field(field) => pieces(setup.grid, &field.density),
-                DustSource::List(_) => pieces(setup.grid, &Formula::number(1.0)),
+                DustSource::Field(field) => pieces(setup.grid, &field.density).edges,
+                DustSource::List(_) => pieces(setup.grid, &Formula::number(1.0)).edges,
             });
         let mut grains = Self {
             edges: edges.collect(),
@@ -135,10 +135,14 @@ impl Grains {
                 (&grid.axes[a], |number: usize| fine_fraction(species as u64, number as u64, DRAWS + a as u32));
             if self.mapping.new_axes.contains(&a) {
                 // Even copies would repeat each other for good, in a flow that had nothing else to part them.
-                let is_random = field.is_some_and(|field| matches!(field.placement, Placement::Random { .. }));
-                let is_first = self.mapping.new_axes[0] == a && !is_random;
-                let share = if is_first {
-                    (parent.child as f64 + draw(parent.row)) / parent.children.max(1.0)
+                let jitter = match field.map(|field| field.placement) {
+                    Some(Placement::Random { .. }) => None,
+                    Some(Placement::Lattice { jitter, .. }) => Some(jitter),
+                    None => Some(0.0),
+                };
+                let share = if let Some(jitter) = jitter.filter(|_| self.mapping.new_axes[0] == a) {
+                    let shift = jitter * (fine_fraction(species as u64, rank as u64, DRAWS + 4) - 0.5);
+                    ((parent.child as f64 + draw(parent.row) + shift) / parent.children.max(1.0)).rem_euclid(1.0)
                 } else {
                     draw(rank)
                 };

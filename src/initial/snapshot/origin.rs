@@ -228,12 +228,11 @@ impl Origin {
                 _ if mapping.new_axes.is_empty() || count == 0 => (Taken::Whole, count),
                 _ => (Taken::Copied { mass }, count * ((wanted + count / 2) / count).max(1)),
             };
-            let is_even =
-                matches!(&species.source, DustSource::Field(it) if matches!(it.placement, Placement::Lattice { .. }));
+            let is_even = matches!(&species.source, DustSource::Field(it) if matches!(it.placement, Placement::Lattice { jitter: 0.0, .. }));
             if is_even && species.feedback && !mapping.new_axes.is_empty() && setup.gas.noise.is_none() {
                 self.warnings.push(format!(
                     "the copies of {table} repeat each other along the new axis, and so will the flow unless something \
-                     else varies there; set placement = \"random\", or gas.noise"
+                     else varies there; set its `jitter`, placement = \"random\" or gas.noise"
                 ));
             }
             let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
