@@ -159,7 +159,7 @@ fn a_torque_does_not_alias_and_is_a_mean_since_the_last_row() {
     let desk = Desk::with_case("sharp_planet");
     let small = "--set planet.0.ramp_time=0 --set grid.phi.cells=128 --set grid.r.cells=28 --set grid.theta.cells=5";
     let run = format!("run sharp_planet.toml --device cpu {small} --set time.end={}", TAU / 4.0);
-    desk.ok(&format!("{run} --out often"));
+    desk.ok(&format!("{run} --out often")).mentions(&["under half of a cell"]);
     desk.ok(&format!("{run} --out seldom --set output.diagnostics_every=100"));
     let (times, torques) = (desk.column("often", "time"), desk.column("often", "planet_0_torque_gas"));
     torques.iter().for_each(|torque| assert_near(torque / 4e-8, 0.0, 5.0));

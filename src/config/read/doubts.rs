@@ -38,6 +38,18 @@ pub(super) fn raise(root: &Node, fields: &Fields, setup: &Setup, extensions: &Ex
             root.warn_idle(&["gravity"], "on frozen gas without dust");
         }
     }
+    for (planet, table) in setup.planets.iter().zip(root.get("planet").items()) {
+        let (grid, mut place) = (&fields.grid, [0.0; 3]);
+        place[3 - grid.geometry.azimuth()] = grid.geometry.midplane();
+        place[0] = planet.radius.clamp(grid.axes[0].range[0], grid.axes[0].range[1]);
+        let cell = grid.active_axes().map(|a| grid.cell_lengths(place)[a]).fold(0.0, f64::max);
+        if setup.gas.mode == GasMode::Evolving && planet.mass > 0.0 && planet.softening < 0.5 * cell {
+            table.warn(&format!(
+                "the softening is under half of a cell, which is {cell:.3e} long there, so the gas's torque depends on \
+                 the grid and the scheme; add cells, or soften more"
+            ));
+        }
+    }
     let is_lopsided = setup.grid.end_in_midplane().is_some() && !setup.is_mirrored();
     if let Some(planet) = root.get("planet").items().first().filter(|_| is_lopsided) {
         planet.warn(
