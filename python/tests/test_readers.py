@@ -156,12 +156,18 @@ def test_radmc3d_keeps_each_rings_mass_and_thickness(radmc3d, tmp_path):
 @pytest.mark.parametrize(
     ("axes", "cells"),
     [
-        ({"r": axis(0, 4, 8), "theta": axis(1.4207963, 1.7207963, 32)}, (32, 1)),
+        ({"r": axis(1, 4, 8), "theta": axis(1.4207963, 1.7207963, 32)}, (32, 1)),
         ({"r": axis(1, 4, 8), "theta": axis(1.4, 1.5708, 8), "phi": axis(0, 3.14159, 8, "periodic")}, (8, 16)),
         ({"r": axis(1, 4, 8), "theta": axis(1.5708, 1.7, 8), "phi": axis(-3.14159, 3.14159, 8, "periodic")}, (8, 8)),
     ],
 )
-def test_radmc3d_gets_no_sliver_and_no_centre(radmc3d, tmp_path, axes, cells):
+def test_radmc3d_gets_no_sliver(radmc3d, tmp_path, axes, cells):
     _, grid, _ = exported(radmc3d, tmp_path, config("spherical", **axes), 1)
     assert (grid.theta.size, grid.phi.size) == cells
-    assert grid.ri[0] > 0 and np.pi / 2 in grid.thetai and list(grid.phii[[0, -1]]) == [0, 2 * np.pi]
+    assert np.pi / 2 in grid.thetai and list(grid.phii[[0, -1]]) == [0, 2 * np.pi]
+
+
+def test_radmc3d_gets_a_hole_at_the_centre(radmc3d, tmp_path):
+    axes = {"R": axis(0, 4, 8, ["axis", "outflow"]), "z": axis(-1, 1, 8)}
+    _, grid, _ = exported(radmc3d, tmp_path, config("cylindrical", **axes), 1)
+    assert 0 < grid.ri[0] < 0.1 * grid.ri[1]

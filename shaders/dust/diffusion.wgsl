@@ -12,12 +12,14 @@ fn hashed(state: u32, key: u32) -> u32 {
 
 /// Half a cell to one side: the gas's density, the diffusivity in cells², and the disk's angular momentum.
 fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
-    var place = shift(grain.place, axis, 0.5 * side);
-    // The weights have no meaning across the axis.
-    let is_outside = place.cell[axis] < 0 || place.cell[axis] >= SHAPE[axis];
-    if is_outside && select(LOWER_ENDS[axis], UPPER_ENDS[axis], side > 0.0) == AXIS_END {
-        place = grain.place;
-    }
+    #if TOUCHES_AXIS
+    // The weights have no meaning across the axis. A branch here would take SwiftShader minutes to compile.
+    let end = select(vec2(LOWER_ENDS[axis], 0), vec2(UPPER_ENDS[axis], SHAPE[axis] - 1), side > 0.0);
+    let is_across = (end.x == AXIS_END) & (grain.place.cell[axis] == end.y) & (offset_of(grain.place)[axis] * side > 0.0);
+    let place = shift(grain.place, axis, select(0.5 * side, 0.0, is_across));
+    #else
+    let place = shift(grain.place, axis, 0.5 * side);
+    #end
     let density = gas_at(grain, place).x;
     let cells = cell_density_at(place)[axis] / arms_of(place)[axis];
     let x = position_of(place);

@@ -110,6 +110,7 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .flags("WRAPS", [0, 1, 2].map(|a| model.wraps(a)))
         .flags("LOWER_MIRRORS", [0, 1, 2].map(|a| model.is_mirror(a, 0)))
         .flags("UPPER_MIRRORS", [0, 1, 2].map(|a| model.is_mirror(a, 1)))
+        .set("TOUCHES_AXIS", grid.touches_axis())
         .flags("IS_SPLIT", layout.counts.map(|count| count > 1))
         .set("HAS_BLOCKS", layout.block_count() > 1)
         .cell("BLOCKS", layout.counts)
