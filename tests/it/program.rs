@@ -167,7 +167,7 @@ impl Desk {
 pub fn on_each_device(name: &str, options: &str, check: impl Fn(&Desk)) {
     for device in DEVICES {
         let desk = Desk::with_case(name);
-        desk.ok(format!("run {name}.toml --out out --device {device} --no-self-check {options}").trim());
+        desk.ok(format!("run {name}.toml --out out --device {device} {options}").trim());
         check(&desk);
     }
 }
