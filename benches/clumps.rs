@@ -12,7 +12,7 @@ mod planted;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use graindrift::results::Table;
+use graindrift::internal::CsvTable;
 
 use ledger::Targets;
 use planted::{Ball, Planted};
@@ -46,7 +46,7 @@ fn seconds(targets: &mut Targets, particles: usize, balls: &[Ball]) -> f64 {
     let seconds = started.elapsed().as_secs_f64();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let found =
-        Table::open(&folder.path().join("clumps_0000.csv")).expect("a table").column("mass").unwrap_or_default();
+        CsvTable::open(&folder.path().join("clumps_0000.csv")).expect("a table").column("mass").unwrap_or_default();
     println!("{particles} particles: {} of {clumps} clumps in {seconds:.1} s", found.len());
     let worst = found.iter().zip(masses).map(|(found, mass)| (found / mass - 1.0).abs()).fold(0.0, f64::max);
     targets.at_most("clumps missed or made up", found.len().abs_diff(clumps) as f64, 0.0);

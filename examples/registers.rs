@@ -9,7 +9,7 @@ use std::path::Path;
 
 use ash::vk;
 use graindrift::config::Config;
-use graindrift::gpu::labelled_sources;
+use graindrift::internal::labelled_sources;
 use graindrift::solver::Precision;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;

@@ -48,7 +48,7 @@ fn plan_cycle(gas_step: Real) -> vec2<Real> {
     return vec2(max(ceil(span / gas_step - 0.01), 1.0), span);
 }
 
-/// The grade of a cycle of this length; see src/solver/heavy.rs.
+/// The `Loading` of a cycle of this length; see src/plan/heavy.rs.
 fn loading_at(span: Real, is_one_step: bool) -> u32 {
     let is_past = vec4<u32>(Vec4(heaviest(span)) > select(LONG_CYCLE_BOUNDS, ONE_STEP_BOUNDS, is_one_step));
     return is_past.x + is_past.y + is_past.z + is_past.w;
@@ -71,7 +71,7 @@ fn start_cycle(span: Real) {
     }
 }
 
-/// Returns whether a step has begun.
+/// Chooses the next step, and a new cycle if one is due. Returns whether a step has begun.
 fn advance() -> bool {
     let starts_cycle = next.steps_left == 0u;
     let is_late = next.time_whole > next.pause_whole
@@ -119,9 +119,11 @@ fn advance() -> bool {
     return true;
 }
 
-/// A launch's gate is a bit for the steps that it runs in, then the least loading; see `gate_words` in src/gpu/layout.rs.
+/// A launch's gate is a bit for the steps that it runs in, then the least loading; see `gate_words` in
+/// src/backend/gpu/layout.rs.
 fn open_gates() {
-    let open = (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
+    let open =
+        (next.is_running & ~next.is_stalled) * (1u | (next.starts_cycle << 1u) | (u32(next.steps_left == 0u) << 2u));
     for (var k = 0u; k < arrayLength(&launches) && launches[k].x != 0u; k++) {
         let launch = launches[k];
         groups[k] = vec4(launch.x * ((open >> launch.z) & u32(next.loading >= launch.w)), launch.y, 1u, 0u);
@@ -129,7 +131,7 @@ fn open_gates() {
 }
 
 @compute @workgroup_size(1)
-fn main() {
+fn advance_clock() {
     if next.is_stalled == 0u {
         next.is_running = u32(advance());
     }

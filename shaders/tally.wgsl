@@ -1,6 +1,6 @@
 // Sums and extremes of formulas over a block's cells or particles. Terms are handled four at a time.
 
-#include dust/place
+#include dust/position
 
 /// What a tally's formulas may read.
 struct Item {
@@ -20,7 +20,7 @@ struct Item {
 }
 
 var<storage> field: array<Vec4>;
-/// The census.
+/// The dust's density and mean velocity in each cell.
 var<storage> other: array<Vec4>;
 var<storage> exponents: array<vec4<i32>>;
 /// Two words a term and bin: the low and high word of its sum, or the keys of its extremes.
@@ -29,7 +29,7 @@ var<storage, read_write> totals: array<atomic<u32>>;
 #if IS_OVER_CELLS
 var<storage> pull: array<Vec4>;
 #if IS_IDEAL
-#include energy/state
+#include gas/ideal/state
 
 var<storage> energy: array<Vec4>;
 #end
@@ -67,13 +67,13 @@ fn item_of(number: u32) -> Item {
 #else
 fn item_of(number: u32) -> Item {
     var item: Item;
-    if number >= block.particles || is_vacant(places[number]) {
+    if number >= block.particles || is_vacant(positions[number]) {
         return item;
     }
-    let grain = grain_of(number, places[number]);
+    let grain = grain_of(number, positions[number]);
     item.is_present = true;
-    item.cell = grain.place.cell;
-    item.x = position_of(grain.place);
+    item.cell = grain.position.cell;
+    item.x = coordinates_of(grain.position);
     item.velocity = velocity_of(grain);
     item.deviation = deviation_of(grain);
     item.mass = grain.mass;

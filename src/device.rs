@@ -3,13 +3,15 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::config::{Config, Extensions, Setup};
+use crate::backend::{Precision, cpu, gpu};
+use crate::config::Config;
+use crate::declaration::Share;
 use crate::error::{Error, Result};
-use crate::solver::{
-    Alone, BlockLimits, Model, Partition, Precision, Progress, Ranks, Share, Simulation, Source, check_f32,
-    in_own_units,
-};
-use crate::{cpu, gpu};
+use crate::model::{BlockLimits, Model, check_f32};
+use crate::setup::Setup;
+use crate::solver::{Alone, Ranks, RunState, Simulation, Source};
+
+pub use crate::backend::gpu::GpuOptions;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum DeviceChoice {
@@ -43,16 +45,11 @@ impl DeviceChoice {
     }
 }
 
-#[derive(Clone)]
-enum Engine {
-    Cpu,
-    Gpu(Arc<gpu::Gpu>),
-}
-
 /// The CPU twin, which works on rayon's current pool, or an open adapter.
 #[derive(Clone)]
 pub struct Device {
-    engine: Engine,
+    /// None for the twin.
+    gpu: Option<Arc<gpu::Gpu>>,
     ranks: Arc<dyn Ranks>,
     /// Those that all ranks have agreed on.
     limits: Option<BlockLimits>,
@@ -60,19 +57,20 @@ pub struct Device {
 
 impl Device {
     pub fn cpu() -> Self {
-        Self { engine: Engine::Cpu, ranks: Arc::new(Alone), limits: None }
+        Self { gpu: None, ranks: Arc::new(Alone), limits: None }
     }
 
     pub fn open(choice: &DeviceChoice, precision: Option<Precision>) -> Result<Self> {
         Self::open_with(
             choice,
-            gpu::Options { precision: precision.unwrap_or(Precision::F32), ..Default::default() },
+            GpuOptions { precision: precision.unwrap_or(Precision::F32), ..Default::default() },
             precision,
         )
     }
 
     /// As [`Device::open`], with control over the shaders. `asked` is the precision that the user named, if any.
-    pub fn open_with(choice: &DeviceChoice, options: gpu::Options, asked: Option<Precision>) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn open_with(choice: &DeviceChoice, options: GpuOptions, asked: Option<Precision>) -> Result<Self> {
         let adapter = match choice {
             DeviceChoice::Cpu => None,
             DeviceChoice::Auto => gpu::best_adapter(None, options.rank_on_node).ok().filter(gpu::is_hardware),
@@ -97,12 +95,12 @@ impl Device {
     }
 
     /// Every hardware GPU that is as good as the best.
-    pub fn open_all(options: &gpu::Options) -> Result<Vec<Self>> {
+    pub fn open_all(options: &GpuOptions) -> Result<Vec<Self>> {
         gpu::hardware_adapters()?.iter().map(|adapter| gpu::Gpu::open(adapter, options.clone()).map(Self::of)).collect()
     }
 
     fn of(gpu: gpu::Gpu) -> Self {
-        Self { engine: Engine::Gpu(Arc::new(gpu)), ..Self::cpu() }
+        Self { gpu: Some(Arc::new(gpu)), ..Self::cpu() }
     }
 
     pub(crate) fn is_lost(&self) -> bool {
@@ -114,7 +112,7 @@ impl Device {
     }
 
     pub(crate) fn alone(&self) -> Self {
-        Self { engine: self.engine.clone(), ..Self::cpu() }
+        Self { gpu: self.gpu.clone(), ..Self::cpu() }
     }
 
     fn block_limits(&self) -> BlockLimits {
@@ -135,55 +133,44 @@ impl Device {
 
     /// The same device as one of several that share a run.
     #[must_use]
+    #[doc(hidden)]
     pub fn among(self, ranks: Arc<dyn Ranks>) -> Self {
         Self { ranks, ..self }
     }
 
-    pub fn ranks(&self) -> &Arc<dyn Ranks> {
+    pub(crate) fn ranks(&self) -> &Arc<dyn Ranks> {
         &self.ranks
     }
 
+    #[doc(hidden)]
     pub fn gpu(&self) -> Option<&Arc<gpu::Gpu>> {
-        match &self.engine {
-            Engine::Cpu => None,
-            Engine::Gpu(gpu) => Some(gpu),
-        }
+        self.gpu.as_ref()
     }
 
     pub fn name(&self) -> String {
         self.gpu().map_or_else(|| format!("CPU twin ({} threads)", rayon::current_num_threads()), |gpu| gpu.name())
     }
 
-    pub fn precision(&self) -> Precision {
+    pub(crate) fn precision(&self) -> Precision {
         self.gpu().map_or(Precision::F64, |gpu| gpu.options.precision)
     }
 
     /// Chooses the blocks and builds the tables' layout, without allocating the state.
-    pub fn model_for(&self, config: &Config) -> Result<Arc<Model>> {
-        self.extended_model(config.setup.clone(), config.extensions.clone())
-    }
-
-    /// As [`Device::model_for`], without the keys that a [`Setup`] does not hold.
     pub fn model(&self, setup: Setup) -> Result<Arc<Model>> {
-        self.shared_model(|limits| Model::new(setup, limits))
-    }
-
-    pub(crate) fn extended_model(&self, setup: Setup, extensions: Extensions) -> Result<Arc<Model>> {
-        let share = Share { rank: self.ranks.rank(), ranks: self.ranks.size() };
-        self.shared_model(|limits| Model::extended(setup, Extensions { share, ..extensions }, limits))
-    }
-
-    fn shared_model(&self, build: impl FnOnce(&BlockLimits) -> Result<Model>) -> Result<Arc<Model>> {
-        let limits = self.block_limits();
-        let size = self.ranks.size();
-        // Several blocks a rank leave room to balance the load.
-        let shared =
-            BlockLimits { workers: limits.workers.max(2) * size, fewest_cells: limits.fewest_cells.min(32), ..limits };
-        let model = build(if size > 1 { &shared } else { &limits })?;
-        if model.layout.block_count() < size {
-            return Err(Error::input(format!("{size} ranks cannot share {} blocks", model.layout.block_count()))
-                .at("grid.blocks")
-                .help("start fewer ranks, or ask for more blocks"));
+        let (mut limits, share) = (self.block_limits(), Share { rank: self.ranks.rank(), ranks: self.ranks.size() });
+        if share.ranks > 1 {
+            // Several blocks a rank leave room to balance the load.
+            (limits.workers, limits.fewest_cells) = (limits.workers.max(2) * share.ranks, limits.fewest_cells.min(32));
+        }
+        let model = Model::new(setup, share, &limits)?;
+        if model.layout.block_count() < share.ranks {
+            return Err(Error::input(format!(
+                "{} ranks cannot share {} blocks",
+                share.ranks,
+                model.layout.block_count()
+            ))
+            .at("grid.blocks")
+            .help("start fewer ranks, or ask for more blocks"));
         }
         if self.precision() == Precision::F32 {
             check_f32(&model)?;
@@ -191,33 +178,57 @@ impl Device {
         Ok(Arc::new(model))
     }
 
+    /// The same, for a config that the caller keeps.
+    pub fn model_for(&self, config: &Config) -> Result<Arc<Model>> {
+        self.model(config.setup.clone())
+    }
+
     /// Bytes of device memory that the whole state needs, over all ranks.
-    pub fn memory_needed(&self, model: &Model) -> u64 {
+    pub(crate) fn memory_needed(&self, model: &Model) -> u64 {
         self.gpu().map_or_else(|| cpu::memory_needed(model), |gpu| gpu.memory_needed(model))
     }
 
-    pub fn start_for(&self, config: &Config) -> Result<Simulation> {
-        self.load(self.model_for(config)?, None)
-    }
-
-    /// As [`Device::start_for`], without the keys that a [`Setup`] does not hold.
+    /// A simulation in its first state.
     pub fn start(&self, setup: Setup) -> Result<Simulation> {
         self.load(self.model(setup)?, None)
     }
 
+    /// The same, for a config that the caller keeps.
+    pub fn start_for(&self, config: &Config) -> Result<Simulation> {
+        self.start(config.setup.clone())
+    }
+
     /// Starts from a saved state if there is one, else from the config.
-    pub fn load(&self, model: Arc<Model>, saved: Option<(Progress, &mut dyn Source)>) -> Result<Simulation> {
+    pub(crate) fn load(&self, model: Arc<Model>, saved: Option<(RunState, &mut dyn Source)>) -> Result<Simulation> {
         let model = match &saved {
-            Some((_, source)) => model.resumed(&source.books())?,
+            Some((state, _)) => model.resumed(state.origin.as_ref(), state.data_sum)?,
             None => model,
         };
-        let partition = Arc::new(Partition::even(&model.setup, &model.layout, self.ranks.as_ref()));
-        let backend = in_own_units(&model, |model| {
-            Ok(match &self.engine {
-                Engine::Cpu => Box::new(cpu::Twin::new(model, partition.clone())),
-                Engine::Gpu(gpu) => Box::new(gpu::Shaders::new(gpu.clone(), model, partition.clone())?),
-            })
-        })?;
-        Simulation::new(model, partition, backend, self.ranks.clone(), saved)
+        Simulation::new(model, self.gpu(), self.ranks.clone(), saved)
+    }
+}
+
+impl Device {
+    /// Its name and precision, and what a user should know of it.
+    pub(crate) fn summary(&self) -> String {
+        let precision = 8 * self.precision().bytes();
+        let ranks = match self.ranks().size() {
+            1 => String::new(),
+            size => format!(", {size} ranks"),
+        };
+        let caveat = if self.is_software() { " (a software adapter, not a GPU; --device cpu is faster)" } else { "" };
+        format!("{}, f{precision}{ranks}{caveat}", self.name())
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let Some(gpu) = self.gpu().filter(|gpu| gpu.is_hardware()) else { return Vec::new() };
+        let fxc = "DX12 has only its old shader compiler, FXC, so the run starts slowly and forgoes the faster kernels; \
+                   put dxcompiler.dll beside the program, or use WGPU_BACKEND=vulkan";
+        gpu::assignment_warning().into_iter().chain(gpu.uses_fxc().then(|| fxc.into())).collect()
+    }
+
+    /// Whether shaders run on the CPU.
+    pub(crate) fn is_software(&self) -> bool {
+        self.gpu().is_some_and(|gpu| !gpu.is_hardware())
     }
 }

@@ -24,16 +24,16 @@ pub struct Error {
 }
 
 impl Error {
-    pub fn input(cause: impl Into<String>) -> Self {
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Input, cause: cause.into(), place: None, help: None }
     }
 
-    pub fn failure(cause: impl Into<String>) -> Self {
+    pub(crate) fn failure(cause: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Failure, ..Self::input(cause) }
     }
 
     /// A file that could not be written.
-    pub fn writing(path: &Path, error: &std::io::Error) -> Self {
+    pub(crate) fn writing(path: &Path, error: &std::io::Error) -> Self {
         let help = match error.kind() {
             std::io::ErrorKind::StorageFull | std::io::ErrorKind::QuotaExceeded => {
                 "free some disk space, then repeat the command; a run continues with --resume"
@@ -47,7 +47,7 @@ impl Error {
     }
 
     #[must_use]
-    pub fn at(self, place: impl fmt::Display) -> Self {
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         Self { place: Some(place.to_string()), ..self }
     }
 
@@ -56,6 +56,7 @@ impl Error {
         Self { help: Some(help.into()), ..self }
     }
 
+    #[doc(hidden)]
     pub fn exit_status(&self) -> u8 {
         match self.kind {
             ErrorKind::Input => 2,

@@ -1,53 +1,54 @@
 #![doc = include_str!("../docs/library.md")]
 
-// Data flows one way: each module uses those listed before it. Only `physics`, which plugs into several, is an exception.
+// Each module uses only those listed before it, which a test checks. The blank lines keep rustfmt from sorting them.
 
 pub mod error;
 
-pub mod files;
+mod amounts;
 
-pub mod formula;
+mod formula;
 
 pub mod mesh;
 
-pub mod theory;
+mod theory;
 
-pub mod input;
+mod files;
 
-pub mod config;
+mod keys;
 
-pub mod state;
+mod declaration;
 
-pub mod initial;
+mod setup;
 
-pub mod solver;
+mod plan;
 
-pub mod cpu;
+mod model;
 
-pub mod gpu;
+mod backend;
 
 mod physics;
 
+pub mod config;
+
+pub mod solver;
+
 pub mod device;
 
-pub mod cluster;
+mod cluster;
 
 pub mod results;
 
-mod clumps;
+mod analysis;
 
-pub mod plot;
-
-pub mod export;
-
-pub mod output;
+mod output;
 
 pub mod run;
 
-pub mod verify;
+mod verify;
 
-pub mod bench;
+mod bench;
 
-pub mod cli;
+mod cli;
 
-mod released;
+#[doc(hidden)]
+pub mod internal;

@@ -17,5 +17,5 @@ fn main() -> ExitCode {
             libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
         }
     }
-    graindrift::cli::main()
+    graindrift::internal::main()
 }

@@ -27,5 +27,6 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup update stable
       - run: cargo test --locked --lib
+      - run: cargo test --locked --test it without_mpi
       - run: cargo run --locked -- verify --device cpu
       - run: cargo run --locked -- validate configs/first_run.toml --set constants.cells=32

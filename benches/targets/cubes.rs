@@ -1,8 +1,8 @@
 //! The targets of the 3-D box, with and without self-gravity.
 
-use graindrift::bench::Measurement;
 use graindrift::device::Device;
 use graindrift::error::Result;
+use graindrift::internal::Measurement;
 
 use crate::ledger::Targets;
 use crate::{Run, against_peer, cost_ratio, in_turns};

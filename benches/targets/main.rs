@@ -11,10 +11,9 @@ mod processes;
 
 use std::process::ExitCode;
 
-use graindrift::bench::{Measurement, case, measure, stopwatch};
 use graindrift::device::{Device, DeviceChoice};
 use graindrift::error::Result;
-use graindrift::verify::lin_a_error;
+use graindrift::internal::{Measurement, case, lin_a_error, measure, stopwatch};
 
 use ledger::Targets;
 

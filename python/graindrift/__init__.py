@@ -1,8 +1,9 @@
 """Start graindrift runs, and open their folders as xarray and pandas objects."""
 
 from .analysis import density_distribution, diffusion_coefficients, power_spectrum, surface_density
-from .command import GraindriftError, find_binary, run
+from .command import run
 from .folder import Run, open_run
+from .program import GraindriftError, find_binary
 from .start import write_snapshot
 
 __all__ = [

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .command import GraindriftError, find_binary
-from .folder import _read_table
+from .program import GraindriftError, find_binary
+from .table import read_table
 
 SCALARS = ("time", "G", "threshold", "slope", "slope_error", "material_density")
 
@@ -30,7 +30,7 @@ def catalogue(folder: Path, number: int, G: float | None, material_density: floa
 
 
 def _read(stem: Path) -> pd.DataFrame:
-    table = _read_table(stem.with_suffix(".csv"))
+    table = read_table(stem.with_suffix(".csv"))
     with np.load(stem.with_suffix(".npz")) as arrays:
         ids, starts = arrays["member_id"], arrays["member_start"]
         table["ids"] = pd.Series([ids[starts[n] : starts[n + 1]] for n in range(len(table))], dtype=object)

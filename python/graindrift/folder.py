@@ -1,6 +1,5 @@
 """A run's folder as xarray and pandas objects."""
 
-import csv
 import json
 import os
 import re
@@ -12,11 +11,12 @@ import pandas as pd
 import xarray as xr
 from xarray.core.indexing import LazilyIndexedArray
 
+from .clumps import catalogue
 from .lazy import SnapshotStack, opened
+from .table import read_table
 from .units import Kind, unit_attributes
 
 AXIS_NAMES = {"cartesian": ("x", "y", "z"), "cylindrical": ("R", "phi", "z"), "spherical": ("r", "theta", "phi")}
-COUNTS = ("step", "id", "particles", "particles_lost", "particles_injected")
 FIELDS: dict[str, Kind] = {
     "gas_density": "density",
     "gas_velocity": "velocity",
@@ -55,7 +55,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
     @property
     def diagnostics(self) -> pd.DataFrame:
         """One row for each output time so far."""
-        return _read_table(self.folder / "diagnostics.csv")
+        return read_table(self.folder / "diagnostics.csv")
 
     @property
     def tracks(self) -> pd.DataFrame:
@@ -63,7 +63,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
         path = self.folder / "tracks.csv"
         if not path.exists():
             raise FileNotFoundError(f"{path} does not exist; list particle ids in output.tracks")
-        return _read_table(path)
+        return read_table(path)
 
     def particles(self, index: int = -1) -> pd.DataFrame:
         """The particles at this index along `time`, by id: species, mass, x1, x2, x3, v1, v2, v3.
@@ -89,9 +89,6 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
 
         `attrs` holds the mass function's `slope` and `slope_error`. The options are those of `graindrift clumps`.
         """
-        # That module starts the program, whose module needs this one.
-        from .clumps import catalogue
-
         return catalogue(
             self.folder, int(self.snapshot_path(index).stem.removeprefix("snapshot_")), G, material_density
         )
@@ -101,7 +98,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
         paths = {path.stem.removeprefix("profile_"): path for path in self.folder.glob("profile_*.csv")}
         if name not in paths:
             raise KeyError(f"the run has no profile {name!r}; it has {sorted(paths)}")
-        table, record = _read_table(paths[name]), self.record
+        table, record = read_table(paths[name]), self.record
         kept = re.findall(r"(\w+)=", table.columns[2])
         with opened(_snapshot_paths(self.folder)[0]) as arrays:
             coords = _grid_coordinates(record, arrays)
@@ -193,11 +190,3 @@ def _species_coordinates(record: dict[str, Any]) -> dict[str, xr.Variable]:
         values = np.array([species[name] for species in record["species"]], dtype=float)
         coords[name] = xr.Variable("species", values, unit_attributes(kind, record["units"]))
     return coords
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    """Without a last line that is still being written. Unlike pandas, numpy parses every digit in all versions."""
-    lines = path.read_text(encoding="utf-8").split("\n")[:-1]
-    names = next(csv.reader(lines), [])
-    values = np.loadtxt(lines[1:], delimiter=",", ndmin=2) if lines[1:] else np.empty((0, len(names)))
-    return pd.DataFrame(values, columns=names).astype({name: "int64" for name in COUNTS if name in names})

@@ -12,7 +12,7 @@ fn cell_map(axis: i32, cell: i32) -> Vec3 {
     #end
 }
 
-/// At an offset from the centre. On a logarithmic axis it is that of the logarithm.
+/// The cell's width at an offset from its centre. On a logarithmic axis it is the step in log r.
 fn width_at(axis: i32, cell: i32, offset: Real) -> Real {
     if IS_STRETCHED[axis] {
         let map = cell_map(axis, cell);
@@ -51,7 +51,7 @@ fn cell_density(cell: Cell, offset: Vec3) -> Vec3 {
     return density;
 }
 
-/// From a point to that a distance further along an axis.
+/// The number of cells between a point and one a distance further along an axis.
 fn cells_spanned(axis: i32, cell: Cell, offset: Vec3, distance: Real) -> Real {
     if IS_STRETCHED[axis] {
         return cells_walked(axis, cell[axis], offset[axis], distance);
@@ -62,7 +62,8 @@ fn cells_spanned(axis: i32, cell: Cell, offset: Vec3, distance: Real) -> Real {
     return distance * INVERSE_STEP[axis];
 }
 
-/// Cell by cell, as each has a parabola of its own. The count ends the walk if the distance is not finite.
+/// `cells_spanned` on a stretched axis. It walks cell by cell, as the map is another parabola in each. The count ends
+/// the walk if the distance is not finite.
 fn cells_walked(axis: i32, first: i32, start: Real, distance: Real) -> Real {
     let way = select(-1, 1, distance > 0.0);
     var offset = start;
@@ -85,7 +86,7 @@ fn cells_walked(axis: i32, first: i32, start: Real, distance: Real) -> Real {
     return walked + 2.0 * left / (width + sqrt(max(width * width + 2.0 * map.z * left, 0.0)));
 }
 
-/// From a cell's centre to a point that many cells away.
+/// The distance from a cell's centre to a point that many cells away.
 fn distance_spanned(axis: i32, cell: i32, cells: Real) -> Real {
     if IS_STRETCHED[axis] {
         return cells * width_at(axis, cell, 0.5 * cells);
@@ -108,7 +109,7 @@ fn radial_widening(radius: Real, width: Real, power: Real) -> Vec3 {
     return Vec3(power * ratio, (power - 1.0) * ratio * ratio, 0.0);
 }
 
-/// What such a, b and c become where the cells themselves widen.
+/// The volume's coefficients a, b and c on a stretched axis, from those for even cells.
 fn stretched_widening(axis: i32, cell: i32, offset: Real, even: Vec3) -> Vec3 {
     let g = cell_map(axis, cell).z / width_at(axis, cell, offset);
     return even + g * Vec3(1.0, 1.5 * even.x, 2.0 * even.y + 0.5 * g * even.x);

@@ -1,12 +1,13 @@
 // A table's monotone cubic. `Curve` in src/formula/curve.rs is its twin.
 
-/// The abscissa, the value and the slope.
+/// A knot's abscissa, value and slope.
 fn knot(curve: vec2<i32>, number: i32) -> Vec3 {
     let first = curve.x + 3 * number;
     return Vec3(shared_entry(first), shared_entry(first + 1), shared_entry(first + 2));
 }
 
-/// `curve` is where its knots start in the tables, and their number.
+/// A curve's derivative of some order, at a share of its range. `curve` holds its knots' start in the tables, and their
+/// number.
 fn curve_at(curve: vec2<i32>, order: i32, share: Real) -> Real {
     let inside = clamp(share, 0.0, 1.0);
     var below = 0;

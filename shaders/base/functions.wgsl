@@ -98,8 +98,8 @@ fn exponential(z: Real) -> Relaxation {
     return Relaxation(phi, z * lag, lag);
 }
 
-/// For a particle among dust of this K / rho. The slip of both fluids relaxes by Z = z + dust-to-gas ratio × z, and is
-/// taken at the share theta of the step that makes this exact. Without dust it is `exponential`.
+/// The relaxation of a particle among dust of this K / rho. The slip of both fluids relaxes by Z = z + dust-to-gas
+/// ratio × z, and is taken at the share theta of the step that makes this exact. Without dust it is `exponential`.
 fn fitted(z: Real, heaviness: Real) -> Relaxation {
     let both = exponential(z + heaviness / exponential(z).lag);
     let theta = both.lag / both.phi;
@@ -107,7 +107,7 @@ fn fitted(z: Real, heaviness: Real) -> Relaxation {
     return Relaxation(phi, theta * z * phi, theta * phi);
 }
 
-/// The same for the trapezoidal rule.
+/// The relaxation by the trapezoidal rule: phi = 1 / (1 + z / 2).
 fn semi_implicit(z: Real) -> Relaxation {
     let phi = 1.0 / (1.0 + 0.5 * z);
     return Relaxation(phi, 0.5 * z * phi, 0.5 * phi);

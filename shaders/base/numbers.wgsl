@@ -96,7 +96,7 @@ fn wide_value(a: Wide) -> Vec4 {
     return Vec4(a.high) * TWO_32 + Vec4(a.low);
 }
 
-/// For exponents from -252 to 254.
+/// 2^exponent, for exponents from -252 to 254.
 fn power_of_two(exponent: i32) -> Real {
     let half = exponent >> 1u;
     return Real(bitcast<f32>((half + 127) << 23u)) * Real(bitcast<f32>((exponent - half + 127) << 23u));
@@ -107,12 +107,13 @@ fn powers_of_two(exponents: vec4<i32>) -> Vec4 {
     return Vec4(power_of_two(e.x), power_of_two(e.y), power_of_two(e.z), power_of_two(e.w));
 }
 
-/// The same word. A compiler cannot see that, as it does not know that a block's number is below 2^31.
+/// Returns `word` unchanged. A compiler cannot see that, as it does not know that a block's number is below 2^31.
 fn opaque(word: u32) -> u32 {
     return word ^ (block.number >> 31u);
 }
 
-/// Compilers may assume that floats are finite, and then fold even a test of the exponent's bits, if they know its mask.
+/// Compilers may assume that floats are finite, and then fold even a test of the exponent's bits, if they know its
+/// mask.
 fn is_finite(value: Real) -> bool {
     let exponent = opaque(0x7f800000u);
     return (bitcast<u32>(f32(value)) & exponent) != exponent;

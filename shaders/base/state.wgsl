@@ -1,19 +1,19 @@
 // What every kernel knows: the clock, its block, the tables and the peaks.
-// The struct `Clock` and the places in `peaks` come from src/gpu/layout.rs.
+// The struct `Clock` and the indices into `peaks` come from src/backend/gpu/layout.rs.
 // Buffers are declared without binding numbers; the assembler adds them, and the host binds by name.
 
 struct Block {
     origin: Cell,
-    /// Places in the particle buffers that are in use; some may be vacant.
+    /// Slots of the particle buffers that are in use; some may be vacant.
     particles: u32,
     size: Cell,
     number: u32,
-    /// The places that there are.
+    /// All slots of the particle buffers.
     capacity: u32,
     /// Stands for `particles` while the device is stalled; see dust/migrate.
     held: u32,
-    /// Among the rank's blocks.
-    place: i32,
+    /// The block's index among those of its rank.
+    index: i32,
     /// One more than the species that a census counts; 0 for all.
     counted: u32,
 }
@@ -24,20 +24,20 @@ var<storage> tables: array<Real>;
 var<storage, read_write> peaks: array<atomic<u32>>;
 
 #if READS_VIEWS
-/// All that particles read; see src/gpu/arena.rs.
+/// All that particles read; see src/backend/gpu/arena.rs.
 var<storage> views: array<Vec4>;
 
 fn shared_entry(index: i32) -> Real {
     return views[SHARED_VIEW + (index - SHARED_START)].x;
 }
 #else
-/// From the tables that are the same for all blocks.
+/// An entry of the tables that are the same for all blocks.
 fn shared_entry(index: i32) -> Real {
     return tables[index];
 }
 #end
 
-/// Looking first spares nearly all of the atomic writes.
+/// An atomic maximum. Reading first spares nearly all of the atomic writes.
 fn raise_word(peak: u32, word: u32) {
     if word > atomicLoad(&peaks[peak]) {
         atomicMax(&peaks[peak], word);
@@ -48,12 +48,12 @@ fn peak(which: u32) -> Real {
     return max(Real(bitcast<f32>(atomicLoad(&peaks[which]))), 1e-30);
 }
 
-/// Whether some particle may be tight in this cycle, once they have been pushed; see src/solver/tight.rs.
+/// Whether some particle may be tight in this cycle, once they have been pushed; see src/plan/tight.rs.
 fn has_tight_dust() -> bool {
     return FOLLOWS_FLUXES && peak(DRAG_RATE) > LEAST_TIGHT / LONGEST_CROSSING;
 }
 
-/// Floats that are not negative order as their bits do.
+/// Raises a peak to |value|. Floats that are not negative order as their bits do.
 fn raise(peak: u32, value: Real) {
     raise_word(peak, bitcast<u32>(f32(value)) & 0x7fffffffu);
 }
@@ -63,7 +63,7 @@ fn fault_code(cell: Cell) -> u32 {
     return 1u + inside.x + u32(SHAPE.x) * (inside.y + u32(SHAPE.y) * inside.z);
 }
 
-/// Launches of more than `ROW_GROUPS` workgroups take several rows.
+/// A thread's number in its launch. Launches of more than `ROW_GROUPS` workgroups take several rows.
 fn thread_number(id: vec3<u32>) -> u32 {
     return id.x + id.y * (ROW_GROUPS * THREADS);
 }
@@ -128,7 +128,7 @@ fn slide() -> Real {
 }
 
 /// The reference angular momentum of a radial cell of the whole grid.
-fn spin(radial_cell: i32) -> Real {
+fn spin_at(radial_cell: i32) -> Real {
     if SPIN_COUNT == 1 {
         return 0.0;
     }
@@ -141,10 +141,11 @@ fn kepler(radial_cell: i32) -> Vec3 {
     return Vec3(shared_entry(start), shared_entry(start + 1), shared_entry(start + 2));
 }
 
-/// From one radial cell to another. It is far smaller than either, and is added to what is smaller still.
+/// The change of the reference angular momentum between two radial cells. It is rounded before it meets a deviation,
+/// which the far larger references would swamp in f32.
 fn spin_change(start: i32, end: i32) -> Real {
     if SPIN_COUNT == 1 {
         return 0.0;
     }
-    return sealed(spin(end) - spin(start));
+    return sealed(spin_at(end) - spin_at(start));
 }

@@ -2,7 +2,7 @@
 //
 // Each axis gets a step of variance 2 D dt and a drift of grad(rho D) / rho, so that well-mixed dust stays so.
 
-/// One key of `hash` in src/initial/random.rs.
+/// One key of `hash` in src/model/initial/random.rs.
 fn hashed(state: u32, key: u32) -> u32 {
     var x = (state + 0x9e3779b9u) ^ key;
     x = (x ^ (x >> 16u)) * 0x7feb352du;
@@ -15,19 +15,21 @@ fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
     #if TOUCHES_AXIS
     // The weights have no meaning across the axis. A branch here would take SwiftShader minutes to compile.
     let end = select(vec2(LOWER_ENDS[axis], 0), vec2(UPPER_ENDS[axis], SHAPE[axis] - 1), side > 0.0);
-    let is_across = (end.x == AXIS_END) & (grain.place.cell[axis] == end.y) & (offset_of(grain.place)[axis] * side > 0.0);
-    let place = shift(grain.place, axis, select(0.5 * side, 0.0, is_across));
+    let is_across =
+        (end.x == AXIS_END) & (grain.position.cell[axis] == end.y) & (offset_of(grain.position)[axis] * side > 0.0);
+    let position = shift(grain.position, axis, select(0.5 * side, 0.0, is_across));
     #else
-    let place = shift(grain.place, axis, 0.5 * side);
+    let position = shift(grain.position, axis, 0.5 * side);
     #end
-    let density = gas_at(grain, place).x;
-    let cells = cell_density_at(place)[axis] / arms_of(place)[axis];
-    let x = position_of(place);
-    let diffusivity = formula_diffusivity(grain.species, x, density, sound_at(place), 0.0) * cells * cells;
-    return Vec3(density, diffusivity, formula_rotation(x) * arms_of(place)[AZIMUTH]);
+    let density = gather_gas(grain, position).x;
+    let cells = cell_density_at(position)[axis] / scale_factors_at(position)[axis];
+    let x = coordinates_of(position);
+    let diffusivity = formula_diffusivity(grain.species, x, density, gather_sound_speed(position), 0.0) * cells * cells;
+    return Vec3(density, diffusivity, formula_rotation(x) * scale_factors_at(position)[AZIMUTH]);
 }
 
-/// Raises `rates` so that the next cycle is short enough for a step of at most half a cell.
+/// One step of the random walk. It raises `rates` so that the next cycle is short enough for a step of at most half a
+/// cell.
 fn diffuse(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     let of_step = hashed(hashed(hashed(0u, SEED.x), SEED.y), clock.step);
     let state = hashed(hashed(of_step, tag.id_low), tag.id_high & 0xffffffu);
@@ -37,7 +39,7 @@ fn diffuse(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     let lower = mixing(start, axis, -1.0);
     let upper = mixing(start, axis, 1.0);
     let diffusivity = max(0.5 * (lower.y + upper.y), 0.0);
-    let spreading = diffusivity * clamp(widening(start.place).a[axis], -2.0, 2.0);
+    let spreading = diffusivity * clamp(widening(start.position).a[axis], -2.0, 2.0);
     let drift = 2.0 * (upper.x * upper.y - lower.x * lower.y) / (lower.x + upper.x) + spreading;
     let draw = (Real(hashed(state, u32(axis)) >> 9u) + 0.5) * (2.0 / 8388608.0) - 1.0;
     moves[axis] = drift * clock.span + sqrt(6.0 * diffusivity * clock.span) * draw;

@@ -3,7 +3,7 @@
 /// The code of a particle that this thread found beyond the halo.
 var<private> reach_fault: u32;
 
-/// Around a quad of `views`.
+/// The weighted sum of `views` over the cloud around an index.
 fn gather(index: i32, weights: Weights) -> Vec4 {
     var sum = Vec4(0.0);
     #unroll k in CLOUD_3
@@ -19,24 +19,24 @@ fn gather(index: i32, weights: Weights) -> Vec4 {
 
 /// The change of the gas's momentum over the last cycle, then how heavy the dust is, with the weights that the particle
 /// deposited by.
-fn response_at(place: Place) -> Vec4 {
-    return gather(RESPONSE + index_of(within_reach(local_cell(place), 0)), weights_at(place));
+fn gather_response(position: Position) -> Vec4 {
+    return gather(RESPONSE + index_of(within_reach(local_cell(position), 0)), weights_at(position));
 }
 
 /// The acceleration that physics modules add, with the same weights.
-fn module_pull(place: Place) -> Vec3 {
+fn gather_module_pull(position: Position) -> Vec3 {
     var pull = Vec3(0.0);
     #unroll field in DUST_PULLS
-    pull += gather(field + index_of(within_reach(local_cell(place), 0)), weights_at(place)).yzw;
+    pull += gather(field + index_of(within_reach(local_cell(position), 0)), weights_at(position)).yzw;
     #end
     return pull;
 }
 
-/// An ideal gas's isothermal sound speed. That of any other is already part of the formulas.
-fn sound_at(place: Place) -> Real {
+/// An ideal gas's isothermal sound speed at a position. For isothermal gas the formulas already hold it.
+fn gather_sound_speed(position: Position) -> Real {
     var sound = Real(0.0);
     #unroll field in SOUNDS
-    sound = gather(field + index_of(within_reach(local_cell(place), REACH)), weights_at(place)).x;
+    sound = gather(field + index_of(within_reach(local_cell(position), REACH)), weights_at(position)).x;
     #end
     return sound;
 }
@@ -44,45 +44,46 @@ fn sound_at(place: Place) -> Real {
 /// Of a module's pull over the cycle, a particle keeps the share 1 - beta. Its drag hands the rest to the gas.
 fn kept_of_pull(pull: Vec3, follow: Real) -> Vec3 {
     let time = (1.0 - abs(follow)) * clock.span;
-    return turned(time * pull, time);
+    return with_coriolis(time * pull, time);
 }
 
 /// A change over a time, with the Coriolis force that its own mean gives rise to.
-fn turned(plain: Vec3, time: Real) -> Vec3 {
+fn with_coriolis(plain: Vec3, time: Real) -> Vec3 {
     let turn = 0.5 * time * DUST_CORIOLIS;
     return Vec3((plain.xy + turn * plain.yx) / (1.0 - turn.x * turn.y), plain.z);
 }
 
-/// The gas's density and momentum at a place, measured as the particle's own is but for the drifts.
-fn gas_at(grain: Grain, place: Place) -> Vec4 {
+/// The gas's density and momentum at a position. The momentum has the particle's reference, but is less the gas's
+/// drift.
+fn gather_gas(grain: Grain, position: Position) -> Vec4 {
     var gas: Vec4;
     if IS_GAS_ANALYTIC {
-        gas = formula_gas(position_of(place)) * Vec4(1.0, arms_of(place));
-        gas[AZIMUTH + 1] = sealed(gas[AZIMUTH + 1] - spin(grain.place.cell.x));
+        gas = formula_gas(coordinates_of(position)) * Vec4(1.0, scale_factors_at(position));
+        gas[AZIMUTH + 1] = sealed(gas[AZIMUTH + 1] - spin_at(grain.position.cell.x));
         return gas;
     }
-    let local = local_cell(place);
+    let local = local_cell(position);
     let cell = within_reach(local, REACH);
-    reach_fault = select(reach_fault, fault_code(place.cell), any(cell != local) && !grain.is_lost);
+    reach_fault = select(reach_fault, fault_code(position.cell), any(cell != local) && !grain.is_lost);
     #if GATHERS_VELOCITY
-    gas = gather(SEEN + index_of(cell), weights_across_axis(place)).wxyz;
+    gas = gather(SEEN + index_of(cell), weights_across_axis(position)).wxyz;
     // The background's formula need not hold across the axis.
-    let background = formula_rotation(position_of(place));
+    let background = formula_rotation(coordinates_of(position));
     gas[AZIMUTH + 1] += select(0.0, background, is_finite(background));
-    return gas * Vec4(1.0, arms_of(place));
+    return gas * Vec4(1.0, scale_factors_at(position));
     #else
-    let weights = weights_at(place);
+    let weights = weights_at(position);
     gas = gather(SEEN + index_of(cell), weights).wxyz;
-    let here = place.cell.x;
+    let here = position.cell.x;
     var rotation: Real;
     if HAS_KEPLER {
         let ring = kepler(here);
-        let offset = offset_of(place).x;
+        let offset = offset_of(position).x;
         rotation = ring.x + offset * (ring.y + offset * ring.z);
     } else {
         rotation = weights[0].x * spin_change(here, here - 1) + weights[2].x * spin_change(here, here + 1);
     }
-    gas[AZIMUTH + 1] += rotation + spin_change(grain.place.cell.x, here);
+    gas[AZIMUTH + 1] += rotation + spin_change(grain.position.cell.x, here);
     return gas;
     #end
 }
@@ -92,37 +93,15 @@ fn drag_rate(grain: Grain, density: Real, slip: Vec3) -> Real {
     if IS_DRAG_CONSTANT {
         return species_drag_rate(grain.species);
     }
-    let speed = length(slip / arms_of(grain.place));
-    return formula_drag_rate(grain.species, position_of(grain.place), density, sound_at(grain.place), speed);
+    let speed = length(slip / scale_factors_at(grain.position));
+    return formula_drag_rate(grain.species, coordinates_of(grain.position),
+        density, gather_sound_speed(grain.position), speed);
 }
 
-/// Over the cycle. Only a second kick is fitted to the dust's heaviness.
+/// The drag's relaxation over the cycle. Only a second kick is fitted to the dust's heaviness.
 fn relaxation_of(rate: Real, heaviness: Real) -> Relaxation {
     if LOADS == REFIT {
         return fitted(rate * clock.span, heaviness);
     }
     return exponential(rate * clock.span);
-}
-
-/// The gas at the mean position under the drag's fading memory: the midpoint when drag is weak, and the end point when
-/// it is stiff. This keeps the positions of tightly coupled particles second order.
-fn read_leading_gas(grain: Grain, heaviness: Real) -> Vec4 {
-    var density: Real;
-    if IS_GAS_ANALYTIC {
-        density = formula_gas(position_of(grain.place)).x;
-    } else {
-        density = views[SEEN + index_of(within_reach(local_cell(grain.place), REACH))].w;
-    }
-    let relaxation = relaxation_of(drag_rate(grain, density, Vec3(0.0)), heaviness);
-    let lead = (relaxation.lag / relaxation.phi - 0.5) * clock.span;
-    let cells = lead * cell_rates(grain);
-    var ahead = grain.place;
-    #unroll axis in AXES
-    ahead = shift(ahead, axis, cells[axis]);
-    #end
-    var gas = gas_at(grain, ahead);
-    if !HAS_ORBITAL_ADVECTION {
-        gas.z -= SHEAR * lead * whole_momentum(grain).x;
-    }
-    return gas;
 }

@@ -1,4 +1,4 @@
-// Half a cycle under gravity alone, in short steps, for a particle near a body or the axis; see src/solver/flight.rs.
+// Half a cycle under gravity alone, in short steps, for a particle near a body or the axis; see src/model/flight.rs.
 //
 // A flight has Cartesian axes of its own, turned so that it starts at the azimuth 0.
 
@@ -14,19 +14,20 @@ fn bearing(start: Vec3, way: Vec3) -> Bearing {
         return Bearing(array(Vec3(1.0, 0.0, 0.0), Vec3(0.0, 1.0, 0.0), up), way);
     }
     let point = start + way;
-    let arm = max(sqrt(point.x * point.x + point.y * point.y), 1e-18);
-    let out = Vec3(point.xy / arm, 0.0);
+    let cylindrical_radius = max(sqrt(point.x * point.x + point.y * point.y), 1e-18);
+    let out = Vec3(point.xy / cylindrical_radius, 0.0);
     let around = Vec3(-out.y, out.x, 0.0);
     // Differences of squares keep a short way exact.
-    let outwards = (way.x * (start.x + point.x) + way.y * way.y) / (arm + start.x);
+    let outwards = (way.x * (start.x + point.x) + way.y * way.y) / (cylindrical_radius + start.x);
     let turn = real_atan2(point.y, point.x);
     if !IS_SPHERICAL {
         return Bearing(array(out, around, up), Vec3(outwards, turn, way.z));
     }
     let radius = sqrt(dot(point, point));
     let rise = dot(way, start + point) / (radius + sqrt(dot(start, start)));
-    let tilt = real_atan2(outwards * start.z - way.z * start.x, arm * start.x + point.z * start.z);
-    return Bearing(array(point / radius, (point.z * out - arm * up) / radius, around), Vec3(rise, tilt, turn));
+    let tilt = real_atan2(outwards * start.z - way.z * start.x, cylindrical_radius * start.x + point.z * start.z);
+    return Bearing(array(point / radius, (point.z * out - cylindrical_radius * up) / radius, around),
+        Vec3(rise, tilt, turn));
 }
 
 fn along_axes(at: Bearing, vector: Vec3) -> Vec3 {
@@ -52,12 +53,12 @@ fn frame_pull(x: Vec3, velocity: Vec3) -> Vec3 {
 
 /// Flies for a time from `ago` before this kernel's moment, by Nyström's method of fourth order.
 fn fly(first: Grain, ago: Real, time: Real) -> Grain {
-    let x = position_of(first.place);
-    let arms = arms_of(first.place);
+    let x = coordinates_of(first.position);
+    let scale_factors = scale_factors_at(first.position);
     var start = x;
     var moves = select(Vec3(0.0), Vec3(1.0), ACTIVE);
     if IS_CURVED {
-        start = Vec3(arms[AZIMUTH], 0.0, select(x.z, x.x * real_cos(x.y), IS_SPHERICAL));
+        start = Vec3(scale_factors[AZIMUTH], 0.0, select(x.z, x.x * real_cos(x.y), IS_SPHERICAL));
         moves = Vec3(1.0, 1.0, moves[3 - AZIMUTH]);
     }
     var way = Vec3(0.0);
@@ -78,7 +79,8 @@ fn fly(first: Grain, ago: Real, time: Real) -> Grain {
         let second = middle + frame_pull(start + half_way, velocity + 0.5 * h * first_pull);
         let third = middle + frame_pull(start + half_way, velocity + 0.5 * h * second);
         let whole_way = way + moves * h * (velocity + 0.5 * h * third);
-        let late = flight_pull(x, start, whole_way, velocity, now - h).xyz + frame_pull(start + whole_way, velocity + h * third);
+        let late = flight_pull(x, start, whole_way, velocity, now - h).xyz
+            + frame_pull(start + whole_way, velocity + h * third);
         way += moves * h * (velocity + h / 6.0 * (first_pull + (second + third)));
         velocity += h / 6.0 * (first_pull + 2.0 * (second + third) + late);
         left -= h;
@@ -88,14 +90,14 @@ fn fly(first: Grain, ago: Real, time: Real) -> Grain {
     let at = bearing(start, way);
     var grain = first;
     let change = at.change;
-    var end_arms = Vec3(1.0);
+    var end_scale_factors = Vec3(1.0);
     if IS_CURVED {
-        end_arms.y = x.x + change.x;
-        end_arms[AZIMUTH] = sqrt(dot((start + way).xy, (start + way).xy));
+        end_scale_factors.y = x.x + change.x;
+        end_scale_factors[AZIMUTH] = sqrt(dot((start + way).xy, (start + way).xy));
     }
-    grain.momentum = along_axes(at, velocity) * end_arms - reference_of(first);
+    grain.momentum = along_axes(at, velocity) * end_scale_factors - reference_of(first);
     #unroll axis in AXES
-    grain = travel(grain, axis, cells_spanned(axis, first.place.cell, offset_of(first.place), change[axis]));
+    grain = travel(grain, axis, cells_spanned(axis, first.position.cell, offset_of(first.position), change[axis]));
     #end
     return grain;
 }
@@ -103,7 +105,7 @@ fn fly(first: Grain, ago: Real, time: Real) -> Grain {
 fn move_with_rings(start: Grain, time: Real) -> Grain {
     var grain = start;
     if SHIFTS_RINGS {
-        grain.place = shift(grain.place, AZIMUTH, time * ring_rate(grain.place));
+        grain.position = shift(grain.position, AZIMUTH, time * ring_rate(grain.position));
     }
     return grain;
 }
@@ -113,13 +115,14 @@ fn steep_rate(steepness: Real, drag_rate: Real) -> Real {
     return max(min(steepness / max(drag_rate, 1e-18), STEEP_PACES.x * drag_rate), STEEP_PACES.y * sqrt(steepness));
 }
 
-/// Near the axis the azimuth sets no limit on the step, and any part of the velocity may soon lie along the other axes.
+/// The cell rates of a particle in flight. Near the axis the azimuth sets no limit on the step, and any part of the
+/// velocity may soon lie along the other axes.
 fn flight_rates(grain: Grain) -> Vec3 {
     if !MEETS_AXIS {
         return cell_rates(grain);
     }
     let velocity = velocity_of(grain);
-    var rates = sqrt(dot(velocity, velocity)) * cell_density_at(grain.place) / arms_of(grain.place);
+    var rates = sqrt(dot(velocity, velocity)) * cell_density_at(grain.position) / scale_factors_at(grain.position);
     rates[AZIMUTH] = 0.0;
     return select(Vec3(0.0), rates, ACTIVE);
 }

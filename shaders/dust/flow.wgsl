@@ -1,9 +1,10 @@
-// Where the gas's mass fluxes take a point in a cycle. A point is counted in cells from the centre of a cell of the block.
+// Where the gas's mass fluxes take a point in a cycle. A point is counted in cells from the centre of a cell of the
+// block.
 //
 // The cells' masses are read with the quadratic B-spline, and the faces' flows with the cubic one along their own axis.
 // The flow's divergence is then the very interpolant of the masses' change, so points keep their share of the gas.
 
-/// At an offset from a cell's centre.
+/// The B-splines' weights at an offset from a cell's centre.
 struct Splines {
     /// For the cell below, its own, the cell above, and none for the next.
     cells: Vec4,
@@ -51,8 +52,8 @@ fn flow_weights(along: Splines, axis: i32) -> FlowWeights {
     return weights;
 }
 
-/// Cells a cycle, once a share of the cycle has passed. The fourth cell along an axis has weight only for that axis's
-/// own part.
+/// The flow's velocity at a point, in cells a cycle, once a share of the cycle has passed. The fourth cell along an
+/// axis has weight only for that axis's own part.
 fn flow_at(origin: Cell, point: Vec3, passed: Real) -> Vec3 {
     var corner = Cell(0);
     let flat = Splines(Vec4(1.0), Vec4(1.0));
@@ -67,15 +68,15 @@ fn flow_at(origin: Cell, point: Vec3, passed: Real) -> Vec3 {
     let z = flow_weights(along[2], 2);
     var flow = Vec4(0.0);
     var rise = Vec4(0.0);
-    #unroll place in FLOW_POINTS
-    let quad = views[FLOW + index_of(corner + Cell(place % 4, place / 4 % 4, place / 16))];
-    flow += quad * (x.parts[place % 4] * (y.parts[place / 4 % 4] * z.parts[place / 16]));
-    rise += quad * (x.slopes[place % 4] * (y.slopes[place / 4 % 4] * z.slopes[place / 16]));
+    #unroll node in FLOW_POINTS
+    let quad = views[FLOW + index_of(corner + Cell(node % 4, node / 4 % 4, node / 16))];
+    flow += quad * (x.parts[node % 4] * (y.parts[node / 4 % 4] * z.parts[node / 16]));
+    rise += quad * (x.slopes[node % 4] * (y.slopes[node / 4 % 4] * z.slopes[node / 16]));
     #end
     return flow.yzw / max(flow.x - (rise.y + rise.z + rise.w) * passed, 0.1 * flow.x);
 }
 
-/// Through the cycle's steps, by Kutta's method of third order. A loop keeps the shader short.
+/// Moves a point with the fluxes of the cycle's steps, by Kutta's method of third order. A loop keeps the shader short.
 fn flowed(origin: Cell, start: Vec3) -> Vec3 {
     var point = start;
     var early = Vec3(0.0);
@@ -122,7 +123,8 @@ fn gain_in_ring(field: i32, ring: Cell, origin: Cell, point: Real, way: Real) ->
     return Vec3(gained, 1.0 + dot(along.cells.xyz, moved), slope) * views[first].w;
 }
 
-/// Through one of the shifts of the rings. It keeps the mass that lies behind the point, summed over the rings nearby.
+/// Moves a point with half a cycle of orbital advection. It keeps the mass that lies behind the point, summed over the
+/// rings nearby.
 fn shifted(field: i32, origin: Cell, start: Vec3) -> Vec3 {
     var point = start;
     #if SHIFTS_RINGS
@@ -145,7 +147,8 @@ fn shifted(field: i32, origin: Cell, start: Vec3) -> Vec3 {
     }
     for (var k = 0; k < sides.x * sides[OTHER]; k++) {
         let ring = within_ends(stepped(stepped(corner, 0, k % sides.x), OTHER, k / sides.x));
-        gain += weights[0][k % sides.x] * weights[1][k / sides.x] * gain_in_ring(field, ring, origin, point[AZIMUTH], way);
+        gain +=
+            weights[0][k % sides.x] * weights[1][k / sides.x] * gain_in_ring(field, ring, origin, point[AZIMUTH], way);
     }
     // Halley's step.
     let newton = gain.x / gain.y;

@@ -7,14 +7,14 @@
 fn deposit_mass(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
+        let stored = positions[number];
         if is_vacant(stored) {
             continue;
         }
         let grain = grain_of(number, stored);
         let mass = grain.mass * LOSS_SCALE * species_feedback(grain.species);
-        let weights = weights_at(grain.place);
-        let index = index_of(within_reach(local_cell(grain.place), 1));
+        let weights = weights_at(grain.position);
+        let index = index_of(within_reach(local_cell(grain.position), 1));
         #unroll k in CLOUD_3
         #unroll j in CLOUD_2
         #unroll i in CLOUD_1

@@ -6,7 +6,7 @@
 #include dust/store
 
 struct Migrant {
-    place: StoredPlace,
+    position: StoredPosition,
     motion: Vec4,
     payload: Vec4,
     #if FOLLOWS_FLUXES
@@ -23,19 +23,19 @@ var<storage> tracks: array<vec2<u32>>;
 
 fn migrant_of(number: u32) -> Migrant {
     #if FOLLOWS_FLUXES
-    return Migrant(places[number], motions[number], payloads[number], openings[number], tags[number]);
+    return Migrant(positions[number], motions[number], payloads[number], openings[number], tags[number]);
     #else
-    return Migrant(places[number], motions[number], payloads[number], tags[number]);
+    return Migrant(positions[number], motions[number], payloads[number], tags[number]);
     #end
 }
 
-fn block_of(stored: StoredPlace) -> u32 {
+fn block_of(stored: StoredPosition) -> u32 {
     let counts = vec3<u32>(BLOCKS);
-    let place = (vec3<u32>(unpacked(stored).cell + 1) * counts - 1u) / vec3<u32>(SHAPE);
-    return place.x + counts.x * (place.y + counts.y * place.z);
+    let owner = (vec3<u32>(unpacked(stored).cell + 1) * counts - 1u) / vec3<u32>(SHAPE);
+    return owner.x + counts.x * (owner.y + counts.y * owner.z);
 }
 
-/// A particle that finds no slot stays, and the host calls again.
+/// Moves the particles that have left the block to `migrants`. One that finds no slot stays, and the host calls again.
 @compute @workgroup_size(THREADS)
 fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
@@ -44,7 +44,7 @@ fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
         // Nearly all stay, so they are passed over in a loop of their own.
         var is_leaving = false;
         loop {
-            let stored = StoredPlace(places[number].x, vec3<Fraction>());
+            let stored = StoredPosition(positions[number].x, vec3<Fraction>());
             is_leaving = !is_vacant(stored) && block_of(stored) != block.number;
             if is_leaving || number + THREADS >= end {
                 break;
@@ -55,8 +55,8 @@ fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
             let slot = atomicAdd(&arrivals[0], 1u);
             if slot < arrayLength(&migrants) {
                 migrants[slot] = migrant_of(number);
-                atomicAdd(&arrivals[1u + block_of(places[number])], 1u);
-                places[number].x = word_as_fraction(VACANT);
+                atomicAdd(&arrivals[1u + block_of(positions[number])], 1u);
+                positions[number].x = word_as_fraction(VACANT);
             }
         }
     }
@@ -100,15 +100,16 @@ fn admit() {
     }
 }
 
-/// The block's count already includes them. This takes its entry of `arrivals` back to zero.
+/// Stores the migrants bound for this block, whose count already includes them. This takes its entry of `arrivals` back
+/// to zero.
 @compute @workgroup_size(THREADS)
 fn immigrate(@builtin(global_invocation_id) id: vec3<u32>) {
     let stride = arrayLength(&migrants) / PER_THREAD;
     for (var slot = thread_number(id); slot < atomicLoad(&arrivals[MOVED]); slot += stride) {
         let migrant = migrants[slot];
-        if block_of(migrant.place) == block.number {
+        if block_of(migrant.position) == block.number {
             let number = block.particles - atomicSub(&arrivals[1u + block.number], 1u);
-            places[number] = migrant.place;
+            positions[number] = migrant.position;
             motions[number] = migrant.motion;
             payloads[number] = migrant.payload;
             tags[number] = migrant.tag;
@@ -132,7 +133,7 @@ fn pick(@builtin(global_invocation_id) id: vec3<u32>) {
             let is_below = there.y < wanted.y || (there.y == wanted.y && there.x < wanted.x);
             range = select(vec2(range.x, middle), vec2(middle + 1u, range.y), is_below);
         }
-        if all(tracks[range.x] == wanted) && !is_vacant(places[number]) {
+        if all(tracks[range.x] == wanted) && !is_vacant(positions[number]) {
             migrants[atomicAdd(&arrivals[0], 1u)] = migrant_of(number);
         }
     }

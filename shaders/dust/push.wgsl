@@ -5,7 +5,7 @@
 #include dust/drag
 #include dust/kick
 #include dust/refit
-#include energy/work
+#include dust/work
 #if FOLLOWS_FLUXES
 #include dust/carry
 #end
@@ -16,7 +16,7 @@
 #include dust/flight
 #end
 
-/// What a thread has met so far; it raises the peaks once, at its end.
+/// A thread's maxima, faults and losses. It raises the peaks once, at its end.
 struct Findings {
     payload: Vec4,
     cell_rates: Vec3,
@@ -27,18 +27,18 @@ struct Findings {
     lost: Wide,
 }
 
-fn load_payload(number: u32, grain: Grain, payload: Vec4, found: ptr<function, Findings>) {
+fn record_payload(number: u32, grain: Grain, payload: Vec4, found: ptr<function, Findings>) {
     payloads[number] = payload;
     let size = select(abs(payload), Vec4(0.0), grain.is_lost);
     let is_sound = is_finite(grain.momentum.x + grain.momentum.y + grain.momentum.z) || grain.is_lost;
     let fits = is_finite(size.x + size.y + size.z + size.w);
-    let code = fault_code(grain.place.cell);
+    let code = fault_code(grain.position.cell);
     (*found).payload = max((*found).payload, size);
     (*found).dust_fault = select(code, (*found).dust_fault, is_sound);
     (*found).scatter_fault = select(code, (*found).scatter_fault, fits || !is_sound);
 }
 
-fn report(found: Findings) {
+fn report_peaks(found: Findings) {
     #unroll k in 0..4
     raise(PAYLOAD + 4u * DEPOSIT + u32(k), found.payload[k]);
     #end
@@ -56,10 +56,11 @@ fn report(found: Findings) {
     }
 }
 
-fn finished(number: u32, start: Grain) -> Grain {
+fn finish_cycle(number: u32, start: Grain) -> Grain {
     var grain = start;
     if DUST_FOLLOWS_GAS {
-        grain.momentum += select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * response_at(grain.place).xyz;
+        grain.momentum +=
+            select(tags[number].follow, abs(tags[number].follow), HAS_FLIGHTS) * gather_response(grain.position).xyz;
     }
     #if HAS_FLIGHTS
     if tags[number].follow < 0.0 {
@@ -75,7 +76,7 @@ fn finished(number: u32, start: Grain) -> Grain {
     return drift_to_end(grain, 0.5 * clock.previous_span, further);
 }
 
-fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
+fn begin_cycle(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     var grain = start;
     #if DIFFUSES
     if !IS_KICK {
@@ -86,12 +87,13 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     #end
     if SHIFTS_RINGS && !IS_IMPLICIT {
         // The estimate meets rings that are already shifted; the kick's drift then covers the whole way.
-        grain.place = shift(grain.place, AZIMUTH, select(0.5, -0.5, IS_KICK) * clock.span * ring_rate(grain.place));
+        grain.position =
+            shift(grain.position, AZIMUTH, select(0.5, -0.5, IS_KICK) * clock.span * ring_rate(grain.position));
     }
     let weight = grain.mass * species_feedback(grain.species);
     #if IS_ESTIMATE
     if HAS_FEEDBACK {
-        load_payload(number, grain, weight * estimate(grain), found);
+        record_payload(number, grain, weight * estimate(grain), found);
     }
     #else
     let opening = grain;
@@ -104,8 +106,8 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     #end
     var follow = kick.payload.x;
     #if HAS_FLIGHTS
-    // Whether one kick at this midpoint would not do.
-    let urgency = formula_urgency(position_of(grain.place), velocity_of(grain));
+    // A particle flies if its gravity changes too fast for one kick at this midpoint, and its drag is weak.
+    let urgency = formula_urgency(coordinates_of(grain.position), velocity_of(grain));
     let flies = urgency.x * clock.span > 1.0 && kick.drag_rate * clock.span < MOST_FLIGHT_DRAG;
     let least_rate = steep_rate(urgency.y, kick.drag_rate);
     if flies {
@@ -121,7 +123,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     }
     #end
     tags[number].follow = follow;
-    load_payload(number, grain, weight * kick.payload, found);
+    record_payload(number, grain, weight * kick.payload, found);
     var crossing = cell_rates(grain);
     #if HAS_FLIGHTS
     if flies {
@@ -132,7 +134,7 @@ fn begun(number: u32, start: Grain, found: ptr<function, Findings>) -> Grain {
     (*found).cell_rates = max((*found).cell_rates, select(abs(crossing), Vec3(0.0), grain.is_lost));
     (*found).drag_rate = max((*found).drag_rate, select(kick.drag_rate, 0.0, grain.is_lost));
     if IS_SHEAR_PERIODIC {
-        grain.place = cross_shear(grain.place);
+        grain.position = cross_shear(grain.position);
     }
     #end
     return grain;
@@ -143,26 +145,26 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
     var found: Findings;
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
+        let stored = positions[number];
         if is_vacant(stored) {
             continue;
         }
         var grain = grain_of(number, stored);
         if !IS_KICK && clock.previous_span > 0.0 {
-            grain = finished(number, grain);
+            grain = finish_cycle(number, grain);
         }
         if clock.span > 0.0 {
-            grain = begun(number, grain, &found);
+            grain = begin_cycle(number, grain, &found);
         }
-        var place = packed(grain.place);
+        var position = packed(grain.position);
         if grain.is_lost {
-            place.x = word_as_fraction(VACANT);
+            position.x = word_as_fraction(VACANT);
             found.lost = wide_add(found.lost, wide_rounded(Vec4(1.0, grain.mass * LOSS_SCALE, 0.0, 0.0)));
         }
-        places[number] = place;
+        positions[number] = position;
         motions[number] = Vec4(grain.momentum, grain.mass);
     }
-    report(found);
+    report_peaks(found);
 }
 
 /// What the passes besides the push load a particle's payload with.
@@ -178,13 +180,13 @@ fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
     if LOADS == TAKEN_RESPONSE {
         // The inertia and the momentum that it takes from the response.
         let inertia = (*grain).mass * species_feedback((*grain).species) * abs(follow);
-        return inertia * Vec4(1.0, response_at((*grain).place).xyz);
+        return inertia * Vec4(1.0, gather_response((*grain).position).xyz);
     } else if LOADS == KICK_WORK {
         return Vec4(kick_work(*grain, payloads[number].yzw, follow < 0.0), 0.0, 0.0, 0.0);
     } else if LOADS == FOLLOW_WORK {
         return Vec4(follow_work(*grain, abs(follow), follow < 0.0), 0.0, 0.0, 0.0);
     }
-    let pull = module_pull((*grain).place);
+    let pull = gather_module_pull((*grain).position);
     (*grain).momentum += kept_of_pull(pull, follow);
     motions[number] = Vec4((*grain).momentum, (*grain).mass);
     let payload = payloads[number];
@@ -196,12 +198,12 @@ fn load_payloads(@builtin(global_invocation_id) id: vec3<u32>) {
     var found: Findings;
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
+        let stored = positions[number];
         if !is_vacant(stored) {
             var grain = grain_of(number, stored);
             let payload = payload_of(number, &grain);
-            load_payload(number, grain, payload, &found);
+            record_payload(number, grain, payload, &found);
         }
     }
-    report(found);
+    report_peaks(found);
 }

@@ -7,13 +7,13 @@
 #if IS_F64
 alias Share = Wide;
 
-fn share_of(value: Vec4) -> Share { return wide_rounded(value); }
+fn rounded_share(value: Vec4) -> Share { return wide_rounded(value); }
 fn share_less(whole: Share, part: Share) -> Share { return wide_add(whole, wide_negated(part)); }
 fn add_share(index: i32, share: Share) { add_wide(index, share); }
 #else
 alias Share = vec4<i32>;
 
-fn share_of(value: Vec4) -> Share { return integers(round(value)); }
+fn rounded_share(value: Vec4) -> Share { return integers(round(value)); }
 fn share_less(whole: Share, part: Share) -> Share { return whole - part; }
 fn add_share(index: i32, share: Share) { add_narrow(index, share); }
 #end
@@ -21,13 +21,14 @@ fn add_share(index: i32, share: Share) { add_narrow(index, share); }
 /// A particle's shares of the cells around it; those along an axis left out are never touched.
 alias Shares = array<Share, 27>;
 
-/// The particle's own cell takes what rounding leaves, so that the shares sum exactly to the whole.
-fn shares_of(place: Place, payload: Vec4) -> Shares {
-    let weights = weights_at(place);
+/// A payload's integer shares. The particle's own cell takes what rounding leaves, so that the shares sum exactly to
+/// the whole.
+fn shares_of(position: Position, payload: Vec4) -> Shares {
+    let weights = weights_at(position);
     var shares: Shares;
-    var rest = share_of(payload);
+    var rest = rounded_share(payload);
     #unroll point in NEIGHBOURS
-    shares[point] = share_of(payload * (weights[point % 3].x * (weights[point / 3 % 3].y * weights[point / 9].z)));
+    shares[point] = rounded_share(payload * (weights[point % 3].x * (weights[point / 3 % 3].y * weights[point / 9].z)));
     rest = share_less(rest, shares[point]);
     #end
     shares[13] = rest;
@@ -38,8 +39,8 @@ fn point_step(point: i32) -> Cell {
     return Cell(point % 3, point / 3 % 3, point / 9) - 1;
 }
 
-fn deposit_cell(place: Place) -> Cell {
-    return within_reach(local_cell(place), 1);
+fn deposit_cell(position: Position) -> Cell {
+    return within_reach(local_cell(position), 1);
 }
 
 #if IS_IN_RUNS
@@ -51,22 +52,22 @@ fn add_shares(cell: Cell, shares: Shares) {
 #else
 /// The same shares, each put down as soon as it is known. In 3-D a loop takes one plane at a time: all 27 at once would
 /// need three times the registers.
-fn deposit(place: Place, payload: Vec4, way: Way) {
-    let cell = deposit_cell(place);
+fn deposit(position: Position, payload: Vec4, way: Way) {
+    let cell = deposit_cell(position);
     #if IS_3D
-    let weights = weights_at(place);
-    var rest = share_of(payload);
+    let weights = weights_at(position);
+    var rest = rounded_share(payload);
     for (var turn = 0; turn < 3; turn++) {
         let plane = select(2 * turn, 1, turn == 2);
         let height = select(select(weights[2].z, weights[1].z, plane == 1), weights[0].z, plane == 0);
         #unroll point in PLANE_POINTS
-        let part = share_of(payload * (weights[point % 3].x * (weights[point / 3].y * height)));
+        let part = rounded_share(payload * (weights[point % 3].x * (weights[point / 3].y * height)));
         put(way, cell + point_step(point + 9 * plane), select_share(part, rest, point == 4 && plane == 1));
         rest = share_less(rest, part);
         #end
     }
     #else
-    let shares = shares_of(place, payload);
+    let shares = shares_of(position, payload);
     #unroll point in POINTS
     put(way, cell + point_step(point), shares[point]);
     #end
@@ -87,15 +88,15 @@ const FEWEST_POOLED = 4u;
 
 /// In a clump, many lanes add to the same cells, and their atomics would queue. So they sum their shares first, for a
 /// few cells in turn. Returns whether this lane's particle is done.
-fn pooled(number: u32, place: Place, payload: Vec4) -> bool {
-    var waiting = index_of(deposit_cell(place));
+fn pooled(number: u32, position: Position, payload: Vec4) -> bool {
+    var waiting = index_of(deposit_cell(position));
     var is_done = false;
     for (var turn = 0; turn < 3; turn++) {
         let index = subgroupMax(waiting);
         let joins = waiting == index && index >= 0;
         waiting = select(waiting, -1, joins);
         if subgroupAdd(u32(joins)) >= FEWEST_POOLED {
-            pool(number, index, weights_at(place), select(Vec4(0.0), payload, joins));
+            pool(number, index, weights_at(position), select(Vec4(0.0), payload, joins));
             is_done |= joins;
         }
     }
@@ -106,15 +107,16 @@ fn weight_along(weights: Weights, step: Cell) -> Vec3 {
     return select(select(weights[1], weights[2], step > Cell(0)), weights[0], step < Cell(0));
 }
 
-/// The sums are taken in halves, as 64 shares may not fit a word.
+/// Sums the subgroup's shares of one cloud, and adds them once. The sums are taken in halves, as 64 shares may not fit
+/// a word.
 fn pool(number: u32, index: i32, weights: Weights, payload: Vec4) {
     const SIDES = 1 + 2 * Cell(ACTIVE);
     const POINTS = u32(SIDES.x * SIDES.y * SIDES.z);
-    var rest = share_of(payload);
+    var rest = rounded_share(payload);
     for (var turn = 1u; turn <= POINTS; turn++) {
         let step = unravelled((turn + POINTS / 2u) % POINTS, SIDES) - Cell(ACTIVE);
         let weight = weight_along(weights, step);
-        let share = select(share_of(payload * (weight.x * (weight.y * weight.z))), rest, turn == POINTS);
+        let share = select(rounded_share(payload * (weight.x * (weight.y * weight.z))), rest, turn == POINTS);
         rest -= share;
         let low = subgroupAdd(share & vec4(0xffff));
         let high = subgroupAdd(share >> vec4(16u));
@@ -125,7 +127,7 @@ fn pool(number: u32, index: i32, weights: Weights, payload: Vec4) {
     }
 }
 #else
-fn pooled(number: u32, place: Place, payload: Vec4) -> bool {
+fn pooled(number: u32, position: Position, payload: Vec4) -> bool {
     return false;
 }
 #end
@@ -139,11 +141,11 @@ fn put(way: Way, cell: Cell, share: Share) {
 
 /// Every share goes straight to the grid.
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
     let scales = powers_of_two(scale_exponents());
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
+        let stored = positions[number];
         if !is_vacant(stored) && !pooled(number, unpacked(stored), payloads[number] * scales) {
             deposit(unpacked(stored), payloads[number] * scales, true);
         }
@@ -154,11 +156,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 #if IS_IN_RUNS
 /// A thread takes consecutive particles, and sums those of one cell in registers.
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
     let scales = powers_of_two(scale_exponents());
     var number = thread_number(id) * PER_THREAD;
     let end = min(number + PER_THREAD, block.particles);
-    var stored = places[min(number, end - 1u)];
+    var stored = positions[min(number, end - 1u)];
     var total = Shares();
     while number < end {
         let run = stored;
@@ -167,7 +169,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         total[point] += shares[point];
         #end
         number++;
-        stored = places[min(number, end - 1u)];
+        stored = positions[min(number, end - 1u)];
         if number == end || stored.x != run.x {
             if !is_vacant(run) {
                 add_shares(deposit_cell(unpacked(run)), total);
@@ -205,14 +207,15 @@ fn put(way: Way, cell: Cell, share: Share) {
 }
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+fn scatter(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let scales = powers_of_two(scale_exponents());
     let first = first_particle(id);
-    let middle = deposit_cell(unpacked(places[min(first - thread + THREADS * PER_THREAD / 2u, block.particles - 1u)]));
+    let middle =
+        deposit_cell(unpacked(positions[min(first - thread + THREADS * PER_THREAD / 2u, block.particles - 1u)]));
     let corner = max(middle, Cell(0)) / STRIP * STRIP - (TILE - STRIP) / 2;
     let border = Cell(ACTIVE);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = places[number];
+        let stored = positions[number];
         if is_vacant(stored) || pooled(number, unpacked(stored), payloads[number] * scales) {
             continue;
         }

@@ -1,21 +1,21 @@
 // A counting sort by cell. Cells are ordered along strips that run in x, so that consecutive particles fill a compact
-// box. Vacant places come last. The payloads' buffer is free between steps, and serves as the destination.
+// box. Vacant slots come last. The payloads' buffer is free between steps, and serves as the destination.
 
 #include dust/weights
 
-/// One count a key, then one a chunk of keys. They become the places at which each starts.
+/// One count a key, then one a chunk of keys. They become the slots at which each starts.
 var<storage, read_write> starts: array<atomic<u32>>;
-/// Each particle's rank within its cell, and then its new place.
+/// Each particle's rank within its cell, and then its new slot.
 var<storage, read_write> order: array<u32>;
 
 const STRIPS = (PADDED - 2 * GHOSTS + STRIP - 1) / STRIP;
 const KEYS = u32(STRIPS.x * STRIPS.y * STRIPS.z * STRIP.y * STRIP.z);
 const CHUNKS = (KEYS + CHUNK - 1u) / CHUNK;
-/// The key of vacant places has a chunk of its own, so that the start of that chunk counts the particles.
+/// The key of vacant slots has a chunk of its own, so that the start of that chunk counts the particles.
 const VACANT_KEY = CHUNKS * CHUNK;
 const FIRST_CHUNK = VACANT_KEY + CHUNK;
 
-fn key_of(stored: StoredPlace) -> u32 {
+fn key_of(stored: StoredPosition) -> u32 {
     let cell = within_reach(local_cell(unpacked(stored)), 0);
     let strip = cell / STRIP;
     let across = cell % STRIP;
@@ -27,7 +27,7 @@ fn key_of(stored: StoredPlace) -> u32 {
 fn count(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        order[number] = atomicAdd(&starts[key_of(places[number])], 1u);
+        order[number] = atomicAdd(&starts[key_of(positions[number])], 1u);
     }
 }
 
@@ -69,8 +69,8 @@ fn place_chunks(@builtin(local_invocation_index) thread: u32) {
     accumulate(first, end, base);
 }
 
-#if MOVES_PLACES
-alias Item = StoredPlace;
+#if MOVES_POSITIONS
+alias Item = StoredPosition;
 #else
 #if MOVES_TAGS
 alias Item = Tag;
@@ -87,7 +87,7 @@ var<storage, read_write> sorted: array<Item>;
 fn reorder(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
-        #if MOVES_PLACES
+        #if MOVES_POSITIONS
         let key = key_of(column[number]);
         order[number] += atomicLoad(&starts[key]) + atomicLoad(&starts[FIRST_CHUNK + key / CHUNK]);
         #end
@@ -95,7 +95,7 @@ fn reorder(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 }
 
-/// In place of a plain copy, which would go ahead on a stalled device.
+/// Copies the sorted buffer back. It is a kernel because a plain copy would go ahead on a stalled device.
 @compute @workgroup_size(THREADS)
 fn copy_back(@builtin(global_invocation_id) id: vec3<u32>) {
     let first = first_particle(id);
@@ -106,7 +106,7 @@ fn copy_back(@builtin(global_invocation_id) id: vec3<u32>) {
 
 var<storage, read_write> own_block: Block;
 
-/// The vacant places start where the particles end.
+/// The vacant slots start where the particles end.
 @compute @workgroup_size(1)
 fn recount() {
     own_block.particles = atomicLoad(&starts[FIRST_CHUNK + CHUNKS]);

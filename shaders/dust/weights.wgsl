@@ -3,33 +3,33 @@
 // In a curved grid the cloud is weighted by the volume, 1 + a s + b s² + c s³ at s cells from the particle. That is
 // exact for a uniform radius, where it gives the paper's weights, and good to fourth order in theta and log r.
 
-#include dust/place
+#include dust/position
 
-/// For each axis.
+/// The volume's coefficients a, b and c, for each axis.
 struct Widening {
     a: Vec3,
     b: Vec3,
     c: Vec3,
 }
 
-fn widening(place: Place) -> Widening {
+fn widening(position: Position) -> Widening {
     var volume: Widening;
-    let x = position_of(place);
-    let offset = offset_of(place);
+    let x = coordinates_of(position);
+    let offset = offset_of(position);
     if IS_CURVED {
-        let width = width_at(0, place.cell.x, offset.x);
+        let width = width_at(0, position.cell.x, offset.x);
         let radial = radial_widening(x.x, width, select(Real(1.0), Real(2.0), IS_SPHERICAL));
         volume = Widening(Vec3(radial.x, 0.0, 0.0), Vec3(radial.y, 0.0, 0.0), Vec3(radial.z, 0.0, 0.0));
     }
     if IS_SPHERICAL {
-        let width = width_at(1, place.cell.y, offset.y);
+        let width = width_at(1, position.cell.y, offset.y);
         volume.a.y = width * real_cos(x.y) / max(real_sin(x.y), 1e-6 * width);
         volume.b.y = -width * width / 2.0;
         volume.c.y = -volume.a.y * width * width / 6.0;
     }
     #unroll axis in STRETCHED_AXES
     let even = Vec3(volume.a[axis], volume.b[axis], volume.c[axis]);
-    let stretched = stretched_widening(axis, place.cell[axis], offset[axis], even);
+    let stretched = stretched_widening(axis, position.cell[axis], offset[axis], even);
     volume.a[axis] = stretched.x;
     volume.b[axis] = stretched.y;
     volume.c[axis] = stretched.z;
@@ -82,29 +82,30 @@ fn side_weights(d: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
 /// Along each axis, the weights of the cell below, the particle's own and the cell above.
 alias Weights = array<Vec3, 3>;
 
-fn weights_at(place: Place) -> Weights {
-    let volume = widening(place);
-    let offset = offset_of(place);
+fn weights_at(position: Position) -> Weights {
+    let volume = widening(position);
+    let offset = offset_of(position);
     // The weight across the axis is negative and grows without bound towards it. The particle's own cell takes it.
-    let has_below = ACTIVE & ((LOWER_ENDS != Cell(AXIS_END)) | (place.cell > Cell(0)));
-    let has_above = ACTIVE & ((UPPER_ENDS != Cell(AXIS_END)) | (place.cell < SHAPE - 1));
+    let has_below = ACTIVE & ((LOWER_ENDS != Cell(AXIS_END)) | (position.cell > Cell(0)));
+    let has_above = ACTIVE & ((UPPER_ENDS != Cell(AXIS_END)) | (position.cell < SHAPE - 1));
     let below = select(Vec3(0.0), side_weights(-offset, -volume.a, volume.b, -volume.c), has_below);
     let above = select(Vec3(0.0), side_weights(offset, volume.a, volume.b, volume.c), has_above);
     return Weights(below, 1.0 - below - above, above);
 }
 
-/// Where a coordinate meets the axis, these take the flat weights, which reach across it.
-fn weights_across_axis(place: Place) -> Weights {
-    let usual = weights_at(place);
+/// The weights for a gather of the velocity. Where a coordinate meets the axis they are the flat ones, which reach
+/// across it.
+fn weights_across_axis(position: Position) -> Weights {
+    let usual = weights_at(position);
     let meets_axis = (LOWER_ENDS == Cell(AXIS_END)) | (UPPER_ENDS == Cell(AXIS_END));
-    let below = select(usual[0], curved_weight(-offset_of(place), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
-    let above = select(usual[2], curved_weight(offset_of(place), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
+    let below = select(usual[0], curved_weight(-offset_of(position), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
+    let above = select(usual[2], curved_weight(offset_of(position), Vec3(0.0), Vec3(0.0), Vec3(0.0)), meets_axis);
     return Weights(below, 1.0 - below - above, above);
 }
 
 /// The cell counted from the block's origin; of its periodic images, the one nearest to the block.
-fn local_cell(place: Place) -> Cell {
-    let local = place.cell - block.origin;
+fn local_cell(position: Position) -> Cell {
+    let local = position.cell - block.origin;
     let slack = (SHAPE - block.size) / 2;
     let laps = Cell(local >= block.size + slack) - Cell(local < block.size + slack - SHAPE);
     return local - select(Cell(0), laps * SHAPE, WRAPS & IS_SPLIT);

@@ -12,10 +12,10 @@ fn stir(@builtin(global_invocation_id) id: vec3<u32>) {
     if is_beyond(cell, 1) {
         return;
     }
-    let place = Vec4(even_index(block.origin + cell), 1.0);
+    let point = Vec4(even_index(block.origin + cell), 1.0);
     var force = Vec3(0.0);
     for (var wave = 0; wave < WAVES; wave++) {
-        force += wave_amplitudes[wave].xyz * real_sin(2.0 * PI * fract(dot(wave_turns[wave], place)));
+        force += wave_amplitudes[wave].xyz * real_sin(2.0 * PI * fract(dot(wave_turns[wave], point)));
     }
     stirring[index_of(cell)] = Vec4(0.0, force);
 }

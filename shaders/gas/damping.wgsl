@@ -20,16 +20,17 @@ fn damped_rise(damping: Damping, gain: Real) -> Real {
     return damping.phi * (gain - damping.z * damping.excess.x);
 }
 
-/// With a rise of the density: the density that takes the impulse, and z for the velocity.
+/// For a rise of the density: the density that takes the impulse, and the velocity's z, which the dust's inertia
+/// lowers.
 fn loaded(damping: Damping, inertia: Inertia, start: Vec4, rise: Real) -> vec2<Real> {
     let taken = (1.0 - damping.phi) * rise + damping.z * damping.phi * damping.excess.x;
     let mean = 1.0 + start.x + 0.5 * rise;
     return vec2(1.0 + start.x + rise + 0.5 * taken, damping.z * (mean / (mean + inertia.dust)));
 }
 
-/// The change of density and velocity. `lack` is what the floor adds.
-fn damped_change(damping: Damping, inertia: Inertia, start: Vec4, gain: Vec4, lack: Real) -> Vec4 {
-    let rise = damped_rise(damping, gain.x) + lack;
+/// The change of density and velocity. `deficit` is what the floor adds.
+fn damped_change(damping: Damping, inertia: Inertia, start: Vec4, gain: Vec4, deficit: Real) -> Vec4 {
+    let rise = damped_rise(damping, gain.x) + deficit;
     let load = loaded(damping, inertia, start, rise);
     let impulse = gain.yzw - gain.x * start.yzw - (load.y * (load.x + inertia.dust)) * damping.excess.yzw;
     return Vec4(rise, exponential(load.y).phi * change_from(inertia, load.x, impulse));

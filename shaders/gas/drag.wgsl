@@ -10,18 +10,18 @@ fn drag_at(cell: Cell) -> Vec4 {
     return Vec4(0.0);
 }
 
-/// In a cycle of one step both parts act alike.
+/// Whether the drag has a loose part. In a cycle of one step it would act as the rest does.
 fn is_loose() -> bool {
     return FOLLOWS_SOUND && clock.dt < clock.span;
 }
 
-/// 1 / (1 + z²) for the cycle's stiffest particle.
+/// The loose share of K: 1 / (1 + z²), with z = span / stopping time of the stiffest particle.
 fn looseness() -> Real {
     let z = min(peak(DRAG_RATE) * clock.span, 1e10);
     return 1.0 / (1.0 + z * z);
 }
 
-/// The cycle's inertia and impulse, for a step from this state.
+/// The dust's inertia K and its impulse over the cycle, corrected for the loose part in a step from this state.
 fn drag_in_step(cell: Cell, start: Vec4) -> Vec4 {
     let drag = drag_at(cell);
     if !(HAS_FEEDBACK && is_loose()) {

@@ -1,8 +1,8 @@
-// Conserves mass and energy across the shear-periodic boundary. Each end took its own flux; it is given the mean of that and the
-// other end's, which its ghost now holds.
+// Conserves mass and energy across the shear-periodic boundary. Each end took its own flux; it is given the mean of
+// that and the other end's, which its ghost now holds.
 
 #if IS_IDEAL
-#include energy/state
+#include gas/ideal/state
 
 // These two share a buffer.
 var<storage, read_write> edge_flux: array<Vec4>;
@@ -13,7 +13,7 @@ var<storage> edge_flux: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn mend_edges(@builtin(global_invocation_id) id: vec3<u32>) {
     var cell = unravelled(thread_number(id), Cell(2, PADDED.yz - 2 * GHOSTS.yz));
     let outwards = 2 * cell.x - 1;
     cell.x = cell.x * (SHAPE.x - 1) - block.origin.x;

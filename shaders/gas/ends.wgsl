@@ -3,11 +3,11 @@
 /// `lower` is the state below the face and `upper` that above. `cell` is the one above.
 fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
     let face = block.origin[axis] + cell[axis];
-    if LOWER_VALVES[axis] && face == 0 {
-        return at_valve(axis, cell, cell, states.upper, -1.0);
+    if LOWER_OPEN_ENDS[axis] && face == 0 {
+        return apply_open_end(axis, cell, cell, states.upper, -1.0);
     }
-    if UPPER_VALVES[axis] && face == SHAPE[axis] {
-        return at_valve(axis, cell, stepped(cell, axis, -1), states.lower, 1.0);
+    if UPPER_OPEN_ENDS[axis] && face == SHAPE[axis] {
+        return apply_open_end(axis, cell, stepped(cell, axis, -1), states.lower, 1.0);
     }
     // Forces and temperatures need not mirror across a wall, so a traced or an ideal ghost would let gas through.
     const MIRRORS = IS_CTU || IS_IDEAL;
@@ -15,12 +15,14 @@ fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
     mirror[axis + 1] = -1.0;
     return Faces(
         select(states.lower, mirror * states.upper, MIRRORS && LOWER_ENDS[axis] == REFLECTING_END && face == 0),
-        select(states.upper, mirror * states.lower, MIRRORS && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]),
+        select(states.upper, mirror * states.lower,
+            MIRRORS && UPPER_ENDS[axis] == REFLECTING_END && face == SHAPE[axis]),
     );
 }
 
-/// An `open` end. The density goes on hydrostatically from the last cell, and gas that moves inward meets a wall.
-fn at_valve(axis: i32, above: Cell, last: Cell, state: Vec4, outward: Real) -> Faces {
+/// The two states at an `open` end. The density goes on hydrostatically from the last cell, and gas that moves inward
+/// meets a wall.
+fn apply_open_end(axis: i32, above: Cell, last: Cell, state: Vec4, outward: Real) -> Faces {
     let sound = table_sound(last);
     let whole = 0.5 * outward * table_imbalance(last)[axis] / (sound * sound * table_inverse_length(last)[axis]);
     // A face much denser than its cell would carry off more than that holds.

@@ -1,6 +1,6 @@
 // What accelerates the gas besides its fluxes, and the inertia that the dust lends it.
 
-/// All that a stage reads or writes besides the gas; see src/gpu/arena.rs.
+/// All that a stage reads or writes besides the gas; see src/backend/gpu/arena.rs.
 var<storage, read_write> extras: array<Vec4>;
 
 /// The force per unit of background density, less the background's.
@@ -8,7 +8,7 @@ fn gas_force(cell: Cell, gas: Vec4) -> Vec3 {
     return with_pulls(cell, gas, steady_force(cell, gas.x, gas.x));
 }
 
-/// The part that the background feels too, for these deviations of the density and of the pressure.
+/// The part of the force that the background feels too, for these deviations of the density and of the pressure.
 fn steady_force(cell: Cell, density: Real, pressure: Real) -> Vec3 {
     var force = table_imbalance(cell).xyz + density * table_pull(cell).xyz;
     if IS_CURVED {
@@ -19,7 +19,7 @@ fn steady_force(cell: Cell, density: Real, pressure: Real) -> Vec3 {
     return force;
 }
 
-/// Adds the rest: the frame's force on the deviation, and all that changes with the time.
+/// Adds to a force the Coriolis and centrifugal terms of the deviation, and all forces that change with time.
 fn with_pulls(cell: Cell, gas: Vec4, steady: Vec3) -> Vec3 {
     let v = gas.yzw;
     var force = steady;
@@ -79,8 +79,8 @@ fn change_from(inertia: Inertia, density: Real, impulse: Vec3) -> Vec3 {
     return Vec3((plane + turn.xy * plane.yx) * (1.0 / (1.0 - turn.x * turn.y)), free.z);
 }
 
-/// Adds the terms of the epicycle that `rk3` lacks to a step's change. With Z the frame's matrix times the step, the change
-/// is (Z + Z²/2 + Z³/6) u, and Z³/24 - Z⁴/80 + Z⁵/1440 of that is the exponential's next three terms.
+/// Adds the terms of the epicycle that `rk3` lacks to a step's change. With Z the frame's matrix times the step, the
+/// change is (Z + Z²/2 + Z³/6) u, and Z³/24 - Z⁴/80 + Z⁵/1440 of that is the exponential's next three terms.
 fn with_whole_epicycle(inertia: Inertia, start: Vec4, change: Vec4) -> Vec4 {
     let angle = 2.0 * (OMEGA * clock.dt);
     let turn = vec2(angle, SHEAR * clock.dt - angle);

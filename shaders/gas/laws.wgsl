@@ -1,8 +1,9 @@
-// The viscosity and the rate of cooling, which may follow the flow. `density` is a deviation, and `sound` is sqrt(p / rho).
+// The viscosity and the rate of cooling, which may follow the flow. `density` is a deviation, and `sound` is sqrt(p /
+// rho).
 //
 // Where a formula has no value, as it may beyond an end, the table's first value stands for it.
 
-/// A periodic ghost lies where the cell that it copies does.
+/// The coordinates of a cell's centre. A periodic ghost has those of the cell that it copies.
 fn home_of(cell: Cell) -> Vec3 {
     var home = block.origin + cell;
     #unroll axis in AXES

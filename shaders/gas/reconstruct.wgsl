@@ -5,7 +5,7 @@ struct Faces {
     upper: Vec4,
 }
 
-/// The one nearer zero, or zero if their signs differ.
+/// The argument nearer zero, or zero if their signs differ.
 fn minmod(a: Vec4, b: Vec4) -> Vec4 {
     return max(min(a, b), min(max(a, b), Vec4(0.0)));
 }
@@ -39,8 +39,8 @@ fn shock_strength(q: array<Vec4, 5>, normal: i32, sound: Real) -> Real {
 
 /// From an unevenness of 1 to 2, a high order gives way to the linear one, which makes no new extrema. From 2 to 4 that
 /// gives way to the cell's mean, with which no face carries off more than the cell holds.
-fn calmed(faces: Faces, q: array<Vec4, 5>, rough: Real) -> Faces {
-    if !CALMS || rough <= 1.0 {
+fn lower_order(faces: Faces, q: array<Vec4, 5>, rough: Real) -> Faces {
+    if !LOWERS_ORDER || rough <= 1.0 {
         return faces;
     }
     let share = min(rough - 1.0, 1.0);
@@ -62,7 +62,7 @@ fn farther_from_zero(a: Vec4, b: Vec4) -> Vec4 {
     return select(b, a, abs(a) > abs(b));
 }
 
-/// From the cell's mean to the face that it shares with a neighbour; the bends are their second differences.
+/// The limited step from a cell's mean to its face with a neighbour. The bends are the two cells' second differences.
 fn rise_to_face(difference: Vec4, bend: Vec4, neighbour_bend: Vec4) -> Vec4 {
     let mean_bend = 0.5 * (bend + neighbour_bend);
     let limited = minmod(mean_bend, 1.25 * minmod(bend, neighbour_bend));

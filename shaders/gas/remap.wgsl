@@ -2,8 +2,8 @@
 
 #include gas/reconstruct
 
-fn ring_cell(index: i32, place: i32, source: i32) -> Vec4 {
-    return field[index + (wrapped(source, SHAPE[AZIMUTH]) - place) * STRIDES[AZIMUTH]];
+fn ring_cell(index: i32, ring_index: i32, source: i32) -> Vec4 {
+    return field[index + (wrapped(source, SHAPE[AZIMUTH]) - ring_index) * STRIDES[AZIMUTH]];
 }
 
 /// The mean over the share of the middle cell that leaves through its upper face.
@@ -12,17 +12,17 @@ fn carried(q: array<Vec4, 5>, share: Real) -> Vec4 {
     return faces.upper + swept(faces.upper, q[2], faces.lower, share);
 }
 
-/// What the cell at an index and a place on its ring holds once the ring has moved `distance` cells.
-fn shifted(index: i32, place: i32, distance: Real) -> Vec4 {
+/// What the cell at `index`, which is number `ring_index` of its ring, holds once the ring has moved `distance` cells.
+fn remapped(index: i32, ring_index: i32, distance: Real) -> Vec4 {
     let share = distance - floor(distance);
-    let source = place - i32(floor(distance));
+    let source = ring_index - i32(floor(distance));
     #if IS_REMAP_LINEAR
-    let here = ring_cell(index, place, source);
-    return here + share * (ring_cell(index, place, source - 1) - here);
+    let here = ring_cell(index, ring_index, source);
+    return here + share * (ring_cell(index, ring_index, source - 1) - here);
     #else
     var q: array<Vec4, 6>;
     #unroll m in 0..6
-    let gas = ring_cell(index, place, source + m - 3);
+    let gas = ring_cell(index, ring_index, source + m - 3);
     q[m] = Vec4(gas.x, (1.0 + gas.x) * gas.yzw);
     #end
     let entering = carried(array(q[0], q[1], q[2], q[3], q[4]), share);

@@ -1,7 +1,7 @@
 // The flux through a face, per unit of background density, less the background's own.
 
-/// `normal` picks the velocity through the face, `rise` is its change between the cells on the two sides, and
-/// `advection` is the background's.
+/// The HLL or HLLC flux of isothermal gas. `normal` picks the velocity through the face, `rise` is its change between
+/// the cells on the two sides, and `advection` is the background's.
 fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, rise: Real, advection: Real, sound: Real) -> Vec4 {
     var left = left_state;
     var right = right_state;
@@ -29,8 +29,8 @@ fn riemann_flux(left_state: Vec4, right_state: Vec4, normal: i32, rise: Real, ad
     return flux;
 }
 
-/// What each side gives up of the jump in normal velocity, which Thornber et al. (2008) scale by the Mach number. A jump
-/// in density counts too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
+/// What each side gives up of the jump in normal velocity, which Thornber et al. (2008) scale by the Mach number. A
+/// jump in density counts too, so that shocks keep their dissipation, and so does a zigzag, whose jump nears its rise.
 fn removed_jump(left: Vec4, right: Vec4, normal: i32, rise: Real, advection: Real, sound: Real) -> Real {
     let speed = max(abs(advection + left[normal]), abs(advection + right[normal]));
     let jump = abs(right.x - left.x) / (1.0 + min(left.x, right.x));

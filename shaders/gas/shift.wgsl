@@ -6,15 +6,15 @@ var<storage> field: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn shift(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);
     if !is_beyond(cell, 0) {
-        out[index_of(cell)] = shifted(index_of(cell), cell[AZIMUTH], 0.5 * clock.span * table_ring_rate(cell));
+        out[index_of(cell)] = remapped(index_of(cell), cell[AZIMUTH], 0.5 * clock.span * table_ring_rate(cell));
     }
 }
 
-/// The first half's is laid out by the cells after the shift, and the second's by those before: both as the rings stand in
-/// the middle of the cycle.
+/// Stores the mass that orbital advection moves through each face in half a cycle. The first half is indexed by the
+/// cells after the shift and the second by those before it, so both match the rings in the middle of the cycle.
 @compute @workgroup_size(THREADS)
 fn view_ring_flow(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);

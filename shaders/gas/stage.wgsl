@@ -4,50 +4,36 @@
 // cell is loaded and each face solved about once along it. Neighbouring threads read neighbouring cells.
 
 #include gas/reconstruct
-#include gas/riemann
 #include gas/ends
 #include gas/update
-#if IS_CTU
-#include gas/trace
+#if IS_IDEAL
+#include gas/ideal/stage
+#else
+#include gas/isothermal
 #end
 
-fn faces_of(axis: i32, cell: Cell, q: array<Vec4, 5>) -> Faces {
-    let faces = calmed(reconstruct(q), q, unevenness(q, axis + 1, table_sound(cell)));
-    #if IS_CTU
-    return trace(faces, axis, cell, q[2]);
-    #else
-    return faces;
-    #end
-}
-
-/// Through the lower face of a cell. `rise` is the cell's state less that of the cell below.
-fn flux_into(axis: i32, cell: Cell, below: Vec4, above: Vec4, rise: Vec4) -> Vec4 {
-    let states = states_at_face(axis, cell, Faces(below, above));
-    let advection = table_advection(cell)[axis];
-    return riemann_flux(states.lower, states.upper, axis + 1, rise[axis + 1], advection, table_face_sound(cell)[axis]);
-}
-
 /// The fluxes through a cell's two faces along an axis that the thread does not march.
-fn fluxes_along(axis: i32, cell: Cell, gas: Vec4) -> Faces {
-    var q: array<Vec4, 7>;
-    q[3] = gas;
+fn fluxes_along(axis: i32, cell: Cell, here: State) -> Sides {
+    var q: array<State, 7>;
+    q[3] = here;
     #unroll steps in FAR_STEPS
-    q[3 + steps] = gas_at(cell, axis, steps);
+    q[3 + steps] = state_at(cell, axis, steps);
     #end
     let above = stepped(cell, axis, 1);
-    let behind = faces_of(axis, stepped(cell, axis, -1), array(q[0], q[1], q[2], q[3], q[4]));
-    let here = faces_of(axis, cell, array(q[1], q[2], q[3], q[4], q[5]));
-    let ahead = faces_of(axis, above, array(q[2], q[3], q[4], q[5], q[6]));
-    return Faces(
-        flux_into(axis, cell, behind.upper, here.lower, q[3] - q[2]),
-        flux_into(axis, above, here.upper, ahead.lower, q[4] - q[3]),
+    let behind = face_states(axis, stepped(cell, axis, -1), array(q[0], q[1], q[2], q[3], q[4]));
+    let own = face_states(axis, cell, array(q[1], q[2], q[3], q[4], q[5]));
+    let ahead = face_states(axis, above, array(q[2], q[3], q[4], q[5], q[6]));
+    return Sides(
+        face_flux(axis, cell, behind.upper, own.lower, gas_of(q[3]) - gas_of(q[2])),
+        face_flux(axis, above, own.upper, ahead.lower, gas_of(q[4]) - gas_of(q[3])),
     );
 }
 
-fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
+/// A cell's state after the stage. That of an ideal gas holds its energy instead of its pressure.
+fn update_state(cell: Cell, here: State, marched: Sides) -> State {
     let index = index_of(cell);
-    var start = gas;
-    var state = gas;
+    var start = gas_of(here);
+    var state = gas_of(here);
     if IS_LATER && IS_LAST {
         start = out[index];
     } else if IS_LATER {
@@ -57,24 +43,42 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     }
     let drag = drag_in_step(cell, start);
     let inertia = inertia_of(cell, drag.x, start.yzw);
-
-    var rate = Vec4(0.0, gas_force(cell, state) + drag.yzw * (1.0 / clock.span));
+    #if IS_IDEAL
+    let pulls = with_pulls(cell, state, Vec3(0.0));
+    let force = steady_force(cell, state.x, here.heat) + pulls;
+    // No face passes the mass that moves along an axis left out.
+    var power = dot(pulls + select((1.0 + state.x) * table_pull(cell).xyz, Vec3(0.0), ACTIVE), state.yzw);
+    #else
+    let force = gas_force(cell, state);
+    #end
+    var rate = Vec4(0.0, force + drag.yzw * (1.0 / clock.span));
     #if IS_VISCOUS
-    rate += extras[VISCOUS + index];
+    let viscous = extras[VISCOUS + index];
+    rate += Vec4(0.0, viscous.yzw);
+    #if IS_IDEAL
+    power += viscous.x;
+    #end
     #end
     var inflows: array<Vec4, 3>;
     var crossing = Vec3(0.0);
     #unroll axis in AXES
     var fluxes = marched;
     if axis != MARCH_AXIS {
-        fluxes = fluxes_along(axis, cell, gas);
+        fluxes = fluxes_along(axis, cell, here);
     }
+    let of_gas = Faces(gas_of(fluxes.lower), gas_of(fluxes.upper));
     if axis == 0 && IS_SHEAR_PERIODIC {
-        record_edge_flux(cell, 0, vec2(fluxes.lower.x, fluxes.upper.x));
+        record_edge_flux(cell, 0, vec2(of_gas.lower.x, of_gas.upper.x));
+        #if IS_IDEAL
+        record_edge_flux(cell, 1, vec2(fluxes.lower.heat, fluxes.upper.heat));
+        #end
     }
-    crossing[axis] = fluxes.lower.x;
-    inflows[axis] = inflow(axis, cell, fluxes);
+    crossing[axis] = of_gas.lower.x;
+    inflows[axis] = inflow(axis, cell, of_gas);
     rate += inflows[axis];
+    #if IS_IDEAL
+    power += power_along(axis, cell, state, fluxes, inflows[axis]);
+    #end
     #end
     record_crossing(cell, crossing);
     #if IS_PREDICTOR
@@ -82,15 +86,19 @@ fn updated(cell: Cell, gas: Vec4, marched: Faces) -> Vec4 {
     extras[ACROSS[axis] + index] = stage_change(cell, inertia, start, 0.5 * clock.dt * (rate - inflows[axis]), 0.0);
     #end
     #end
-
     let gain = gain_of(cell, inertia, start, state, rate);
-    let result = damped_after_step(cell, start + stage_change(cell, inertia, start, gain, lack_of(cell, start, gain)));
-    record_followed_change(cell, start, result);
-    return result;
+    let deficit = floor_deficit(cell, start, gain);
+    let gas = damped_after_step(cell, start + stage_change(cell, inertia, start, gain, deficit));
+    record_followed_change(cell, start, gas);
+    #if IS_IDEAL
+    return State(gas, record_energy(cell, Heating(inertia, drag, start, state, gas, power, deficit)));
+    #else
+    return gas;
+    #end
 }
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
     var first = unravelled(thread_number(id), MARCHES);
     first[MARCH_AXIS] *= MARCH;
     if is_beyond(first, 0) {
@@ -101,40 +109,41 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     // The window is centred on the cell after `cell`. It starts two short, and two idle turns bring in the first flux:
     // one copy of the code then serves every face, so the bits do not depend on where a march starts.
     var cell = stepped(first, MARCH_AXIS, -3);
-    var q: array<Vec4, 5>;
+    var q: array<State, 5>;
     #unroll steps in WINDOW_STEPS
-    q[2 + steps] = gas_at(cell, MARCH_AXIS, 1 + steps);
+    q[2 + steps] = state_at(cell, MARCH_AXIS, 1 + steps);
     #end
-    var behind = Vec4(0.0);
-    var fluxes = Faces(Vec4(0.0), Vec4(0.0));
+    var behind = State();
+    var fluxes = Sides();
     var fastest = Real(0.0);
     var fault = 0u;
     loop {
         loop {
             cell[MARCH_AXIS] += 1;
             q = array(q[1], q[2], q[3], q[4], q[4]);
-            q[2 + STENCIL_REACH] = gas_at(cell, MARCH_AXIS, 1 + STENCIL_REACH);
+            q[2 + STENCIL_REACH] = state_at(cell, MARCH_AXIS, 1 + STENCIL_REACH);
             let next = stepped(cell, MARCH_AXIS, 1);
-            let ahead = faces_of(MARCH_AXIS, next, q);
-            fluxes = Faces(fluxes.upper, flux_into(MARCH_AXIS, next, behind, ahead.lower, q[2] - q[1]));
+            let ahead = face_states(MARCH_AXIS, next, q);
+            fluxes = Sides(fluxes.upper, face_flux(MARCH_AXIS, next, behind, ahead.lower, gas_of(q[2]) - gas_of(q[1])));
             behind = ahead.upper;
             continuing {
                 break if cell[MARCH_AXIS] >= first[MARCH_AXIS];
             }
         }
-        let gas = updated(cell, q[1], fluxes);
+        let result = update_state(cell, q[1], fluxes);
+        let gas = gas_of(result);
         out[index_of(cell)] = gas;
         if IS_LAST {
-            let is_sound = is_finite(gas.x + gas.y + gas.z + gas.w) && gas.x > -1.0;
-            fault = select(fault_code(block.origin + cell), fault, is_sound);
-            fastest = max(fastest, select(0.0, courant_rate(cell, gas, table_sound(cell)), is_sound));
+            let is_fit = is_physical_result(cell, result);
+            fault = select(fault_code(block.origin + cell), fault, is_fit);
+            fastest = max(fastest, select(0.0, courant_rate(cell, gas, wave_speed_of(cell, result)), is_fit));
         }
         continuing {
             break if cell[MARCH_AXIS] + 1 >= end;
         }
     }
     if HAS_FLOOR {
-        enter(GAS_ADDED, added);
+        add_to_budget(GAS_ADDED, added);
     }
     if IS_LAST {
         raise(GAS_RATE, fastest);

@@ -3,7 +3,7 @@
 #include gas/forces
 #include gas/damping
 #include gas/drag
-#include gas/account
+#include gas/budget
 #include gas/courant
 
 /// What the fluxes are made from.
@@ -12,7 +12,7 @@ var<storage> stencil: array<Vec4>;
 var<storage> other: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
-/// By the floor, in this thread's cells.
+/// The mass that the density floor has added in this thread's cells.
 var<private> added: Wide;
 
 fn gas_at(cell: Cell, axis: i32, steps: i32) -> Vec4 {
@@ -61,7 +61,7 @@ fn gain_between(inertia: Inertia, start: Vec4, end: Vec4) -> Vec4 {
     return Vec4(ahead.x, impulse_for(inertia, 1.0 + end.x, ahead.yzw) + ahead.x * start.yzw);
 }
 
-/// Of mass and momentum, from the step's start to this stage's result, but for damping.
+/// The gain of mass and momentum from the step's start to this stage's result, without damping.
 fn gain_of(cell: Cell, inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -> Vec4 {
     var gain = clock.dt * rate;
     if IS_LATER && DAMPS_IN_STAGES {
@@ -72,26 +72,26 @@ fn gain_of(cell: Cell, inertia: Inertia, start: Vec4, state: Vec4, rate: Vec4) -
     return gain * WEIGHT;
 }
 
-/// The density that the floor adds, which this also counts.
-fn lack_of(cell: Cell, start: Vec4, gain: Vec4) -> Real {
+/// The density that the floor adds. This also counts its mass in `added`.
+fn floor_deficit(cell: Cell, start: Vec4, gain: Vec4) -> Real {
     #if HAS_FLOOR
     let rise = select(gain.x, damped_rise(damping_of(cell, start, REACHED.y), gain.x), DAMPS_IN_STAGES);
-    let lack = max(table_floor(cell) - (start.x + rise), 0.0);
-    added = wide_add(added, counted(LASTING_SHARE * lack * table_mass(cell)));
-    return lack;
+    let deficit = max(table_floor(cell) - (start.x + rise), 0.0);
+    added = wide_add(added, in_budget_units(LASTING_SHARE * deficit * table_mass(cell)));
+    return deficit;
     #else
     return 0.0;
     #end
 }
 
-/// From the step's start to this stage's result.
-fn stage_change(cell: Cell, inertia: Inertia, start: Vec4, gain: Vec4, lack: Real) -> Vec4 {
+/// The change of density and velocity from the step's start to this stage's result.
+fn stage_change(cell: Cell, inertia: Inertia, start: Vec4, gain: Vec4, deficit: Real) -> Vec4 {
     var change: Vec4;
     if DAMPS_IN_STAGES {
-        change = damped_change(damping_of(cell, start, REACHED.y), inertia, start, gain, lack);
+        change = damped_change(damping_of(cell, start, REACHED.y), inertia, start, gain, deficit);
     } else if HAS_FLOOR {
         // The gas that the floor adds moves as the cell did.
-        change = change_of(inertia, start, gain + lack * Vec4(1.0, start.yzw));
+        change = change_of(inertia, start, gain + deficit * Vec4(1.0, start.yzw));
     } else {
         change = change_of(inertia, start, gain);
     }

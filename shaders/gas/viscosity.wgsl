@@ -4,7 +4,7 @@
 
 #include gas/laws
 #if IS_IDEAL
-#include energy/state
+#include gas/ideal/state
 #end
 
 var<storage> field: array<Vec4>;
@@ -35,7 +35,7 @@ fn kappa_at(cell: Cell) -> Matrix {
     return kappa;
 }
 
-/// The background's alone, or with the deviation.
+/// The background's velocity, with the deviation if `is_whole`.
 fn velocity_at(cell: Cell, is_whole: bool) -> Vec3 {
     var velocity = select(Vec3(0.0), field[index_of(cell)].yzw, is_whole);
     velocity[AZIMUTH] += table_rotation(cell);
@@ -99,7 +99,7 @@ fn traction(cell: Cell, here: Flow, b: i32, side: i32) -> Vec3 {
 }
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn viscosity(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);
     if is_beyond(cell, 0) {
         return;

@@ -1,10 +1,12 @@
 // One pass of a Fourier transform in place: by decimation in frequency forward, and in time on the way back.
 
+#include gravity/lines
+
 fn times(a: Complex, b: Complex) -> Complex {
     return Complex(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
 }
 
-/// Backwards on the way forward.
+/// exp(2 pi i turns), or its conjugate in the forward transform.
 fn turn(turns: Real) -> Complex {
     let angle = 2.0 * PI * select(turns, -turns, IS_FORWARD);
     return Complex(real_cos(angle), real_sin(angle));
@@ -70,7 +72,7 @@ fn shear(@builtin(global_invocation_id) id: vec3<u32>) {
     let line = line_of(id);
     if line.exists {
         let x = line.thread - i32(!IS_FORWARD);
-        let turns = wave_numbers(line.cell).y * slid_share() * (Real(x) / Real(SHAPE.x));
+        let turns = wave_number(line.cell).y * slid_share() * (Real(x) / Real(SHAPE.x));
         scratch[line.index + x] = times(scratch[line.index + x], turn(turns - round(turns)));
     }
 }

@@ -1,16 +1,18 @@
 // Poisson's equation for each wave in x and y; src/physics/gravity/green.rs has the recurrences.
 
+#include gravity/lines
+
 const TOP = SHAPE.z * STRIDE;
 
-/// That of the second differences. The shear adds to the waves along x.
+/// The k² of the second differences in x and y. The shear adds to the waves along x.
 fn wavenumber_squared(cell: Cell) -> Real {
-    let waves = wave_numbers(cell);
+    let waves = wave_number(cell);
     let turns = vec2(waves.x + waves.y * slid_share(), waves.y) / vec2<Real>(CELLS_X, CELLS_Y);
     let k = 2.0 * vec2(real_sin(PI * turns.x), real_sin(PI * turns.y)) * INVERSE_STEP.xy;
     return dot(k, k);
 }
 
-/// The mean in x and y. Open, each layer is a sheet that pulls equally far up and down.
+/// Solves for the mean in x and y. With open ends, each layer is a sheet that pulls equally far up and down.
 fn level_column(first: i32) {
     var total = Real(0.0);
     for (var j = 0; j < SHAPE.z; j++) {
@@ -40,7 +42,7 @@ fn fall(carried: Complex, fade: Real, up: Complex) -> Complex {
     return sum - fade * sum;
 }
 
-/// `fade` is 1 - a, which keeps its digits for long waves.
+/// Solves for one wave along z. `fade` is 1 - a, which keeps its digits for long waves.
 fn fading_column(first: i32, fade: Real) {
     var carried = Complex(0.0);
     // What a first sweep brings to the end, the periodic images bring to the start: times 1 / (1 - a^N).

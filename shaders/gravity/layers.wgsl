@@ -1,10 +1,12 @@
 // Poisson's equation along an open z that is stretched or mirrored; src/physics/gravity/layers.rs has the recurrences.
 
+#include gravity/green
+
 fn layer_height(j: i32) -> Real {
     return cell_width(2, clamp(j, 0, SHAPE.z - 1));
 }
 
-/// From a layer's centre to that of the next.
+/// The distance from a layer's centre to that of the next.
 fn layer_gap(j: i32) -> Real {
     return 0.5 * (layer_height(j) + layer_height(j + 1));
 }

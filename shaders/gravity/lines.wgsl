@@ -14,16 +14,16 @@ struct Line {
 }
 
 fn line_of(id: vec3<u32>) -> Line {
-    var place = unravelled(thread_number(id), EXTENT);
-    let thread = place[AXIS];
-    let exists = place.z < EXTENT.z;
-    place[AXIS] = 0;
-    return Line(FIRST + place, FIRST_INDEX + dot(place, SLAB_STRIDES), thread, exists);
+    var cell = unravelled(thread_number(id), EXTENT);
+    let thread = cell[AXIS];
+    let exists = cell.z < EXTENT.z;
+    cell[AXIS] = 0;
+    return Line(FIRST + cell, FIRST_INDEX + dot(cell, SLAB_STRIDES), thread, exists);
 }
 
 /// The numbers of the waves that the transforms leave at a cell, from -cells/2 to cells/2. Each pass has moved one
-/// digit from the low end of the number to the high end of the place.
-fn wave_numbers(cell: Cell) -> vec2<Real> {
+/// digit from the low end of the number to the high end of the index.
+fn wave_number(cell: Cell) -> vec2<Real> {
     var number = vec2(0);
     var worth = vec2(1);
     #unroll radix in RADICES_X

@@ -22,7 +22,8 @@ fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     if IS_STRETCHED.z {
         // The mean of the slopes below and above, which leaves a sheet no pull on itself.
         let layer = block.origin.z + cell.z;
-        let heights = Vec3(cell_width(2, max(layer - 1, 0)), cell_width(2, layer), cell_width(2, min(layer + 1, SHAPE.z - 1)));
+        let heights =
+            Vec3(cell_width(2, max(layer - 1, 0)), cell_width(2, layer), cell_width(2, min(layer + 1, SHAPE.z - 1)));
         let potential = scratch[here].x;
         acceleration.z = (scratch[here - WINDOW_STRIDES.z].x - potential) / (heights.x + heights.y)
             + (potential - scratch[here + WINDOW_STRIDES.z].x) / (heights.y + heights.z);
@@ -41,13 +42,14 @@ fn pull(@builtin(global_invocation_id) id: vec3<u32>) {
     #end
 }
 
-/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are filled.
-/// So do those beyond an `outflow` end, already.
+/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are
+/// filled. So do those beyond an `outflow` end, already.
 @compute @workgroup_size(THREADS)
 fn extend(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 1);
     let nearest = Cell(cell.xy, within_ends(cell).z);
-    if !is_beyond(cell, 1) && cell.z != nearest.z && select(LOWER_ENDS.z, UPPER_ENDS.z, cell.z > nearest.z) == OPEN_END {
+    if !is_beyond(cell, 1) && cell.z != nearest.z
+        && select(LOWER_ENDS.z, UPPER_ENDS.z, cell.z > nearest.z) == OUTFLOW_END {
         self_gravity[index_of(cell)] = self_gravity[index_of(nearest)];
     }
 }

@@ -4,16 +4,16 @@ var<storage> field: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn copy(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = thread_number(id);
     if index < u32(PADDED.x * PADDED.y * PADDED.z) {
         out[index] = field[index];
     }
 }
 
-/// Leaves the ghosts as they are.
+/// Copies the block's own cells, and leaves the ghosts as they are.
 @compute @workgroup_size(THREADS)
-fn interior(@builtin(global_invocation_id) id: vec3<u32>) {
+fn copy_interior(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 0);
     if !is_beyond(cell, 0) {
         out[index_of(cell)] = field[index_of(cell)];

@@ -22,7 +22,7 @@ fn link_of(number: u32) -> Link {
     return Link(i32(words.x & 0x3ffffffu), i32(words.y), signs, ((flags >> 3u) & 3) - 1, (flags & 32) != 0);
 }
 
-fn ring_place(index: i32) -> i32 {
+fn ring_index_of(index: i32) -> i32 {
     return index / STRIDES.y % PADDED.y - GHOSTS.y;
 }
 
@@ -37,7 +37,7 @@ var<storage, read_write> mail: array<Vec4>;
 fn collect(link: Link) -> Vec4 {
     #if IS_SHEAR_PERIODIC
     if link.shear != 0 {
-        return shifted(link.here, ring_place(link.here), -Real(link.shear) * slide()) * Vec4(link.signs);
+        return remapped(link.here, ring_index_of(link.here), -Real(link.shear) * slide()) * Vec4(link.signs);
     }
     #end
     return field[link.here] * Vec4(link.signs);
@@ -65,10 +65,10 @@ fn deliver(index: i32, shear: i32, sum: Wide) {
     }
     let distance = -Real(shear) * slide();
     let below = wide_rounded(wide_value(sum) * (distance - floor(distance)));
-    let place = ring_place(index);
-    let landing = place - i32(floor(distance));
-    add_wide(index + (wrapped(landing - 1, SHAPE.y) - place) * STRIDES.y, below);
-    add_wide(index + (wrapped(landing, SHAPE.y) - place) * STRIDES.y, wide_add(sum, wide_negated(below)));
+    let ring_index = ring_index_of(index);
+    let landing = ring_index - i32(floor(distance));
+    add_wide(index + (wrapped(landing - 1, SHAPE.y) - ring_index) * STRIDES.y, below);
+    add_wide(index + (wrapped(landing, SHAPE.y) - ring_index) * STRIDES.y, wide_add(sum, wide_negated(below)));
 }
 #end
 

@@ -1,8 +1,8 @@
-// How inert each cell's dust is beside its gas; see src/solver/heavy.rs.
+// How inert each cell's dust is beside its gas; see src/plan/heavy.rs.
 
 /// The drag's deposit, as summed.
 var<storage> load: array<Vec4>;
-/// The state of the gas that it is set against.
+/// The gas that the deposit is compared with.
 var<storage> loaded_gas: array<Vec4>;
 var<storage, read_write> response: array<Vec4>;
 
@@ -16,7 +16,7 @@ fn heavy_share(cell: Cell, neighbour: Cell) -> Real {
     return clamp((max(heaviness(cell), heaviness(neighbour)) - HEAVY.x) * (1.0 / (HEAVY.y - HEAVY.x)), 0.0, 1.0);
 }
 
-/// What second kicks are fitted to: the heaviness, but none of it up to 1, where a slip does not ring.
+/// Stores the K / rho that second kicks are fitted to. It is zero up to K / rho = 1, where the slip does not oscillate.
 @compute @workgroup_size(THREADS)
 fn view_heaviness(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 1);

@@ -7,7 +7,7 @@ var<storage> field: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
 fn per_gas_mass(cell: Cell, total: Vec4) -> Vec4 {
-    return total / (table_mass(cell) * Vec4(1.0, table_arm(cell).xyz));
+    return total / (table_mass(cell) * Vec4(1.0, table_scale_factor(cell).xyz));
 }
 
 @compute @workgroup_size(THREADS)

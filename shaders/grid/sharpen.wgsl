@@ -27,6 +27,7 @@ fn load_strength(cell: Cell, axis: i32, side: i32) -> Real {
 
 /// Nothing is exchanged with a neighbour beyond an end of the grid, unless that simply wraps or is a mirror.
 fn is_inner(neighbour: Cell, axis: i32) -> bool {
-    let place = block.origin[axis] + neighbour[axis];
-    return WRAPS[axis] || ((place >= 0 || LOWER_MIRRORS[axis]) && (place < SHAPE[axis] || UPPER_MIRRORS[axis]));
+    let global_index = block.origin[axis] + neighbour[axis];
+    return WRAPS[axis]
+        || ((global_index >= 0 || LOWER_MIRRORS[axis]) && (global_index < SHAPE[axis] || UPPER_MIRRORS[axis]));
 }

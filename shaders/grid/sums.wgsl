@@ -19,7 +19,7 @@ fn add_to_first(index: i32, sum: Wide) {
     atomicAdd(&sums[4 * index], (i64(sum.high.x) << 32u) + i64(sum.low.x));
 }
 
-/// Leaves zero behind.
+/// Returns a cell's sums, and sets them to zero.
 fn take_sum(index: i32) -> Wide {
     var sum: Wide;
     #unroll k in 0..4
@@ -57,7 +57,7 @@ fn add_to_first(index: i32, sum: Wide) {
     atomicAdd(&sums[8 * index + 4], sum.high.x + carries(vec4(before), sum.low).x);
 }
 
-/// Leaves zero behind.
+/// Returns a cell's sums, and sets them to zero.
 fn take_sum(index: i32) -> Wide {
     var sum: Wide;
     #unroll k in 0..4

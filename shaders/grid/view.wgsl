@@ -9,13 +9,13 @@ var<storage> other: array<Vec4>;
 var<storage, read_write> start: array<Vec4>;
 var<storage, read_write> out: array<Vec4>;
 
-/// The velocity times the scale factors, less the drift, and the Keplerian angular momentum or else the particles' reference.
-/// Beside the axis it is the velocity as it stands.
+/// The velocity times the scale factors, less the drift, and the Keplerian angular momentum or else the particles'
+/// reference. Beside the axis it is the velocity as it stands.
 fn momentum_of(cell: Cell, gas: Vec4) -> Vec3 {
     if GATHERS_VELOCITY {
         return gas.yzw;
     }
-    var momentum = gas.yzw * table_arm(cell).xyz;
+    var momentum = gas.yzw * table_scale_factor(cell).xyz;
     var rotation = table_spin(cell);
     if HAS_KEPLER {
         rotation = sealed(rotation - kepler(block.origin.x + cell.x).x);
@@ -67,12 +67,13 @@ fn view(@builtin(global_invocation_id) id: vec3<u32>) {
 /// The change of the gas's momentum that the dust follows.
 fn change_at(cell: Cell) -> Vec3 {
     if FOLLOWS_SOUND && clock.dt < clock.span {
-        return other[index_of(cell)].yzw * table_arm(cell).xyz;
+        return other[index_of(cell)].yzw * table_scale_factor(cell).xyz;
     }
-    return (field[index_of(cell)].yzw - loaded_gas[index_of(cell)].yzw) * table_arm(cell).xyz;
+    return (field[index_of(cell)].yzw - loaded_gas[index_of(cell)].yzw) * table_scale_factor(cell).xyz;
 }
 
-/// Particles take the response from within the block, so one ghost is enough.
+/// Stores the *response*: the gas's change over the cycle, sharpened. Particles gather it within the block, so one
+/// ghost is enough.
 @compute @workgroup_size(THREADS)
 fn respond(@builtin(global_invocation_id) id: vec3<u32>) {
     let cell = thread_cell(id, 1);

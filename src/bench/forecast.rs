@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use super::measure::step;
-use crate::config::{Config, DustSource, Placement, Setup};
+use crate::config::Config;
 use crate::device::Device;
 use crate::error::Result;
-use crate::mesh::Mesh;
+use crate::setup::{DustSource, Placement, Setup};
 
 /// Cells and particles in the trial: enough to fill a GPU, or to overflow a processor's nearer caches.
 const GPU_ITEMS: usize = 1 << 22;
@@ -20,13 +20,12 @@ fn items(setup: &Setup) -> usize {
 
 /// The same physics in cells of the same size, on the middle of the grid. Particles thin out with the cells, and a
 /// stretched axis stays whole.
-fn cut_down(config: &Config, most_items: usize) -> Setup {
-    let (setup, mesh) = (&config.setup, config.mesh());
-    let mut small = Setup { blocks: None, start_from: None, perturbation: None, ..setup.clone() };
+fn cut_down(setup: &Setup, most_items: usize) -> Setup {
+    let mut small = Setup { blocks: None, perturbation: None, ..setup.clone() };
     small.output.tracks.clear();
+    small.start.forget_snapshot();
     while items(&small) > most_items {
-        let (even, may_cut) =
-            (Mesh::from(small.grid), |&a: &usize| small.grid.axes[a].cells >= 32 && !mesh.axes[a].is_stretched());
+        let may_cut = |&a: &usize| small.grid.axes[a].cells >= 32 && !small.grid.axes[a].is_stretched();
         let Some(a) = (0..3).filter(may_cut).max_by_key(|&a| small.grid.axes[a].cells) else {
             break;
         };
@@ -34,7 +33,7 @@ fn cut_down(config: &Config, most_items: usize) -> Setup {
         let kept = axis.cells / 2;
         // An axis of symmetry must stay at its end.
         let first = if setup.grid.touches_axis() { 0 } else { kept as i64 / 2 };
-        (axis.range, axis.cells) = ([first, first + kept as i64].map(|edge| even.axes[a].edge(edge)), kept);
+        (axis.range, axis.cells) = ([first, first + kept as i64].map(|edge| axis.edge(edge)), kept);
         for species in &mut small.species {
             match &mut species.source {
                 DustSource::Field(field) => match &mut field.placement {
@@ -51,13 +50,11 @@ fn cut_down(config: &Config, most_items: usize) -> Setup {
 }
 
 /// For a run of this many cells and particles, at the cadence of its first steps.
-pub(crate) fn seconds_per_step(config: &Config, device: &Device, whole_items: usize) -> Result<f64> {
+pub fn seconds_per_step(config: &Config, device: &Device, whole_items: usize) -> Result<f64> {
     let is_gpu = device.gpu().is_some_and(|gpu| gpu.is_hardware());
-    let small = cut_down(config, if is_gpu { GPU_ITEMS } else { CPU_ITEMS });
-    let (scale, mut extensions) = (whole_items as f64 / items(&small) as f64, config.extensions.clone());
-    extensions.start.dust.clear();
-    extensions.start.continues = false;
-    let mut simulation = device.load(device.extended_model(small, extensions)?, None)?;
+    let small = cut_down(&config.setup, if is_gpu { GPU_ITEMS } else { CPU_ITEMS });
+    let scale = whole_items as f64 / items(&small) as f64;
+    let mut simulation = device.start(small)?;
     step(&mut simulation, 2)?;
     let mut least = f64::INFINITY;
     for _ in 0..3 {

@@ -7,10 +7,10 @@ use serde::Serialize;
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::traffic::traffic;
+use crate::backend::gpu::tile_atomics;
 use crate::config::Config;
 use crate::device::Device;
 use crate::error::Result;
-use crate::gpu::tile_atomics;
 use crate::solver::{Goal, Simulation};
 
 /// Steps before the timing, in which shaders compile and the cadence settles.
@@ -92,7 +92,7 @@ pub fn copy_bandwidth(device: &Device) -> Result<f64> {
     Ok(2.0 * BYTES as f64 / seconds)
 }
 
-pub(super) fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
+pub fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
     simulation.run_to(&Goal { pause_step: simulation.steps() + steps, ..Goal::NEVER })
 }
 

@@ -5,7 +5,6 @@ mod forecast;
 mod measure;
 mod traffic;
 
-pub(crate) use cases::names;
-pub use cases::{CASES, case};
-pub(crate) use forecast::seconds_per_step;
-pub use measure::{KernelFigures, Measurement, copy_bandwidth, measure, stopwatch};
+pub use cases::{case, names};
+pub use forecast::seconds_per_step;
+pub use measure::{Measurement, copy_bandwidth, measure, stopwatch};

@@ -3,8 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::config::Coupling;
-use crate::solver::{Exchange, Gate, Kernel, Model, Precision, Push, StageKind, Work, plan};
+use crate::backend::Precision;
+use crate::model::Model;
+use crate::plan::{Exchange, Gate, Kernel, Loading, Push, StageKind, Work, tasks_up_to};
+use crate::setup::Coupling;
 
 /// Bytes a gas step, for `cycles` particle steps a gas step.
 pub struct Traffic {
@@ -20,7 +22,7 @@ pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
     let ghosts = (model.layout.padded_count() * model.layout.block_count()) as f64 - cells;
     let (drag, sum) = (if setup.has_feedback() { 1.0 } else { 0.0 }, 32.0);
     let mut traffic = Traffic { by_kernel: BTreeMap::new(), least: 0.0 };
-    for task in plan(model) {
+    for task in tasks_up_to(&model.plan().step(|_| true), Loading::Light) {
         let (name, bytes) = match task.work {
             Work::Kernel(kernel) => {
                 let bytes = match kernel {
@@ -30,7 +32,7 @@ pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
                         let is_ctu = matches!(stage.kind, StageKind::Predict | StageKind::Correct);
                         bytes + if is_ctu { cells * quad * (setup.grid.dimensions() as f64 + 0.5) } else { 0.0 }
                     }
-                    Kernel::Copy { .. } | Kernel::Shift | Kernel::ViewRingFlow(_) | Kernel::Viscosity { .. } => {
+                    Kernel::Copy { .. } | Kernel::Shift(_) | Kernel::ViewRingFlow(_) | Kernel::Viscosity { .. } => {
                         2.0 * cells * quad
                     }
                     Kernel::View(_) | Kernel::Respond | Kernel::FilterDrag => 3.0 * cells * quad,
@@ -41,17 +43,18 @@ pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
                     }
                     Kernel::Scatter(_) => 2.0 * (particles * quad + cells * sum),
                     Kernel::Resolve(_) => 2.0 * cells * (sum + quad),
-                    Kernel::MendEdges | Kernel::Census => 0.0,
+                    // The others run on few cells, or their traffic is not modelled.
+                    _ => continue,
                 };
                 (kernel.name(), bytes)
             }
             Work::Exchange(Exchange::Fill { .. }) => ("halo", ghosts * (2.0 * quad + 8.0)),
             Work::Exchange(_) => ("halo", ghosts * (2.0 * sum + 8.0)),
-            Work::Migrate | Work::SharePeaks => continue,
+            _ => continue,
         };
         *traffic.by_kernel.entry(name).or_default() += bytes * if task.gate == Gate::Step { 1.0 } else { cycles };
     }
-    if model.has_dust() {
+    if model.setup.has_dust() {
         // A cell number, the offsets and the velocity in and out, and the mass in.
         let particle = 2.0 * (4.0 + (setup.grid.dimensions() as f64 + 3.0) * real) + real;
         let passes = if setup.scheme.coupling == Coupling::Paper { 1.5 } else { 1.0 };

@@ -96,8 +96,8 @@ fn show(it: &Measurement) -> Result<()> {
         (it.dispatches_per_step, it.bytes_read_back_per_step, it.device_bytes)
     {
         let counted = format!(
-            "{dispatches:.1} dispatches and {read:.0} bytes read back a step; {:.1} MiB",
-            memory as f64 / 1048576.0
+            "{dispatches:.1} dispatches and {read:.0} bytes read back a step; {}",
+            indicatif::HumanBytes(memory)
         );
         rows.push(("  counted".to_owned(), counted));
     }

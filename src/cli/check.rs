@@ -6,14 +6,16 @@ use clap::{Args, ValueHint};
 
 use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
+use crate::amounts::{bytes, duration, rounded};
 use crate::bench::seconds_per_step;
-use crate::config::{Cadence, Config, GasMode, Setup, Word};
+use crate::config::Config;
 use crate::device::Device;
 use crate::error::Result;
-use crate::initial::Taken;
+use crate::keys::Word;
 use crate::mesh::Spacing;
-use crate::run::{Console, FastestWave, Grains, Needs, Room, bytes, duration, opening_warnings, rounded, safe_slowing};
-use crate::solver::Model;
+use crate::model::{Model, Taken};
+use crate::run::{Console, FastestWave, Grains, Needs, Room, opening_warnings, safe_slowing};
+use crate::setup::{Cadence, GasMode, Setup};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -39,16 +41,19 @@ impl Arguments {
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));
         needs.check_steps(&model)?;
-        let wave = FastestWave::within(model.scene());
+        let wave = FastestWave::of(&model.setup);
 
         let mut report = Report::default();
         report.grid(&model);
         report.start(&model);
         report.physics(&model, wave)?;
-        let modules = model.extensions.modules.iter();
-        modules.flat_map(|module| module.describe(model.scene())).for_each(|(label, text)| report.add(label, text));
+        let modules = model.setup.modules.iter();
+        modules
+            .flat_map(|module| module.describe(&model.setup, model.start_time()))
+            .for_each(|(label, text)| report.add(label, text));
+        report.energy(&model.setup);
         report.scheme(&model.setup);
-        match (model.extensions.slow_sound, safe_slowing(&model)) {
+        match (model.setup.scheme.slow_sound, safe_slowing(&model)) {
             (Some(factor), _) => report.add("slow sound", format!("by a factor of {}", rounded(factor))),
             (None, Some(factor)) => report
                 .add("slow sound", format!("off; scheme.slow_sound = {factor} looks safe, and would take fewer steps")),
@@ -61,7 +66,7 @@ impl Arguments {
 
         let console = Console::new(false);
         opening_warnings(&config, &model).iter().for_each(|warning| console.warn(warning));
-        if let Some(wave) = wave.filter(|wave| !wave.is_resolved() && wave.is_in_play(model.scene(), &needs)) {
+        if let Some(wave) = wave.filter(|wave| !wave.is_resolved() && wave.is_in_play(&model.setup, &needs)) {
             console.warn(&format!(
                 "the set-up is under-resolved: the fastest wave spans {} cells, and this scheme needs {}; \
                  use {} times as many cells along each axis, or a smaller domain",
@@ -84,13 +89,12 @@ impl Report {
     }
 
     fn grid(&mut self, model: &Model) {
-        let grid = &model.mesh;
+        let grid = &model.setup.grid;
         self.add("grid", format!("{}, {} cells", grid.geometry.word(), grid.cell_count()));
         for a in grid.active_axes() {
             let axis = &grid.axes[a];
-            let end =
-                |side: usize| if model.extensions.open_ends[a][side] { "open" } else { axis.boundary[side].word() };
-            let ([from, to], ends) = (axis.range.map(rounded), pair([0, 1].map(|side| end(side).into()), "and"));
+
+            let ([from, to], ends) = (axis.range.map(rounded), pair(axis.boundary.map(|end| end.word().into()), "and"));
             let [least, most] = axis.width_range().map(rounded);
             let cells = match axis.spacing {
                 _ if axis.is_stretched() => format!("cells from {least} to {most} wide"),
@@ -106,13 +110,13 @@ impl Report {
 
     fn start(&mut self, model: &Model) {
         let time = rounded(model.start_time());
-        match &model.setup.start_from {
+        match &model.setup.start.snapshot {
             Some(path) => self.add("start", format!("at time {time}, from {}", path.display())),
             None if model.start_time() > 0.0 => self.add("start", format!("at time {time}")),
             None => {}
         }
         let is_fixed = !model.setup.grid.fixed_ends().is_empty();
-        if model.setup.start_from.is_some() && (is_fixed || model.setup.gas.damping_rate.is_some()) {
+        if model.setup.start.snapshot.is_some() && (is_fixed || model.setup.gas.damping_rate.is_some()) {
             let origin = model.origin();
             let [density, velocity] =
                 [origin.takes_density, origin.takes_velocity].map(|takes| if takes { "snapshot" } else { "config" });
@@ -133,34 +137,27 @@ impl Report {
             let [omega, q, eta_vk] = [frame.omega, frame.q, frame.eta_vk].map(rounded);
             self.add("shearing box", format!("omega {omega}, q {q}, eta_vk {eta_vk}"));
         }
-        for (number, planet) in setup.planets.iter().enumerate() {
-            let azimuth = (planet.phase + planet.omega * origin.time).rem_euclid(std::f64::consts::TAU);
-            let [mass, radius, azimuth] = [planet.mass, planet.radius, azimuth].map(rounded);
-            self.add(
-                format!("planet {number}"),
-                format!("GM {mass} at radius {radius}, starting at azimuth {azimuth}"),
-            );
-        }
+
         let mode = match setup.gas.mode {
             GasMode::Evolving => "evolving",
             GasMode::Frozen => "frozen",
             GasMode::Analytic => "analytic",
         };
-        let middle = model.mesh.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
+        let middle = model.setup.grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
         let [density, speed] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| rounded(field.at(middle)));
         self.add("gas", format!("{mode}; density {density} and sound speed {speed} at the middle of the grid"));
         self.add("particles", model.particle_count().to_string());
-        let masses = origin.masses(model.scene())?;
+        let masses = origin.masses(&model.setup)?;
         if !masses.is_empty() {
             self.add("dust mass", rounded(masses.iter().sum()));
         }
         for (number, species) in setup.species.iter().enumerate() {
-            let grains = Grains::within(model.scene(), species);
+            let grains = Grains::of(&model.setup, species);
             let range = |range: [f64; 2]| pair(range.map(rounded), "to");
             let stokes = grains.stokes.map_or(String::new(), |stokes| format!(", Stokes number {}", range(stokes)));
             let role = if species.feedback { "particles" } else { "test particles" };
             let source = match origin.species[number] {
-                _ if setup.start_from.is_none() => "",
+                _ if setup.start.snapshot.is_none() => "",
                 Taken::FromConfig => " from the config",
                 Taken::Whole => " from the snapshot",
                 Taken::Copied { .. } => " copied from the snapshot's",
@@ -184,6 +181,15 @@ impl Report {
             );
         }
         Ok(())
+    }
+
+    fn energy(&mut self, setup: &Setup) {
+        let Some(ideal) = setup.ideal_gas() else { return };
+        let middle = setup.grid.centre(setup.grid.shape().map(|cells| cells as i64 / 2));
+        let cooling = ideal.cooling_time.as_ref().map_or("no cooling".into(), |time| {
+            format!("cooling time {:.3e} at the middle of the grid", setup.gas.at_first(time).at(middle))
+        });
+        self.add("energy", format!("an ideal gas of gamma {:.4}; {cooling}", ideal.gamma));
     }
 
     fn scheme(&mut self, setup: &Setup) {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::print;
-use crate::clumps::{Catalogue, File, Options};
+use crate::analysis::clumps::{Catalogue, File, Options};
+use crate::analysis::plot;
 use crate::error::{Error, Result};
 use crate::files::create_folder;
-use crate::plot;
-use crate::results::Recorded;
+use crate::results::Run;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -36,11 +36,11 @@ fn positive(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        let run = Recorded::open(&self.dir)?;
+        let run = Run::open(&self.dir)?;
         let (number, path) = run.numbered_snapshot(self.snapshot)?;
         let out = self.out.as_ref().unwrap_or(&self.dir);
         // There the files would pass for that run's own.
-        if Recorded::open(out).is_ok() && out.canonicalize().ok() != self.dir.canonicalize().ok() {
+        if Run::open(out).is_ok() && out.canonicalize().ok() != self.dir.canonicalize().ok() {
             return Err(Error::input("the folder holds another run")
                 .at(out.display())
                 .help("give --out another folder"));

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::print;
+use crate::amounts::rounded;
+use crate::analysis::plot::comparison::Comparison;
 use crate::error::Result;
-use crate::plot::comparison::Comparison;
-use crate::run::rounded;
 
 #[derive(Args)]
 pub struct Arguments {

@@ -3,10 +3,11 @@
 use clap::Args;
 
 use super::print;
+use crate::amounts::bytes;
+use crate::backend::gpu;
+use crate::backend::gpu::AdapterSummary;
 use crate::device::Device;
 use crate::error::Result;
-use crate::gpu::{self, AdapterSummary};
-use crate::run::bytes;
 
 #[derive(Args)]
 pub struct Arguments {

@@ -7,9 +7,10 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::options::SnapshotOption;
 use super::print;
+use crate::analysis::export;
+use crate::analysis::export::Format;
 use crate::error::{Error, Result};
-use crate::export::{self, Format, Target};
-use crate::results::Recorded;
+use crate::results::Run;
 use crate::run::Console;
 
 #[derive(Args)]
@@ -19,7 +20,7 @@ pub struct Arguments {
     dir: PathBuf,
     /// What to convert it to
     #[arg(long, ignore_case = true)]
-    format: Target,
+    format: Format,
     /// A folder that is new, empty or an earlier export
     #[arg(long, value_name = "DIR2", value_hint = ValueHint::DirPath)]
     out: PathBuf,
@@ -32,7 +33,7 @@ pub struct Arguments {
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Vtk, Self::Pluto, Self::Sicc]
+        &[Self::Vtk, Self::Pluto, Self::Sicc, Self::Idefix, Self::Lis, Self::Radmc3d(None)]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -40,26 +41,6 @@ impl ValueEnum for Format {
             Self::Vtk => PossibleValue::new("vtk").help("For ParaView"),
             Self::Pluto => PossibleValue::new("pluto").help("PLUTO's dbl files, with grid.out and dbl.out"),
             Self::Sicc => PossibleValue::new("sicc").help("For the Streaming Instability Code Comparison"),
-        })
-    }
-}
-
-impl ValueEnum for Target {
-    fn value_variants<'a>() -> &'a [Self] {
-        use Format::{Pluto, Sicc, Vtk};
-        &[
-            Self::Released(Vtk),
-            Self::Released(Pluto),
-            Self::Released(Sicc),
-            Self::Idefix,
-            Self::Lis,
-            Self::Radmc3d(None),
-        ]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::Released(format) => format.to_possible_value()?,
             Self::Idefix => {
                 PossibleValue::new("idefix").aliases(["yt", "nonos"]).help("VTK laid out as Idefix's, for yt and nonos")
             }
@@ -73,15 +54,15 @@ impl ValueEnum for Target {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        let target = match (self.format, self.thickness) {
-            (Target::Radmc3d(_), thickness) => Target::Radmc3d(thickness),
-            (target, None) => target,
+        let format = match (self.format, self.thickness) {
+            (Format::Radmc3d(_), thickness) => Format::Radmc3d(thickness),
+            (format, None) => format,
             _ => return Err(Error::input("only radmc3d takes a thickness").at("--thickness").help("leave it out")),
         };
-        let run = Recorded::open(&self.dir)?;
+        let run = Run::open(&self.dir)?;
         let snapshots = self.snapshot.path_in(&run)?.map_or_else(|| run.snapshot_paths(), |path| Ok(vec![path]))?;
-        let written = export::convert(&run, &snapshots, target, &self.out)?;
-        if let (Target::Radmc3d(_), Some(warning)) = (target, export::radmc_warning(&run.grid)) {
+        let written = export::convert(&run, &snapshots, format, &self.out)?;
+        if let (Format::Radmc3d(_), Some(warning)) = (format, export::radmc_warning(&run.grid)) {
             Console::new(false).warn(warning);
         }
         print::paths(&written)

@@ -1,11 +1,12 @@
 //! `graindrift linear`
 
 use clap::Args;
+use num_complex::Complex64;
 use serde_json::json;
 
 use super::print;
 use crate::error::{Error, Result};
-use crate::theory::{Complex64, DustSpecies, ModeProblem, StreamingMode};
+use crate::theory::{DustSpecies, ModeProblem, StreamingMode};
 
 const FIELDS: [&str; 4] = ["rho", "vx", "vy", "vz"];
 

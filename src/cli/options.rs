@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint, value_parser};
 
+use crate::backend::Precision;
+use crate::backend::gpu::GpuOptions;
 use crate::cluster::Cluster;
 use crate::config::Config;
 use crate::device::{Device, DeviceChoice};
 use crate::error::{Error, Result};
-use crate::gpu::Options;
 use crate::output::RunFile;
 use crate::results::Run;
-use crate::solver::Precision;
 
 #[derive(Args)]
 pub struct ConfigOptions {
@@ -84,9 +84,9 @@ impl DeviceOptions {
 
     pub fn open_for_run(&self, cluster: &Cluster) -> Result<Vec<Device>> {
         if self.device.is_all() && cluster.ranks.size() == 1 {
-            return Device::open_all(&Options {
+            return Device::open_all(&GpuOptions {
                 precision: self.precision.unwrap_or(Precision::F32),
-                ..Options::default()
+                ..GpuOptions::default()
             });
         }
         self.open_in(cluster).map(|device| vec![device])
@@ -94,10 +94,10 @@ impl DeviceOptions {
 
     /// Each rank takes one of its node's GPUs.
     pub fn open_in(&self, cluster: &Cluster) -> Result<Device> {
-        let options = Options {
+        let options = GpuOptions {
             precision: self.precision.unwrap_or(Precision::F32),
             rank_on_node: cluster.rank_on_node,
-            ..Options::default()
+            ..GpuOptions::default()
         };
         let device = cluster.ranks.agree(Device::open_with(&self.device, options, self.precision))?;
         if cluster.ranks.gather(&[u8::from(device.gpu().is_some())]).windows(2).any(|pair| pair[0] != pair[1]) {

@@ -6,9 +6,10 @@ use clap::{Args, ValueHint};
 
 use super::options::SnapshotOption;
 use super::print;
+use crate::analysis::plot;
+use crate::analysis::plot::field;
 use crate::error::Result;
-use crate::plot::{self, field};
-use crate::results::Recorded;
+use crate::results::Run;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -46,7 +47,7 @@ fn range(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        let run = Recorded::open(&self.dir)?;
+        let run = Run::open(&self.dir)?;
         let (out, snapshot) = (self.out.unwrap_or_else(|| self.dir.join("plots")), self.snapshot.path_in(&run)?);
         let snapshot = snapshot.map_or_else(|| run.numbered_snapshot(None).map(|(_, path)| path), Ok)?;
         let Some(formula) = self.field else { return print::paths(&plot::gallery(&run, &snapshot, &out)?) };

@@ -8,11 +8,11 @@ use clap::{Args, ValueHint};
 
 use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
+use crate::analysis::plot;
 use crate::cluster::Cluster;
 use crate::config::Config;
 use crate::error::Result;
 use crate::output::Reuse;
-use crate::plot;
 use crate::run::{Ending, Job, Safeguards, Signals};
 
 #[derive(Args)]
@@ -96,7 +96,7 @@ fn wall_time(text: &str) -> std::result::Result<Duration, String> {
 
 #[cfg(test)]
 mod tests {
-    use super::wall_time;
+    use super::*;
 
     #[test]
     fn wall_times_are_read_as_schedulers_write_them() {

@@ -6,7 +6,7 @@ use super::options::{ConfigOptions, DeviceOptions};
 use super::print;
 use crate::device::{Device, DeviceChoice};
 use crate::error::{Error, Result};
-use crate::verify::compare_config_with_twin;
+use crate::verify::compare_with_twin;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -35,7 +35,7 @@ impl Arguments {
             }
             named => named,
         };
-        let report = compare_config_with_twin(&config, &Device::open(choice, self.device.precision)?, self.steps)?;
+        let report = compare_with_twin(&config.setup, &Device::open(choice, self.device.precision)?, self.steps)?;
         if self.json { print::json(&report) } else { print::line(&report) }?;
         match report.failures().next() {
             None => Ok(()),

@@ -15,7 +15,7 @@ use crate::verify::{CASES, Case, Report, Size, Trial};
 #[derive(Args)]
 #[command(after_help = case_list())]
 pub struct Arguments {
-    /// The cases to run [default: all]
+    /// The cases to run [default: every case, at the sizes of the quick set]
     #[arg(value_name = "CASE")]
     cases: Vec<String>,
     /// Run the paper's resolutions and every variant, which takes hours on a CPU

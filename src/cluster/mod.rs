@@ -7,7 +7,7 @@ mod world;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
-pub(crate) use threads::on_threads;
+pub use threads::on_threads;
 
 use crate::error::{Error, Result};
 use crate::solver::{Alone, Ranks};

@@ -87,6 +87,7 @@ fn gather_in_rounds(
 
 #[cfg(test)]
 mod tests {
+
     #[test]
     fn a_long_gather_goes_in_rounds_that_mpi_can_count() {
         let (ours, mut sent) = (Vec::from_iter(0..25), Vec::new());

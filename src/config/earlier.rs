@@ -3,17 +3,17 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::node::Node;
 use super::read::has_orbits;
-use super::source::Source;
-use super::{Config, Coupling};
+use super::{Config, ROOT};
 use crate::error::Result;
+use crate::keys::{ConfigText, Node};
+use crate::setup::Coupling;
 
 impl Config {
     /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, a sharpened drag was
     /// never refined, a velocity that was left out was zero, and a planet in a wedge had its indirect term.
     pub(crate) fn earlier_scheme(&self) -> Result<Vec<String>> {
-        let source = Rc::new(Source::parse(&self.name, &self.text, &[])?);
+        let source = Rc::new(ConfigText::parse(ROOT, &self.name, &self.text, &[])?);
         let document = source.edited()?;
         let root = Node::root(source, document.as_item())?;
         let has_preset = root.get("scheme").given("preset").is_some();
@@ -25,22 +25,26 @@ impl Config {
         if setup.scheme.sharpen && setup.has_feedback() {
             overrides.push("scheme.refine_drag=false".into());
         }
-        if has_orbits(&self.mesh(), (setup.shearing_box, &setup.gravity), &setup.gas) {
+        if has_orbits(&setup.grid, (setup.shearing_box, &setup.gravity), &setup.gas) {
             // After a snapshot, the gas's velocity was that of the loaded gas, as it is now.
-            let gas = Some(root.get("gas")).filter(|_| setup.start_from.is_none());
+            let gas = Some(root.get("gas")).filter(|_| setup.start.snapshot.is_none());
             let dust = root.get("dust").items().iter().filter(|table| table.given("density").is_some());
             let resting = gas.into_iter().chain(dust).filter(|table| table.given("velocity").is_none());
             overrides.extend(resting.map(|table| format!("{}.velocity=[0, 0, 0]", table.key())));
         }
-        let planets = root.get("planet").items().iter().filter(|_| self.mesh().wedge().is_some());
+        let planets = root.get("planet").items().iter().filter(|_| setup.grid.wedge().is_some());
         let silent = planets.filter(|table| table.given("indirect").is_none());
         overrides.extend(silent.map(|table| format!("{}.indirect=true", table.key())));
         Ok(overrides)
     }
 
     pub(crate) fn with(&self, overrides: &[String]) -> Result<Self> {
-        let changed =
-            Self::read(&self.name, Source::parse(&self.name, &self.text, overrides)?, Path::new(""), &|_| None)?;
+        let changed = Self::read(
+            &self.name,
+            ConfigText::parse(ROOT, &self.name, &self.text, overrides)?,
+            Path::new(""),
+            &|_| None,
+        )?;
         Ok(Self { warnings: self.warnings.clone(), ..changed })
     }
 }

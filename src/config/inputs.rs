@@ -4,29 +4,29 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::DocumentMut;
 
-use super::node::{Node, Value};
-use super::overrides::Override;
+use super::ROOT;
 use crate::error::Result;
+use crate::keys::{Node, Override, Value};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Input {
+pub struct InputFile {
     /// Such as `dust.0.file`.
     pub key: String,
     pub path: PathBuf,
 }
 
 /// Where a run keeps its copies, each under the name of its key.
-pub(crate) fn kept_inputs(run: &Path) -> PathBuf {
+pub fn kept_inputs(run: &Path) -> PathBuf {
     run.join(".inputs")
 }
 
 /// Makes the path of each file absolute. `stand_in` gives the file for a key whose own is missing.
-pub(super) fn anchor(
+pub fn anchor(
     root: &Node,
     folder: &Path,
     stand_in: &dyn Fn(&str) -> Option<PathBuf>,
     document: &mut DocumentMut,
-) -> Result<Vec<Input>> {
+) -> Result<Vec<InputFile>> {
     let files = root.get("dust").items().iter().filter_map(|dust| dust.given("file"));
     let tables = root.get("tables").items().iter().map(|table| table.get("file"));
     let mut inputs = Vec::new();
@@ -43,8 +43,8 @@ pub(super) fn anchor(
             node.warn(&format!("{cause}, so the run's own copy of it is used"));
         }
         let text = path.to_str().ok_or_else(|| node.error("the file's full path is not UTF-8", "move or rename it"))?;
-        Override::new(&node.path, text.into()).apply(document)?;
-        inputs.push(Input { key, path });
+        Override::new(&node.path, text.into()).apply(ROOT, document)?;
+        inputs.push(InputFile { key, path });
     }
     Ok(inputs)
 }

@@ -1,13 +1,14 @@
 //! Every key, with its shape, default and meaning. The reader, the suggestions, the JSON schema
 //! and the reference page all come from this table.
 
-use super::shape::Absent::{self, Is, Means, Required};
-use super::shape::Shape::{Definitions, Either, Field, Flag, Integer, List, Number, Table, Text, Tuple, Word};
-use super::shape::{Key, Shape, key};
-use super::words::{DragLaw, End, FromSnapshot, Layout, Preset, Word as _};
-use super::{Coupling, Integrator, Pusher, Reconstruction, Reduction, Riemann, Weights};
-use crate::mesh::{Geometry, Spacing};
-use crate::physics;
+use crate::keys::Absent::{Is, Means, Required};
+use crate::keys::Shape::{Definitions, Either, Field, Flag, Integer, List, Number, Table, Text, Tuple, Word};
+use crate::keys::{Absent, Key, Shape, Word as _, key};
+use crate::mesh::{Boundary, Geometry, Spacing};
+use crate::physics::MODULES;
+use crate::setup::{
+    Coupling, DragLaw, FromSnapshot, Integrator, Preset, Pusher, Reconstruction, Reduction, Riemann, Sampling, Weights,
+};
 
 const NONE: Absent = Means("none");
 const LEFT_OUT: Absent = Means("nothing varies along it");
@@ -16,16 +17,18 @@ const EQUILIBRIUM: Absent = Means("the [equilibrium](#equilibria) where there is
 const GAS_VELOCITY: Shape = Either(&Word(&["equilibrium", "drift_equilibrium"]), &Tuple(&Field, 3));
 const VELOCITY: Shape = Either(&Word(&["drift_equilibrium"]), &Tuple(&Field, 3));
 const GRAINS: Shape = Either(&Field, &Table(DISTRIBUTION));
-const BOUNDARY: Shape = Word(End::NAMES);
+const BOUNDARY: Shape = Word(Boundary::NAMES);
 
-pub(super) const ROOT: &[Key] = &joined::<{ CORE.len() + added("").1 }>(CORE, "");
+pub const ROOT: &[Key] = &joined::<{ CORE.len() + added("").1 }>(CORE, "");
 const GAS: &[Key] = &joined::<{ CORE_GAS.len() + added("gas").1 }>(CORE_GAS, "gas");
+
+const DUST: &[Key] = &joined::<{ CORE_DUST.len() + added("dust").1 }>(CORE_DUST, "dust");
 
 /// The keys that physics modules add to a table, and their number.
 const fn added(table: &str) -> ([Key; 16], usize) {
     let (mut keys, mut count, mut module) = ([key("", Flag, NONE, ""); 16], 0, 0);
-    while module < physics::KEYS.len() {
-        let mut own = physics::KEYS[module];
+    while module < MODULES.len() {
+        let mut own = MODULES[module].keys;
         while let [(parent, key), rest @ ..] = own {
             if parent.eq_ignore_ascii_case(table) {
                 keys[count] = *key;
@@ -56,8 +59,6 @@ const CORE: &[Key] = &[
     key("shearing_box", Table(SHEARING_BOX), NONE,
         "A Cartesian patch that orbits with the disk. With a y axis, `periodic` in x is shear-periodic."),
     key("gravity", Table(GRAVITY), NONE, "Static gravity on gas and dust. Give exactly one key."),
-    key("planet", List(&Table(PLANET)), Is("[]"),
-        "Planets on circular orbits in the midplane. They need an inward gravity and an azimuthal axis."),
     key("gas", Table(GAS), Is("{}"), "The gas: isothermal, or ideal with `gamma`."),
     key("dust", List(&Table(DUST)), Is("[]"), "One table for each species or size distribution."),
     key("perturbation", Table(PERTURBATION), NONE,
@@ -116,24 +117,12 @@ const GRAVITY: &[Key] = &[
     key("potential", Field, NONE, "The acceleration is minus its gradient along the axes that the grid has."),
 ];
 
-const PLANET: &[Key] = &[
-    key("mass", Number, Required, "GM."),
-    key("radius", Number, Required, "The radius of the orbit."),
-    key("softening", Number, Required, "The length over which the potential is smoothed."),
-    key("ramp_time", Number, Is("0"), "The time over which the mass grows from zero."),
-    key("phase", Number, Is("0"), "The azimuth at time 0."),
-    key(
-        "indirect",
-        Flag,
-        Means("true, but in a periodic wedge"),
-        "Whether the frame follows the star's reflex motion.",
-    ),
-];
-
 #[rustfmt::skip]
 const CORE_GAS: &[Key] = &[
     key("density", Field, Is("1"), "The initial density; a surface density in a thin disk."),
     key("sound_speed", Field, Is("1"), "The isothermal sound speed, sqrt(p/rho). Without `gamma` it is fixed in time."),
+    key("gamma", Number, Means("the gas is isothermal"), "The ratio of specific heats, which turns on the [energy equation](energy.md). `sound_speed` stays sqrt(p/rho), and sets the first temperature."),
+    key("cooling_time", Field, Means("no cooling"), "The time over which an ideal gas relaxes to its first temperature. It may use `rho` and `cs`."),
     key("velocity", GAS_VELOCITY, EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("noise", Field, NONE,
         "A speed. Each cell's velocity starts with a random part, up to this much either way in each component. \
@@ -149,13 +138,13 @@ const CORE_GAS: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-const DUST: &[Key] = &[
+const CORE_DUST: &[Key] = &[
     key("density", Field, NONE, "The initial density. Give this, `particles` or `file`."),
     key("velocity", VELOCITY, EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("particles_per_cell", Either(&Number, &Tuple(&Number, 3)), Is("1"),
         "The mean over the grid, in all or per axis, for each bin. Fractions are allowed. A lattice splits a \
          whole number evenly over the axes: 8 is 4 by 2 in two dimensions."),
-    key("placement", Word(Layout::NAMES), Is("\"lattice\""), "How particles of equal mass sample the density."),
+    key("placement", Word(Sampling::NAMES), Is("\"lattice\""), "How particles of equal mass sample the density."),
     key("seed", Integer, Is("1"), "For random placement. Species with the same seed still differ."),
     key("jitter", Number, Means("0.001 where an [instability needs a seed](method.md#particles), else 0"),
         "Shifts each particle of a lattice at random, by up to half this share of the spacing. The solver keeps a \
@@ -171,8 +160,6 @@ const DUST: &[Key] = &[
     key("drag_law", Word(DragLaw::NAMES), Is("\"epstein\""), "The drag on grains given by `size`."),
     key("feedback", Flag, Is("true"), "`false` makes test particles, which do not push on the gas."),
     key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks. It may use `rho` and `cs`."),
-    key("refill", Field, NONE, "A condition, such as `\"R > 6.9\"`. Dust is injected where this region empties."),
-    key("inflow", Flag, Is("false"), "Beyond each `fixed` end the species keeps its initial density and velocity, so dust enters steadily, by drift and by diffusion."),
     key("from_snapshot", Word(FromSnapshot::NAMES), Means("`as_is`"), "With `initial.snapshot`: its particles; its pattern with this table's mass and number of particles; or this table's formulas."),
 ];
 

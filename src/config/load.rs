@@ -3,27 +3,24 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::node::Node;
-use super::source::Source;
-use super::{Extensions, Input, Setup, changes, inputs, kept_inputs, read};
+use super::{InputFile, ROOT, inputs, kept_inputs, read};
 use crate::error::Result;
-use crate::files::have_same_bytes;
-use crate::input;
-use crate::mesh::Mesh;
+use crate::files::{have_same_bytes, read_text};
+use crate::keys::{ConfigText, Node};
+use crate::mesh::Grid;
+use crate::setup::{Setup, compare_physics};
 
 #[derive(Clone, Debug)]
 pub struct Config {
     /// The file's stem.
     pub name: String,
-    /// It leaves out some newer keys, so start a run from the whole config: see [`crate::device::Device::start_for`].
+
     pub setup: Setup,
     /// The text with the overrides applied and paths made absolute: it runs as it is.
     pub text: String,
     pub warnings: Vec<String>,
-    /// The `[[dust]]` table that each species came from.
-    pub(crate) dust_tables: Vec<usize>,
-    pub(crate) extensions: Extensions,
-    pub(crate) inputs: Vec<Input>,
+
+    pub(crate) inputs: Vec<InputFile>,
 }
 
 impl Config {
@@ -33,12 +30,12 @@ impl Config {
     }
 
     /// As [`Config::load`], but a file that is gone is taken from the copies that the run in this folder has kept.
-    pub fn load_to_resume(path: &Path, overrides: &[String], run: &Path) -> Result<Self> {
+    pub(crate) fn load_to_resume(path: &Path, overrides: &[String], run: &Path) -> Result<Self> {
         Self::load_with(path, overrides, &|key| Some(kept_inputs(run).join(key)))
     }
 
     fn load_with(path: &Path, overrides: &[String], stand_in: &dyn Fn(&str) -> Option<PathBuf>) -> Result<Self> {
-        let source = Source::parse(&path.display().to_string(), &input::read_text(path)?, overrides)?;
+        let source = ConfigText::parse(ROOT, &path.display().to_string(), &read_text(path)?, overrides)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Self::read(&name, source, path.parent().unwrap_or(Path::new("")), stand_in)
     }
@@ -48,24 +45,19 @@ impl Config {
         let file = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
         Self::read(
             file.strip_suffix(".toml").unwrap_or(&file),
-            Source::parse(name, text, overrides)?,
+            ConfigText::parse(ROOT, name, text, overrides)?,
             Path::new(""),
             &|_| None,
         )
     }
 
     /// Where its cells lie.
-    pub fn mesh(&self) -> Mesh {
-        self.extensions.mesh(&self.setup)
+    pub fn mesh(&self) -> Grid {
+        self.setup.grid.clone()
     }
 
-    /// The first key whose meaning differs from an earlier [`Config::text`], apart from those that
-    /// a resumed run may change: its end, its blocks, and when and whether output is written.
-    pub fn changed_physics(&self, earlier_text: &str) -> Result<Option<String>> {
-        self.changed_since(earlier_text, None, false)
-    }
-
-    /// The same for the run in a folder. Of a file that has moved, its kept copy stands in, or else this config's.
+    /// The first key whose meaning differs from an earlier [`Config::text`], apart from those that a resumed run may
+    /// change: its end, its blocks, and when and whether output is written. Of a file that has moved, its kept copy stands in, or else this config's.
     pub(crate) fn changed_since(
         &self,
         earlier_text: &str,
@@ -76,39 +68,36 @@ impl Config {
             let kept = run.map(|run| kept_inputs(run).join(key)).filter(|path| path.is_file());
             kept.or_else(|| Some(self.inputs.iter().find(|input| input.key == key)?.path.clone()))
         };
-        let source = Source::parse("the run's config.toml", earlier_text, &[])?;
+        let source = ConfigText::parse(ROOT, "the run's config.toml", earlier_text, &[])?;
         let mut earlier = Self::read(&self.name, source, Path::new(""), &stand_in)?;
         if has_earlier_scheme {
             earlier = earlier.with(&earlier.earlier_scheme()?)?;
         }
-        if let (Some(now), Some(then)) = (&self.setup.start_from, &mut earlier.setup.start_from)
+        if let (Some(now), Some(then)) = (&self.setup.start.snapshot, &mut earlier.setup.start.snapshot)
             && have_same_bytes(now, then)
         {
             then.clone_from(now);
         }
-        let released = changes::first(&self.setup, &earlier.setup, &self.dust_tables);
-        Ok(released.and_then(|()| changes::extensions(self, &earlier)).err())
+        Ok(compare_physics(&self.setup, &earlier.setup).err())
     }
 
     pub(super) fn read(
         name: &str,
-        source: Source,
+        source: ConfigText,
         folder: &Path,
         stand_in: &dyn Fn(&str) -> Option<PathBuf>,
     ) -> Result<Self> {
         let source = Rc::new(source);
         let mut document = source.edited()?;
         let inputs = inputs::anchor(&Node::root(source.clone(), document.as_item())?, folder, stand_in, &mut document)?;
-        let (setup, extensions, dust_tables) = read::setup(&Node::root(source.clone(), document.as_item())?)?;
+        let setup = read::setup(&Node::root(source.clone(), document.as_item())?, read_writer)?;
         let warnings = source.warnings.take();
-        Ok(Self {
-            name: name.to_string(),
-            setup,
-            text: document.to_string(),
-            warnings,
-            dust_tables,
-            extensions,
-            inputs,
-        })
+        Ok(Self { name: name.to_string(), setup, text: document.to_string(), warnings, inputs })
     }
+}
+
+/// The set-up of the run in whose folder a snapshot lies.
+fn read_writer(path: &Path) -> Option<Setup> {
+    let has_record = path.with_file_name("run.json").is_file();
+    has_record.then(|| Config::load(&path.with_file_name("config.toml"), &[]).ok()).flatten().map(|config| config.setup)
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
 /// False if either cannot be read.
-pub(crate) fn have_same_bytes(first: &Path, second: &Path) -> bool {
+pub fn have_same_bytes(first: &Path, second: &Path) -> bool {
     let compare = || {
         let open = |path| File::open(path).map(|file| BufReader::with_capacity(1 << 20, file));
         let (mut ours, mut theirs) = (open(first)?, open(second)?);

@@ -10,7 +10,7 @@ use std::path::Path;
 use super::write_whole;
 use crate::error::{Error, Result};
 
-pub(crate) const OWN_FILES: &str = ".graindrift-files";
+pub const OWN_FILES: &str = ".graindrift-files";
 
 fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().escape_debug().to_string()
@@ -32,17 +32,17 @@ fn entries(path: &Path) -> Vec<String> {
     list.lines().filter(|line| line.split_once(' ').is_some_and(|it| it.1 == name)).map(String::from).collect()
 }
 
-pub(crate) fn is_listed(path: &Path) -> bool {
+pub fn is_listed(path: &Path) -> bool {
     !entries(path).is_empty()
 }
 
-pub(crate) fn is_own(path: &Path) -> bool {
+pub fn is_own(path: &Path) -> bool {
     let entries = entries(path);
     !entries.is_empty() && entry(path).is_ok_and(|entry| entries.contains(&entry))
 }
 
 /// Lists a file that has just been written.
-pub(crate) fn list_as_own(path: &Path) -> Result<()> {
+pub fn list_as_own(path: &Path) -> Result<()> {
     let list = path.with_file_name(OWN_FILES);
     let add = |entry: String| match entries(path).contains(&entry) {
         true => Ok(()),
@@ -52,11 +52,11 @@ pub(crate) fn list_as_own(path: &Path) -> Result<()> {
 }
 
 /// Lists a file that a release without these lists is known to have written.
-pub(crate) fn adopt(path: &Path) -> Result<()> {
+pub fn adopt(path: &Path) -> Result<()> {
     if path.is_file() && !is_listed(path) { list_as_own(path) } else { Ok(()) }
 }
 
-pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
+pub fn check_replaceable(path: &Path) -> Result<()> {
     if path.symlink_metadata().is_err() || is_own(path) {
         return Ok(());
     }
@@ -71,13 +71,13 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
 }
 
 /// [`write_whole`], under the guard.
-pub(crate) fn write_own(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+pub fn write_own(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
     check_replaceable(path)?;
     write_whole(path, fill)?;
     list_as_own(path)
 }
 
 /// It leaves any other file of this name.
-pub(crate) fn remove_own(path: &Path) -> Result<()> {
+pub fn remove_own(path: &Path) -> Result<()> {
     if is_own(path) { fs::remove_file(path).map_err(|error| Error::writing(path, &error)) } else { Ok(()) }
 }

@@ -1,10 +1,14 @@
-//! Writing files so that a reader never sees half of one, and nobody else's is lost.
+//! Reading users' files, and writing so that a reader never sees half a file, and nobody else's is lost.
 
 mod compare;
-pub(crate) mod guard;
+pub mod guard;
 mod npz;
+pub mod read;
 mod whole;
 
-pub(crate) use compare::have_same_bytes;
-pub use npz::{ArrayWriter, NpzWriter};
+pub use compare::have_same_bytes;
+pub use npz::NpzWriter;
+pub use read::{
+    CellReader, Npz, ParticleRow, decode, particles_from_csv, particles_from_npz, read_pairs, read_particles, read_text,
+};
 pub use whole::{create_folder, write_whole};

@@ -6,23 +6,23 @@ use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use tempfile::TempPath;
+
 use crate::error::{Error, Result};
 
 /// Fills a hidden file beside `path`, flushes it to the disk and renames it.
 /// After a failure, whatever was at `path` is untouched.
 pub fn write_whole(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    let temporary = hidden_sibling(path);
+    let hidden = hidden_sibling(path);
     let write = || {
-        let mut writer = BufWriter::with_capacity(1 << 18, File::create(&temporary)?);
+        let mut temporary = TempPath::try_from_path(&hidden)?;
+        let mut writer = BufWriter::with_capacity(1 << 18, File::create(&hidden)?);
         fill(&mut writer)?;
         writer.into_inner()?.sync_all()?;
-        patiently(cfg!(windows), || fs::rename(&temporary, path))
+        // `persist` would use the absolute path, which is wrong once the working folder has been moved.
+        patiently(cfg!(windows), || fs::rename(&hidden, path)).map(|()| temporary.disable_cleanup(true))
     };
-    write().map_err(|error| {
-        // The first error is the one to report, and the file may never have been created.
-        let _ = fs::remove_file(&temporary);
-        Error::writing(path, &error)
-    })
+    write().map_err(|error| Error::writing(path, &error))
 }
 
 /// Windows refuses to replace a file that a reader or a virus scanner has open. This tries for four seconds.
@@ -71,6 +71,20 @@ mod tests {
             });
             assert_eq!((count, outcome.is_ok()), (tries, tries == 4));
         }
+    }
+
+    #[test]
+    fn a_write_takes_over_a_leftover_and_gives_the_usual_permissions() {
+        let folder = tempfile::tempdir().unwrap();
+        let [leftover, plain, whole] = [".a.png.tmp", "plain", "b.png"].map(|name| folder.path().join(name));
+        fs::write(&leftover, "half").unwrap();
+        write_whole(&folder.path().join("a.png"), |w| w.write_all(b"new")).unwrap();
+        assert!(!leftover.exists());
+        write_whole(&whole, |w| w.write_all(b"new")).unwrap();
+        assert_eq!(
+            whole.metadata().unwrap().permissions(),
+            File::create(plain).unwrap().metadata().unwrap().permissions()
+        );
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 /// Its argument runs from 0 to 1 and its values are at most 1, so it fits f32 in any units.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Curve {
+pub struct Curve {
     pub name: String,
     /// The first and last abscissa of the table.
     pub range: [f64; 2],

@@ -22,7 +22,7 @@ impl Formula {
     }
 
     /// Each call of a table, with the share of the way along it that is asked for.
-    pub(crate) fn curves(&self) -> Vec<(Arc<Curve>, Self)> {
+    pub fn curves(&self) -> Vec<(Arc<Curve>, Self)> {
         let mut found: Vec<_> = self.node().arguments().iter().flat_map(Self::curves).collect();
         if let Node::Curve(curve, _, [share]) = self.node() {
             found.push((curve.clone(), share.clone()));
@@ -44,7 +44,7 @@ impl Lattice {
 }
 
 impl Formula {
-    pub(crate) fn lattice(lattice: &Arc<Lattice>, index: Vec<Self>) -> Self {
+    pub fn lattice(lattice: &Arc<Lattice>, index: Vec<Self>) -> Self {
         match [0, 1, 2].map(|a| index[a].constant()) {
             [Some(i), Some(j), Some(k)] => Self::number(lattice.at([i, j, k])),
             _ => Self::branch(Node::Lattice(lattice.clone(), index)),

@@ -1,7 +1,8 @@
 //! Symbolic derivatives.
 
 use super::Formula;
-use super::function::Function::{self, *};
+use super::function::Function;
+use super::function::Function::*;
 use super::tree::Node;
 
 impl Formula {

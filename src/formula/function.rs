@@ -1,7 +1,7 @@
 //! The operators and functions, and their values.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Function {
+pub enum Function {
     Add,
     Subtract,
     Multiply,
@@ -42,7 +42,7 @@ pub(super) enum Function {
 use Function::*;
 
 /// How tightly each kind of operator binds.
-pub(super) mod binding {
+pub mod binding {
     pub const OR: u8 = 1;
     pub const AND: u8 = 2;
     pub const COMPARISON: u8 = 3;
@@ -54,7 +54,7 @@ pub(super) mod binding {
 }
 
 /// Functions called by name, with their numbers of arguments.
-pub(super) const NAMED: [(&str, Function, usize); 23] = [
+pub const NAMED: [(&str, Function, usize); 23] = [
     ("if", If, 3),
     ("min", Min, 2),
     ("max", Max, 2),
@@ -81,7 +81,7 @@ pub(super) const NAMED: [(&str, Function, usize); 23] = [
 ];
 
 /// Operators between two operands, with their bindings. A symbol comes before its own prefixes.
-pub(super) const INFIX: [(&str, Function, u8); 16] = [
+pub const INFIX: [(&str, Function, u8); 16] = [
     ("^", Power, binding::POWER),
     ("**", Power, binding::POWER),
     ("*", Multiply, binding::PRODUCT),
@@ -101,13 +101,13 @@ pub(super) const INFIX: [(&str, Function, u8); 16] = [
 ];
 
 #[inline(always)]
-pub(super) fn truth(holds: bool) -> f64 {
+pub fn truth(holds: bool) -> f64 {
     if holds { 1.0 } else { 0.0 }
 }
 
 /// Zero at zero, as in WGSL.
 #[inline(always)]
-pub(super) fn sign(a: f64) -> f64 {
+pub fn sign(a: f64) -> f64 {
     truth(a > 0.0) - truth(a < 0.0)
 }
 

@@ -4,7 +4,7 @@
 const SNAP: f64 = 1e-7;
 
 #[derive(PartialEq)]
-pub(crate) struct Lattice {
+pub struct Lattice {
     pub shape: [usize; 3],
     /// The first axis fastest.
     pub values: Vec<f64>,

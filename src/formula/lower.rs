@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::function::Function;
-use super::program::Arithmetic::{self, *};
-use super::program::Transcendental::{self, *};
-use super::program::{Instruction, Program, Register};
+use super::program::Arithmetic::*;
+use super::program::Transcendental::*;
+use super::program::{Arithmetic, Instruction, Program, Register, Transcendental};
 use super::tree::Node;
 use super::{Curve, Formula};
 
@@ -20,7 +20,7 @@ impl Program {
     }
 }
 
-pub(super) struct Builder<'a> {
+pub struct Builder<'a> {
     inputs: &'a [&'a str],
     instructions: Vec<Instruction>,
     pub curves: Vec<Arc<Curve>>,

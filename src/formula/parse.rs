@@ -16,7 +16,7 @@ pub const MAX_SIZE: usize = 20_000;
 
 pub type Parsed = Result<Formula, ParseError>;
 
-pub(crate) fn is_function(name: &str) -> bool {
+pub fn is_function(name: &str) -> bool {
     NAMED.iter().any(|entry| entry.0.eq_ignore_ascii_case(name))
 }
 
@@ -31,7 +31,7 @@ impl Formula {
     }
 
     /// The `tables` are functions of one argument, under their names.
-    pub(crate) fn parse_with_tables(
+    pub fn parse_with_tables(
         text: &str,
         tables: &[Arc<Curve>],
         resolve: &mut dyn FnMut(&str, Range<usize>) -> Parsed,

@@ -8,14 +8,14 @@ use super::tree::Node;
 
 impl Formula {
     /// Each w, once.
-    pub(crate) fn frequencies(&self, time: &str) -> Vec<f64> {
+    pub fn frequencies(&self, time: &str) -> Vec<f64> {
         let mut found = Vec::new();
         self.with_phases(time, &mut found);
         found
     }
 
     /// With the variable `phaseK` in place of w t, where K is the place of w among the `frequencies`.
-    pub(crate) fn with_phases(&self, time: &str, frequencies: &mut Vec<f64>) -> Self {
+    pub fn with_phases(&self, time: &str, frequencies: &mut Vec<f64>) -> Self {
         if !self.uses(time) {
             return self.clone();
         }
@@ -59,7 +59,7 @@ impl Formula {
     }
 
     /// The sum of those terms that use a variable.
-    pub(crate) fn terms_with(&self, variable: &str) -> Self {
+    pub fn terms_with(&self, variable: &str) -> Self {
         match self.node() {
             _ if !self.uses(variable) => Self::number(0.0),
             Node::Call(function @ (Add | Subtract | Negate), terms) => {

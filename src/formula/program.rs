@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::function::{sign, truth};
 use super::{Curve, Formula};
 
-pub(super) type Register = usize;
+pub type Register = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Instruction {
+pub enum Instruction {
     /// The bits of an f64.
     Constant(u64),
     Input(usize),
@@ -22,7 +22,7 @@ pub(super) enum Instruction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Arithmetic {
+pub enum Arithmetic {
     Add,
     Subtract,
     Multiply,
@@ -41,7 +41,7 @@ pub(super) enum Arithmetic {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Transcendental {
+pub enum Transcendental {
     Exp,
     Log,
     Sin,
@@ -57,7 +57,7 @@ pub struct Program {
     pub(super) curves: Vec<Arc<Curve>>,
     pub(super) outputs: Vec<Register>,
     /// What it was made from.
-    pub(crate) sources: Vec<Formula>,
+    pub sources: Vec<Formula>,
 }
 
 const STACK_REGISTERS: usize = 64;

@@ -6,17 +6,18 @@
 use std::collections::HashMap;
 
 use super::Formula;
-use super::function::Function::{self, *};
+use super::function::Function;
+use super::function::Function::*;
 use super::tree::Node;
 
 /// `part` times two to the `power`.
 #[derive(Clone)]
-pub(crate) struct Scaled {
+pub struct Scaled {
     pub part: Formula,
     pub power: i32,
 }
 
-pub(crate) fn two_to(power: i32) -> f64 {
+pub fn two_to(power: i32) -> f64 {
     f64::from(power).exp2()
 }
 
@@ -34,12 +35,12 @@ impl Scaled {
 
 impl Formula {
     /// In terms of variables that are each measured in two to the power of their `unit`.
-    pub(crate) fn rescaled(&self, unit: &dyn Fn(&str) -> i32) -> Scaled {
+    pub fn rescaled(&self, unit: &dyn Fn(&str) -> i32) -> Scaled {
         rescale(self, unit, &mut HashMap::new())
     }
 
     /// The value, and the value if each step were held to the range of f32, though not to its digits.
-    pub(crate) fn within_f32(&self, variable: &dyn Fn(&str) -> f64) -> [f64; 2] {
+    pub fn within_f32(&self, variable: &dyn Fn(&str) -> f64) -> [f64; 2] {
         narrow(self, variable, &mut HashMap::new())
     }
 }

@@ -7,13 +7,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::function::Function;
-use super::tree::Node;
-use super::{Curve, Formula, Lattice};
+use super::{Curve, Lattice};
 
 /// Operations, each with the places of its arguments. The last gives the value.
-pub(super) struct Tape(Vec<(Operation, [usize; 3])>);
+pub struct Tape(Vec<(Operation, [usize; 3])>);
 
-enum Operation {
+pub enum Operation {
     Number(f64),
     Coordinate(usize),
     Call(Function),
@@ -21,24 +20,12 @@ enum Operation {
     Lattice(Arc<Lattice>),
 }
 
-#[derive(Default)]
-struct Recorder {
+pub struct Recorder {
     steps: Vec<(Operation, [usize; 3])>,
-    by_address: HashMap<usize, usize>,
-    by_content: HashMap<([u64; 3], [usize; 3]), usize>,
+    places: HashMap<([u64; 3], [usize; 3]), usize>,
 }
 
 impl Operation {
-    fn of(node: &Node) -> Self {
-        match node {
-            Node::Number(value) => Self::Number(*value),
-            Node::Variable(name) => axis_of(name).map_or(Self::Number(f64::NAN), Self::Coordinate),
-            Node::Call(function, _) => Self::Call(*function),
-            Node::Curve(curve, order, _) => Self::Curve(curve.clone(), *order),
-            Node::Lattice(lattice, _) => Self::Lattice(lattice.clone()),
-        }
-    }
-
     /// Equal for operations that do the same.
     fn key(&self) -> [u64; 3] {
         match self {
@@ -51,36 +38,26 @@ impl Operation {
     }
 }
 
-pub(super) fn axis_of(variable: &str) -> Option<usize> {
-    ["x1", "x2", "x3"].into_iter().position(|name| name == variable)
-}
-
 impl Recorder {
-    fn place_of(&mut self, formula: &Formula) -> usize {
-        if let Some(&place) = self.by_address.get(&formula.address()) {
-            return place;
-        }
-        let node = formula.node();
-        let arguments = std::array::from_fn(|i| node.arguments().get(i).map_or(0, |it| self.place_of(it)));
-        let operation = Operation::of(node);
-        let place = *self.by_content.entry((operation.key(), arguments)).or_insert_with(|| {
+    pub fn new() -> Self {
+        // The first place holds the zero that stands for a missing argument.
+        Self { steps: vec![(Operation::Number(0.0), [0; 3])], places: HashMap::new() }
+    }
+
+    /// Records the operation, unless the tape has it already.
+    pub fn place_of(&mut self, operation: Operation, arguments: [usize; 3]) -> usize {
+        *self.places.entry((operation.key(), arguments)).or_insert_with(|| {
             self.steps.push((operation, arguments));
             self.steps.len() - 1
-        });
-        self.by_address.insert(formula.address(), place);
-        place
+        })
+    }
+
+    pub fn finish(self) -> Tape {
+        Tape(self.steps)
     }
 }
 
 impl Tape {
-    pub fn new(formula: &Formula) -> Self {
-        let mut recorder = Recorder::default();
-        // The first place holds the zero that stands for a missing argument.
-        recorder.steps.push((Operation::Number(0.0), [0; 3]));
-        recorder.place_of(formula);
-        Self(recorder.steps)
-    }
-
     pub fn at(&self, position: [f64; 3]) -> f64 {
         let mut values = vec![0.0; self.0.len()];
         for (place, (operation, arguments)) in self.0.iter().enumerate() {

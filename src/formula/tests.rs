@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
+use super::parse::MAX_LENGTH;
 use super::*;
 
 const POSITION: [&str; 3] = ["x1", "x2", "x3"];

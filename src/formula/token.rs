@@ -6,7 +6,7 @@ use super::ParseError;
 use super::function::{Function, INFIX};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Token<'a> {
+pub enum Token<'a> {
     Number(f64),
     Name(&'a str),
     /// An operator and its binding.
@@ -18,7 +18,7 @@ pub(super) enum Token<'a> {
 }
 
 /// The tokens with their byte spans; the last is `End`.
-pub(super) fn tokenize(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, ParseError> {
+pub fn tokenize(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, ParseError> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {

@@ -1,11 +1,12 @@
 //! The expression tree, whose constructors fold constants and identities.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ops;
 use std::sync::{Arc, OnceLock};
 
-use super::function::Function::{self, *};
-use super::tape::{Tape, axis_of};
+use super::function::Function;
+use super::function::Function::*;
+use super::tape::{Operation, Recorder, Tape};
 use super::{Curve, Lattice};
 
 /// A formula of more nodes is evaluated from a tape.
@@ -28,7 +29,7 @@ impl PartialEq for Measured {
     }
 }
 
-pub(super) enum Node {
+pub enum Node {
     Number(f64),
     Variable(Box<str>),
     Call(Function, Vec<Formula>),
@@ -79,11 +80,11 @@ impl Formula {
         Self::call(Power, vec![self.clone(), Self::number(exponent)])
     }
 
-    pub(crate) fn ln(self) -> Self {
+    pub fn ln(self) -> Self {
         Self::call(Log, vec![self])
     }
 
-    pub(crate) fn exp(self) -> Self {
+    pub fn exp(self) -> Self {
         Self::call(Exp, vec![self])
     }
 
@@ -182,7 +183,7 @@ impl Formula {
     /// The value at the position `x1`, `x2`, `x3`. Any other variable is NaN.
     pub fn at(&self, position: [f64; 3]) -> f64 {
         if self.size() > LARGE {
-            return self.0.tape.get_or_init(|| Box::new(Tape::new(self))).at(position);
+            return self.0.tape.get_or_init(|| Box::new(self.tape())).at(position);
         }
         match self.node() {
             Node::Number(value) => *value,
@@ -194,6 +195,35 @@ impl Formula {
             Node::Lattice(lattice, index) => lattice.at(std::array::from_fn(|a| index[a].at(position))),
         }
     }
+
+    fn tape(&self) -> Tape {
+        let mut recorder = Recorder::new();
+        self.record(&mut recorder, &mut HashMap::new());
+        recorder.finish()
+    }
+
+    /// Returns its place on the tape. `places` holds those of the branches recorded so far, by address.
+    fn record(&self, recorder: &mut Recorder, places: &mut HashMap<usize, usize>) -> usize {
+        if let Some(&place) = places.get(&self.address()) {
+            return place;
+        }
+        let node = self.node();
+        let arguments = std::array::from_fn(|i| node.arguments().get(i).map_or(0, |it| it.record(recorder, places)));
+        let operation = match node {
+            Node::Number(value) => Operation::Number(*value),
+            Node::Variable(name) => axis_of(name).map_or(Operation::Number(f64::NAN), Operation::Coordinate),
+            Node::Call(function, _) => Operation::Call(*function),
+            Node::Curve(curve, order, _) => Operation::Curve(curve.clone(), *order),
+            Node::Lattice(lattice, _) => Operation::Lattice(lattice.clone()),
+        };
+        let place = recorder.place_of(operation, arguments);
+        places.insert(self.address(), place);
+        place
+    }
+}
+
+fn axis_of(variable: &str) -> Option<usize> {
+    ["x1", "x2", "x3"].into_iter().position(|name| name == variable)
 }
 
 macro_rules! operator {

@@ -37,7 +37,7 @@ impl Geometry {
     }
 
     /// Scale factors h: a step dx along an axis has the length h dx.
-    pub fn arms(self, x: [f64; 3]) -> [f64; 3] {
+    pub fn scale_factors(self, x: [f64; 3]) -> [f64; 3] {
         match self {
             Self::Cartesian => [1.0; 3],
             Self::Cylindrical => [1.0, x[0], 1.0],
@@ -46,23 +46,24 @@ impl Geometry {
     }
 }
 
-/// It knows nothing of `grid.<axis>.width`; a [`Mesh`](super::Mesh) does.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
+    #[doc(hidden)]
     pub geometry: Geometry,
     pub axes: [Axis; 3],
 }
 
 impl Grid {
     pub fn shape(&self) -> [usize; 3] {
-        self.axes.map(|axis| axis.cells)
+        self.axes.each_ref().map(|axis| axis.cells)
     }
 
+    #[doc(hidden)]
     pub fn cell_count(&self) -> usize {
         self.shape().iter().product()
     }
 
-    pub fn active_axes(&self) -> impl Iterator<Item = usize> + '_ {
+    pub(crate) fn active_axes(&self) -> impl Iterator<Item = usize> + '_ {
         (0..3).filter(|&a| self.axes[a].active)
     }
 
@@ -73,6 +74,7 @@ impl Grid {
         (0..2).filter(|_| axis.active).find(is_there).map(|side| (side, axis.boundary[side]))
     }
 
+    #[doc(hidden)]
     pub fn dimensions(&self) -> usize {
         self.active_axes().count()
     }
@@ -94,8 +96,8 @@ impl Grid {
         is_wedge.then(|| phi.length())
     }
 
-    /// [`Geometry::arms`] as formulas of the position.
-    pub fn arm_formulas(&self) -> [Formula; 3] {
+    /// [`Geometry::scale_factors`] as formulas of the position.
+    pub(crate) fn scale_factor_formulas(&self) -> [Formula; 3] {
         let texts = match self.geometry {
             Geometry::Cartesian => ["1", "1", "1"],
             Geometry::Cylindrical => ["1", "x1", "1"],
@@ -105,20 +107,8 @@ impl Grid {
         texts.map(|text| Formula::parse(text).expect("a built-in formula parses"))
     }
 
-    /// One axis's factor of the volume between two coordinates. An axis left out counts as 1,
-    /// so masses are per unit length or per radian along it.
-    pub fn measure(&self, axis: usize, lower: f64, upper: f64) -> f64 {
-        let width = upper - lower;
-        match (self.geometry, axis) {
-            _ if !self.axes[axis].active => 1.0,
-            (Geometry::Cylindrical, 0) => width * (lower + upper) / 2.0,
-            (Geometry::Spherical, 0) => width * (lower * lower + lower * upper + upper * upper) / 3.0,
-            (Geometry::Spherical, 1) => 2.0 * ((lower + upper) / 2.0).sin() * (width / 2.0).sin(),
-            _ => width,
-        }
-    }
-
     /// A cell's number in the whole grid, the first axis fastest.
+    #[doc(hidden)]
     pub fn cell_number(&self, cell: [i64; 3]) -> usize {
         let [n1, n2, _] = self.shape();
         let inside = |a: usize| (cell[a].max(0) as usize).min(self.axes[a].cells - 1);
@@ -126,7 +116,7 @@ impl Grid {
     }
 
     /// The inverse of [`Grid::cell_number`].
-    pub fn numbered_cell(&self, number: usize) -> [i64; 3] {
+    pub(crate) fn numbered_cell(&self, number: usize) -> [i64; 3] {
         let [n1, n2, _] = self.shape();
         [number % n1, number / n1 % n2, number / (n1 * n2)].map(|i| i as i64)
     }

@@ -53,7 +53,7 @@ enum Direction {
 
 impl Grid {
     /// Cells along phi between opposite sides of the axis; 0 unless phi spans the whole circle.
-    pub fn half_turn(&self) -> i64 {
+    pub(crate) fn half_turn(&self) -> i64 {
         let phi = &self.axes[self.geometry.azimuth()];
         if phi.is_full_circle() { phi.cells as i64 / 2 } else { 0 }
     }
@@ -70,12 +70,12 @@ impl Grid {
             let boundary = axis.boundary[usize::from(i >= n)];
             image.cell[a] = match boundary {
                 Boundary::Periodic => i.rem_euclid(n),
-                Boundary::Outflow if direction == Direction::Fill => i.clamp(0, n - 1),
+                Boundary::Outflow | Boundary::Open if direction == Direction::Fill => i.clamp(0, n - 1),
                 _ => mirrored,
             };
             match boundary {
                 Boundary::Periodic if a == 0 && shear_periodic => image.shear = if i < 0 { -1 } else { 1 },
-                Boundary::Periodic | Boundary::Outflow => {}
+                Boundary::Periodic | Boundary::Outflow | Boundary::Open => {}
                 Boundary::Fixed => image.is_fixed = true,
                 Boundary::Reflecting => image.flips ^= 1 << a,
                 Boundary::Axis if self.geometry == Geometry::Spherical && a == 0 => image.flips ^= 0b111,

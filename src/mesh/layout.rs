@@ -11,7 +11,7 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn cell_count(&self) -> usize {
+    pub(crate) fn cell_count(&self) -> usize {
         self.size.iter().product::<i64>() as usize
     }
 
@@ -24,7 +24,7 @@ impl Block {
         std::array::from_fn(|a| self.origin[a] + local[a])
     }
 
-    pub fn local(&self, global: [i64; 3]) -> [i64; 3] {
+    pub(crate) fn local(&self, global: [i64; 3]) -> [i64; 3] {
         std::array::from_fn(|a| global[a] - self.origin[a])
     }
 
@@ -35,7 +35,7 @@ impl Block {
         Some(Self { origin, size }).filter(|shared| shared.size.iter().all(|&size| size > 0))
     }
 
-    pub fn holds(&self, global: [i64; 3]) -> bool {
+    pub(crate) fn holds(&self, global: [i64; 3]) -> bool {
         (0..3).all(|a| (0..self.size[a]).contains(&(global[a] - self.origin[a])))
     }
 }
@@ -60,7 +60,7 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(grid: &Grid, counts: [usize; 3], ghosts: usize) -> Self {
-        let ghosts = grid.axes.map(|axis| if axis.active { ghosts as i64 } else { 0 });
+        let ghosts = grid.axes.each_ref().map(|axis| if axis.active { ghosts as i64 } else { 0 });
         let padded = std::array::from_fn(|a| grid.axes[a].cells.div_ceil(counts[a]) as i64 + 2 * ghosts[a]);
         Self { shape: grid.shape().map(|n| n as i64), counts: counts.map(|n| n as i64), ghosts, padded }
     }

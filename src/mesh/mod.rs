@@ -1,21 +1,25 @@
 //! Axes, geometry and blocks.
 
 mod axis;
-mod grid;
+pub(crate) mod grid;
 mod halo;
 mod layout;
-mod line;
 mod metric;
 mod samples;
+mod sampling;
+mod stored;
 mod stretch;
 
-pub use axis::{Axis, Boundary, Spacing};
-pub use grid::{Geometry, Grid};
-pub use halo::{Link, Route, Routes};
-pub use layout::{Block, Layout, cells_between};
-pub use line::Line;
-pub(crate) use line::{MAP_MARGIN, cell_maps};
-pub use metric::Mesh;
-pub(crate) use metric::Stretches;
+pub use axis::Axis;
+pub(crate) use axis::{Boundary, MAP_MARGIN, Spacing, cell_maps};
+pub(crate) use grid::Geometry;
+pub use grid::Grid;
+pub(crate) use halo::{Link, Route, Routes};
+pub use layout::Block;
+pub(crate) use layout::{Layout, cells_between};
 pub(crate) use samples::Points;
+pub(crate) use sampling::{POSITION, axes_of, mean_along, spread_points};
 pub(crate) use stretch::{Stretch, cells_within};
+
+/// A scalar and a vector in one cell. For the gas: density / background - 1, then the velocity less the background's.
+pub(crate) type Quad = [f64; 4];

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Grid, Line, Mesh, Spacing};
+use super::{Axis, Grid, Spacing};
 use crate::formula::{Curve, Formula, Lattice};
 
 /// Where along each axis the samples lie.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Points {
+pub enum Points {
     Centres,
     /// Faces and centres by turns.
     HalfCells,
@@ -24,7 +24,7 @@ impl Points {
     }
 
     /// The position of a sample, by its number with the first axis fastest.
-    pub fn position(self, grid: &Mesh, shape: [usize; 3], number: usize) -> [f64; 3] {
+    pub fn position(self, grid: &Grid, shape: [usize; 3], number: usize) -> [f64; 3] {
         let point = [number % shape[0], number / shape[0] % shape[1], number / (shape[0] * shape[1])];
         std::array::from_fn(|a| {
             grid.axes[a].coordinate(match self {
@@ -36,7 +36,7 @@ impl Points {
     }
 
     /// The formula that takes these values at the samples, and is linear between them.
-    pub fn formula(self, grid: &Mesh, shape: [usize; 3], values: Vec<f64>) -> Formula {
+    pub fn formula(self, grid: &Grid, shape: [usize; 3], values: Vec<f64>) -> Formula {
         let index = |a: usize| {
             let index = index_formula(&grid.axes[a], Formula::variable(["x1", "x2", "x3"][a]));
             match self {
@@ -49,8 +49,8 @@ impl Points {
     }
 }
 
-/// [`Line::index`] as a formula. Along a stretched axis it is exact only at faces and centres.
-fn index_formula(axis: &Line, x: Formula) -> Formula {
+/// [`Axis::index`] as a formula. Along a stretched axis it is exact only at faces and centres.
+fn index_formula(axis: &Axis, x: Formula) -> Formula {
     if axis.is_stretched() {
         let rows: Vec<_> = (0..=2 * axis.cells).map(|k| [axis.coordinate(k as f64 / 2.0), k as f64 / 2.0]).collect();
         return Curve::new("index", &rows).of(&x);

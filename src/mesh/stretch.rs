@@ -11,7 +11,7 @@ const FEWEST_SAMPLES: usize = 1 << 14;
 /// All in shares of the axis's length, so that it serves in any units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<f64>", into = "Vec<f64>")]
-pub(crate) struct Stretch {
+pub struct Stretch {
     /// At the edges.
     widths: Vec<f64>,
     edges: Vec<f64>,
@@ -74,7 +74,7 @@ impl Stretch {
 
 /// Solves distance = s (width + growth s / 2) for s.
 #[inline(always)]
-pub(crate) fn cells_within(distance: f64, width: f64, growth: f64) -> f64 {
+pub fn cells_within(distance: f64, width: f64, growth: f64) -> f64 {
     2.0 * distance / (width + (width * width + 2.0 * growth * distance).max(0.0).sqrt())
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 /// Empty on Windows, which does not rename a folder whose files are open.
-pub(super) struct Anchor(Option<File>);
+pub struct Anchor(Option<File>);
 
 impl Anchor {
     pub fn at(folder: &Path) -> Self {
@@ -25,7 +25,7 @@ impl Anchor {
 }
 
 #[cfg(unix)]
-pub(super) fn is_at(held: &File, path: &Path) -> bool {
+pub fn is_at(held: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     let identity = |about: std::fs::Metadata| (about.dev(), about.ino());
     held.metadata().map(identity).ok() == path.metadata().map(identity).ok()
@@ -38,7 +38,7 @@ fn present_path(held: &File) -> Option<PathBuf> {
 }
 
 #[cfg(not(unix))]
-pub(super) fn is_at(_: &File, _: &Path) -> bool {
+pub fn is_at(_: &File, _: &Path) -> bool {
     true
 }
 

@@ -8,12 +8,12 @@ use serde::Deserialize;
 
 use super::anchor::Anchor;
 use super::{Bookmark, RunFile};
-use crate::clumps;
-use crate::config::{Config, Setup, kept_inputs};
+use crate::analysis::clumps;
+use crate::config::{Config, kept_inputs};
 use crate::error::{Error, Result};
 use crate::files::guard::{OWN_FILES, adopt, check_replaceable, list_as_own, remove_own};
-use crate::files::{create_folder, have_same_bytes, write_whole};
-use crate::input::Npz;
+use crate::files::{Npz, create_folder, have_same_bytes, write_whole};
+use crate::setup::Setup;
 
 /// What to do with a run that the folder already holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +77,7 @@ impl Folder {
             earlier_name: earlier.map(|earlier| earlier.name),
             files,
         };
-        folder.protect(setup.start_from.as_deref())?;
+        folder.protect(setup.start.snapshot.as_deref())?;
         Ok(folder)
     }
 
@@ -92,7 +92,7 @@ impl Folder {
     }
 
     /// Its new path, if it is no longer at this one.
-    pub(crate) fn moved_from(&self, path: &Path) -> Result<Option<PathBuf>> {
+    pub fn moved_from(&self, path: &Path) -> Result<Option<PathBuf>> {
         self.anchor.moved_from(path)
     }
 
@@ -161,7 +161,7 @@ impl Folder {
     }
 
     /// Refuses to go on if a copy of an input would replace a file that no run wrote.
-    pub(crate) fn check_inputs(&self, config: &Config) -> Result<()> {
+    pub fn check_inputs(&self, config: &Config) -> Result<()> {
         let folder = kept_inputs(&self.path);
         if self.earlier_name.is_some() && !folder.join(OWN_FILES).exists() {
             // An earlier release kept no list, but named each copy after its key.
@@ -180,7 +180,7 @@ impl Folder {
     }
 
     /// Keeps a copy of each file that the config names. A run that is resumed keeps those that it has.
-    pub(crate) fn keep_inputs(&self, config: &Config, is_resumed: bool) -> Result<()> {
+    pub fn keep_inputs(&self, config: &Config, is_resumed: bool) -> Result<()> {
         /// A larger file is linked where the file system allows.
         const MOST_COPIED: u64 = 64 << 20;
         let folder = kept_inputs(&self.path);

@@ -1,6 +1,5 @@
 //! A run's folder: its record, tables, snapshots and checkpoints. Only rank 0 writes the files that stay.
 
-mod agreement;
 mod anchor;
 mod checkpoint;
 mod folder;
@@ -14,10 +13,8 @@ mod table;
 pub use checkpoint::{Bookmark, Checkpoint};
 pub use folder::{Folder, Reuse};
 pub use names::RunFile;
-pub(crate) use record::Verdict;
-pub use record::{Record, Status};
-pub use series::Series;
-pub(crate) use series::TableSizes;
+pub use record::{Record, Status, Verdict};
+pub use series::{Series, TableSizes};
 pub use snapshot::SnapshotWriter;
 
 /// Of run.json, snapshots and checkpoints.

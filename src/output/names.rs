@@ -90,7 +90,7 @@ impl RunFile {
 
 #[cfg(test)]
 mod tests {
-    use super::RunFile;
+    use super::*;
 
     #[test]
     fn only_exact_names_are_a_runs() {

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
@@ -17,7 +16,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "values are stored as they
 
 /// A block's cells, then its particles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Piece {
+pub struct Piece {
     pub origin: [i64; 3],
     pub size: [i64; 3],
     pub particles: u64,
@@ -58,7 +57,7 @@ fn position(block: &Block, cell: [i64; 3]) -> usize {
     (i + block.size[0] * (j + block.size[1] * k)) as usize
 }
 
-pub(super) fn read_values<T: Pod>(mut file: &File, start: u64, count: usize) -> io::Result<Vec<T>> {
+pub fn read_values<T: Pod>(mut file: &File, start: u64, count: usize) -> io::Result<Vec<T>> {
     let mut values = vec![T::zeroed(); count];
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(bytemuck::cast_slice_mut(&mut values))?;
@@ -67,7 +66,7 @@ pub(super) fn read_values<T: Pod>(mut file: &File, start: u64, count: usize) -> 
 
 /// A rank's share of a file, in a scratch file of the run's folder.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Spool {
+pub struct Spool {
     name: String,
     pub pieces: Vec<Piece>,
 }
@@ -76,23 +75,22 @@ impl Spool {
     /// Fills one on the way to the file `target`. Another node may read it over NFS, which caches by name: so no name
     /// is used twice, and the file is synced.
     pub fn fill(target: &Path, ranks: &dyn Ranks, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<Self> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
-        let name = format!("graindrift-share-{}-{:x}-{now:x}", ranks.rank(), std::process::id());
-        let (mut spool, folder) = (Self { name, pieces: Vec::new() }, target.parent().unwrap_or(Path::new("")));
-        let failed = |error| Error::writing(target, &error);
-        let write = || {
-            let mut file =
-                BufWriter::with_capacity(1 << 18, File::create(spool.file().inside(folder)).map_err(failed)?);
-            let mut writer = PieceWriter::new(&mut file, target);
-            fill(&mut writer)?;
-            let pieces = writer.pieces;
-            file.flush()
-                .and_then(|()| if ranks.is_first() { Ok(()) } else { file.get_ref().sync_all() })
-                .map_err(failed)?;
-            Ok(pieces)
-        };
-        spool.pieces = write().inspect_err(|_| drop(spool.file().remove(folder)))?;
-        Ok(spool)
+        let (failed, folder) = (|error| Error::writing(target, &error), target.parent().unwrap_or(Path::new("")));
+        let prefix = format!(".graindrift-share-{}-", ranks.rank());
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(&prefix).rand_bytes(12).suffix(".tmp");
+        let scratch = builder.make_in(folder, |path| File::create_new(path)).map_err(failed)?;
+        let mut file = BufWriter::with_capacity(1 << 18, scratch.as_file());
+        let mut writer = PieceWriter::new(&mut file, target);
+        fill(&mut writer)?;
+        let pieces = writer.pieces;
+        let file = file.into_inner().map_err(|error| failed(error.into_error()))?;
+        if !ranks.is_first() {
+            file.sync_all().map_err(failed)?;
+        }
+        let (_, path) = scratch.keep().map_err(|error| failed(error.error))?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().trim_start_matches('.').into();
+        Ok(Self { name, pieces })
     }
 
     pub fn file(&self) -> RunFile {
@@ -101,7 +99,7 @@ impl Spool {
 }
 
 /// Writes pieces one after another.
-pub(super) struct PieceWriter<'a> {
+pub struct PieceWriter<'a> {
     out: &'a mut dyn Write,
     /// Named in errors.
     path: &'a Path,

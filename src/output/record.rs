@@ -8,12 +8,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, RunFile};
-use crate::config::{GrainKind, Units};
+use crate::backend::{Counters, Precision};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
-use crate::mesh::Mesh;
-use crate::solver::{Counters, Model, Precision};
+use crate::keys::Units;
+use crate::mesh::Grid;
+use crate::model::Model;
+use crate::setup::GrainKind;
 
 const RESERVED_BYTES: usize = 16 << 10;
 
@@ -29,7 +31,7 @@ pub enum Status {
 /// Of a GPU's self-check.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "result", rename_all = "snake_case")]
-pub(crate) enum Verdict {
+pub enum Verdict {
     Passed { cells: usize, particles: usize, steps: u64, difference: f64, tolerance: f64, seconds: f64 },
     NotMade { reason: String },
     TurnedOff,
@@ -55,16 +57,18 @@ pub struct Record {
     pub counters: Option<Counters>,
     ranks: usize,
     blocks: usize,
-    grid: Mesh,
+    grid: Grid,
     shearing_box: Option<Value>,
     units: Option<Units>,
     profiles: Vec<String>,
     species: Vec<GrainKind>,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) checkpoint_step: Option<u64>,
+    pub warnings: Vec<String>,
+    pub checkpoint_step: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) self_check: Option<Verdict>,
-    pub(crate) recoveries: u32,
+    pub self_check: Option<Verdict>,
+    pub recoveries: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    energy: Option<Value>,
     #[serde(flatten)]
     modules: BTreeMap<&'static str, Value>,
 }
@@ -89,22 +93,18 @@ impl Record {
             counters: None,
             ranks: device.ranks().size(),
             blocks: model.layout.block_count(),
-            grid: model.mesh.clone(),
+            grid: model.setup.grid.clone(),
             shearing_box: (setup.shearing_box)
                 .map(|frame| json!({ "omega": frame.omega, "q": frame.q, "eta_vk": frame.eta_vk })),
             units: setup.units,
             profiles: setup.output.profiles.iter().map(|profile| profile.name.clone()).collect(),
-            species: model.extensions.reports.grains.clone(),
+            species: setup.species.iter().map(|species| species.grain).collect(),
             warnings: Vec::new(),
             checkpoint_step: None,
             self_check: None,
             recoveries: 0,
-            modules: model
-                .extensions
-                .modules
-                .iter()
-                .filter_map(|it| Some((it.name(), it.record(model.scene())?)))
-                .collect(),
+            modules: model.setup.modules.iter().filter_map(|it| Some((it.name(), it.record(setup)?))).collect(),
+            energy: setup.ideal_gas().map(|ideal| json!({ "gamma": ideal.gamma })),
         }
     }
 
@@ -114,19 +114,19 @@ impl Record {
         serde_json::from_slice(&bytes).ok().filter(Value::is_object).unwrap_or_default()
     }
 
-    pub(crate) fn earlier_warnings(folder: &Path) -> Vec<String> {
+    pub fn earlier_warnings(folder: &Path) -> Vec<String> {
         serde_json::from_value(Self::earlier(folder)["warnings"].take()).unwrap_or_default()
     }
 
     /// Whether the run in a folder has written a checkpoint. An older record tells only by how the run ended.
-    pub(crate) fn had_checkpoint(folder: &Path) -> bool {
+    pub fn had_checkpoint(folder: &Path) -> bool {
         let record = Self::earlier(folder);
         let has_ended = record["status"] == "finished" || record["status"] == "interrupted";
         record.get("checkpoint_step").map_or(has_ended, Value::is_u64)
     }
 
     /// If it still says `running`, and can be written.
-    pub(crate) fn close_as_failed(folder: &Path, cause: &str) {
+    pub fn close_as_failed(folder: &Path, cause: &str) {
         let mut record = Self::earlier(folder);
         if record["status"] == "running" {
             (record["status"], record["error"]) = (json!(Status::Failed), json!(cause));

@@ -6,67 +6,57 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use super::RunFile;
-use super::table::{Table, push_float};
-use crate::config::{Profile, Scene};
+use super::table::{GrowingTable, push_float};
 use crate::error::Result;
-use crate::mesh::{Mesh, cells_between};
+use crate::mesh::{Grid, cells_between};
+use crate::setup::{Profile, Setup};
 use crate::solver::{ProfileValues, Simulation};
 
 /// The columns of diagnostics.csv that count something.
 const COUNTS: [&str; 3] = ["particles", "particles_lost", "particles_injected"];
 
 /// Bytes, by the file's name.
-pub(crate) type TableSizes = BTreeMap<String, u64>;
+pub type TableSizes = BTreeMap<String, u64>;
 
 /// Empty on every rank but the first.
 #[derive(Default)]
 pub struct Series {
-    diagnostics: Option<Table>,
-    tracks: Option<Table>,
-    profiles: Vec<Table>,
+    diagnostics: Option<GrowingTable>,
+    tracks: Option<GrowingTable>,
+    profiles: Vec<GrowingTable>,
 }
 
 impl Series {
     /// Keeps the rows up to a step.
-    pub(crate) fn open_for(folder: &Path, setup: Scene, kept_step: Option<u64>, has_tracks: bool) -> Result<Self> {
-        let open = |file: RunFile| Table::open(file.inside(folder), kept_step);
+    pub fn open(folder: &Path, setup: &Setup, kept_step: Option<u64>) -> Result<Self> {
+        let open = |file: RunFile| GrowingTable::open(file.inside(folder), kept_step);
         let headed = |file: RunFile, header: &str| {
             let mut table = open(file)?;
             table.head(header).map(|()| table)
         };
         let profile =
-            |profile: &Profile| headed(RunFile::Profile(profile.name.clone()), &profile_header(setup.grid, profile));
+            |profile: &Profile| headed(RunFile::Profile(profile.name.clone()), &profile_header(&setup.grid, profile));
         let tracks = || headed(RunFile::Tracks, "step,time,id,x1,x2,x3,v1,v2,v3");
         Ok(Self {
             diagnostics: Some(open(RunFile::Diagnostics)?),
-            tracks: (has_tracks || !setup.output.tracks.is_empty()).then(tracks).transpose()?,
+            tracks: (setup.output.track_where.is_some() || !setup.output.tracks.is_empty()).then(tracks).transpose()?,
             profiles: setup.output.profiles.iter().map(profile).collect::<Result<_>>()?,
         })
     }
 
-    /// The step of the last row of diagnostics that was there when the file was opened.
-    pub fn kept_step(&self) -> Option<u64> {
-        self.diagnostics.as_ref()?.last_step
-    }
-
-    /// Adds the present state, and returns its number of particles. Collective.
-    pub fn write(&mut self, simulation: &mut Simulation, time: f64) -> Result<u64> {
-        self.write_row(simulation, time).map(|row| Self::particle_count(&row))
-    }
-
-    pub(crate) fn particle_count(row: &[(String, f64)]) -> u64 {
+    pub fn particle_count(row: &[(String, f64)]) -> u64 {
         row.iter().find(|(name, _)| name == "particles").map_or(0, |(_, count)| count.round() as u64)
     }
 
     /// From the first row of a run's diagnostics.csv.
-    pub(crate) fn first_value(folder: &Path, column: &str) -> Option<f64> {
+    pub fn first_value(folder: &Path, column: &str) -> Option<f64> {
         let mut lines = BufReader::new(File::open(RunFile::Diagnostics.inside(folder)).ok()?).lines();
         let place = lines.next()?.ok()?.split(',').position(|name| name == column)?;
         lines.next()?.ok()?.split(',').nth(place)?.parse().ok()
     }
 
     /// As [`Series::write`], but returns the row of diagnostics.
-    pub(crate) fn write_row(&mut self, simulation: &mut Simulation, time: f64) -> Result<Vec<(String, f64)>> {
+    pub fn write_row(&mut self, simulation: &mut Simulation, time: f64) -> Result<Vec<(String, f64)>> {
         let (columns, profiles, tracked) = (simulation.diagnostics()?, simulation.profiles()?, simulation.tracked()?);
         let mut start = simulation.steps().to_string();
         push_float(&mut start, time);
@@ -110,35 +100,36 @@ impl Series {
         self.tracks.as_mut().map_or(Ok(()), |table| table.append(tracks))
     }
 
-    fn tables(&self) -> impl Iterator<Item = &Table> {
+    fn tables(&self) -> impl Iterator<Item = &GrowingTable> {
         self.diagnostics.iter().chain(&self.tracks).chain(&self.profiles)
     }
 
-    pub(crate) fn sizes(&self) -> TableSizes {
-        self.tables().map(Table::size).collect()
+    pub fn sizes(&self) -> TableSizes {
+        self.tables().map(GrowingTable::size).collect()
     }
 
     /// The names of those that have lost rows, just after opening: against their sizes and last step at a checkpoint.
-    pub(crate) fn cut_short(&self, sizes: &TableSizes, step: Option<u64>) -> Vec<String> {
+    pub fn cut_short(&self, sizes: &TableSizes, step: Option<u64>) -> Vec<String> {
         // Tracks end when their particles leave, so only the size tells.
-        let ends_early = |table: &Table| table.last_step != step && table.size().0 != RunFile::Tracks.to_string();
-        let has_shrunk = |table: &Table| sizes.get(&table.size().0).is_some_and(|&size| table.size().1 < size);
+        let ends_early =
+            |table: &GrowingTable| table.last_step != step && table.size().0 != RunFile::Tracks.to_string();
+        let has_shrunk = |table: &GrowingTable| sizes.get(&table.size().0).is_some_and(|&size| table.size().1 < size);
         self.tables().filter(|table| ends_early(table) || has_shrunk(table)).map(|table| table.size().0).collect()
     }
 
     /// Puts back the tables that are no longer in the folder, and returns a warning for each.
-    pub(crate) fn reclaim(&mut self, folder: &Path, step: u64) -> Result<Vec<String>> {
+    pub fn reclaim(&mut self, folder: &Path, step: u64) -> Result<Vec<String>> {
         let tables = self.diagnostics.iter_mut().chain(&mut self.tracks).chain(&mut self.profiles);
         tables.filter_map(|table| table.reclaim(folder, step).transpose()).collect()
     }
 
     /// Waits until the rows are on the disk.
     pub fn sync(&self) -> Result<()> {
-        self.tables().try_for_each(Table::sync)
+        self.tables().try_for_each(GrowingTable::sync)
     }
 }
 
-fn profile_header(grid: &Mesh, profile: &Profile) -> String {
+fn profile_header(grid: &Grid, profile: &Profile) -> String {
     let kept: Vec<usize> = grid.active_axes().filter(|&a| !profile.averaged[a]).collect();
     let counts = std::array::from_fn(|a| if kept.contains(&a) { grid.axes[a].cells as i64 } else { 1 });
     let names = grid.geometry.axis_names();
@@ -149,7 +140,7 @@ fn profile_header(grid: &Mesh, profile: &Profile) -> String {
 }
 
 /// To a billionth of a cell or so, which hides the rounding.
-fn centre(grid: &Mesh, a: usize, cell: i64) -> f64 {
+fn centre(grid: &Grid, a: usize, cell: i64) -> f64 {
     let (axis, exact) = (&grid.axes[a], grid.axes[a].centre(cell));
     let decimals = (9.0 - axis.width_at(exact).log10()).max(0.0) as usize;
     // Adding zero turns -0 into 0.

@@ -9,7 +9,7 @@ use super::anchor::is_at;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 
-pub(super) struct Table {
+pub struct GrowingTable {
     path: PathBuf,
     file: File,
     /// Bytes in whole rows.
@@ -18,7 +18,7 @@ pub(super) struct Table {
     pub last_step: Option<u64>,
 }
 
-impl Table {
+impl GrowingTable {
     /// Creates the file, or drops its rows after a step and any row that was left half written.
     pub fn open(path: PathBuf, kept_step: Option<u64>) -> Result<Self> {
         let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
@@ -111,7 +111,7 @@ impl Table {
 }
 
 /// Adds a comma and the shortest text that reads back as the same number. It always reads as a float.
-pub(super) fn push_float(row: &mut String, value: f64) {
+pub fn push_float(row: &mut String, value: f64) {
     // Writing to a string cannot fail.
     let _ = write!(row, ",{value:?}");
 }
@@ -130,7 +130,7 @@ mod tests {
             ("ste", "step,a\n"),
         ] {
             std::fs::write(&path, text).unwrap();
-            let mut table = Table::open(path.clone(), Some(5)).unwrap();
+            let mut table = GrowingTable::open(path.clone(), Some(5)).unwrap();
             table.head("step,a").unwrap();
             table.append("6,7\n").unwrap();
             assert_eq!(std::fs::read_to_string(&path).unwrap(), format!("{kept}6,7\n"));

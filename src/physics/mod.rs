@@ -1,31 +1,14 @@
-//! Physics beyond the core, one folder a module. Each has `KEYS` and `read`, and yields a
-//! [`Physics`](crate::solver::Physics).
+//! Physics beyond the core, one folder a module.
 
-use std::sync::Arc;
+mod module;
 
-use crate::config::Scene;
-use crate::config::reading::{Fields, Key, Node};
-use crate::error::Result;
-use crate::solver::Physics;
+pub use module::{Found, Host, Module, ModuleState, Pair, Pilot, Registration};
 
-/// What a module's `read` returns: none if the config does not call for it.
-type Found = Result<Option<Arc<dyn Physics>>>;
-type Reader = fn(&Node, &Fields, Scene) -> Found;
-
-macro_rules! register {
-    ($($module:ident),*) => {
-        /// Each key with the table that it joins; `""` is the top.
-        pub const KEYS: &[&[(&str, Key)]] = &[$($module::KEYS),*];
-        const READERS: &[Reader] = &[$($module::read),*];
-    };
-}
-
-mod energy;
+mod dust_supply;
 mod forcing;
 mod gravity;
+mod planets;
 
-register!(forcing, gravity, energy);
-
-pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Result<Vec<Arc<dyn Physics>>> {
-    READERS.iter().filter_map(|read| read(root, fields, setup).transpose()).collect()
-}
+/// Between cycles they work in this order.
+pub const MODULES: &[Registration] =
+    &[dust_supply::REGISTRATION, forcing::REGISTRATION, gravity::REGISTRATION, planets::REGISTRATION];

@@ -1,20 +1,18 @@
 //! Reading a run's folder, also while the run is going.
 
-mod field;
+mod cell_array;
 mod profile;
-mod recorded;
 mod run;
 mod snapshot;
-mod table;
+pub(crate) mod table;
 
 #[cfg(test)]
 pub(crate) mod sample;
 #[cfg(test)]
 mod tests;
 
-pub use field::{Field, MeshField};
-pub use profile::Profile;
-pub use recorded::Recorded;
-pub use run::{Rotation, Run};
-pub use snapshot::{Fluid, Particles, Snapshot};
-pub use table::Table;
+pub(crate) use cell_array::CellArray;
+pub(crate) use profile::Profile;
+pub use run::Run;
+pub(crate) use snapshot::{Fluid, ParticleArrays, Snapshot};
+pub(crate) use table::CsvTable;

@@ -2,29 +2,29 @@
 
 use std::path::Path;
 
-use super::{Field, Table};
+use super::{CellArray, CsvTable};
 use crate::error::{Error, Result};
-use crate::mesh::{Grid, Mesh};
+use crate::mesh::Grid;
 
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub name: String,
     pub times: Vec<f64>,
     /// One for each time, on a grid that leaves out the averaged axes.
-    pub fields: Vec<Field>,
+    pub fields: Vec<CellArray>,
 }
 
 impl Profile {
     /// None until the file has a row.
     pub(super) fn open(name: String, path: &Path, mut grid: Grid) -> Result<Option<Self>> {
         const LEADING_COLUMNS: usize = 2;
-        let table = Table::open(path)?;
+        let table = CsvTable::open(path)?;
         let Some(times) = table.column("time") else { return Ok(None) };
         let heading = table.names.get(LEADING_COLUMNS).map_or("", String::as_str);
         let named: Vec<_> = heading.split(' ').filter_map(|part| Some(part.split_once('=')?.0)).collect();
         for (axis, axis_name) in grid.geometry.axis_names().iter().enumerate() {
             if !named.contains(axis_name) {
-                grid = *Mesh::from(grid).without(axis);
+                grid = grid.without(axis);
             }
         }
         let (found, expected) = (table.names.len(), LEADING_COLUMNS + grid.cell_count());
@@ -33,7 +33,11 @@ impl Profile {
                 .at(path.display())
                 .help("move profiles of other runs out of the folder"));
         }
-        let fields = table.rows.iter().map(|row| Field { grid, values: row[LEADING_COLUMNS..].to_vec() }).collect();
+        let fields = table
+            .rows
+            .iter()
+            .map(|row| CellArray { grid: grid.clone(), values: row[LEADING_COLUMNS..].to_vec() })
+            .collect();
         Ok(Some(Self { name, times, fields }))
     }
 }

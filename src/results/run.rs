@@ -6,24 +6,25 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Profile, Recorded, Snapshot, Table};
-use crate::config::{GrainKind, Units};
+use super::{CsvTable, Profile, Snapshot};
 use crate::error::{Error, Result};
-use crate::mesh::Grid;
+use crate::keys::Units;
+use crate::mesh::{Axis, Grid, Spacing};
+use crate::setup::GrainKind;
 
 /// The part of run.json that readers need.
 #[derive(Clone, Debug, Deserialize)]
 pub struct Run {
     #[serde(skip)]
-    pub folder: PathBuf,
-    pub name: String,
-    pub version: String,
-    pub device: String,
-    pub precision: String,
+    pub(crate) folder: PathBuf,
+    pub(crate) name: String,
+    pub(crate) version: String,
+    pub(crate) device: String,
+    pub(crate) precision: String,
     pub status: String,
     pub grid: Grid,
-    pub shearing_box: Option<Rotation>,
-    pub units: Option<Units>,
+    pub(crate) shearing_box: Option<Rotation>,
+    pub(crate) units: Option<Units>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -32,15 +33,23 @@ pub struct Rotation {
 }
 
 impl Run {
-    /// It refuses a run with a stretched axis, which [`Recorded::open`] takes.
     pub fn open(folder: &Path) -> Result<Self> {
-        let recorded = Recorded::open(folder)?;
-        if recorded.grid.is_stretched() {
-            return Err(Error::input("the run has a stretched axis, which a `Grid` cannot describe")
-                .at(folder.display())
-                .help("open it with `Recorded::open`"));
+        let path = folder.join("run.json");
+        let refuse = |cause: String| {
+            Error::input(cause).at(path.display()).help("name a folder that `graindrift run --out` has written")
+        };
+        let damaged = |error: serde_json::Error| refuse(format!("this does not describe a run: {error}"));
+        let text = std::fs::read_to_string(&path).map_err(|error| refuse(format!("cannot read the run: {error}")))?;
+        let Versioned { format_version } = serde_json::from_str(&text).map_err(damaged)?;
+        if format_version != 1 {
+            return Err(refuse(format!("the run has format version {format_version}, and this program reads 1"))
+                .help("use the version of graindrift that wrote it"));
         }
-        Ok(recorded.run)
+        let run: Self = serde_json::from_str(&text).map_err(damaged)?;
+        if !run.grid.axes.iter().all(has_cells) || run.grid.dimensions() == 0 {
+            return Err(refuse("the run's grid has no cells".into()));
+        }
+        Ok(Self { folder: folder.into(), ..run })
     }
 
     /// Other keys of run.json.
@@ -63,12 +72,12 @@ impl Run {
     }
 
     /// The orbital period of a shearing box.
-    pub fn orbit(&self) -> Option<f64> {
+    pub(crate) fn orbit(&self) -> Option<f64> {
         self.shearing_box.map(|frame| std::f64::consts::TAU / frame.omega.abs()).filter(|orbit| orbit.is_finite())
     }
 
     /// In order of time, and at least one.
-    pub fn snapshot_paths(&self) -> Result<Vec<PathBuf>> {
+    pub(crate) fn snapshot_paths(&self) -> Result<Vec<PathBuf>> {
         Ok(self.numbered_snapshots()?.into_iter().map(|(_, path)| path).collect())
     }
 
@@ -97,27 +106,27 @@ impl Run {
         Ok(numbered)
     }
 
-    pub fn snapshot(&self, path: &Path) -> Result<Snapshot> {
-        Snapshot::open(path, self.grid)
+    pub(crate) fn snapshot(&self, path: &Path) -> Result<Snapshot> {
+        Snapshot::open(path, self.grid.clone())
     }
 
-    pub fn last_snapshot(&self) -> Result<Snapshot> {
+    pub(crate) fn last_snapshot(&self) -> Result<Snapshot> {
         let paths = self.snapshot_paths()?;
         self.snapshot(&paths[paths.len() - 1])
     }
 
-    pub fn diagnostics(&self) -> Result<Table> {
-        Table::open(&self.folder.join("diagnostics.csv"))
+    pub(crate) fn diagnostics(&self) -> Result<CsvTable> {
+        CsvTable::open(&self.folder.join("diagnostics.csv"))
     }
 
-    pub fn tracks(&self) -> Result<Table> {
-        Table::open(&self.folder.join("tracks.csv"))
+    pub(crate) fn tracks(&self) -> Result<CsvTable> {
+        CsvTable::open(&self.folder.join("tracks.csv"))
     }
 
     /// Those that have a row, in order of name.
-    pub fn profiles(&self) -> Result<Vec<Profile>> {
+    pub(crate) fn profiles(&self) -> Result<Vec<Profile>> {
         let files = self.files_between("profile_", ".csv")?.into_iter();
-        files.filter_map(|(name, path)| Profile::open(name, &path, self.grid).transpose()).collect()
+        files.filter_map(|(name, path)| Profile::open(name, &path, self.grid.clone()).transpose()).collect()
     }
 
     /// Files whose names have this start and end, with the part between.
@@ -134,4 +143,14 @@ impl Run {
         files.sort();
         Ok(files)
     }
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    format_version: u64,
+}
+
+fn has_cells(axis: &Axis) -> bool {
+    let count_fits = if axis.active { axis.cells > 0 } else { axis.cells == 1 };
+    count_fits && axis.length() > 0.0 && (axis.spacing == Spacing::Uniform || axis.range[0] > 0.0)
 }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Field;
+use super::CellArray;
+use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
-use crate::initial::PRESSURE;
-use crate::input::Npz;
+use crate::files::Npz;
 use crate::mesh::Grid;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub struct Snapshot {
 
 /// In order of id.
 #[derive(Clone, Debug, Default)]
-pub struct Particles {
+pub struct ParticleArrays {
     pub id: Vec<u64>,
     pub species: Vec<u64>,
     pub mass: Vec<f64>,
@@ -50,31 +50,34 @@ impl Snapshot {
         Ok(snapshot)
     }
 
-    pub fn density(&self, fluid: Fluid) -> Result<Field> {
+    pub fn density(&self, fluid: Fluid) -> Result<CellArray> {
         let [n1, n2, n3] = self.grid.shape();
-        Ok(Field { grid: self.grid, values: self.floats(&format!("{}_density", fluid.name()), &[n3, n2, n1])? })
+        Ok(CellArray {
+            grid: self.grid.clone(),
+            values: self.floats(&format!("{}_density", fluid.name()), &[n3, n2, n1])?,
+        })
     }
 
-    pub fn velocity(&self, fluid: Fluid) -> Result<[Field; 3]> {
+    pub fn velocity(&self, fluid: Fluid) -> Result<[CellArray; 3]> {
         let [n1, n2, n3] = self.grid.shape();
         let values = self.floats(&format!("{}_velocity", fluid.name()), &[3, n3, n2, n1])?;
         let cells = self.grid.cell_count();
-        Ok([0, 1, 2].map(|a| Field { grid: self.grid, values: values[a * cells..][..cells].to_vec() }))
+        Ok([0, 1, 2].map(|a| CellArray { grid: self.grid.clone(), values: values[a * cells..][..cells].to_vec() }))
     }
 
     /// None if the gas is isothermal.
-    pub fn pressure(&self) -> Result<Option<Field>> {
+    pub fn pressure(&self) -> Result<Option<CellArray>> {
         let [n1, n2, n3] = self.grid.shape();
         let values = self.arrays.contains(PRESSURE).then(|| self.floats(PRESSURE, &[n3, n2, n1])).transpose()?;
-        Ok(values.map(|values| Field { grid: self.grid, values }))
+        Ok(values.map(|values| CellArray { grid: self.grid.clone(), values }))
     }
 
-    pub(crate) fn has_species(&self) -> bool {
+    pub fn has_species(&self) -> bool {
         self.arrays.contains("species_density")
     }
 
     /// Each species' density and velocity; none without `output.species`.
-    pub fn species(&self) -> Result<Vec<(Field, [Field; 3])>> {
+    pub fn species(&self) -> Result<Vec<(CellArray, [CellArray; 3])>> {
         if !self.has_species() {
             return Ok(Vec::new());
         }
@@ -82,7 +85,10 @@ impl Snapshot {
         let count = self.arrays.shape("species_density")?.first().copied().unwrap_or(0);
         let density = self.floats("species_density", &[count, n3, n2, n1])?;
         let velocity = self.floats("species_velocity", &[count, 3, n3, n2, n1])?;
-        let plane = |values: &[f64], k: usize| Field { grid: self.grid, values: values[k * cells..][..cells].to_vec() };
+        let plane = |values: &[f64], k: usize| CellArray {
+            grid: self.grid.clone(),
+            values: values[k * cells..][..cells].to_vec(),
+        };
         Ok((0..count).map(|k| (plane(&density, k), [0, 1, 2].map(|a| plane(&velocity, 3 * k + a)))).collect())
     }
 
@@ -93,7 +99,7 @@ impl Snapshot {
     }
 
     /// The slide of the radial ends, as a share of the box along y. The first release did not write it.
-    pub(crate) fn shear_offset(&self) -> Result<Option<f64>> {
+    pub fn shear_offset(&self) -> Result<Option<f64>> {
         if !self.arrays.contains("shear_offset") {
             return Ok(None);
         }
@@ -107,18 +113,18 @@ impl Snapshot {
     }
 
     /// Whether the run writes its particles, and one of them has mass.
-    pub(crate) fn has_massive_particles(&self) -> Result<bool> {
+    pub fn has_massive_particles(&self) -> Result<bool> {
         Ok(self.arrays.contains("particle_id") && self.main_fluid()? == Fluid::Dust)
     }
 
     /// None at all if the run leaves them out of its snapshots.
-    pub fn particles(&self) -> Result<Particles> {
+    pub fn particles(&self) -> Result<ParticleArrays> {
         if !self.arrays.contains("particle_id") {
-            return Ok(Particles::default());
+            return Ok(ParticleArrays::default());
         }
         let count = self.arrays.shape("particle_id")?.iter().product();
         let vectors = |name| self.floats(name, &[count, 3]).map(|values| values.as_chunks().0.to_vec());
-        Ok(Particles {
+        Ok(ParticleArrays {
             id: self.integers("particle_id", &[count])?,
             species: self.integers("particle_species", &[count])?,
             mass: self.floats("particle_mass", &[count])?,

@@ -1,5 +1,3 @@
-#![expect(clippy::disallowed_methods, reason = "the released names are under test")]
-
 use std::fs;
 
 use super::sample::{grid, write_run};
@@ -55,7 +53,7 @@ fn a_profile_keeps_the_axes_in_its_header() {
 #[test]
 fn averages_weigh_rings_by_their_area() {
     // The rings from 1 to 2 and from 2 to 3 have areas as 3 to 5.
-    let field = Field { grid: grid(Geometry::Cylindrical, [2, 1, 2]), values: vec![8.0, 0.0, 0.0, 16.0] };
+    let field = CellArray { grid: grid(Geometry::Cylindrical, [2, 1, 2]), values: vec![8.0, 0.0, 0.0, 16.0] };
     assert_eq!(field.averaged_onto(&[2]).values, [3.0, 10.0]);
     assert_eq!(field.averaged_onto(&[0]).values, [4.0, 8.0]);
     assert_eq!(field.sliced_onto(&[0]).values, [0.0, 16.0]);

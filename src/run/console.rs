@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{duration, rounded};
+use crate::amounts::{duration, rounded};
 
 const BAR_LENGTH: u64 = 1000;
 /// Plain lines come at gaps that double from the first of these to the second.
@@ -36,13 +36,13 @@ impl Console {
         Self { voice: Voice::Silent, bar: None, first: None, next_line: LINE_GAPS[0] }
     }
 
-    pub fn note(&self, text: &str) {
+    pub(crate) fn note(&self, text: &str) {
         if self.voice == Voice::Everything {
             self.line(text);
         }
     }
 
-    pub fn warn(&self, text: &str) {
+    pub(crate) fn warn(&self, text: &str) {
         if self.voice != Voice::Silent {
             self.line(&format!("warning: {}", text.trim_start_matches("warning: ")));
         }

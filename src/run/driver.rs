@@ -3,17 +3,18 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::appointments::{Appointments, early};
 use super::job::Attempt;
+use super::schedule::{OutputSchedule, early};
 use super::wall_clock::WallClock;
 use super::warnings::Watch;
-use super::{Console, Ending, Job, duration, rounded};
+use super::{Console, Ending, Job};
+use crate::amounts::{duration, rounded};
 use crate::error::{Error, Result};
 use crate::output::{Bookmark, Checkpoint, Folder, Record, RunFile, Series, SnapshotWriter, Status};
 use crate::solver::Simulation;
 
 /// Where a run writes and speaks.
-pub(super) struct Outputs<'a> {
+pub struct Outputs<'a> {
     /// The first rank's.
     pub folder: Option<Folder>,
     pub attempt: &'a Attempt,
@@ -22,7 +23,7 @@ pub(super) struct Outputs<'a> {
     pub console: Console,
 }
 
-pub(super) struct Driver<'a> {
+pub struct Driver<'a> {
     job: &'a Job,
     attempt: &'a Attempt,
     folder: Option<Folder>,
@@ -78,7 +79,7 @@ impl<'a> Driver<'a> {
         });
         self.console.end_progress();
         let ending = ending.map_err(|error| self.fail(error))?;
-        if self.job.config.extensions.slow_sound.is_some() {
+        if self.job.config.setup.scheme.slow_sound.is_some() {
             let [change, mach] = self.watch.strain.map(rounded);
             self.console.note(&format!(
                 "With slow sound, the gas's density changed by up to {change}, at Mach numbers up to {mach}"
@@ -101,9 +102,9 @@ impl<'a> Driver<'a> {
             self.write_snapshot()?;
         }
         while !self.is_over() {
-            let appointments = Appointments::after(&self.simulation, self.bookmark.time);
-            self.advance(&appointments)?;
-            let due = appointments.due(&self.simulation);
+            let schedule = OutputSchedule::after(&self.simulation, self.bookmark.time);
+            self.advance(&schedule)?;
+            let due = schedule.due(&self.simulation);
             self.bookmark.time = due.time;
             self.show_progress();
             if due.row {
@@ -142,9 +143,9 @@ impl<'a> Driver<'a> {
         self.is_at_end() || self.job.config.setup.time.max_steps.is_some_and(|most| self.simulation.steps() >= most)
     }
 
-    fn advance(&mut self, appointments: &Appointments) -> Result<()> {
+    fn advance(&mut self, schedule: &OutputSchedule) -> Result<()> {
         let (started, steps, time) = (Instant::now(), self.simulation.steps(), self.simulation.time());
-        self.simulation.advance(&appointments.goal(steps))?;
+        self.simulation.advance(&schedule.goal(steps))?;
         self.bookmark.stepping_seconds += started.elapsed().as_secs_f64();
         if self.simulation.steps() == steps && self.simulation.time() <= time {
             return Err(Error::failure("the clock cannot count on to the next output")
@@ -196,7 +197,7 @@ impl<'a> Driver<'a> {
             let row = self.series.write_row(&mut self.simulation, self.bookmark.time)?;
             self.record.particles = Series::particle_count(&row);
             self.watch.check_row(self.bookmark.time, &row);
-            if let Some(slowing) = self.job.config.extensions.slow_sound {
+            if let Some(slowing) = self.job.config.setup.scheme.slow_sound {
                 self.watch.check_strain(self.bookmark.time, &row, slowing);
             }
             self.speak_up();
@@ -222,7 +223,7 @@ impl<'a> Driver<'a> {
         if self.saved_step != step {
             self.settle()?;
             let (text, tables) = (&self.job.config.text, self.series.sizes());
-            Checkpoint::write_with(&self.path, &mut self.simulation, text, self.bookmark, tables)?;
+            Checkpoint::write(&self.path, &mut self.simulation, text, self.bookmark, tables)?;
             let is_first = std::mem::replace(&mut self.saved_step, step).is_none();
             self.wall.note_checkpoint(started);
             if is_first {

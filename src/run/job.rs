@@ -1,28 +1,26 @@
-//! From a config to a simulation in its folder. Nothing in the folder changes until the simulation is loaded.
+//! A run to carry out, and what is known of each try at it.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::driver::{Driver, Outputs};
-use super::warnings::{Watch, opening_warnings};
-use super::{Console, Needs, Room, Signals, resume, rounded};
-use crate::config::{Config, Scene};
-use crate::device::Device;
-use crate::error::{Error, Result};
-use crate::gpu;
-use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series, TableSizes, Verdict};
-use crate::solver::{Model, Source};
-use crate::verify::self_check::check_device;
+use super::Signals;
+use crate::config::Config;
+use crate::output::Reuse;
 
 /// A run to carry out. Every rank gets the same job.
 #[derive(Clone, Debug)]
 pub struct Job {
+    #[doc(hidden)]
     pub config: Config,
+    #[doc(hidden)]
     pub folder: PathBuf,
+    #[doc(hidden)]
     pub reuse: Reuse,
     /// The run saves itself and stops before this.
+    #[doc(hidden)]
     pub deadline: Option<Instant>,
+    #[doc(hidden)]
     pub signals: Signals,
 }
 
@@ -35,9 +33,9 @@ pub enum Ending {
 }
 
 /// One try at a job: what it is told, and what it leaves known if it fails.
-pub(super) struct Attempt {
-    checks_device: bool,
-    recoveries: u32,
+pub struct Attempt {
+    pub checks_device: bool,
+    pub recoveries: u32,
     /// Where the folder is now, and whether it is this run's.
     trail: Mutex<(PathBuf, bool)>,
 }
@@ -70,167 +68,5 @@ impl Job {
     /// A new run, with no deadline and deaf to signals.
     pub fn new(config: Config, folder: impl Into<PathBuf>) -> Self {
         Self { config, folder: folder.into(), reuse: Reuse::Refuse, deadline: None, signals: Signals::default() }
-    }
-
-    /// Only rank 0 uses its console. Every rank returns the same, unless one rank's device fails in the middle of a
-    /// step: then that rank alone returns, and its caller must end the others. Collective.
-    pub fn run(&self, device: &Device, console: Console) -> Result<Ending> {
-        self.attempt(device, console, &Attempt::new(self, false, 0))
-    }
-
-    pub(super) fn attempt(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
-        let (ranks, device) = (device.ranks(), &device.in_agreement());
-        let console = if ranks.is_first() { console } else { Console::silent() };
-        console.note(&format!("Running on {}", device.summary()));
-        let is_resumed = self.reuse == Reuse::Resume;
-        let overrides =
-            ranks.agree(if is_resumed { resume::first_method(&self.folder, &self.config) } else { Ok(Vec::new()) })?;
-        if overrides.is_empty() {
-            return self.load_and_run(device, console, attempt);
-        }
-        console.note(&format!("Keeping the method that the run began with: {}", overrides.join(", ")));
-        Self { config: self.config.with(&overrides)?, ..self.clone() }.load_and_run(device, console, attempt)
-    }
-
-    fn load_and_run(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
-        let ranks = device.ranks();
-        let model =
-            ranks.agree(Room::memory().check_grid(&self.config).and_then(|()| device.model_for(&self.config)))?;
-        let warnings = [opening_warnings(&self.config, &model), device.doubts()].concat();
-        warnings.iter().for_each(|warning| console.warn(warning));
-        let needs = Needs::of(device, &model);
-        ranks.agree(if self.deadline.is_some() && needs.steps < u64::MAX {
-            Ok(())
-        } else {
-            needs.check_steps(&model)
-        })?;
-        ranks.agree(Room::memory().check_memory(&needs, &model))?;
-
-        let folder = ranks.agree(ranks.is_first().then(|| self.claim(&console)).transpose())?;
-        let chosen = match &folder {
-            Some(folder) if self.reuse == Reuse::Resume => resume::choose(folder, &self.folder, &self.config, &console),
-            _ => Ok(None),
-        };
-        let step = ranks.gather_results(chosen)?[0];
-        let (mut checkpoint, model) = match step {
-            Some(step) => ranks.agree(self.open(step, model)).map(|(checkpoint, model)| (Some(checkpoint), model))?,
-            None => (None, model),
-        };
-        let first = Bookmark { time: model.start_time(), ..Bookmark::default() };
-        let bookmark = checkpoint.as_ref().map_or(first, |checkpoint| *checkpoint.bookmark());
-        let kept = step.map(|step| (step, &bookmark));
-        ranks.agree(folder.as_ref().map_or(Ok(()), |folder| {
-            let needs = Needs::after(device, &model, step.unwrap_or(0), bookmark.time);
-            Room::disk(&self.folder).with(folder.reclaimable_bytes(kept)).check_disk(&needs, &self.folder)
-        }))?;
-
-        let earlier_name = folder.as_ref().and_then(Folder::earlier_name).filter(|_| self.reuse == Reuse::Resume);
-        let mut record = Record::new(earlier_name.unwrap_or(&self.config.name), device, &model);
-        if let Some(checkpoint) = &checkpoint {
-            console.note(&format!("Resuming at time {}, step {}", rounded(bookmark.time), checkpoint.step()));
-            (record.steps, record.time) = (checkpoint.step(), bookmark.time);
-            record.particles = checkpoint.particle_count();
-        }
-        (record.checkpoint_step, record.recoveries) = (step, attempt.recoveries);
-        let mut watch = match step {
-            Some(_) => Watch::new(
-                warnings,
-                &Record::earlier_warnings(&self.folder),
-                Series::first_value(&self.folder, "gas_mass"),
-            ),
-            None => Watch::new(warnings, &[], None),
-        };
-        record.self_check = self.prove(device, &model, attempt)?;
-        if let Some(Verdict::NotMade { reason }) = &record.self_check {
-            watch.tell(&console, format!("the GPU's self-check could not be made: {reason}"));
-        }
-        record.warnings.clone_from(&watch.said);
-        let sizes = checkpoint.as_ref().map_or_else(TableSizes::new, |checkpoint| checkpoint.tables().clone());
-        let saved = checkpoint.as_mut().map(|checkpoint| (checkpoint.progress(), checkpoint as &mut dyn Source));
-        let simulation = device.load(model, saved)?;
-        drop(checkpoint);
-
-        self.signals.defer();
-        let series = folder.as_ref().map(|folder| self.furnish(folder, kept, &record));
-        let series = ranks.agree(series.transpose())?.unwrap_or_default();
-        attempt.note_folder(Some(&self.folder));
-        if self.config.extensions.reports.track_where.is_some() && simulation.tracked_ids().is_empty() {
-            watch.tell(&console, "no particle meets output.track_where now, so none is tracked".into());
-        }
-        for name in series.cut_short(&sizes, bookmark.row_step) {
-            watch
-                .tell(&console, format!("{name} has lost rows from before the checkpoint; they are not written again"));
-        }
-        record.warnings.clone_from(&watch.said);
-        Driver::new(self, simulation, bookmark, Outputs { folder, attempt, record, series, console }, watch).run()
-    }
-
-    /// Each rank checks its own GPU. Collective.
-    fn prove(&self, device: &Device, model: &Model, attempt: &Attempt) -> Result<Option<Verdict>> {
-        let check =
-            |_| if attempt.checks_device { check_device(&self.config, model, device) } else { Ok(Verdict::TurnedOff) };
-        device.ranks().agree(device.gpu().map(check).transpose())
-    }
-
-    fn claim(&self, console: &Console) -> Result<Folder> {
-        let folder = Folder::claim(&self.folder, self.reuse, &self.config.setup)?;
-        folder.check_inputs(&self.config)?;
-        if !folder.is_locked() {
-            console.warn("this file system has no locks, so nothing keeps a second run out of the folder");
-        }
-        Ok(folder)
-    }
-
-    fn open(&self, step: u64, model: Arc<Model>) -> Result<(Checkpoint, Arc<Model>)> {
-        let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(&self.folder))?;
-        let model = model.resumed(&checkpoint.books())?;
-        checkpoint.check_background(&model)?;
-        Ok((checkpoint, model))
-    }
-
-    /// The record comes first: it is what marks the other files as a run's.
-    fn furnish(&self, folder: &Folder, kept: Option<(u64, &Bookmark)>, record: &Record) -> Result<Series> {
-        if folder.moved_from(&self.folder)?.is_some() {
-            return Err(Error::input("the run's folder was moved as the run started")
-                .at(self.folder.display())
-                .help("start it again"));
-        }
-        folder.clear(kept)?;
-        record.write(&self.folder)?;
-        folder.write_config(&self.config)?;
-        folder.keep_inputs(&self.config, kept.is_some())?;
-        Record::reserve_space(&self.folder)?;
-        let row_step = kept.and_then(|(_, bookmark)| bookmark.row_step);
-        Series::open_for(
-            &self.folder,
-            Scene::new(&self.config.setup, &self.config.mesh()),
-            row_step,
-            self.config.extensions.reports.track_where.is_some(),
-        )
-    }
-}
-
-impl Device {
-    /// Its name and precision, and what a user should know of it.
-    pub fn summary(&self) -> String {
-        let precision = 8 * self.precision().bytes();
-        let ranks = match self.ranks().size() {
-            1 => String::new(),
-            size => format!(", {size} ranks"),
-        };
-        let caveat = if self.is_software() { " (a software adapter, not a GPU; --device cpu is faster)" } else { "" };
-        format!("{}, f{precision}{ranks}{caveat}", self.name())
-    }
-
-    fn doubts(&self) -> Vec<String> {
-        let Some(gpu) = self.gpu().filter(|gpu| gpu.is_hardware()) else { return Vec::new() };
-        let fxc = "DX12 has only its old shader compiler, FXC, so the run starts slowly and forgoes the faster kernels; \
-                   put dxcompiler.dll beside the program, or use WGPU_BACKEND=vulkan";
-        gpu::assignment_doubt().into_iter().chain(gpu.uses_fxc().then(|| fxc.into())).collect()
-    }
-
-    /// Whether shaders run on the CPU.
-    pub fn is_software(&self) -> bool {
-        self.gpu().is_some_and(|gpu| !gpu.is_hardware())
     }
 }

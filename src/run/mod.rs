@@ -1,26 +1,26 @@
 //! The time loop: what a job needs, where it starts, when it writes, and how it stops.
 
-mod amounts;
-mod appointments;
 mod console;
 mod driver;
 mod job;
-mod needs;
+mod loading;
+pub(crate) mod needs;
 mod resolution;
 mod resume;
 mod room;
 mod safeguards;
+mod schedule;
+mod self_check;
 mod signals;
 mod wall_clock;
 mod warnings;
 
-pub use amounts::{bytes, duration, rounded};
 pub use console::Console;
 pub use job::{Ending, Job};
-pub use needs::Needs;
-pub(crate) use resolution::safe_slowing;
-pub use resolution::{FastestWave, Grains};
-pub use room::Room;
+pub(crate) use needs::Needs;
+pub(crate) use resolution::{FastestWave, Grains, safe_slowing};
+pub(crate) use room::Room;
 pub use safeguards::Safeguards;
-pub use signals::Signals;
+pub(crate) use self_check::{History, Sample, SampledCell, SampledParticle, grains_at};
+pub(crate) use signals::Signals;
 pub(crate) use warnings::opening_warnings;

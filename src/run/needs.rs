@@ -1,18 +1,19 @@
 //! What a run will take, predicted without allocating its state.
 
-use crate::config::{DustSource, ListedParticle, Setup, limits};
-use crate::cpu;
+use crate::backend::{Migrant, cpu};
 use crate::device::Device;
 use crate::error::{Error, Result};
+use crate::keys::limits;
+use crate::model::{Model, Particle};
 use crate::output::{Checkpoint, SnapshotWriter};
-use crate::solver::{Journey, Migrant, Model};
-use crate::state::Particle;
+use crate::setup::{DustSource, ListedParticle, Setup};
+use crate::solver::Displacement;
 
 /// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver whose compiler has
 /// nothing in its cache.
 const PROGRAM_BYTES: [u64; 2] = [20 << 20, 400 << 20];
 /// For each cell along an axis.
-pub(super) const AXIS_BYTES: usize = 240;
+pub const AXIS_BYTES: usize = 240;
 /// Particles that are loaded at a time.
 const LOADED_AT_ONCE: u64 = 1 << 18;
 /// A number in a table, with its comma.
@@ -54,12 +55,12 @@ impl Needs {
         let steps = count(first_step).max(count(setup.output.snapshot_every)).min(most_steps);
         let outputs = |every: f64| count(every).min(steps) + f64::from(u8::from(step == 0));
 
-        let followed = if model.extensions.reports.has_displacement { particles } else { 0 };
-        let journeys = followed * size_of::<Journey>() as u64;
+        let followed = if model.setup.output.has_displacement { particles } else { 0 };
+        let journeys = followed * size_of::<Displacement>() as u64;
         let axes_bytes = 6656 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
         let snapshot_bytes = SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 })
             + axes_bytes
-            + 8 * cells * (model.declared.saved().count() + 4 * model.saved_species()) as u64
+            + 8 * cells * (model.saved_fields().count() + 4 * model.saved_species()) as u64
             + 24 * followed;
         let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles) + journeys;
         let device_bytes = device.memory_needed(model);
@@ -84,7 +85,7 @@ impl Needs {
     }
 
     /// Refuses a run that could never end.
-    pub(crate) fn check_steps(&self, model: &Model) -> Result<()> {
+    pub fn check_steps(&self, model: &Model) -> Result<()> {
         let (time, step) = (model.setup.time, self.first_step);
         let steps =
             ((time.end - model.start_time()) / step).min(time.max_steps.map_or(f64::INFINITY, |most| most as f64));
@@ -123,7 +124,7 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
     let (block_cells, block_particles) =
         (model.layout.padded_count() as u64, particles.div_ceil(model.layout.block_count() as u64));
-    let stored = setup.start_from.as_ref().map_or(0, |_| Checkpoint::bytes(cells, particles));
+    let stored = setup.start.snapshot.as_ref().map_or(0, |_| Checkpoint::bytes(cells, particles));
     let parcel = particles.min(LOADED_AT_ONCE) * (size_of::<Particle>() + 2 * size_of::<Migrant>()) as u64;
     let read_back = if device.gpu().is_some() { 12 * device.precision().bytes() as u64 } else { 0 };
     let writing = 152 * block_cells
@@ -142,5 +143,5 @@ fn row_fields(setup: &Setup) -> usize {
         |averaged: [bool; 3]| (0..3).filter(|&a| !averaged[a]).map(|a| setup.grid.axes[a].cells).product::<usize>();
     let profiles = output.profiles.iter().map(|profile| columns(profile.averaged)).sum::<usize>();
     let species = if setup.species.len() > 1 { 5 * setup.species.len() } else { 0 };
-    29 + species + 5 * setup.planets.len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
+    29 + species + 5 * setup.orbits().len() + output.diagnostics.len() + 9 * output.tracks.len() + profiles
 }

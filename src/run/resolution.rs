@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 
 use super::Needs;
-use crate::config::{DustSource, Reconstruction, Scene, Species};
 use crate::formula::Formula;
-use crate::solver::Model;
-use crate::state::spread_points;
+use crate::mesh::spread_points;
+use crate::model::Model;
+use crate::setup::{DustSource, Reconstruction, Setup, Species};
 use crate::theory::{DustSpecies, ModeScan};
 
 /// The scan's cost grows as the cube of the species, so for it more than this many are merged with their neighbours.
@@ -37,8 +37,8 @@ pub struct FastestWave {
 }
 
 /// A point at a share of the way along the first axis, as near the midplane as the grid comes.
-fn midplane(setup: Scene, share: f64) -> [f64; 3] {
-    let (grid, vertical) = (setup.grid, 3 - setup.grid.geometry.azimuth());
+fn midplane(setup: &Setup, share: f64) -> [f64; 3] {
+    let (grid, vertical) = (&setup.grid, 3 - setup.grid.geometry.azimuth());
     let mut x = grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0));
     x[0] = grid.axes[0].coordinate(0.5 + share * (grid.axes[0].cells - 1) as f64);
     let [lower, upper] = grid.axes[vertical].range;
@@ -46,18 +46,18 @@ fn midplane(setup: Scene, share: f64) -> [f64; 3] {
     x
 }
 
-fn orbital_frequency(setup: Scene, x: [f64; 3]) -> Option<f64> {
+fn orbital_frequency(setup: &Setup, x: [f64; 3]) -> Option<f64> {
     let in_disk = || setup.grid.geometry.is_curved().then(|| (-setup.gravity[0].at(x) / x[0]).sqrt());
     setup.shearing_box.map(|frame| frame.omega.abs()).or_else(in_disk).filter(|&omega| omega > 0.0)
 }
 
-fn stopping_time(setup: Scene, species: &Species, x: [f64; 3]) -> f64 {
+fn stopping_time(setup: &Setup, species: &Species, x: [f64; 3]) -> f64 {
     let gas = [("rho", setup.gas.density.at(x)), ("cs", setup.gas.sound_speed.at(x)), ("dv", 0.0)];
     species.drag_rate.substitute(&gas.map(|(name, value)| (name, Formula::number(value)))).at(x).recip()
 }
 
 impl Grains {
-    pub(crate) fn within(setup: Scene, species: &Species) -> Self {
+    pub fn of(setup: &Setup, species: &Species) -> Self {
         let points = (0..=16).map(|k| midplane(setup, f64::from(k) / 16.0));
         let widen = |range: Option<[f64; 2]>, value: f64| {
             Some(range.map_or([value; 2], |[least, most]| [value.min(least), value.max(most)]))
@@ -73,8 +73,8 @@ impl Grains {
 impl FastestWave {
     /// None where the instability cannot grow. Growth rises with the vertical wavenumber to a plateau, so the scan
     /// ends at kz eta vK / Omega = 5 / St, or at the longest wave that the grid holds if that is shorter.
-    pub(crate) fn within(setup: Scene) -> Option<Self> {
-        let (grid, x) = (setup.grid, midplane(setup, 0.5));
+    pub fn of(setup: &Setup) -> Option<Self> {
+        let (grid, x) = (&setup.grid, midplane(setup, 0.5));
         let axes = [0, 3 - grid.geometry.azimuth()];
         let omega = orbital_frequency(setup, x).filter(|_| setup.has_feedback())?;
         let species = coupled_species(setup, x, omega);
@@ -85,7 +85,7 @@ impl FastestWave {
             setup.shearing_box.map_or_else(|| local_frame(setup, x, omega), |frame| (frame.eta_vk, frame.q));
         let (eta_vk, lengths) = (eta_vk.abs(), grid.cell_lengths(x));
         let extent = |a: usize| match &grid.axes[a] {
-            line if line.is_stretched() => line.length() * grid.geometry.arms(x)[a],
+            line if line.is_stretched() => line.length() * grid.geometry.scale_factors(x)[a],
             line => lengths[a] * line.cells as f64,
         };
         let stokes = merged(&species).stokes;
@@ -110,7 +110,7 @@ impl FastestWave {
 
     /// Whether the wave would grow a hundredfold within the run, against viscosity and diffusion. Where a planet stirs
     /// the disk, the instability is not what the grid was chosen for.
-    pub(crate) fn is_in_play(&self, setup: Scene, needs: &Needs) -> bool {
+    pub fn is_in_play(&self, setup: &Setup, needs: &Needs) -> bool {
         let x = midplane(setup, 0.5);
         let first = |formula: &Option<Formula>| formula.as_ref().map_or(0.0, |it| setup.gas.at_first(it).at(x));
         let diffusivities = setup.species.iter().map(|species| first(&species.diffusivity));
@@ -119,7 +119,7 @@ impl FastestWave {
         let growth = self.growth_rate * orbital_frequency(setup, x).unwrap_or(0.0);
         let damping = mixing * (TAU / self.wavelength).powi(2);
         let net = if 2.0 * damping < growth { growth - damping } else { growth * growth / (4.0 * damping) };
-        setup.planets.is_empty() && net * needs.steps as f64 * needs.first_step > 100f64.ln()
+        setup.orbits().is_empty() && net * needs.steps as f64 * needs.first_step > 100f64.ln()
     }
 
     pub fn is_resolved(&self) -> bool {
@@ -128,7 +128,7 @@ impl FastestWave {
 }
 
 /// eta vK = -(dP/dR) / (2 rho Omega), and q = -d ln Omega / d ln R with Omega² = -g / R.
-fn local_frame(setup: Scene, x: [f64; 3], omega: f64) -> (f64, f64) {
+fn local_frame(setup: &Setup, x: [f64; 3], omega: f64) -> (f64, f64) {
     let (gas, gravity) = (&setup.gas, &setup.gravity[0]);
     let pressure = &gas.density * &(&gas.sound_speed * &gas.sound_speed);
     let eta_vk = -pressure.derivative("x1").at(x) / (2.0 * gas.density.at(x) * omega);
@@ -136,7 +136,7 @@ fn local_frame(setup: Scene, x: [f64; 3], omega: f64) -> (f64, f64) {
 }
 
 /// Those that push on the gas there, in order of Stokes number.
-fn coupled_species(setup: Scene, x: [f64; 3], omega: f64) -> Vec<DustSpecies> {
+fn coupled_species(setup: &Setup, x: [f64; 3], omega: f64) -> Vec<DustSpecies> {
     let local = |species: &Species| {
         let DustSource::Field(field) = &species.source else { return None };
         let (epsilon, stokes) =
@@ -161,15 +161,15 @@ fn merged(species: &[DustSpecies]) -> DustSpecies {
 ///
 /// The flow, which has about the speed eta vK, must stay below a fifth of the slowed speed. Slowed sound must also cross
 /// half the radial width within a radian of orbit, or pressure structures of that width would come out wrong.
-pub(crate) fn safe_slowing(model: &Model) -> Option<f64> {
-    let (setup, x) = (model.scene(), midplane(model.scene(), 0.5));
-    let is_quiet = setup.has_feedback() && setup.planets.is_empty() && model.extensions.modules.is_empty();
+pub fn safe_slowing(model: &Model) -> Option<f64> {
+    let (setup, x) = (&model.setup, midplane(&model.setup, 0.5));
+    let is_quiet = setup.has_feedback() && setup.ideal_gas().is_none() && !model.declared.has_forces();
     let (omega, sound) = (orbital_frequency(setup, x).filter(|_| is_quiet)?, setup.gas.sound_speed.at(x));
     let eta_vk = setup.shearing_box.map_or_else(|| local_frame(setup, x, omega).0, |frame| frame.eta_vk);
     let (mut speed, mut change) = (eta_vk.abs(), 0.0_f64);
-    for x in spread_points(setup.grid) {
+    for x in spread_points(&setup.grid) {
         let [v1, v2, v3] = setup.gas.velocity.each_ref().map(|part| part.at(x));
-        let [excess, w1, w2, w3] = model.background.deviation(setup.grid, x, [setup.gas.density.at(x), v1, v2, v3]);
+        let [excess, w1, w2, w3] = model.background.deviation(&setup.grid, x, [setup.gas.density.at(x), v1, v2, v3]);
         (speed, change) = (speed.max(w1.hypot(w2).hypot(w3)), change.max(excess.abs()));
     }
     let width = if setup.grid.axes[0].active { setup.grid.axes[0].length() } else { 0.0 };

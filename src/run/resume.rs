@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Console;
-use super::appointments::early;
+use super::schedule::early;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::output::{Checkpoint, Folder, Record, RunFile};
@@ -11,7 +11,7 @@ use crate::output::{Checkpoint, Folder, Record, RunFile};
 /// The overrides that keep a run to its method, if it began under the defaults of an earlier release.
 ///
 /// A checkpoint that cannot be read is passed over here, as [`choose`] reports it.
-pub(super) fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
+pub fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
     let differs = |config: &Config, checkpoint: &Checkpoint| {
         let key = config.changed_since(checkpoint.config_text(), Some(path), checkpoint.has_earlier_scheme());
         key.map(|key| {
@@ -31,7 +31,7 @@ pub(super) fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> 
 }
 
 /// The step of the checkpoint to continue from; none to start from the beginning.
-pub(super) fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
+pub fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
     let Some(step) = Checkpoint::first_sound(path, &folder.checkpoints(), |warning| console.warn(&warning))? else {
         folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path, false))?;
         if Record::had_checkpoint(path) {

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::Needs;
 use super::needs::AXIS_BYTES;
-use super::{Needs, bytes};
+use crate::amounts::bytes;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::solver::Model;
-use crate::state::POSITION;
+use crate::mesh::POSITION;
+use crate::model::Model;
 
 /// Free bytes, if the system tells.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +43,7 @@ impl Room {
     }
 
     /// Before a model is built: each rank holds several tables as long as an axis, and those of a disk's section.
-    pub(crate) fn check_grid(self, config: &Config) -> Result<()> {
+    pub fn check_grid(self, config: &Config) -> Result<()> {
         /// Two numbers at each of a cell's four half-cell points.
         const SECTION_BYTES: usize = 64;
         let (grid, shape) = (&config.setup.grid, config.setup.grid.shape());
@@ -91,8 +92,9 @@ impl Room {
     }
 }
 
-/// Linux alone has this file.
 fn address_space() -> Option<u64> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    limits.lines().find_map(|line| line.strip_prefix("Max address space"))?.split_whitespace().next()?.parse().ok()
+    cfg_select! {
+        unix => rustix::process::getrlimit(rustix::process::Resource::As).current,
+        _ => None,
+    }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 const ASSUMED_SPEED: f64 = 50e6;
 const RECORD_SECONDS: f64 = 10.0;
 
-pub(super) struct WallClock {
+pub struct WallClock {
     deadline: Option<Instant>,
     checkpoint_every: f64,
     last_checkpoint: Instant,

@@ -1,10 +1,12 @@
 //! What a run says of itself, before it starts and as it goes. Each thing is said once.
 
-use super::{Console, rounded};
-use crate::config::{Config, Coupling, GasMode, Setup, courant_numbers};
-use crate::solver::heavy::{HEAVY, HEAVY_BRAKE, heaviest};
-use crate::solver::{DUST_COURANT, Model, Simulation};
-use crate::state::Loading;
+use super::Console;
+use crate::amounts::rounded;
+use crate::config::Config;
+use crate::model::{DUST_COURANT, Model};
+use crate::plan::{HEAVY, HEAVY_BRAKE, Loading, heaviest};
+use crate::setup::{Coupling, GasMode, Setup, courant_numbers};
+use crate::solver::Simulation;
 
 /// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
 const STABLE_LOADING: f64 = 2.0;
@@ -30,7 +32,7 @@ const STRAINED: &str = "slow sound is strained";
 const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
-pub(crate) fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
+pub fn opening_warnings(config: &Config, model: &Model) -> Vec<String> {
     let step = model.setup.time.step.and_then(|_| long_step(&model.setup, model.first_peaks().gas_rate));
     let step = step.map(|detail| format!("{LONG_STEP}: {detail}"));
     config.warnings.iter().chain(&model.origin().warnings).cloned().chain(step).collect()
@@ -60,7 +62,7 @@ fn may_lose_laps(simulation: &Simulation) -> bool {
     axes.any(|a| grid.axes[a].is_periodic() && crosses_half(a))
 }
 
-pub(super) struct Watch {
+pub struct Watch {
     /// All so far, as run.json lists them.
     pub said: Vec<String>,
     first_gas_mass: Option<f64>,
@@ -100,7 +102,7 @@ impl Watch {
         if let Some(detail) = long_step(setup, clock.peaks.gas_rate) {
             self.say(clock.now(), LONG_STEP, &detail);
         }
-        if model.extensions.reports.has_displacement && may_lose_laps(simulation) {
+        if model.setup.output.has_displacement && may_lose_laps(simulation) {
             let detail = "a particle may cross half of a periodic axis in one cycle, and lose a lap; remove time.step";
             self.say(clock.now(), LOST_LAPS, detail);
         }
@@ -111,8 +113,8 @@ impl Watch {
         if is_heavy && setup.time.step.is_some() && clock.span > 1.5 * allowed {
             self.say(clock.now(), LONG_DRIFT, &format!("its speed allows {}; remove time.step", rounded(allowed)));
         }
-        let is_refinable = model.most_loading() >= Loading::Refined;
-        if is_refinable && heaviness > UNREFINED_HEAVINESS && model.loading_found(clock) < Loading::Refined {
+        let is_refinable = model.setup.most_loading() >= Loading::Refined;
+        if is_refinable && heaviness > UNREFINED_HEAVINESS && model.setup.loading_found(clock) < Loading::Refined {
             let times = rounded(heaviness.into());
             let detail = format!(
                 "over a cycle its dust is {times} times as inert as its gas; use more particles, or a shorter step"

@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
+use super::Simulation;
 use super::ranks::values_from;
-use super::workload::Workload;
-use super::{Field, Migrant, Partition, Simulation};
+use crate::backend::{Migrant, Partition, Workload};
+use crate::declaration::Field;
 use crate::error::Result;
-use crate::state::{Particle, Quad};
+use crate::mesh::Quad;
+use crate::model::Particle;
 
 /// Blocks move only if that shortens the slowest rank's step by this factor.
 const LEAST_GAIN: f64 = 1.1;
 /// Steps between looks at the load.
-pub(super) const BALANCE_EVERY: u32 = 256;
+pub const BALANCE_EVERY: u32 = 256;
 
 impl Simulation {
     /// Collective.
@@ -22,8 +24,8 @@ impl Simulation {
             .local
             .iter()
             .enumerate()
-            .for_each(|(place, &number)| counts[number] = self.backend.occupancy(place));
-        let workload = Workload::new(layout, &self.ranks.reduce(&counts, usize::max), self.clock.cadence());
+            .for_each(|(block_index, &number)| counts[number] = self.backend.occupancy(block_index));
+        let workload = Workload::new(layout, &self.ranks.reduce(&counts, usize::max), self.state.clock.cadence());
         let owners = workload.best_owners(size);
         let is_worth_it = workload.step_cost(&self.partition.owners) > LEAST_GAIN * workload.step_cost(&owners);
         if is_worth_it { self.hand_over(owners) } else { Ok(()) }
@@ -38,14 +40,14 @@ impl Simulation {
 
     fn hand_over(&mut self, owners: Vec<usize>) -> Result<()> {
         self.synchronise()?;
-        let (size, energy) = (self.ranks.size(), self.model.energy_beside(Field::Gas));
+        let (size, energy) = (self.ranks.size(), self.model.setup.energy_beside(Field::Gas));
         let (mut gas, mut dust) = (vec![Vec::new(); size], vec![Vec::new(); size]);
-        for (place, &number) in self.partition.clone().local.iter().enumerate() {
+        for (block_index, &number) in self.partition.clone().local.iter().enumerate() {
             for field in [Field::Gas].into_iter().chain(energy) {
-                gas[owners[number]].extend_from_slice(bytemuck::cast_slice(&self.backend.field(place, field)?));
+                gas[owners[number]].extend_from_slice(bytemuck::cast_slice(&self.backend.field(block_index, field)?));
             }
             // At the end of a cycle a particle may stand in a neighbouring block.
-            for particle in self.backend.particles(place)? {
+            for particle in self.backend.particles(block_index)? {
                 dust[owners[self.model.layout.block_of(particle.grid_cell())]]
                     .extend_from_slice(bytemuck::bytes_of(&particle));
             }
@@ -54,18 +56,18 @@ impl Simulation {
         // Each rank's blocks arrive in order.
         let block_bytes = self.model.layout.padded_count() * size_of::<Quad>();
         let mut unread: Vec<&[u8]> = gas.iter().map(Vec::as_slice).collect();
-        for (place, &number) in self.partition.clone().local.iter().enumerate() {
+        for (block_index, &number) in self.partition.clone().local.iter().enumerate() {
             let message = &mut unread[before.owners[number]];
             let mut next = || values_from::<Quad>(message.split_off(..block_bytes).unwrap_or_default());
-            self.backend.set_gas(place, &next());
+            self.backend.set_gas(block_index, &next());
             if energy.is_some() {
-                self.set_energy(place, &next())?;
+                self.set_energy(block_index, &next())?;
             }
         }
         for bytes in self.ranks.swap(&dust, None).iter().flat_map(|bytes| bytes.chunks(size_of::<Particle>() << 18)) {
             self.distribute(values_from::<Particle>(bytes).into_iter().map(Migrant::from))?;
         }
-        self.backend.set_clock(&self.clock);
+        self.backend.set_clock(&self.state.clock);
         self.restore_modules()?;
         (self.travel, self.has_census) = (f64::INFINITY, false);
         Ok(())

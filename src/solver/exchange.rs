@@ -1,8 +1,10 @@
 //! Moves halos and particles between ranks, while the blocks that need neither work on.
 
+use super::Simulation;
 use super::ranks::values_from;
-use super::{Blocks, Exchange, Gate, Kernel, Migrant, Simulation};
+use crate::backend::{Blocks, Migrant};
 use crate::error::Result;
+use crate::plan::{Exchange, Gate, Kernel};
 
 /// What a rank has sent to others, peaks and counts aside.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,8 +5,8 @@ use crate::error::{Error, Result};
 
 impl Simulation {
     pub(super) fn check(&self) -> Result<()> {
-        let (peaks, grid) = (&self.clock.peaks, &self.model.mesh);
-        let when = format!("time {:.6e}, step {}", self.time(), self.clock.step);
+        let (peaks, grid) = (&self.state.clock.peaks, &self.model.setup.grid);
+        let when = format!("time {:.6e}, step {}", self.time(), self.state.clock.step);
         // An overflow comes first: in f32 it spoils the gas in the same step.
         let faults = [
             (
@@ -16,11 +16,11 @@ impl Simulation {
             ),
             (
                 peaks.gas_fault,
-                match self.model.extensions.ideal_gas() {
+                match self.model.setup.ideal_gas() {
                     Some(_) => "the gas became non-finite, or its density or pressure fell to zero",
                     None => "the gas became non-finite, or its density fell to zero",
                 },
-                match self.model.extensions.ideal_gas() {
+                match self.model.setup.ideal_gas() {
                     Some(_) => {
                         "lower scheme.cfl or time.step; where thin gas falls or expands, set gas.cooling_time or add cells; dense dust must slip slower than sound"
                     }
@@ -49,7 +49,7 @@ impl Simulation {
                 .at(format!("cell {cell:?} ({}), {when}", position.join(", ")))
                 .help(help));
         }
-        if self.clock.has_collapsed {
+        if self.state.clock.has_collapsed {
             let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
             let culprit = if dust_rate > peaks.gas_rate { "a particle" } else { "the gas" };
             return Err(Error::failure(format!(

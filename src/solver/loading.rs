@@ -2,25 +2,27 @@
 
 use rayon::prelude::*;
 
-use super::inflow::Inflow;
-use super::refill::Refill;
-use super::workload::Workload;
-use super::{Migrant, Simulation, Source};
+use super::run_state::RunState;
+use super::{Simulation, Source};
+use crate::backend::{Migrant, Workload};
 use crate::error::{Error, Result};
-use crate::initial::Initial;
-use crate::mesh::Block;
-use crate::state::{Clock, Particle, Peaks, Quad};
+use crate::mesh::{Block, Quad};
+use crate::model::{Initial, Particle};
+use crate::plan::{Clock, Peaks};
 
 /// In units of the clock: half of what it can count.
 const LATEST_START: f64 = (1_u32 << 30) as f64;
 
 impl Simulation {
-    /// Loads the config's first state, and sets the clock and the ledger from it. Collective.
-    pub(super) fn load_first(&mut self, initial: &Initial) -> Result<()> {
+    /// Loads the config's first state, and sets the clock and the dust's budget from it. Collective.
+    pub(super) fn load_first(&mut self, mut initial: Initial) -> Result<()> {
         let model = self.model.clone();
+        initial.take_from(&model.given, &model.origin())?;
+        (self.state.origin, self.state.data_sum) = (model.origin.clone(), Some(model.data_sum()));
+        let initial = &initial;
         let mut peaks = Peaks { gas_rate: model.held_rate(), ..Peaks::default() };
-        let (mut heaviest, mut next_id) = (self.refill.as_ref().map_or(0.0, Refill::heaviest).max(1e-20), 0);
-        heaviest = heaviest.max(self.inflow.as_ref().map_or(0.0, Inflow::heaviest));
+        let mut heaviest = self.modules.iter().map(|module| module.heaviest_particle()).fold(1e-20, f64::max);
+        let mut next_id = 0;
         self.make_room(&mut &*initial, |particles| {
             for particle in particles {
                 (heaviest, next_id) = (heaviest.max(particle.mass), next_id.max(particle.id + 1));
@@ -36,22 +38,29 @@ impl Simulation {
         let peaks = self.shared(peaks);
         let dt = model.first_step_for(&peaks);
         let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
-        self.clock = Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
+        self.state.clock =
+            Clock { unit: (dt.log2().ceil() + 2.0).exp2(), dt, peaks, loss_exponent, ..Clock::default() };
         let start = model.start_time();
-        if start > LATEST_START * self.clock.unit {
+        if start > LATEST_START * self.state.clock.unit {
             return Err(Error::input(format!("the clock cannot count steps of {dt:.3e} from time {start}"))
                 .at("initial.time")
                 .help("start at an earlier time, such as 0"));
         }
         if start > 0.0 {
-            self.clock.time = self.clock.split(start);
+            self.state.clock.time = self.state.clock.split(start);
         }
-        self.books.inflow = self.inflow.as_ref().map(|inflow| inflow.first_state(self.clock.now()));
-        self.ledger.next_id = next_id;
+
+        self.state.dust.next_id = next_id;
         Ok(())
     }
 
-    pub(super) fn load_saved(&mut self, initial: &Initial, source: &mut dyn Source) -> Result<()> {
+    pub(super) fn load_saved(&mut self, initial: &Initial, state: RunState, source: &mut dyn Source) -> Result<()> {
+        self.state = state;
+        self.state.kernels.take().inspect(|choice| self.backend.choose_kernels(choice));
+        self.state.modules.retain(|name, _| self.modules.iter().any(|module| module.name() == name));
+        if let Some(paths) = &mut self.paths {
+            paths.displacements = source.displacements()?;
+        }
         self.make_room(source, |_| {})?;
         self.load_gas(initial, source, |_, _, _| {})?;
         self.load_particles(source)
@@ -65,8 +74,8 @@ impl Simulation {
         mut survey: impl FnMut(&Block, &[Quad], &[f64]),
     ) -> Result<()> {
         let model = self.model.clone();
-        let (layout, is_ideal) = (&model.layout, model.extensions.ideal_gas().is_some());
-        for (place, block) in self.blocks().into_iter().enumerate() {
+        let (layout, is_ideal) = (&model.layout, model.setup.ideal_gas().is_some());
+        for (block_index, block) in self.blocks().into_iter().enumerate() {
             let interior = source.gas(&block)?;
             let energies = if is_ideal { source.energies(&block)? } else { Vec::new() };
             survey(&block, &interior, &energies);
@@ -79,11 +88,11 @@ impl Simulation {
             if is_ideal {
                 let mut energy = ghosts(&|cell| [formulas.energy(cell), 0.0, 0.0, 0.0]);
                 block.cells().zip(energies).for_each(|(local, value)| energy[layout.index(local)][0] = value);
-                self.set_energy(place, &energy)?;
+                self.set_energy(block_index, &energy)?;
             }
             let mut gas = ghosts(&|cell| formulas.gas(cell));
             block.cells().zip(interior).for_each(|(local, deviation)| gas[layout.index(local)] = deviation);
-            self.backend.set_gas(place, &gas);
+            self.backend.set_gas(block_index, &gas);
         }
         Ok(())
     }
@@ -102,12 +111,13 @@ impl Simulation {
                 .at("initial.snapshot")
                 .help("give dust.particles_per_cell the value of the run that wrote it"));
         }
-        let owners = Workload::new(&self.model.layout, &counts, self.clock.cadence()).best_owners(self.ranks.size());
+        let owners =
+            Workload::new(&self.model.layout, &counts, self.state.clock.cadence()).best_owners(self.ranks.size());
         if owners != self.partition.owners {
             self.repartition(owners)?;
         }
         let mut places = self.partition.local.iter().enumerate();
-        places.try_for_each(|(place, &number)| self.backend.reserve(place, counts[number]))
+        places.try_for_each(|(block_index, &number)| self.backend.reserve(block_index, counts[number]))
     }
 
     fn load_particles(&mut self, source: &mut dyn Source) -> Result<()> {
@@ -118,11 +128,13 @@ impl Simulation {
     pub(super) fn distribute(&mut self, particles: impl Iterator<Item = Migrant>) -> Result<()> {
         let mut parcels = vec![Vec::new(); self.partition.local.len()];
         for migrant in particles {
-            if let Some(place) = self.partition.place_of(self.model.layout.block_of(migrant.particle.grid_cell())) {
-                parcels[place].push(migrant);
+            if let Some(block_index) =
+                self.partition.block_index_of(self.model.layout.block_of(migrant.particle.grid_cell()))
+            {
+                parcels[block_index].push(migrant);
             }
         }
         let mut filled = parcels.iter().enumerate().filter(|(_, parcel)| !parcel.is_empty());
-        filled.try_for_each(|(place, parcel)| self.backend.add_particles(place, parcel))
+        filled.try_for_each(|(block_index, parcel)| self.backend.add_particles(block_index, parcel))
     }
 }

@@ -3,9 +3,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Model, Simulation};
+use super::Simulation;
 use crate::error::Result;
-use crate::state::{Clock, Particle};
+use crate::model::{Model, Particle};
+use crate::plan::Clock;
 
 /// Cells that a particle may cross in a cycle, by drift and diffusion together, rounded up.
 const CELLS_A_CYCLE: f64 = 1.5;
@@ -15,8 +16,7 @@ const LONGEST_ARC: f64 = 1.0;
 /// A checkpoint keeps these as they are.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[doc(hidden)]
-pub struct Journey {
+pub struct Displacement {
     id: u64,
     start: [f64; 3],
     /// At the last look: the time, the position without wrapping, and the azimuth's rate of change.
@@ -27,22 +27,22 @@ pub struct Journey {
 
 /// Every rank holds them all, in order of id.
 #[derive(Default)]
-pub(super) struct Paths {
-    pub journeys: Vec<Journey>,
+pub struct Paths {
+    pub displacements: Vec<Displacement>,
     pub next_step: u32,
 }
 
-impl Journey {
+impl Displacement {
     pub(super) fn starting(model: &Model, particle: &Particle, clock: &Clock) -> Self {
-        let ((position, velocity), grid) = (model.observe(particle, clock), &model.mesh);
+        let ((position, velocity), grid) = (model.observe(particle, clock), &model.setup.grid);
         let azimuth = grid.geometry.azimuth();
-        let rate = velocity[azimuth] / grid.geometry.arms(position)[azimuth] - shear(model) * position[0];
+        let rate = velocity[azimuth] / grid.geometry.scale_factors(position)[azimuth] - shear(model) * position[0];
         Self { id: particle.id, start: position, time: clock.now(), position, rate }
     }
 
     /// `seen` is the particle now, inside the grid.
     fn continued(&self, model: &Model, seen: &Self, clock: &Clock) -> Self {
-        let (grid, mut next) = (&model.mesh, Self { start: self.start, ..*seen });
+        let (grid, mut next) = (&model.setup.grid, Self { start: self.start, ..*seen });
         for a in grid.active_axes().filter(|&a| grid.axes[a].is_periodic()) {
             let (length, mut expected) = (grid.axes[a].length(), self.position[a]);
             if a == grid.geometry.azimuth() {
@@ -66,47 +66,50 @@ fn shear(model: &Model) -> f64 {
 }
 
 impl Simulation {
-    /// Brings the journeys up to date, and drops those of particles that have left. Collective.
+    /// Brings the displacements up to date, and drops those of particles that have left. Collective.
     pub(crate) fn follow_paths(&mut self) -> Result<()> {
         let Some(earlier) = self.paths.take() else { return Ok(()) };
         self.synchronise()?;
-        let (model, clock, mut ours) = (self.model.clone(), self.clock, Vec::new());
+        let (model, clock, mut ours) = (self.model.clone(), self.state.clock, Vec::new());
         for place in 0..self.partition.local.len() {
             ours.extend(self.backend.particles(place)?.iter().map(|particle| {
-                let seen = Journey::starting(&model, particle, &clock);
-                earlier.find(particle.id).map_or(seen, |journey| journey.continued(&model, &seen, &clock))
+                let seen = Displacement::starting(&model, particle, &clock);
+                earlier.find(particle.id).map_or(seen, |displacement| displacement.continued(&model, &seen, &clock))
             }));
         }
         drop(earlier);
-        let mut journeys = if self.ranks.size() == 1 { ours } else { self.ranks.gather_values(&ours).concat() };
-        journeys.sort_unstable_by_key(|journey| journey.id);
+        let mut displacements = if self.ranks.size() == 1 { ours } else { self.ranks.gather_values(&ours).concat() };
+        displacements.sort_unstable_by_key(|displacement| displacement.id);
 
-        let (grid, step) = (&model.mesh, model.first_step_for(&clock.peaks));
+        let (grid, step) = (&model.setup.grid, model.first_step_for(&clock.peaks));
         let periodic = grid.active_axes().filter(|&a| grid.axes[a].is_periodic());
         // A fixed step has no limit on the cells crossed.
         let pace = |a: usize| CELLS_A_CYCLE.max(2.0 * f64::from(clock.peaks.dust_rate[a]) * step);
         let steps = periodic.map(|a| grid.axes[a].cells as f64 / (2.0 * pace(a)));
         let steps = steps.fold(LONGEST_ARC / (model.rule.orbital_frequency * step), f64::min);
-        self.paths = Some(Paths { journeys, next_step: clock.step.saturating_add((steps as u32).max(1)) });
+        self.paths = Some(Paths { displacements, next_step: clock.step.saturating_add((steps as u32).max(1)) });
         Ok(())
     }
 
-    pub(crate) fn journeys(&self) -> &[Journey] {
-        self.paths.as_ref().map_or(&[], |paths| &paths.journeys)
+    pub(crate) fn displacements(&self) -> &[Displacement] {
+        self.paths.as_ref().map_or(&[], |paths| &paths.displacements)
     }
 
     /// Along the grid's coordinates, as of the last [`Simulation::follow_paths`].
-    pub(crate) fn displacements(&self) -> impl Fn(&Particle) -> [f64; 3] + Sync {
+    pub(crate) fn displacement_of(&self) -> impl Fn(&Particle) -> [f64; 3] + Sync {
         let paths = self.paths.as_ref();
         move |particle| {
-            let journey = paths.and_then(|paths| paths.find(particle.id));
-            journey.map_or([f64::NAN; 3], |it| std::array::from_fn(|a| it.position[a] - it.start[a]))
+            let displacement = paths.and_then(|paths| paths.find(particle.id));
+            displacement.map_or([f64::NAN; 3], |it| std::array::from_fn(|a| it.position[a] - it.start[a]))
         }
     }
 }
 
 impl Paths {
-    fn find(&self, id: u64) -> Option<&Journey> {
-        self.journeys.binary_search_by_key(&id, |journey| journey.id).ok().map(|place| &self.journeys[place])
+    fn find(&self, id: u64) -> Option<&Displacement> {
+        self.displacements
+            .binary_search_by_key(&id, |displacement| displacement.id)
+            .ok()
+            .map(|place| &self.displacements[place])
     }
 }

@@ -32,7 +32,7 @@ impl dyn Ranks + '_ {
     }
 }
 
-pub(super) fn values_from<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
+pub fn values_from<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
     bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
 

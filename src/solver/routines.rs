@@ -1,24 +1,25 @@
 //! Starts the physics modules' routines on time, and runs their work between cycles.
 
-use super::plan::{between_cycles_orders, step_orders};
-use super::{Field, Routine, Simulation};
+use super::Simulation;
+use crate::declaration::{Field, Routine};
 use crate::error::Result;
-use crate::state::Peaks;
+use crate::plan::Peaks;
 
 impl Simulation {
     /// Brings the plan up to the present. Returns the time at which the next routine starts. Collective.
     pub(super) fn start_routines(&mut self) -> Result<f64> {
-        let (model, clock) = (self.model.clone(), self.clock);
+        let (model, clock) = (self.model.clone(), self.state.clock);
         let (routines, has_started) = (&model.declared.routines, |it: &Routine| clock.time >= clock.split(it.start));
         let started = routines.iter().filter(|routine| has_started(routine)).count();
         if !routines.is_empty() {
-            self.plan = step_orders(&model, has_started);
+            self.plan = model.plan().step(has_started);
         }
-        if started > self.books.started_routines {
+        if started > self.state.started_routines {
             self.run_between_cycles()?;
             let dust_rate = self.backend.clock()?.peaks.dust_rate;
-            self.clock.peaks = self.clock.peaks.raised(&self.shared(Peaks { dust_rate, ..Peaks::default() }));
-            self.books.started_routines = started;
+            self.state.clock.peaks =
+                self.state.clock.peaks.raised(&self.shared(Peaks { dust_rate, ..Peaks::default() }));
+            self.state.started_routines = started;
         }
         Ok(routines.iter().filter(|routine| !has_started(routine)).map(|it| it.start).fold(f64::INFINITY, f64::min))
     }
@@ -28,21 +29,21 @@ impl Simulation {
             .declared
             .routines
             .iter()
-            .any(|it| it.needs_every_step && self.clock.time >= self.clock.split(it.start))
+            .any(|it| it.needs_every_step && self.state.clock.time >= self.state.clock.split(it.start))
     }
 
     /// Readies [`Simulation::saved_scalars`]. Collective.
     pub(crate) fn run_between_cycles(&mut self) -> Result<()> {
         self.synchronise()?;
-        self.backend.set_clock(&self.clock);
-        self.perform(&between_cycles_orders(&self.model))
+        self.backend.set_clock(&self.state.clock);
+        self.perform(&self.model.plan().between_cycles())
     }
 
     /// A block's values of a declared field's scalar, in the order of its cells. The energy is saved as a pressure.
-    pub(crate) fn saved_scalars(&mut self, place: usize, field: Field) -> Result<Vec<f64>> {
-        if self.model.energy_beside(Field::Gas) == Some(field) {
-            return self.pressures(place);
+    pub(crate) fn saved_scalars(&mut self, block_index: usize, field: Field) -> Result<Vec<f64>> {
+        if field == Field::Energy {
+            return self.pressures(block_index);
         }
-        Ok(self.interior(place, field)?.into_iter().map(|quad| quad[0]).collect())
+        Ok(self.interior(block_index, field)?.into_iter().map(|quad| quad[0]).collect())
     }
 }

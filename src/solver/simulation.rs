@@ -3,43 +3,19 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::diagnostics::Tallies;
-use super::inflow::Inflow;
 use super::paths::Paths;
-use super::plan::{census_orders, step_orders};
-use super::refill::Refill;
-use super::task::Order;
-use super::{
-    Backend, Blocks, Books, Counters, Exchange, Field, Gate, Kernel, Model, Moment, Partition, Ranks, Remap, Sent,
-    Source,
-};
-use crate::config::Scene;
+use super::run_state::RunState;
+use super::{Ranks, Sent, Source};
+use crate::backend::cpu::Twin;
+use crate::backend::gpu::{Gpu, Shaders};
+use crate::backend::{Backend, Blocks, Counters, Partition, in_own_units};
+use crate::declaration::{Field, Share};
 use crate::error::Result;
-use crate::initial::{Initial, Origin};
-use crate::mesh::Block;
-use crate::state::{Clock, Loading, Particle, Quad};
-
-/// The dust that has left or been injected.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Ledger {
-    pub next_id: u64,
-    pub lost_count: u64,
-    /// An exact sum, scaled by [`Clock::loss_exponent`].
-    pub lost_mass: i128,
-    pub injected_count: u64,
-    /// In the mass unit.
-    pub injected_mass: f64,
-    pub next_refill_step: u32,
-}
-
-/// All of a run's state but its gas and particles.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Progress {
-    pub clock: Clock,
-    pub ledger: Ledger,
-}
+use crate::mesh::{Block, Quad};
+use crate::model::{Initial, Model, Particle};
+use crate::physics::{MODULES, Module};
+use crate::plan::{Clock, Exchange, Gate, Kernel, Loading, Moment, Remap, Tallies, Task};
 
 /// Where to stop stepping.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,16 +55,13 @@ pub struct Simulation {
     pub(super) partition: Arc<Partition>,
     pub(super) backend: Box<dyn Backend>,
     pub(super) ranks: Arc<dyn Ranks>,
-    pub(super) plan: Vec<Order>,
+    pub(super) plan: Vec<Task>,
     /// The heaviest cycles whose passes a batch holds. Idle ones cost a GPU time, so they join when first needed.
     pub(super) queued_loading: Loading,
     pub(super) tallies: Arc<Tallies>,
-    pub(super) refill: Option<Refill>,
-    pub(super) inflow: Option<Inflow>,
+    pub(super) modules: Arc<[Box<dyn Module>]>,
     pub(super) paths: Option<Paths>,
-    pub(super) clock: Clock,
-    pub(super) ledger: Ledger,
-    pub(super) books: Books,
+    pub(super) state: RunState,
     /// Cells that the fastest particle has crossed since the last sort.
     pub(super) travel: f64,
     /// Steps that take about one batch's wall time.
@@ -98,116 +71,103 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Loads the config's first state, or a saved one. Collective.
-    pub fn new(
+    /// Loads the config's first state or a saved one, on a GPU or else on the twin. Collective.
+    pub(crate) fn new(
         model: Arc<Model>,
-        partition: Arc<Partition>,
-        backend: Box<dyn Backend>,
+        gpu: Option<&Arc<Gpu>>,
         ranks: Arc<dyn Ranks>,
-        saved: Option<(Progress, &mut dyn Source)>,
+        saved: Option<(RunState, &mut dyn Source)>,
     ) -> Result<Self> {
-        let mut initial = Initial::on(model.mesh.clone(), &model.setup, &model.background)?;
-        initial.ideal = model.extensions.ideal_gas().cloned();
+        let share = Share { rank: ranks.rank(), ranks: ranks.size() };
+        let partition = Arc::new(Partition::even(&model.setup, &model.layout, share));
+        let backend = in_own_units(&model, |model| {
+            if let Some(gpu) = gpu {
+                return Ok(Box::new(Shaders::new(gpu.clone(), model, partition.clone())?));
+            }
+            let of_modules = MODULES.iter().flat_map(|module| (module.twin_kernels)(&model)).collect();
+            Ok(Box::new(Twin::new(model, partition.clone(), of_modules)))
+        })?;
+        let initial = Initial::new(&model.setup, &model.background)?;
         let mut simulation = Self {
-            plan: step_orders(&model, |_| true),
+            plan: model.plan().step(|_| true),
             queued_loading: Loading::Light,
-            tallies: Arc::new(Tallies::new(&model)),
-            refill: Refill::new(&model, &initial),
-            inflow: Inflow::new(&model, &initial),
-            paths: model.extensions.reports.has_displacement.then(Paths::default),
+            tallies: Arc::new(Tallies::new(&model.setup)),
+            modules: MODULES.iter().filter_map(|module| (module.start)(&model, &initial)).collect(),
+            paths: model.setup.output.has_displacement.then(Paths::default),
             model: model.clone(),
             partition,
             backend,
             ranks,
-            clock: Clock::default(),
-            ledger: Ledger::default(),
-            books: Books::default(),
+            state: RunState::default(),
             travel: f64::INFINITY,
             batch_steps: 2,
             has_census: false,
             sent: Sent::default(),
         };
-        if let Some((progress, source)) = saved {
-            Progress { clock: simulation.clock, ledger: simulation.ledger } = progress;
-            simulation.books = source.books();
-            simulation.books.kernels.take().inspect(|choice| simulation.choose_kernels(choice));
-            simulation.load_saved(&initial, source)?;
-            if let Some(paths) = &mut simulation.paths {
-                paths.journeys = source.journeys()?;
-            }
-        } else {
-            let origin = model
-                .origin
-                .clone()
-                .map_or_else(|| Origin::find(Scene::new(&model.given, &model.mesh), &model.extensions.start), Ok)?;
-            initial.take_from(&model.given, &origin)?;
-            (simulation.books.origin, simulation.books.data_sum) = (model.origin.clone(), Some(model.data_sum()));
-            simulation.load_first(&initial)?;
+        match saved {
+            Some((state, source)) => simulation.load_saved(&initial, state, source)?,
+            None => simulation.load_first(initial)?,
         }
-        simulation.backend.set_clock(&simulation.clock);
-        for field in [Field::Gas].into_iter().chain(model.energy_beside(Field::Gas)) {
-            simulation.exchange(
-                Gate::Open,
-                None,
-                Exchange::Fill { field, remap: Remap::Limited, moment: Moment::END },
-            )?;
+        simulation.prepare().map(|()| simulation)
+    }
+
+    /// Readies a loaded state for its first step.
+    fn prepare(&mut self) -> Result<()> {
+        let model = self.model.clone();
+        self.backend.set_clock(&self.state.clock);
+        for field in [Field::Gas].into_iter().chain(model.setup.energy_beside(Field::Gas)) {
+            self.exchange(Gate::Open, None, Exchange::Fill { field, remap: Remap::Limited, moment: Moment::END })?;
         }
-        if model.extensions.counts_gas() || model.has_friction() {
-            simulation.backend.account()?;
-            simulation.open_account()?;
+        if model.setup.gas.keeps_mass || model.setup.gas.density_floor.is_some() || model.setup.has_friction() {
+            self.open_budget()?;
         }
-        if model.declared.scratch.is_some() {
-            // A back end that has none says so now.
-            simulation.backend.scratch()?;
-        }
-        simulation.restore_modules()?;
-        simulation.attend_to_modules()?;
-        if simulation.books.torques.is_none() {
-            simulation.sample_torques()?;
-        }
-        simulation.follow_paths()?;
-        simulation.choose_tracks()?;
-        Ok(simulation)
+        self.restore_modules()?;
+        self.run_modules(false)?;
+        self.follow_paths()?;
+        self.choose_tracks()
     }
 
     pub fn model(&self) -> &Arc<Model> {
         &self.model
     }
 
+    #[doc(hidden)]
     pub fn partition(&self) -> &Partition {
         &self.partition
     }
 
-    pub fn ranks(&self) -> &Arc<dyn Ranks> {
+    pub(crate) fn ranks(&self) -> &Arc<dyn Ranks> {
         &self.ranks
     }
 
-    pub fn clock(&self) -> &Clock {
-        &self.clock
+    pub(crate) fn clock(&self) -> &Clock {
+        &self.state.clock
     }
 
     pub fn time(&self) -> f64 {
-        self.clock.now()
+        self.state.clock.now()
     }
 
     pub fn steps(&self) -> u64 {
-        self.clock.step.into()
+        self.state.clock.step.into()
     }
 
+    #[doc(hidden)]
     pub fn counters(&self) -> Option<Counters> {
         self.backend.counters()
     }
 
+    #[doc(hidden)]
     pub fn sent(&self) -> Sent {
         self.sent
     }
 
-    /// See [`Backend::profile`].
-    pub fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
+    /// See [`Stepping::profile`](crate::backend::Stepping::profile).
+    pub(crate) fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
         self.backend.profile(is_on)
     }
 
-    /// This rank's blocks. The methods below name one by its place here.
+    /// This rank's blocks. The methods below name one by its index here.
     pub fn blocks(&self) -> Vec<Block> {
         self.partition.local.iter().map(|&number| self.model.layout.block(number)).collect()
     }
@@ -215,13 +175,13 @@ impl Simulation {
     /// Brings the particles to the end of the cycle, which the next push would otherwise do first, and with the same
     /// arithmetic: the solution does not depend on when this is called. Collective.
     pub(super) fn synchronise(&mut self) -> Result<()> {
-        if self.clock.span == 0.0 {
+        if self.state.clock.span == 0.0 {
             return Ok(());
         }
-        (self.clock.previous_span, self.clock.span) = (self.clock.span, 0.0);
-        self.backend.set_clock(&self.clock);
-        if self.model.has_dust() {
-            self.backend.run(Gate::Open, Kernel::Push(self.model.opening_push()), Blocks::All);
+        (self.state.clock.previous_span, self.state.clock.span) = (self.state.clock.span, 0.0);
+        self.backend.set_clock(&self.state.clock);
+        if self.model.setup.has_dust() {
+            self.backend.run(Gate::Open, Kernel::Push(self.model.setup.opening_push()), Blocks::All);
             self.count_losses()?;
         }
         Ok(())
@@ -230,31 +190,31 @@ impl Simulation {
     pub(super) fn count_losses(&mut self) -> Result<()> {
         let losses = self.backend.take_losses()?;
         let total = self.ranks.reduce(&[losses.count as i64, losses.mass], |a, b| a + b);
-        self.ledger.lost_count += total[0] as u64;
-        self.ledger.lost_mass += i128::from(total[1]);
+        self.state.dust.lost_count += total[0] as u64;
+        self.state.dust.lost_mass += i128::from(total[1]);
         Ok(())
     }
 
-    /// Readies [`Simulation::gas`] and [`Simulation::particles`], and returns the rest of the state. Collective.
-    pub fn progress(&mut self) -> Result<Progress> {
+    /// All but the gas and the particles, at the end of the cycle. Collective.
+    pub(crate) fn state(&mut self) -> Result<RunState> {
         self.synchronise()?;
-        Ok(Progress { clock: self.clock, ledger: self.ledger })
+        Ok(RunState { kernels: self.backend.kernel_choice(), ..self.state.clone() })
     }
 
-    /// Readies [`Simulation::cells`] and [`Simulation::particles`]. Collective.
-    pub fn take_census(&mut self) -> Result<()> {
+    /// Deposits the dust's density and velocity. Collective.
+    pub(crate) fn take_census(&mut self) -> Result<()> {
         self.synchronise()?;
-        if self.model.has_dust() && !self.has_census {
-            self.clock.peaks.payload = Default::default();
-            self.backend.set_clock(&self.clock);
-            self.perform(&census_orders(&self.model))?;
+        if self.model.setup.has_dust() && !self.has_census {
+            self.state.clock.peaks.payload = Default::default();
+            self.backend.set_clock(&self.state.clock);
+            self.perform(&self.model.plan().census())?;
         }
         self.has_census = true;
         Ok(())
     }
 
     /// The same, for the dust of one species alone if one is named. Collective.
-    pub fn take_census_of(&mut self, species: Option<usize>) -> Result<()> {
+    pub(crate) fn take_census_of(&mut self, species: Option<usize>) -> Result<()> {
         if species.is_none() {
             return self.take_census();
         }
@@ -266,29 +226,45 @@ impl Simulation {
         taken
     }
 
-    pub(super) fn interior(&mut self, place: usize, field: Field) -> Result<Vec<Quad>> {
-        let (values, layout) = (self.backend.field(place, field)?, &self.model.layout);
-        Ok(layout.block(self.partition.local[place]).cells().map(|local| values[layout.index(local)]).collect())
+    pub(super) fn interior(&mut self, block_index: usize, field: Field) -> Result<Vec<Quad>> {
+        let (values, layout) = (self.backend.field(block_index, field)?, &self.model.layout);
+        Ok(layout.block(self.partition.local[block_index]).cells().map(|local| values[layout.index(local)]).collect())
     }
 
     /// A block's deviations, in the order of [`Block::cells`].
-    pub fn gas(&mut self, place: usize) -> Result<Vec<Quad>> {
-        self.interior(place, Field::Gas)
+    pub(crate) fn gas(&mut self, block_index: usize) -> Result<Vec<Quad>> {
+        self.interior(block_index, Field::Gas)
     }
 
-    /// A block's particles, in order of id.
-    pub fn particles(&mut self, place: usize) -> Result<Vec<Particle>> {
-        let mut particles = if self.model.has_dust() { self.backend.particles(place)? } else { Vec::new() };
+    /// A block's particles, in order of id. Collective.
+    pub fn particles(&mut self, block_index: usize) -> Result<Vec<Particle>> {
+        self.synchronise()?;
+        let mut particles = if self.model.setup.has_dust() { self.backend.particles(block_index)? } else { Vec::new() };
         particles.par_sort_unstable_by_key(|particle| particle.id);
         Ok(particles)
     }
 
-    /// A block's gas and dust, in the order of [`Block::cells`]. Dust has no velocity where there is none.
-    pub fn cells(&mut self, place: usize) -> Result<Vec<CellValues>> {
-        let gas = self.gas(place)?;
-        let dust = if self.model.has_dust() { self.interior(place, Field::StageA)? } else { vec![[0.0; 4]; gas.len()] };
-        let (grid, background) = (&self.model.mesh, &self.model.background);
-        let block = self.model.layout.block(self.partition.local[place]);
+    /// A particle's position and velocity, as a config would give them.
+    pub fn observe(&self, particle: &Particle) -> ([f64; 3], [f64; 3]) {
+        self.model.observe(particle, &self.state.clock)
+    }
+
+    /// A block's gas and dust, in the order of [`Block::cells`]. Dust has no velocity where there is none. Collective.
+    pub fn cells(&mut self, block_index: usize) -> Result<Vec<CellValues>> {
+        self.take_census()?;
+        self.cells_of_census(block_index)
+    }
+
+    /// The same, with the dust of the last census, which may be of one species.
+    pub(crate) fn cells_of_census(&mut self, block_index: usize) -> Result<Vec<CellValues>> {
+        let gas = self.gas(block_index)?;
+        let dust = if self.model.setup.has_dust() {
+            self.interior(block_index, Field::StageA)?
+        } else {
+            vec![[0.0; 4]; gas.len()]
+        };
+        let (grid, background) = (&self.model.setup.grid, &self.model.background);
+        let block = self.model.layout.block(self.partition.local[block_index]);
         let values = |((local, gas), dust): ((&[i64; 3], Quad), Quad)| {
             let x = grid.centre(block.global(*local));
             let (density, flow) = (background.density.at(x), background.gas_velocity(grid, x));
@@ -304,21 +280,5 @@ impl Simulation {
             values
         };
         Ok(block.cells().collect::<Vec<_>>().par_iter().zip(gas).zip(dust).map(values).collect())
-    }
-}
-
-impl Model {
-    /// A particle's position and velocity as a user sees them at a time: inside the grid, and in full.
-    pub fn observe(&self, particle: &Particle, clock: &Clock) -> ([f64; 3], [f64; 3]) {
-        let grid = &self.mesh;
-        let (mut position, velocity) = (particle.position_on(grid), particle.velocity_on(grid, &self.background));
-        let laps = f64::from(particle.cell[0].div_euclid(grid.axes[0].cells as i32));
-        if laps != 0.0 {
-            let y = &grid.axes[1];
-            let slide = laps * self.shear_turns(clock, 0.0) * y.length();
-            position[0] -= laps * grid.axes[0].length();
-            position[1] = y.range[0] + (position[1] + slide - y.range[0]).rem_euclid(y.length());
-        }
-        (position, velocity)
     }
 }

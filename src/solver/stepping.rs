@@ -3,11 +3,10 @@
 use std::time::Instant;
 
 use super::balance::BALANCE_EVERY;
-use super::plan::orders_up_to;
-use super::task::{Action, Order};
-use super::{Blocks, Gate, Goal, Pass, Simulation, Work};
+use super::{Goal, Simulation};
+use crate::backend::Blocks;
 use crate::error::Result;
-use crate::state::{Loading, Peaks, Schedule};
+use crate::plan::{Kernel, Loading, Peaks, Schedule, Task, Work, tasks_up_to};
 
 /// Wall time of one batch, and the submissions in it. A system resets a GPU whose submission lasts too long, and a
 /// desktop freezes meanwhile.
@@ -16,9 +15,10 @@ const SUBMISSIONS: u32 = 5;
 const LONGEST_BATCH: u32 = 1024;
 
 impl Simulation {
+    #[doc(hidden)]
     pub fn has_reached(&self, goal: &Goal) -> bool {
         let time = goal.stop_time.min(goal.pause_time);
-        self.clock.time >= self.clock.split(time)
+        self.state.clock.time >= self.state.clock.split(time)
             || self.steps() >= goal.stop_step.min(goal.pause_step).min(u32::MAX.into())
     }
 
@@ -31,31 +31,29 @@ impl Simulation {
     }
 
     /// Steps towards the goal for a fraction of a second, and ends between cycles. Collective.
+    #[doc(hidden)]
     pub fn advance(&mut self, goal: &Goal) -> Result<()> {
         if self.has_reached(goal) {
             return Ok(());
         }
         let stop_time = goal.stop_time.min(self.start_routines()?);
-        let (started, first_step) = (Instant::now(), self.clock.step);
+        let (started, first_step) = (Instant::now(), self.state.clock.step);
         let narrow = |step: u64| u32::try_from(step).unwrap_or(u32::MAX);
-        let refill_step =
-            if self.refill.is_some() { self.ledger.next_refill_step.max(first_step + 1) } else { u32::MAX };
-        let inflow_step = self.books.inflow.as_ref().map_or(u32::MAX, |state| state.next_step.max(first_step + 1));
         let look_step = self.paths.as_ref().map_or(u32::MAX, |paths| paths.next_step.max(first_step + 1));
-        let torque_step = self.books.torques.as_ref().map_or(u32::MAX, |it| it.next_step.max(first_step + 1));
-        self.clock.schedule = Schedule {
-            stop_time: self.clock.split(stop_time),
+
+        self.state.clock.schedule = Schedule {
+            stop_time: self.state.clock.split(stop_time),
             stop_step: narrow(goal.stop_step),
-            pause_time: self.clock.split(goal.pause_time.min(stop_time)),
+            pause_time: self.state.clock.split(goal.pause_time.min(stop_time)),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
-                .min(refill_step.min(inflow_step).min(self.next_attendance().max(first_step + 1)))
-                .min(first_step.saturating_add(self.batch_steps).min(look_step).min(torque_step)),
+                .min(self.next_module_step().max(first_step + 1))
+                .min(first_step.saturating_add(self.batch_steps).min(look_step)),
             most_loading: Loading::Dense,
             is_every_step: self.needs_every_step(),
         };
         self.has_census = false;
-        self.backend.set_clock(&self.clock);
-        self.lend_account();
+        self.backend.set_clock(&self.state.clock);
+        self.lend_budget();
         match self.backend.is_stepwise() {
             // From inside the thread pool, each kernel is shared out without waking a sleeping thread.
             true if self.ranks.size() == 1 && self.backend.counters().is_none() => {
@@ -65,31 +63,21 @@ impl Simulation {
             false => self.step_in_batches(),
         }?;
         self.check()?;
-        self.settle_account()?;
-        if self.model.has_dust() {
+        self.settle_budget()?;
+        if self.model.setup.has_dust() {
             self.count_losses()?;
         }
-        // A snapshot, too, must find the dust that has entered.
-        if self.clock.step >= inflow_step || self.clock.time >= self.clock.schedule.stop_time {
-            self.let_dust_in(self.clock.cadence())?;
-        }
-        self.attend_to_modules()?;
-        if self.clock.step >= refill_step {
-            self.refill_dust()?;
-        }
-        if self.clock.step >= torque_step {
-            self.sample_torques()?;
-        }
-        if self.clock.step >= look_step {
+        self.run_modules(self.state.clock.time >= self.state.clock.schedule.stop_time)?;
+        if self.state.clock.step >= look_step {
             self.follow_paths()?;
         }
         if self.ranks.size() > 1
-            && self.model.has_dust()
-            && self.clock.step / BALANCE_EVERY > first_step / BALANCE_EVERY
+            && self.model.setup.has_dust()
+            && self.state.clock.step / BALANCE_EVERY > first_step / BALANCE_EVERY
         {
             self.balance()?;
         }
-        let per_step = started.elapsed().as_secs_f64() / f64::from((self.clock.step - first_step).max(1));
+        let per_step = started.elapsed().as_secs_f64() / f64::from((self.state.clock.step - first_step).max(1));
         let steps = ((BATCH_SECONDS / per_step) as u32).clamp(1, LONGEST_BATCH.min(4 * self.batch_steps));
         self.batch_steps = self.ranks.reduce(&[steps], u32::min)[0];
         Ok(())
@@ -99,15 +87,15 @@ impl Simulation {
         loop {
             self.share_peaks()?;
             self.backend.advance_clock();
-            let peaks = self.clock.peaks;
-            self.clock = self.backend.clock()?;
-            if !self.clock.is_running {
+            let peaks = self.state.clock.peaks;
+            self.state.clock = self.backend.clock()?;
+            if !self.state.clock.is_running {
                 return Ok(());
             }
             self.sort_when_due(&peaks);
             self.perform_open(&self.plan.clone())?;
-            if self.clock.steps_left == 0 {
-                self.clock = self.backend.clock()?;
+            if self.state.clock.steps_left == 0 {
+                self.state.clock = self.backend.clock()?;
             }
         }
     }
@@ -116,8 +104,8 @@ impl Simulation {
     fn step_in_batches(&mut self) -> Result<()> {
         self.queue_up_to(self.queued_loading);
         loop {
-            let (clock, cadence) = (self.clock, self.clock.cadence());
-            let orders = orders_up_to(&self.plan, self.queued_loading);
+            let (clock, cadence) = (self.state.clock, self.state.clock.cadence());
+            let tasks = tasks_up_to(&self.plan, self.queued_loading);
             let by_time = (clock.schedule.pause_time.since(clock.time) * clock.unit / clock.dt).ceil() as u32;
             let by_count = clock.schedule.pause_step.saturating_sub(clock.step);
             // Whole cycles like the last, after the rest of the current one.
@@ -125,16 +113,16 @@ impl Simulation {
             for queued in 1..=(clock.steps_left + wanted).max(1) {
                 self.sort_when_due(&clock.peaks);
                 self.backend.advance_clock();
-                self.perform(&orders)?;
+                self.perform(&tasks)?;
                 if queued.is_multiple_of((self.batch_steps / SUBMISSIONS).max(1)) {
                     self.backend.flush();
                 }
             }
-            self.clock = self.backend.clock()?;
+            self.state.clock = self.backend.clock()?;
             if self.backend.is_stalled() {
                 self.finish_stalled_step()?;
             }
-            let (clock, schedule) = (&self.clock, &self.clock.schedule);
+            let (clock, schedule) = (&self.state.clock, &self.state.clock.schedule);
             let has_arrived = clock.time >= schedule.pause_time || clock.step >= schedule.pause_step;
             if !clock.is_running && clock.loading > self.queued_loading && !has_arrived {
                 self.queue_up_to(clock.loading);
@@ -145,71 +133,64 @@ impl Simulation {
     }
 
     fn queue_up_to(&mut self, loading: Loading) {
-        (self.queued_loading, self.clock.schedule.most_loading) = (loading, loading);
-        self.backend.set_clock(&self.clock);
+        (self.queued_loading, self.state.clock.schedule.most_loading) = (loading, loading);
+        self.backend.set_clock(&self.state.clock);
     }
 
     fn finish_stalled_step(&mut self) -> Result<()> {
-        let rest = self.plan.iter().copied().skip_while(|order| order.action != Action::Work(Work::Migrate));
+        let rest = self.plan.iter().copied().skip_while(|task| task.work != Work::Migrate);
         self.perform_open(&rest.collect::<Vec<_>>())?;
-        self.clock = self.backend.clock()?;
-        self.backend.set_clock(&self.clock);
+        self.state.clock = self.backend.clock()?;
+        self.backend.set_clock(&self.state.clock);
         Ok(())
     }
 
     fn sort_when_due(&mut self, peaks: &Peaks) {
-        self.travel += f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max)) * self.clock.dt;
+        self.travel += f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max)) * self.state.clock.dt;
         // Orbital advection slides rings past each other.
-        self.travel += if self.model.setup.shifts_rings() { self.clock.dt / self.model.rule.longest_span } else { 0.0 };
-        if self.model.has_dust() && self.travel >= self.backend.sort_distance() {
+        self.travel +=
+            if self.model.setup.shifts_rings() { self.state.clock.dt / self.model.rule.longest_span } else { 0.0 };
+        if self.model.setup.has_dust() && self.travel >= self.backend.sort_distance() {
             self.backend.sort();
             self.travel = 0.0;
         }
     }
 
     /// Those whose gates the clock has opened. Judging the loading may shut some again.
-    fn perform_open(&mut self, orders: &[Order]) -> Result<()> {
-        let judges = |order: &Order| order.action == Action::Pass(Pass::JudgeLoading);
-        for part in orders.split_inclusive(judges) {
-            let open: Vec<Order> = part.iter().copied().filter(|order| order.gate.is_open(&self.clock)).collect();
+    fn perform_open(&mut self, tasks: &[Task]) -> Result<()> {
+        let judges = |task: &Task| task.work == Work::Kernel(Kernel::JudgeLoading);
+        for part in tasks.split_inclusive(judges) {
+            let open: Vec<Task> = part.iter().copied().filter(|task| task.gate.is_open(&self.state.clock)).collect();
             self.perform(&open)?;
             if open.last().is_some_and(judges) {
-                self.clock.loading = self.backend.clock()?.loading;
+                self.state.clock.loading = self.backend.clock()?.loading;
             }
         }
         Ok(())
     }
 
-    pub(super) fn perform(&mut self, mut orders: &[Order]) -> Result<()> {
-        while let Some(&Order { gate, action }) = orders.split_off_first() {
-            let next = orders.first().filter(|next| next.gate == gate).map(|next| next.action);
-            match (action, next) {
-                (Action::Work(Work::Kernel(kernel)), Some(Action::Work(Work::Exchange(exchange)))) => {
-                    orders = &orders[1..];
+    pub(super) fn perform(&mut self, mut tasks: &[Task]) -> Result<()> {
+        while let Some(&Task { gate, work }) = tasks.split_off_first() {
+            let next = tasks.first().filter(|next| next.gate == gate).map(|next| next.work);
+            match (work, next) {
+                (Work::Kernel(kernel), Some(Work::Exchange(exchange))) => {
+                    tasks = &tasks[1..];
                     self.exchange(gate, Some(kernel), exchange)?;
                 }
-                (Action::Work(work), _) => self.work(gate, work)?,
-                (Action::Pass(pass), _) => self.backend.pass(gate, pass),
-                (Action::ShareWeight, _) => self.share_weight()?,
-                (Action::Regroup(holdings), _) => self.regroup(holdings)?,
+                (Work::Kernel(kernel), _) => self.backend.run(gate, kernel, Blocks::All),
+                (Work::Exchange(exchange), _) => self.exchange(gate, None, exchange)?,
+                (Work::Migrate, _) if self.model.layout.block_count() > 1 => self.migrate()?,
+                (Work::Migrate, _) => {}
+                (Work::SharePeaks, _) => self.share_peaks()?,
+                (Work::ShareGasSums, _) => self.share_gas_sums()?,
+                (Work::Regroup(holdings), _) => self.regroup(holdings)?,
             }
-        }
-        Ok(())
-    }
-
-    fn work(&mut self, gate: Gate, work: Work) -> Result<()> {
-        match work {
-            Work::Kernel(kernel) => self.backend.run(gate, kernel, Blocks::All),
-            Work::Exchange(exchange) => self.exchange(gate, None, exchange)?,
-            Work::Migrate if self.model.layout.block_count() > 1 => self.migrate()?,
-            Work::Migrate => {}
-            Work::SharePeaks => self.share_peaks()?,
         }
         Ok(())
     }
 
     pub(super) fn shared(&self, peaks: Peaks) -> Peaks {
-        let words = self.ranks.reduce(&peaks.to_words(), u32::max);
+        let words = self.ranks.reduce(&peaks.as_words(), u32::max);
         Peaks::from_words(&std::array::from_fn(|k| words[k]))
     }
 

@@ -3,13 +3,6 @@
 use super::integrate;
 use crate::error::Result;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum OrbitDrag {
-    /// A constant Stokes number: the stopping time is St R^1.5. Infinity means no drag.
-    Stokes(f64),
-    StoppingTime(f64),
-}
-
 /// The particle starts at R = 1, phi = 0, z = `height`, with the velocity (0, 1, 0).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DiskOrbit {
@@ -20,7 +13,8 @@ pub struct DiskOrbit {
     /// The squared sound speed goes as R to this power.
     pub temperature_slope: f64,
     pub height: f64,
-    pub drag: OrbitDrag,
+    /// The stopping time is St R^1.5. Infinity means no drag.
+    pub stokes: f64,
 }
 
 /// A position and the physical velocity along the same axes. phi is not wrapped.
@@ -30,23 +24,9 @@ pub struct OrbitState {
     pub velocity: [f64; 3],
 }
 
-impl OrbitState {
-    /// (R, phi, z) as (r, theta, phi).
-    #[must_use]
-    pub fn to_spherical(self) -> Self {
-        let ([radius, phi, z], [v_r, v_phi, v_z]) = (self.position, self.velocity);
-        let r = radius.hypot(z);
-        Self {
-            position: [r, radius.atan2(z), phi],
-            velocity: [(radius * v_r + z * v_z) / r, (z * v_r - radius * v_z) / r, v_phi],
-        }
-    }
-}
-
 impl DiskOrbit {
     pub fn radial_drift(stokes: f64) -> Self {
-        let drag = OrbitDrag::Stokes(stokes);
-        Self { aspect_ratio: 0.1, density_slope: -1.0, temperature_slope: -0.5, height: 0.0, drag }
+        Self { aspect_ratio: 0.1, density_slope: -1.0, temperature_slope: -0.5, height: 0.0, stokes }
     }
 
     pub fn vertical_oscillation(stokes: f64) -> Self {
@@ -63,10 +43,7 @@ impl DiskOrbit {
     /// Cylindrical states at increasing times.
     pub fn at(&self, times: &[f64]) -> Result<Vec<OrbitState>> {
         let rate = |_, [radius, _, z, v_r, l_phi, v_z]: [f64; 6]| {
-            let drag = match self.drag {
-                OrbitDrag::Stokes(stokes) => radius.powf(-1.5) / stokes,
-                OrbitDrag::StoppingTime(time) => 1.0 / time,
-            };
+            let drag = radius.powf(-1.5) / self.stokes;
             let gravity = -radius.hypot(z).powi(-3);
             let omega = l_phi / (radius * radius);
             let torque = drag * (self.gas_angular_momentum(radius, z) - l_phi);
@@ -101,8 +78,6 @@ mod tests {
         assert_end(drift(0.01), [0.99057913985, 62.80403789, 0.0, -0.00014998533731, 0.98782187401, 0.0]);
         assert_end(drift(0.3), [0.74245868377, 77.703423225, 0.0, -0.0041346167384, 0.85652884269, 0.0]);
         assert_end(drift(f64::INFINITY), [1.0, 20.0 * PI, 0.0, 0.0, 1.0, 0.0]);
-        let constant_time = DiskOrbit { drag: OrbitDrag::StoppingTime(0.3), ..drift(0.3) };
-        assert_end(constant_time, [0.6870632939, 80.676712468, 0.0, -0.0062030858672, 0.82482815919, 0.0]);
     }
 
     #[test]
@@ -113,11 +88,10 @@ mod tests {
 
     #[test]
     fn without_drag_the_orbit_is_keplers_to_twelve_digits() {
-        let state = DiskOrbit::vertical_oscillation(f64::INFINITY).at(&[60.0]).unwrap()[0].to_spherical();
+        let state = DiskOrbit::vertical_oscillation(f64::INFINITY).at(&[60.0]).unwrap()[0];
         let kepler = KeplerOrbit::new(1.0, [1.0, 0.0, 0.1], [0.0, 1.0, 0.0]).unwrap().at(60.0);
-        let ([r, theta, phi], [v_r, v_theta, _]) = (state.position, state.velocity);
-        let position = [r * theta.sin() * phi.cos(), r * theta.sin() * phi.sin(), r * theta.cos()];
-        assert_close(&position, &kepler.position, 1e-12);
-        assert_close(&[v_r * theta.cos() - v_theta * theta.sin()], &kepler.velocity[2..], 1e-12);
+        let [radius, phi, z] = state.position;
+        assert_close(&[radius * phi.cos(), radius * phi.sin(), z], &kepler.position, 1e-12);
+        assert_close(&state.velocity[2..], &kepler.velocity[2..], 1e-12);
     }
 }

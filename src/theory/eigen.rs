@@ -5,10 +5,10 @@ use num_complex::Complex64;
 
 use crate::error::{Error, Result};
 
-pub(super) type Matrix = DMatrix<Complex64>;
+pub type Matrix = DMatrix<Complex64>;
 
 /// The eigenvalue with the largest `score`.
-pub(super) fn best_eigenvalue(matrix: &Matrix, score: impl Fn(Complex64) -> f64) -> Result<Complex64> {
+pub fn best_eigenvalue(matrix: &Matrix, score: impl Fn(Complex64) -> f64) -> Result<Complex64> {
     let size = matrix.norm();
     if !size.is_finite() {
         return Err(Error::input("the linear problem overflows").help("use less extreme parameters"));
@@ -27,7 +27,7 @@ pub(super) fn best_eigenvalue(matrix: &Matrix, score: impl Fn(Complex64) -> f64)
 }
 
 /// A sharper eigenvalue and its eigenvector, whose largest entry is 1, by inverse iteration.
-pub(super) fn eigenpair(matrix: &Matrix, estimate: Complex64) -> Result<(Complex64, DVector<Complex64>)> {
+pub fn eigenpair(matrix: &Matrix, estimate: Complex64) -> Result<(Complex64, DVector<Complex64>)> {
     // The offset keeps the matrix from being exactly singular.
     let shift = estimate + 16.0 * f64::EPSILON * matrix.norm();
     let factors = shifted(matrix, shift).lu();

@@ -6,7 +6,7 @@ use super::bisection::bisect;
 
 /// Gas at rest on either side of x = 0, with the higher pressure on the left (Toro 2009, chapter 4).
 #[derive(Clone, Copy)]
-pub(crate) struct IdealTube {
+pub struct IdealTube {
     pub gamma: f64,
     /// The density and the pressure.
     pub left: [f64; 2],
@@ -36,7 +36,7 @@ impl IdealTube {
 
 /// The frequency of a wave exp(i k x - i w t), over k cs, in gas that cools in this time, in units of 1 / (k cs):
 /// w² = (1 - i gamma w t) / (1 - i w t).
-pub(crate) fn cooled_frequency(gamma: f64, cooling_time: f64) -> Complex64 {
+pub fn cooled_frequency(gamma: f64, cooling_time: f64) -> Complex64 {
     let next = |w: Complex64| {
         let lag = Complex64::I * w * cooling_time;
         ((1.0 - gamma * lag) / (1.0 - lag)).sqrt()

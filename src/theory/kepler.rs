@@ -29,19 +29,9 @@ impl KeplerOrbit {
         Ok(Self { gm, semi_major_axis, start: KeplerState { position, velocity } })
     }
 
-    /// Starts at the pericentre, on the +x axis, rising through the midplane. The inclination is in radians.
-    pub fn from_pericentre(gm: f64, pericentre: f64, eccentricity: f64, inclination: f64) -> Result<Self> {
-        let speed = (gm * (1.0 + eccentricity) / pericentre).sqrt();
-        Self::new(gm, [pericentre, 0.0, 0.0], [0.0, speed * inclination.cos(), speed * inclination.sin()])
-    }
-
     /// Per unit mass.
     pub fn energy(&self) -> f64 {
         -self.gm / (2.0 * self.semi_major_axis)
-    }
-
-    pub fn period(&self) -> f64 {
-        std::f64::consts::TAU / self.mean_motion()
     }
 
     fn mean_motion(&self) -> f64 {
@@ -75,6 +65,18 @@ fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 mod tests {
     use super::*;
     use crate::theory::assert_close;
+
+    impl KeplerOrbit {
+        /// Starts at the pericentre, on the +x axis, rising through the midplane. The inclination is in radians.
+        fn from_pericentre(gm: f64, pericentre: f64, eccentricity: f64, inclination: f64) -> Result<Self> {
+            let speed = (gm * (1.0 + eccentricity) / pericentre).sqrt();
+            Self::new(gm, [pericentre, 0.0, 0.0], [0.0, speed * inclination.cos(), speed * inclination.sin()])
+        }
+
+        fn period(&self) -> f64 {
+            std::f64::consts::TAU / self.mean_motion()
+        }
+    }
 
     #[test]
     fn an_inclined_ellipse_reaches_its_minor_axis_on_time() {

@@ -24,14 +24,6 @@ impl ViscousRing {
         let bessel = scaled_bessel(0.25, GAMMA_OF_A_QUARTER / 4.0, 2.0 * x / tau);
         self.mass / (PI * self.radius.powi(2) * tau * x.powf(0.25)) * (-(1.0 - x).powi(2) / tau).exp() * bessel
     }
-
-    /// -3 nu d ln(Sigma sqrt(R)) / dR.
-    pub fn radial_velocity(&self, radius: f64, time: f64) -> f64 {
-        let (x, tau) = (radius / self.radius, self.scaled_time(time));
-        let z = 2.0 * x / tau;
-        let ratio = scaled_bessel(-0.75, GAMMA_OF_A_QUARTER, z) / scaled_bessel(0.25, GAMMA_OF_A_QUARTER / 4.0, z);
-        6.0 * self.viscosity / (self.radius * tau) * (x - ratio)
-    }
 }
 
 /// exp(-z) I_order(z), given gamma = Gamma(order + 1): the power series, or the asymptotic one for large z.
@@ -52,6 +44,16 @@ mod tests {
     use crate::theory::assert_close;
 
     const RING: ViscousRing = ViscousRing { mass: 3.0, radius: 2.0, viscosity: 0.01 };
+
+    impl ViscousRing {
+        /// -3 nu d ln(Sigma sqrt(R)) / dR.
+        fn radial_velocity(&self, radius: f64, time: f64) -> f64 {
+            let (x, tau) = (radius / self.radius, self.scaled_time(time));
+            let z = 2.0 * x / tau;
+            let ratio = scaled_bessel(-0.75, GAMMA_OF_A_QUARTER, z) / scaled_bessel(0.25, GAMMA_OF_A_QUARTER / 4.0, z);
+            6.0 * self.viscosity / (self.radius * tau) * (x - ratio)
+        }
+    }
 
     #[test]
     fn the_bessel_function_matches_scipy_on_both_branches() {

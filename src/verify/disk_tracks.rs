@@ -1,14 +1,13 @@
 //! Test particles in a fixed disk, sampled beside their reference orbits.
 
 use super::Trial;
-use super::measure::peak;
 use super::problem::{Problem, Variant};
-use super::snapshot::{Grain, grains_at};
+use crate::analysis::plot::{Mark, Series};
 use crate::error::{Error, Result};
 use crate::mesh::Geometry;
-use crate::plot::{Mark, Series};
+use crate::run::{SampledParticle, grains_at};
 use crate::solver::Goal;
-use crate::theory::{DiskOrbit, OrbitState};
+use crate::theory::{DiskOrbit, OrbitState, peak};
 
 /// The time between samples: a multiple of every step in use.
 const INTERVAL: f64 = 0.3;
@@ -32,8 +31,8 @@ fn times(trial: &Trial) -> Vec<f64> {
     (1..=trial.sized(60, 210)).map(|sample| INTERVAL * f64::from(sample)).collect()
 }
 
-fn cylindrical(grain: &Grain, geometry: Geometry) -> OrbitState {
-    let Grain { position, velocity, .. } = *grain;
+fn cylindrical(grain: &SampledParticle, geometry: Geometry) -> OrbitState {
+    let SampledParticle { position, velocity, .. } = *grain;
     if geometry == Geometry::Cylindrical {
         return OrbitState { position, velocity };
     }

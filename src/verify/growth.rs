@@ -1,17 +1,15 @@
 //! The growth rate of a seeded streaming mode, from its Fourier amplitude.
 
+use num_complex::Complex64;
 use std::f64::consts::PI;
 
-use super::Size;
-use super::Trial;
-use super::measure::{mean, slope};
-use super::problem::DEFAULT;
-use super::problem::{Problem, Variant};
-use super::snapshot::{Grain, grains_at};
+use super::problem::{DEFAULT, Problem, Variant};
+use super::{Size, Trial};
 use crate::device::Device;
 use crate::error::Result;
+use crate::run::{SampledParticle, grains_at};
 use crate::solver::Goal;
-use crate::theory::{Complex64, DustSpecies, ModeProblem};
+use crate::theory::{DustSpecies, ModeProblem, mean, slope};
 
 /// What the rates are measured on: the first species' density and velocity.
 pub const FIELDS: [&str; 4] = ["density", "vx", "vy", "vz"];
@@ -64,10 +62,10 @@ impl Mode {
 }
 
 /// Summed over the particles, since an f32 grid would round away a density wave of 1e-6. Only vz is odd in z.
-fn amplitudes(grains: &[Grain]) -> [f64; 4] {
+fn amplitudes(grains: &[SampledParticle]) -> [f64; 4] {
     let drift = [0, 1, 2].map(|a| mean(grains.iter().map(|grain| grain.velocity[a])));
     let mut sums = [Complex64::ZERO; 4];
-    for Grain { position: [x, _, z], velocity, .. } in grains {
+    for SampledParticle { position: [x, _, z], velocity, .. } in grains {
         let (odd, even) = (PI * z).sin_cos();
         let [vx, vy, vz] = [0, 1, 2].map(|a| velocity[a] - drift[a]);
         for (sum, value) in sums.iter_mut().zip([even, vx * even, vy * even, vz * odd]) {

@@ -8,17 +8,13 @@ mod cases;
 mod check;
 mod disk_tracks;
 mod growth;
-mod measure;
 mod regression;
 mod ring_growth;
-pub(crate) mod self_check;
-mod snapshot;
 mod trial;
 mod twin;
 
 pub use cases::{CASES, Case};
 pub use check::{Check, Report};
 pub use growth::lin_a_error;
-pub use trial::{Outcome, Size, Trial};
-pub(crate) use twin::compare_config_with_twin;
+pub use trial::{Size, Trial};
 pub use twin::compare_with_twin;

@@ -17,7 +17,7 @@ const BOUNDS: [(&str, &[&str]); 10] = [
 ];
 
 /// By a check's full name.
-pub(super) fn is_bound(name: &str) -> bool {
+pub fn is_bound(name: &str) -> bool {
     let (case, own) = name.split_once(": ").unwrap_or_default();
     BOUNDS.iter().any(|(known, marks)| *known == case && marks.iter().any(|mark| own.contains(mark)))
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::measure::{median, slope};
+use crate::theory::{median, slope};
 
 /// In local orbits: the length of the fit, and of the quiet start that sets the foot of the curve.
 const WINDOW: f64 = 7.0;

@@ -1,13 +1,14 @@
 //! One case on one device: it starts the runs, and collects the checks and the figure.
 
-use super::measure::{least, order};
 use super::problem::{Problem, Variant};
 use super::{Case, Check};
+use crate::analysis::plot::{Chart, Figure, Panel, PlotAxis, Series};
+use crate::backend::Precision;
 use crate::config::Config;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::plot::{Chart, Figure, Panel, PlotAxis, Series};
-use crate::solver::{Precision, Simulation};
+use crate::solver::Simulation;
+use crate::theory::{least, order};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
@@ -37,7 +38,7 @@ impl<'a> Trial<'a> {
         Self { device, size, overrides: Vec::new(), checks: Vec::new(), panels: Vec::new() }
     }
 
-    /// Changes every run but not the answers, which shows that a case can fail.
+    /// Changes every run but not the answers, which shows that a case can fail. It then ends at its first failed check.
     #[must_use]
     pub fn overriding(mut self, setting: &str) -> Self {
         self.overrides.push(setting.to_owned());
@@ -68,6 +69,9 @@ impl<'a> Trial<'a> {
     }
 
     pub(super) fn start_from(&self, config: &Config) -> Result<Simulation> {
+        if !self.overrides.is_empty() && self.checks.iter().any(|check| !check.passed) {
+            return Err(Error::failure("a check has failed"));
+        }
         self.device.start_for(config)
     }
 

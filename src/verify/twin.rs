@@ -1,36 +1,28 @@
 //! The shaders against the CPU twin, field by field.
 
-use super::measure::peak;
-use super::snapshot::Snapshot;
 use super::{Check, Report};
-use crate::config::{Config, Extensions, Setup};
+use crate::backend::Precision;
 use crate::device::Device;
 use crate::error::Result;
-use crate::solver::{Goal, Precision};
+use crate::run::Sample;
+use crate::setup::Setup;
+use crate::solver::Goal;
+use crate::theory::peak;
 
 /// Runs a set-up on a device and on the twin. Each check is a field's largest difference over its spread.
-pub fn compare_config_with_twin(config: &Config, device: &Device, steps: u64) -> Result<Report> {
-    compare(&config.setup, &config.extensions, device, steps)
-}
-
-/// As [`compare_config_with_twin`], without the keys that a [`Setup`] does not hold.
 pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<Report> {
-    compare(setup, &Extensions::default(), device, steps)
-}
-
-fn compare(setup: &Setup, extensions: &Extensions, device: &Device, steps: u64) -> Result<Report> {
-    let start = |device: &Device| device.load(device.extended_model(setup.clone(), extensions.clone())?, None);
+    let start = |device: &Device| device.start(setup.clone());
     let goal = Goal { stop_step: steps, ..Goal::time(setup.time.end) };
-    let state = |device: &Device| Snapshot::at(&mut start(device)?, &goal);
+    let state = |device: &Device| Sample::at(&mut start(device)?, &goal);
     let (ours, twin) = (state(device)?, state(&Device::cpu())?);
-    let first = Snapshot::at(&mut start(&Device::cpu())?, &Goal::step(0))?;
+    let first = Sample::at(&mut start(&Device::cpu())?, &Goal::step(0))?;
     let (tolerance, rounding) = if device.precision() == Precision::F32 { (1e-4, 4e-7) } else { (1e-6, 1e-15) };
     let (names, mut checks) = (setup.grid.geometry.axis_names(), Vec::new());
     checks.push(Check::new("time", ours.time / twin.time, 1.0, tolerance));
 
     // A group is a scalar or the components of a vector. A field that hardly varies is judged against a hundredth of
     // the group's largest spread, and a few roundings of its own value, now or at the start, are no difference.
-    let mut compare = |name: &str, parts: usize, field: &dyn Fn(&Snapshot, usize) -> Vec<f64>| {
+    let mut compare = |name: &str, parts: usize, field: &dyn Fn(&Sample, usize) -> Vec<f64>| {
         let fields: Vec<_> = (0..parts).map(|k| (field(&ours, k), field(&twin, k))).collect();
         let spread = |values: &[f64]| {
             values.iter().fold(f64::MIN, |a, &b| a.max(b)) - values.iter().fold(f64::MAX, |a, &b| a.min(b))
@@ -53,7 +45,7 @@ fn compare(setup: &Setup, extensions: &Extensions, device: &Device, steps: u64) 
         }
     };
     compare("gas density", 1, &|state, _| state.cells.iter().map(|cell| cell.gas.density).collect());
-    if extensions.ideal_gas().is_some() {
+    if setup.ideal_gas().is_some() {
         compare("gas pressure", 1, &|state, _| state.cells.iter().map(|cell| cell.pressure).collect());
     }
     compare("gas velocity", 3, &|state, k| state.cells.iter().map(|cell| cell.gas.velocity[k]).collect());

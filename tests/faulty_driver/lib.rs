@@ -10,6 +10,7 @@
 //! | `FAULTY_REORDER` | Regroups the shaders' sums in way `1` or `2`; see `sums`. |
 //! | `FAULTY_FUSE` | Fuses their products with the sums that follow; see `products`. |
 //! | `FAULTY_LOG` | Adds a line to this file for each submission: the GPU's name. |
+//! | `FAULTY_LAVAPIPE` | Names the library of another lavapipe than the system's. |
 
 #![cfg(target_os = "linux")]
 #![allow(clippy::missing_safety_doc, reason = "Vulkan's specification gives the terms of each function")]
@@ -18,7 +19,7 @@ mod products;
 mod sums;
 
 use std::collections::BTreeMap;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::io::Write;
 use std::mem::transmute_copy;
 use std::path::Path;
@@ -80,7 +81,9 @@ fn own_name() -> String {
 }
 
 unsafe fn exported<F>(name: &CStr) -> F {
-    unsafe { transmute_copy(&dlsym(dlopen(c"libvulkan_lvp.so".as_ptr(), 2), name.as_ptr())) }
+    let library = std::env::var("FAULTY_LAVAPIPE").unwrap_or("libvulkan_lvp.so".into());
+    let library = CString::new(library).unwrap();
+    unsafe { transmute_copy(&dlsym(dlopen(library.as_ptr(), 2), name.as_ptr())) }
 }
 
 unsafe fn real<F>(name: &str) -> F {
@@ -114,6 +117,11 @@ pub unsafe extern "C" fn negotiate(version: *mut u32) -> i32 {
 #[unsafe(export_name = "vk_icdGetInstanceProcAddr")]
 pub unsafe extern "C" fn instance_function(instance: Handle, name: *const c_char) -> usize {
     unsafe { replaced(name, exported::<Lookup>(c"vk_icdGetInstanceProcAddr")(instance, name)) }
+}
+
+#[unsafe(export_name = "vk_icdGetPhysicalDeviceProcAddr")]
+pub unsafe extern "C" fn adapter_function(instance: Handle, name: *const c_char) -> usize {
+    unsafe { replaced(name, exported::<Lookup>(c"vk_icdGetPhysicalDeviceProcAddr")(instance, name)) }
 }
 
 unsafe extern "C" fn device_function(device: Handle, name: *const c_char) -> usize {

@@ -3,11 +3,9 @@
 use std::time::{Duration, Instant};
 
 use graindrift::config::Config;
-use graindrift::formula::{Formula, Program};
-use graindrift::initial::hash;
-use graindrift::input::{decode, particles_from_csv, particles_from_npz};
-use graindrift::mesh::Geometry;
-use graindrift::output::Checkpoint;
+use graindrift::internal::{
+    Checkpoint, Formula, Geometry, Program, decode, hash, particles_from_csv, particles_from_npz,
+};
 
 use crate::program::{BOX, DISK, Desk, SHEET};
 

@@ -5,8 +5,7 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 
 use graindrift::config::Config;
-use graindrift::device::{Device, DeviceChoice};
-use graindrift::gpu::Options;
+use graindrift::device::{Device, DeviceChoice, GpuOptions};
 use graindrift::run::{Job, Safeguards};
 
 use crate::program::{BOX, Desk, Said};
@@ -32,11 +31,19 @@ fn manifests() -> &'static [PathBuf; 2] {
     })
 }
 
+/// The library of the lavapipe that the other tests have been given, if it is not the system's.
+fn chosen_lavapipe() -> Option<String> {
+    let manifest = std::env::var("VK_ICD_FILENAMES").ok().filter(|path| path.contains("lvp_icd"))?;
+    let manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(manifest).unwrap()).unwrap();
+    manifest["ICD"]["library_path"].as_str().map(String::from)
+}
+
 /// Also returns the GPU that took each submission.
 fn on_gpus(desk: &Desk, count: usize, variables: &[(&str, &str)], line: &str) -> (Output, Vec<String>) {
     desk.write("submissions", "");
     let mut command = desk.command(line);
     command.env("VK_ICD_FILENAMES", std::env::join_paths(&manifests()[..count]).unwrap());
+    command.envs(chosen_lavapipe().map(|library| ("FAULTY_LAVAPIPE", library)));
     command.envs([("FAULTY_LOG", "submissions"), ("GRAINDRIFT_CACHE", "")]).envs(variables.iter().copied());
     (command.output().unwrap(), desk.text("submissions").lines().map(String::from).collect())
 }
@@ -140,11 +147,11 @@ fn the_self_check_stops_a_wrong_kernel_before_the_folder_is_touched() {
     assert!(check["result"] == "passed" && check["cells"] == 6144, "{check}");
 
     let config = Config::parse("box.toml", BOX, &["time.max_steps=1".into()]).unwrap();
-    let job = Job { reuse: graindrift::output::Reuse::Replace, ..Job::new(config, desk.path("out")) };
+    let job = Job { reuse: graindrift::internal::Reuse::Replace, ..Job::new(config, desk.path("out")) };
     for (right, wrong) in
         [("sound * sound * dot(share", "1.01 * sound * sound * dot(share"), ("0.125 + 0.5 * d", "0.13 + 0.5 * d")]
     {
-        let options = Options { sabotage: Some((right.into(), wrong.into())), ..Options::default() };
+        let options = GpuOptions { sabotage: Some((right.into(), wrong.into())), ..GpuOptions::default() };
         let device = Device::open_with(&DeviceChoice::Gpu, options, None).unwrap();
         let error = job.run_guarded(&[device], Safeguards::default()).unwrap_err();
         assert!(error.exit_status() == 3 && error.cause.contains("failed its self-check"), "{error}");

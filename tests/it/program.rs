@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
 
-use graindrift::input::Npz;
-use graindrift::results::Table;
+use graindrift::internal::{CsvTable, Npz};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -113,7 +112,7 @@ impl Desk {
     }
 
     pub fn column(&self, run: &str, name: &str) -> Vec<f64> {
-        Table::open(&self.path(run).join("diagnostics.csv")).unwrap().column(name).unwrap()
+        CsvTable::open(&self.path(run).join("diagnostics.csv")).unwrap().column(name).unwrap()
     }
 
     pub fn last(&self, run: &str, name: &str) -> f64 {

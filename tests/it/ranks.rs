@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use graindrift::config::Config;
 use graindrift::device::{Device, DeviceChoice};
 use graindrift::error::Result;
-use graindrift::output::Reuse;
+use graindrift::internal::{Blocks, Ranks, Reuse};
 use graindrift::run::{Console, Ending, Job};
-use graindrift::solver::{Blocks, Goal, Ranks, Simulation};
+use graindrift::solver::{Goal, Simulation};
 
 use crate::program::{BOX, DISK, Desk};
 

@@ -1,10 +1,9 @@
 //! Every feature on the shaders against the CPU twin, and the choices that must change no bit.
 
 use graindrift::config::{Config, Setup};
-use graindrift::device::{Device, DeviceChoice};
-use graindrift::gpu::{Options, Scatter, shader_sources};
+use graindrift::device::{Device, DeviceChoice, GpuOptions};
+use graindrift::internal::{Scatter, compare_with_twin, shader_sources};
 use graindrift::solver::{Goal, Precision};
-use graindrift::verify::compare_with_twin;
 
 use crate::program::{Desk, Said};
 
@@ -40,10 +39,10 @@ fn setup(text: &str, overrides: &[&str]) -> Setup {
 }
 
 pub fn shaders() -> Device {
-    gpu(Options::default())
+    gpu(GpuOptions::default())
 }
 
-fn gpu(options: Options) -> Device {
+fn gpu(options: GpuOptions) -> Device {
     Device::open_with(&DeviceChoice::Gpu, options, None).unwrap()
 }
 
@@ -61,7 +60,7 @@ macro_rules! variants {
             use super::*;
             $(#[test]
             fn $name() {
-                assert_agrees(($text, &[$($overrides),*]), &gpu(Options::default()));
+                assert_agrees(($text, &[$($overrides),*]), &gpu(GpuOptions::default()));
             })*
         }
     };
@@ -101,7 +100,7 @@ fn the_comparison_fails_when_a_kernel_is_wrong() {
     let faults =
         [("sound * sound * dot(share", "1.01 * sound * sound * dot(share"), ("0.125 + 0.5 * d", "0.126 + 0.5 * d")];
     for (right, wrong) in faults {
-        let device = gpu(Options { sabotage: Some((right.into(), wrong.into())), ..Options::default() });
+        let device = gpu(GpuOptions { sabotage: Some((right.into(), wrong.into())), ..GpuOptions::default() });
         assert!(!compare_with_twin(&setup(BA, &[SMALL_BA]), &device, 100).unwrap().passed, "{wrong}");
     }
 }
@@ -111,7 +110,7 @@ fn bits(setup: Setup, device: &Device) -> Vec<u64> {
     let mut simulation = device.start(setup).unwrap();
     simulation.run_to(&Goal::step(60)).unwrap();
     let mut bits: Vec<u64> = simulation.diagnostics().unwrap().iter().map(|(_, value)| value.to_bits()).collect();
-    let (grid, mut cells, mut particles) = (simulation.model().setup.grid, Vec::new(), Vec::new());
+    let (grid, mut cells, mut particles) = (simulation.model().mesh().clone(), Vec::new(), Vec::new());
     for (place, block) in simulation.blocks().into_iter().enumerate() {
         cells.extend(
             block.cells().map(|local| grid.cell_number(block.global(local))).zip(simulation.cells(place).unwrap()),
@@ -152,7 +151,7 @@ fn one_block_and_many_give_the_same_bits() {
         ((CYLINDER_AXIS, &[]), "grid.blocks=[2,1,2]"),
     ];
     for (device, cases) in
-        [(Device::cpu(), [&cases[..], &on_the_twin].concat()), (gpu(Options::default()), cases.to_vec())]
+        [(Device::cpu(), [&cases[..], &on_the_twin].concat()), (gpu(GpuOptions::default()), cases.to_vec())]
     {
         for ((text, overrides), blocks) in cases {
             let split = |blocks: &str| bits(setup(text, &[overrides, &[blocks]].concat()), &device);
@@ -171,7 +170,7 @@ fn a_device_that_stalls_for_room_gives_the_bits_of_one_block() {
     let clump = "grid.x.cells=32 grid.z.cells=24 gas.velocity=[0,0,0] dust.0.density=exp(-4000*((x+0.05)^2+z^2)) \
                  dust.0.velocity=[0.6,0,0.1] dust.0.stopping_time=100";
     for more in ["dust.0.particles_per_cell=300", "scheme.preset=paper_rk2"] {
-        let split = |blocks: &str| bits(setup(BA, &[clump, more, blocks]), &gpu(Options::default()));
+        let split = |blocks: &str| bits(setup(BA, &[clump, more, blocks]), &gpu(GpuOptions::default()));
         assert_same_bits(&split("grid.blocks=[1,1,1]"), &split("grid.blocks=[4,1,2]"), more);
     }
 }
@@ -202,14 +201,15 @@ fn every_scatter_and_march_gives_the_same_bits() {
                  dust.0.velocity=[0.1,0,-0.1]";
     let clump_3d = "dust.0.density=0.01+100*exp(-400*(x^2+y^2+z^2))";
     for (text, overrides) in [(BA, SMALL_BA), (BA, clump), (SHEAR_3D, ""), (SHEAR_3D, clump_3d)] {
-        let expected = bits(setup(text, &[overrides]), &gpu(Options::default()));
+        let expected = bits(setup(text, &[overrides]), &gpu(GpuOptions::default()));
         for (scatter, march, is_portable) in [
             (Scatter::Direct, 1, true),
             (Scatter::Runs, 5, false),
             (Scatter::Tiles, 1, true),
             (Scatter::Tiles, 2, false),
         ] {
-            let device = gpu(Options { scatter: Some(scatter), march: Some(march), is_portable, ..Options::default() });
+            let device =
+                gpu(GpuOptions { scatter: Some(scatter), march: Some(march), is_portable, ..GpuOptions::default() });
             assert_same_bits(&expected, &bits(setup(text, &[overrides]), &device), &format!("{scatter:?}"));
         }
     }
@@ -249,7 +249,7 @@ fn naga_translates_every_shader_for_vulkan_metal_and_dx12() {
                 module.global_variables.iter().filter(|(_, it)| matches!(it.space, naga::AddressSpace::Storage { .. }));
             // WebGPU's default limit is 8. The two hot kernels leave room for new physics.
             let most = match entry {
-                "push" if source.contains("fn carried_further") => 7,
+                "push" if source.contains("fn flux_displacement") => 7,
                 _ if entry == "push" || source.contains("fn courant_rate") => 6,
                 _ => 8,
             };

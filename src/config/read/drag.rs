@@ -1,29 +1,26 @@
 //! Stopping times, drag laws and size distributions.
 
-use crate::config::node::{Node, Value};
-use crate::config::sample::Fields;
-use crate::config::scope::{Bound, Scope, each, expand};
-use crate::config::words::DragLaw;
-use crate::config::{Gas, GrainKind, limits};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::keys::{Bound, FieldReader, Node, Scope, Value, each, expand, limits};
+use crate::setup::{DragLaw, Gas, GrainKind};
 
 /// One bin of a distribution.
-pub(super) struct Grain {
+pub struct Grain {
     /// Of the mass.
     pub share: f64,
     pub drag_rate: Formula,
     pub kind: GrainKind,
 }
 
-pub(super) struct Drag<'a> {
-    fields: &'a Fields,
+pub struct Drag<'a> {
+    fields: &'a FieldReader,
     gas: &'a Gas,
     gas_table: &'a Node,
 }
 
 impl<'a> Drag<'a> {
-    pub fn new(fields: &'a Fields, gas: &'a Gas, gas_table: &'a Node) -> Self {
+    pub fn new(fields: &'a FieldReader, gas: &'a Gas, gas_table: &'a Node) -> Self {
         Self { fields, gas, gas_table }
     }
 

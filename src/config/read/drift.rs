@@ -2,12 +2,11 @@
 
 use super::dust::{Bin, Family};
 use super::orbits::{Orbits, Velocity, has_orbits};
-use crate::config::node::{Node, Value};
-use crate::config::sample::Fields;
-use crate::config::{DustSource, Gas, GasMode, ListedParticle, ShearingBox};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::state::POSITION;
+use crate::keys::{FieldReader, Node, Value};
+use crate::mesh::POSITION;
+use crate::setup::{DustSource, Gas, GasMode, ListedParticle, ShearingBox};
 use crate::theory::{DriftEquilibrium, DustSpecies};
 
 /// Outward and around, measured from a free grain's circular orbit.
@@ -20,7 +19,7 @@ struct Load {
 }
 
 /// `is_usual` says whether a velocity that is left out means the same.
-pub(super) fn drifts(table: &Node, is_usual: bool) -> bool {
+pub fn drifts(table: &Node, is_usual: bool) -> bool {
     table.given("velocity").map_or(is_usual, |node| matches!(node.value, Value::Word("drift_equilibrium")))
 }
 
@@ -32,9 +31,9 @@ fn is_open(table: &Node, family: &Family, is_usual: bool) -> bool {
     }
 }
 
-pub(super) fn fill_in(
+pub fn fill_in(
     root: &Node,
-    fields: &Fields,
+    fields: &FieldReader,
     forces: (Option<ShearingBox>, &Velocity),
     gas: &mut Gas,
     families: &mut [Family],

@@ -1,30 +1,25 @@
 //! `[[dust]]`.
 
 use super::drag::{Drag, Grain};
-use super::gas::{self, InGas};
-use super::particles;
-use crate::config::node::Node;
-use crate::config::sample::Fields;
-use crate::config::scope::Bound;
-use crate::config::words::DragLaw;
-use crate::config::{DustField, DustSource, Gas, GasMode, GrainKind, InLoadedGas, Placement, Species, limits};
+use super::{gas, particles};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::Grid;
-use crate::state::POSITION;
+use crate::keys::{Bound, FieldReader, Node, limits};
+use crate::mesh::{Grid, POSITION};
+use crate::setup::{DragLaw, DustField, DustSource, Gas, GasMode, InGas, InLoadedGas, Placement, Species};
 
 /// The species of one table.
-pub(super) struct Family {
+pub struct Family {
     /// Of all the bins together; none for listed particles.
     pub density: Option<Formula>,
     pub bins: Vec<Bin>,
 }
 
-pub(super) struct Bin {
+pub struct Bin {
     /// Of the family's density.
     pub share: f64,
     pub species: Species,
-    pub kind: GrainKind,
+
     pub in_loaded_gas: InLoadedGas,
 }
 
@@ -55,7 +50,7 @@ impl Family {
     }
 }
 
-pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family>> {
+pub fn read(root: &Node, fields: &FieldReader, gas: &Gas) -> Result<Vec<Family>> {
     let tables = root.get("dust").items();
     if !tables.iter().any(|table| table.get("drag_law").word::<DragLaw>() == DragLaw::Stokes) {
         root.get("gas").refuse_idle(&["mean_free_path"], "without drag_law = \"stokes\"")?;
@@ -64,8 +59,8 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
     let in_gas = InGas::new(root, fields, gas);
     let mut families = Vec::new();
     let (mut species, mut particles) = (0, 0);
-    for table in tables {
-        let family = family(table, (fields, &in_gas), gas, &drag)?;
+    for (number, table) in tables.iter().enumerate() {
+        let family = family((number, table), (fields, &in_gas), gas, &drag)?;
         species += family.bins.len() as u64;
         particles += family.bins.iter().map(|bin| bin.species.particle_count() as u64).sum::<u64>();
         if species > limits::SPECIES {
@@ -78,7 +73,12 @@ pub(super) fn read(root: &Node, fields: &Fields, gas: &Gas) -> Result<Vec<Family
     Ok(families)
 }
 
-fn family(table: &Node, (fields, in_gas): (&Fields, &InGas), gas: &Gas, drag: &Drag) -> Result<Family> {
+fn family(
+    (number, table): (usize, &Node),
+    (fields, in_gas): (&FieldReader, &InGas),
+    gas: &Gas,
+    drag: &Drag,
+) -> Result<Family> {
     let origin = table.one_of(&["density", "particles", "file"])?;
     let grains = drag.grains(table)?;
     let feedback = table.get("feedback").flag();
@@ -87,31 +87,30 @@ fn family(table: &Node, (fields, in_gas): (&Fields, &InGas), gas: &Gas, drag: &D
     }
     let diffusivity = in_gas.coefficient(table, "diffusivity")?;
     if diffusivity.is_some() && gas.mode == GasMode::Analytic {
-        let cause = "`diffusivity` cannot be used with `analytic` gas";
+        let cause = "`diffusivity` cannot be used with `analytic` gas: the kicks need the gas's density on the grid";
         return Err(table.get("diffusivity").error(cause, "use gas.frozen = true in place of `analytic`"));
     }
+
     if grains.iter().all(|grain| grain.drag_rate.constant() == Some(0.0)) {
         table.refuse_idle(&["diffusivity"], "without drag")?;
     }
-    let refill = fields.optional(table, "refill", Bound::Finite)?.filter(|region| region.constant() != Some(0.0));
+
     let bin = |grain: &Grain, source| Bin {
         share: grain.share,
-        kind: grain.kind,
+
         in_loaded_gas: InLoadedGas::default(),
         species: Species {
             source,
             drag_rate: grain.drag_rate.clone(),
             feedback,
             diffusivity: diffusivity.clone(),
-            refill: refill.clone(),
+            grain: grain.kind,
+            table: number,
         },
     };
 
     if origin.name() != "density" {
-        table.refuse_idle(
-            &["velocity", "particles_per_cell", "placement", "seed", "jitter", "refill", "inflow"],
-            "on listed particles",
-        )?;
+        table.refuse_idle(&["velocity", "particles_per_cell", "placement", "seed", "jitter"], "on listed particles")?;
         let [grain] = &grains[..] else {
             return Err(
                 origin.error("listed particles cannot have a size distribution", "use one [[dust]] table a size")
@@ -137,38 +136,4 @@ fn family(table: &Node, (fields, in_gas): (&Fields, &InGas), gas: &Gas, drag: &D
         Bin { in_loaded_gas: InLoadedGas { density, velocity: None }, ..bin(&grain, DustSource::Field(field)) }
     });
     Ok(Family { bins: bins.collect(), density: Some(density) })
-}
-
-/// The species with `inflow`.
-pub(super) fn inflowing(
-    root: &Node,
-    fields: &Fields,
-    species: &[Species],
-    dust_tables: &[usize],
-) -> Result<Vec<usize>> {
-    let (grid, mut inflowing) = (&fields.grid, Vec::new());
-    let ends = grid.fixed_ends();
-    for (number, (species, &table)) in species.iter().zip(dust_tables).enumerate() {
-        let table = &root.get("dust").items()[table];
-        let (node, DustSource::Field(field)) = (table.get("inflow"), &species.source) else { continue };
-        if !node.flag() {
-            continue;
-        } else if ends.is_empty() {
-            return Err(node.error("dust enters through `fixed` ends, and the grid has none", "make an end `fixed`"));
-        } else if species.refill.is_some() {
-            return Err(node.error("`inflow` and `refill` would both supply this dust", "remove `refill`"));
-        }
-        let enters = |&(a, side): &(usize, usize)| {
-            let speed = field.velocity[a].substitute(&[(POSITION[a], Formula::number(grid.axes[a].range[side]))]);
-            let is_sheared = a == 1 && root.given("shearing_box").is_some();
-            is_sheared || fields.values(&speed).any(|(_, speed)| if side == 0 { speed > 0.0 } else { speed < 0.0 })
-        };
-        if !ends.iter().any(enters) {
-            node.warn(
-                "the dust's `velocity` points inwards at no `fixed` end, so none drifts in; give it the drift speed",
-            );
-        }
-        inflowing.push(number);
-    }
-    Ok(inflowing)
 }

@@ -1,13 +1,11 @@
 //! `[gas]`.
 
-use crate::config::node::Node;
-use crate::config::sample::Fields;
-use crate::config::scope::Bound;
-use crate::config::{Gas, GasMode};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::keys::{Bound, FieldReader, Node};
+use crate::setup::{EquationOfState, Gas, GasMode, IdealGas, InGas};
 
-pub(super) fn read(root: &Node, fields: &Fields) -> Result<Gas> {
+pub fn read(root: &Node, fields: &FieldReader) -> Result<Gas> {
     let table = root.get("gas");
     let mode = match (table.get("analytic").flag(), table.given("frozen")) {
         (true, Some(frozen)) if !frozen.flag() => {
@@ -18,7 +16,7 @@ pub(super) fn read(root: &Node, fields: &Fields) -> Result<Gas> {
         (false, _) => GasMode::Evolving,
     };
     if mode != GasMode::Evolving {
-        table.refuse_idle(&["noise", "damping_rate", "viscosity", "density_floor"], "on frozen gas")?;
+        table.refuse_idle(&["noise", "damping_rate", "viscosity", "density_floor", "gamma"], "on frozen gas")?;
         if table.get("keep_mass").flag() {
             table.refuse_idle(&["keep_mass"], "on frozen gas")?;
         }
@@ -35,49 +33,37 @@ pub(super) fn read(root: &Node, fields: &Fields) -> Result<Gas> {
         seed: fields.scope.integer(table.get("seed"), 0..=u64::MAX)?,
         damping_rate: coefficient(table, "damping_rate", fields)?,
         viscosity: None,
+        density_floor: coefficient(table, "density_floor", fields)?,
+        keeps_mass: table.get("keep_mass").flag(),
+        equation_of_state: EquationOfState::Isothermal,
     };
     let viscosity = InGas::new(root, fields, &gas).coefficient(table, "viscosity")?;
-    Ok(Gas { viscosity, ..gas })
+    let equation_of_state = equation_of_state(root, fields, &gas)?;
+    Ok(Gas { viscosity, equation_of_state, ..gas })
 }
 
-/// Reads formulas that may use the gas's `rho` and `cs`, and their first values `rho_initial` and `cs_initial`.
-pub(crate) struct InGas<'a> {
-    fields: Fields,
-    gas: &'a Gas,
-}
-
-impl<'a> InGas<'a> {
-    pub fn new(root: &Node, fields: &Fields, gas: &'a Gas) -> Self {
-        let table = root.get("gas");
-        let is_loaded = root.given("initial").is_some_and(|table| table.given("snapshot").is_some());
-        let sound = if table.given("gamma").is_some() { Formula::variable("cs") } else { gas.sound_speed.clone() };
-        let mut names = vec![("rho", Formula::variable("rho")), ("cs", sound), ("cs_initial", gas.sound_speed.clone())];
-        // Shaders cannot evaluate a density that only a snapshot holds.
-        names.extend((!is_loaded || table.given("density").is_some()).then(|| ("rho_initial", gas.density.clone())));
-        let scope = fields.scope.with_formulas(names.iter().map(|(name, formula)| (*name, formula)));
-        Self { fields: Fields { grid: fields.grid.clone(), scope }, gas }
+fn equation_of_state(root: &Node, fields: &FieldReader, gas: &Gas) -> Result<EquationOfState> {
+    let table = root.get("gas");
+    let Some(node) = table.given("gamma") else {
+        return table.refuse_idle(&["cooling_time"], "without `gamma`").map(|()| EquationOfState::Isothermal);
+    };
+    let gamma = fields.scope.number(node, Bound::Positive)?;
+    if gamma <= 1.0 {
+        return Err(node.error("`gamma` must be above 1", "for an isothermal gas, leave it out"));
     }
-
-    /// It is checked in the config's gas.
-    pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
-        let formula = self.fields.scope.formula(node)?;
-        self.fields.check(node, &self.gas.at_first(&formula), bound).map(|()| formula)
-    }
-
-    /// As [`coefficient`].
-    pub(super) fn coefficient(&self, table: &Node, name: &str) -> Result<Option<Formula>> {
-        let formula = table.given(name).map(|node| self.read(node, Bound::NonNegative)).transpose()?;
-        Ok(formula.filter(|formula| formula.constant() != Some(0.0)))
-    }
+    let read = |node| InGas::new(root, fields, gas).read(node, Bound::PositiveOrInfinite);
+    let cooling_time = table.given("cooling_time").map(read).transpose()?;
+    let cooling_time = cooling_time.filter(|time| time.constant() != Some(f64::INFINITY));
+    Ok(EquationOfState::Ideal(IdealGas { gamma, first_sound: gas.sound_speed.clone(), cooling_time }))
 }
 
 /// Zero in place of an equilibrium, which is filled in once the dust is known.
-pub(super) fn velocity(table: &Node, fields: &Fields) -> Result<[Formula; 3]> {
+pub fn velocity(table: &Node, fields: &FieldReader) -> Result<[Formula; 3]> {
     let formulas = table.given("velocity").filter(|node| !node.is_word());
     formulas.map_or(Ok([0.0; 3].map(Formula::number)), |node| fields.vector(node))
 }
 
 /// The coefficient of an optional process, which a plain zero turns off.
-pub(super) fn coefficient(table: &Node, name: &str, fields: &Fields) -> Result<Option<Formula>> {
+pub fn coefficient(table: &Node, name: &str, fields: &FieldReader) -> Result<Option<Formula>> {
     Ok(fields.optional(table, name, Bound::NonNegative)?.filter(|formula| formula.constant() != Some(0.0)))
 }

@@ -2,21 +2,17 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::config::node::Node;
-use crate::config::scope::{Bound, Scope, each, left_out_coordinate};
-use crate::config::shape::quoted;
-use crate::config::source::Target;
-use crate::config::words::End;
-use crate::config::{Setup, Word, limits};
 use crate::error::Result;
+use crate::keys::{Bound, Node, Pointer, Scope, Word, each, left_out_coordinate, limits, quoted};
 use crate::mesh::{Axis, Boundary, Geometry, Grid, Spacing};
+use crate::setup::Setup;
 
 /// The fewest cells between two boundaries, of the grid or of a block.
 const MIN_CELLS: usize = 4;
 /// Angles closer than this are equal.
 const ANGLE_TOLERANCE: f64 = 1e-9;
 
-pub(super) fn read(table: &Node, scope: &Scope) -> Result<Grid> {
+pub fn read(table: &Node, scope: &Scope) -> Result<Grid> {
     let geometry: Geometry = table.get("geometry").word();
     let names = geometry.axis_names();
     let nodes = axis_nodes(table, geometry)?;
@@ -50,31 +46,21 @@ pub(super) fn read(table: &Node, scope: &Scope) -> Result<Grid> {
     Ok(grid)
 }
 
-fn ends(boundary: &Node) -> Result<[End; 2]> {
+fn ends(boundary: &Node) -> Result<[Boundary; 2]> {
     if boundary.is_word() { Ok([boundary.word(); 2]) } else { each(boundary, |side| Ok(side.word())) }
 }
 
-pub(super) fn open_ends(table: &Node, grid: &Grid) -> Result<[[bool; 2]; 3]> {
-    let mut open = [[false; 2]; 3];
-    for (open, node) in open.iter_mut().zip(axis_nodes(table, grid.geometry)?) {
-        if let Some(node) = node {
-            *open = ends(node.get("boundary"))?.map(|end| end == End::Open);
-        }
-    }
-    Ok(open)
-}
-
 /// The table of each axis. The geometry settles whether the radius is `R` or `r`.
-pub(super) fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
+pub fn axis_nodes(table: &Node, geometry: Geometry) -> Result<[Option<&Node>; 3]> {
     let names = geometry.axis_names();
     let mut nodes = [None; 3];
     for node in table.items().iter().filter(|node| !["geometry", "blocks"].contains(&node.name())) {
         let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(node.name())) else {
             let cause = format!("a {} grid has no axis `{}`", geometry.word(), node.name());
-            return Err(node.error_at(Target::Key, cause, format!("use {}, or change `geometry`", quoted(names))));
+            return Err(node.error_at(Pointer::Key, cause, format!("use {}, or change `geometry`", quoted(names))));
         };
         if nodes[index].replace(node).is_some() {
-            return Err(node.error_at(Target::Key, "the radius is given twice", format!("keep `{}`", names[0])));
+            return Err(node.error_at(Pointer::Key, "the radius is given twice", format!("keep `{}`", names[0])));
         }
     }
     Ok(nodes)
@@ -87,7 +73,8 @@ fn axis(table: &Node, name: &str, scope: &Scope) -> Result<Axis> {
         range: each(table.get("range"), |end| scope.number(end, Bound::Finite))?,
         cells: scope.integer(table.get("cells"), 1..=limits::CELLS)? as usize,
         spacing: table.get("spacing").word(),
-        boundary: ends(boundary)?.map(End::boundary),
+        stretch: None,
+        boundary: ends(boundary)?,
     };
     if name == "theta" && (axis.range[1] - PI).abs() < ANGLE_TOLERANCE {
         axis.range[1] = PI;
@@ -175,7 +162,7 @@ fn check_across_the_axis(grid: &Grid, nodes: [Option<&Node>; 3]) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn blocks(list: &Node, scope: &Scope, setup: &Setup) -> Result<[usize; 3]> {
+pub fn blocks(list: &Node, scope: &Scope, setup: &Setup) -> Result<[usize; 3]> {
     let blocks: [usize; 3] = each(list, |count| Ok(scope.integer(count, 1..=limits::CELLS)? as usize))?;
     let grid = &setup.grid;
     for index in (0..3).filter(|&index| blocks[index] > 1) {

@@ -1,19 +1,16 @@
 //! Circular motion in a disk or a shearing box, as formulas: that of a free grain, and that of gas under its pressure.
 
-use crate::config::node::Node;
-use crate::config::sample::Fields;
-use crate::config::scope::{AXES, Bound, position};
-use crate::config::{Gas, ShearingBox};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Geometry, Mesh};
-use crate::state::spread_points;
+use crate::keys::{AXES, Bound, FieldReader, Node, position};
+use crate::mesh::{Geometry, Grid, spread_points};
+use crate::setup::{Gas, ShearingBox};
 
-pub(super) type Velocity = [Formula; 3];
+pub type Velocity = [Formula; 3];
 
 /// "Outward" is away from the axis at a constant height, or along x in a box. There, speeds leave out the shear.
-pub(super) struct Orbits<'a> {
-    fields: &'a Fields,
+pub struct Orbits<'a> {
+    fields: &'a FieldReader,
     /// The key that asked for them, or the table that left it out. Errors name it.
     node: &'a Node,
     frame: Option<ShearingBox>,
@@ -22,11 +19,7 @@ pub(super) struct Orbits<'a> {
 
 /// Whether a velocity that is left out is the equilibrium: in a shearing box with stable epicycles, and in a disk whose
 /// gas needs to rotate, as gravity draws it inward and its pressure does not hold it up.
-pub(in crate::config) fn has_orbits(
-    grid: &Mesh,
-    (frame, gravity): (Option<ShearingBox>, &Velocity),
-    gas: &Gas,
-) -> bool {
+pub fn has_orbits(grid: &Grid, (frame, gravity): (Option<ShearingBox>, &Velocity), gas: &Gas) -> bool {
     if !grid.geometry.is_curved() {
         return frame.is_some_and(|frame| frame.q < 2.0);
     }
@@ -39,7 +32,12 @@ pub(in crate::config) fn has_orbits(
 }
 
 impl<'a> Orbits<'a> {
-    pub fn new(node: &'a Node, fields: &'a Fields, frame: Option<ShearingBox>, gravity: &'a Velocity) -> Result<Self> {
+    pub fn new(
+        node: &'a Node,
+        fields: &'a FieldReader,
+        frame: Option<ShearingBox>,
+        gravity: &'a Velocity,
+    ) -> Result<Self> {
         let is_disk = fields.grid.geometry.is_curved() && fields.grid.axes[0].active;
         if frame.is_none() && !is_disk {
             let cause = "an equilibrium needs a `shearing_box`, or a curved grid with a radial axis";

@@ -1,14 +1,11 @@
 //! `[time]` and `[output]`.
 
-use crate::config::constants::is_identifier;
-use crate::config::node::Node;
-use crate::config::sample::Fields;
-use crate::config::scope::{Bound, Scope};
-use crate::config::shape::suggest;
-use crate::config::{CELL_VARIABLES, Extensions, Output, Profile, Setup, Species, Time, UserDiagnostic, limits};
+use super::measures::measure;
+use crate::declaration::Share;
 use crate::error::Result;
+use crate::keys::{Bound, CELL_VARIABLES, FieldReader, Node, Scope, is_identifier, limits, suggest};
 use crate::mesh::Grid;
-use crate::solver::Declaration;
+use crate::setup::{Output, Profile, Setup, Species, Time, UserDiagnostic};
 
 /// Columns that diagnostics.csv already has.
 const TAKEN_NAMES: [&str; 16] = [
@@ -32,7 +29,7 @@ const TAKEN_NAMES: [&str; 16] = [
 /// Columns that come one an axis or one a planet.
 const TAKEN_STARTS: [&str; 5] = ["gas_mean_v", "gas_dispersion_v", "dust_mean_v", "dust_dispersion_v", "planet_"];
 
-pub(super) fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<Time> {
+pub fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<Time> {
     if species.iter().all(|species| species.diffusivity.is_none()) {
         table.refuse_idle(&["seed"], "without `dust.diffusivity`")?;
     }
@@ -48,29 +45,28 @@ pub(super) fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<T
     Ok(time)
 }
 
-pub(super) fn read(table: &Node, fields: &Fields, time: Time, species: &[Species]) -> Result<Output> {
+pub fn read(table: &Node, fields: &FieldReader, time: Time, species: &[Species]) -> Result<Output> {
     let interval = |node| fields.scope.number(node, Bound::PositiveOrInfinite);
     let (diagnostics, profiles) = (table.get("diagnostic").items(), table.get("profile").items());
     check_names(diagnostics, profiles)?;
     let name = |table: &Node| table.get("name").text().to_string();
     let formula = |table: &Node| {
-        let (formula, _) = super::reports::measure(table.get("formula"), fields, species.len())?;
+        let (formula, species) = measure(table.get("formula"), fields, species.len())?;
         if !CELL_VARIABLES[3..].iter().any(|variable| formula.uses(variable)) {
             fields.check(table.get("formula"), &formula, Bound::Finite)?;
         }
-        Ok(formula)
+        Ok((formula, species))
     };
     let diagnostic = |table: &Node| {
-        Ok(UserDiagnostic { name: name(table), formula: formula(table)?, reduction: table.get("reduction").word() })
+        let (formula, species) = formula(table)?;
+        Ok(UserDiagnostic { name: name(table), formula, species, reduction: table.get("reduction").word() })
     };
     let profile = |table: &Node| {
-        Ok(Profile {
-            name: name(table),
-            formula: formula(table)?,
-            averaged: averaged(table.get("average"), &fields.grid)?,
-        })
+        let (formula, species) = formula(table)?;
+        Ok(Profile { name: name(table), formula, species, averaged: averaged(table.get("average"), &fields.grid)? })
     };
-    Ok(Output {
+    let particle = fields.scope.with(["species", "rho", "rho_dust", "v1", "v2", "v3"].map(|name| (name, name)));
+    let output = Output {
         diagnostics_every: table.given("diagnostics_every").map_or(Ok(time.end / 100.0), interval)?,
         snapshot_every: interval(table.get("snapshot_every"))?,
         checkpoint_every: interval(table.get("checkpoint_every"))?,
@@ -79,18 +75,26 @@ pub(super) fn read(table: &Node, fields: &Fields, time: Time, species: &[Species
         tracks: tracks(table.get("tracks"), &fields.scope, species)?,
         diagnostics: diagnostics.iter().map(diagnostic).collect::<Result<_>>()?,
         profiles: profiles.iter().map(profile).collect::<Result<_>>()?,
-    })
+        track_where: table.given("track_where").map(|node| particle.formula(node)).transpose()?,
+        track_count: fields.scope.integer(table.get("track_count"), 1..=limits::TRACKS as u64)? as usize,
+        has_species: table.get("species").flag(),
+        has_displacement: table.get("displacement").flag(),
+    };
+    check_idle(table, &output, species).map(|()| output)
 }
 
-/// The state of a cell, with velocities also named after their axes.
-pub(super) fn cell_scope(fields: &Fields) -> Scope {
-    let mut scope = fields.timed().scope.with(CELL_VARIABLES[3..].iter().map(|&name| (name, name)));
-    for (index, axis) in (1..).zip(fields.grid.geometry.axis_names()) {
-        for suffix in ["", "_dust"] {
-            scope = scope.with([(format!("v{axis}{suffix}"), format!("v{index}{suffix}").as_str())]);
-        }
+fn check_idle(table: &Node, output: &Output, species: &[Species]) -> Result<()> {
+    if species.is_empty() {
+        table.refuse_idle(&["species", "displacement", "track_where"], "without particles")?;
     }
-    scope
+    if !output.particles {
+        table.refuse_idle(&["displacement"], "with `particles = false`")?;
+    }
+    match output.track_where {
+        Some(_) if output.tracks.is_empty() => Ok(()),
+        Some(_) => table.refuse_idle(&["tracks"], "beside `track_where`"),
+        None => table.refuse_idle(&["track_count"], "without `track_where`"),
+    }
 }
 
 fn check_names(diagnostics: &[Node], profiles: &[Node]) -> Result<()> {
@@ -153,10 +157,12 @@ fn tracks(node: &Node, scope: &Scope, species: &[Species]) -> Result<Vec<u64>> {
 }
 
 /// Some keys add a column, whose name a diagnostic must then leave free.
-pub(super) fn check_added_columns(table: &Node, setup: &Setup, extensions: &Extensions) -> Result<()> {
+pub fn check_added_columns(table: &Node, setup: &Setup) -> Result<()> {
     let mut diagnostics = setup.output.diagnostics.iter().zip(table.get("diagnostic").items());
-    let mut added = Declaration::of(extensions, setup).columns;
-    added.extend(extensions.columns());
+    let declared = setup.declare(Share::default()).columns;
+    let of_core = setup.added_columns().chain(setup.energy_columns().iter().copied());
+    let added: Vec<&str> =
+        declared.iter().map(|column| column.name.as_str()).chain(of_core.map(|name| -> &str { name })).collect();
     match diagnostics.find(|(diagnostic, _)| added.contains(&diagnostic.name.as_str())) {
         Some((_, node)) => Err(node.get("name").error("this run has a column of this name already", "choose another")),
         _ => Ok(()),

@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use crate::config::node::Node;
-use crate::config::sample::Fields;
-use crate::config::scope::{Bound, each, left_out_coordinate};
-use crate::config::words::Layout;
-use crate::config::{ListedParticle, Placement, limits};
 use crate::error::Result;
-use crate::input;
+use crate::files::{ParticleRow, read_particles};
+use crate::keys::{Bound, FieldReader, Node, each, left_out_coordinate, limits};
 use crate::mesh::Grid;
+use crate::setup::{ListedParticle, Placement, Sampling};
 
-pub(super) fn check_count(node: &Node, count: f64) -> Result<()> {
+pub fn check_count(node: &Node, count: f64) -> Result<()> {
     if count > limits::PARTICLES as f64 {
         return Err(
             node.error(format!("this makes {count:e} particles"), format!("the limit is {:e}", limits::PARTICLES))
@@ -20,8 +17,8 @@ pub(super) fn check_count(node: &Node, count: f64) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn placement(table: &Node, fields: &Fields) -> Result<Placement> {
-    let Fields { grid, scope } = fields;
+pub fn placement(table: &Node, fields: &FieldReader) -> Result<Placement> {
+    let FieldReader { grid, scope } = fields;
     let node = table.get("particles_per_cell");
     let (per_cell, per_axis) = if node.items().is_empty() {
         (scope.number(node, Bound::Positive)?, None)
@@ -38,12 +35,12 @@ pub(super) fn placement(table: &Node, fields: &Fields) -> Result<Placement> {
     check_count(node, total)?;
     let too_few = || node.error("this rounds to no particles", "raise `particles_per_cell`");
     match table.get("placement").word() {
-        Layout::Random if total < 1.0 => Err(too_few()),
-        Layout::Random => {
+        Sampling::Random if total < 1.0 => Err(too_few()),
+        Sampling::Random => {
             table.refuse_idle(&["jitter"], "with random placement")?;
             Ok(Placement::Random { count: total as usize, seed: scope.integer(table.get("seed"), 0..=u64::MAX)? })
         }
-        Layout::Lattice => {
+        Sampling::Lattice => {
             table.refuse_idle(&["seed"], "on a lattice")?;
             let per_axis = per_axis.unwrap_or_else(|| split(per_cell, grid));
             let counts = [0, 1, 2].map(|axis| (per_axis[axis] * grid.axes[axis].cells as f64).round());
@@ -91,16 +88,16 @@ fn even_factors(n: u64, count: usize) -> Vec<u64> {
 }
 
 /// From the key `particles` or `file`. A velocity that is left out is NaN, until the equilibrium is known.
-pub(super) fn listed(node: &Node, fields: &Fields) -> Result<Vec<ListedParticle>> {
-    let Fields { grid, scope } = fields;
+pub fn listed(node: &Node, fields: &FieldReader) -> Result<Vec<ListedParticle>> {
+    let FieldReader { grid, scope } = fields;
     let help = "particles start inside the grid, from its lower edge to below its upper edge";
     if node.name() == "file" {
         let mut unknown = Vec::new();
-        let rows = input::read_particles_noting(Path::new(node.text()), grid.geometry, &mut unknown)?;
+        let rows = read_particles(Path::new(node.text()), grid.geometry, &mut unknown)?;
         if !unknown.is_empty() {
             node.warn(&format!("these columns of the file have no effect: {}", unknown.join(", ")));
         }
-        let particle = |(index, row): (usize, input::ParticleRow)| {
+        let particle = |(index, row): (usize, ParticleRow)| {
             let refuse = |fault| node.error(format!("particle {} of the file {fault}", index + 1), help);
             let position = place(row.position, grid).map_err(refuse)?;
             Ok(ListedParticle { position, velocity: row.velocity, mass: row.mass })

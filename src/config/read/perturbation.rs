@@ -1,13 +1,12 @@
 //! `[perturbation]`.
 
-use crate::config::node::Node;
-use crate::config::scope::{Bound, Scope};
-use crate::config::{DustSource, Perturbation, Setup, Species};
 use crate::error::Result;
+use crate::keys::{Bound, Node, Scope};
+use crate::setup::{DustSource, Perturbation, Setup, Species};
 
-pub(super) fn read(root: &Node, scope: &Scope, setup: &Setup) -> Result<Option<Perturbation>> {
+pub fn read(root: &Node, scope: &Scope, setup: &Setup) -> Result<Option<Perturbation>> {
     let Some(table) = root.given("perturbation") else { return Ok(None) };
-    if setup.start_from.is_some() {
+    if setup.start.snapshot.is_some() {
         root.refuse_idle(&["perturbation"], "on a run that starts from a snapshot")?;
     }
     if let Some(need) = unmet_need(root, setup) {

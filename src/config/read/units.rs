@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::config::Units;
-use crate::config::constants::Constants;
-use crate::config::node::Node;
-use crate::config::scope::{Bound, Scope};
 use crate::error::Result;
 use crate::formula::Curve;
+use crate::keys::{Bound, Constants, Node, Scope, Units};
 
 /// Reads `[units]` in cgs. Reading it again in other units shows each entry's dimension.
-pub(super) fn read(table: &Node, constants: &Node, tables: &[Arc<Curve>]) -> Result<Units> {
+pub fn read(table: &Node, constants: &Node, tables: &[Arc<Curve>]) -> Result<Units> {
     let in_units =
         |length, time, mass| Constants::read(constants, Some(Units { length, time, mass }), tables).map(Scope::new);
     let (cgs, trial) = (in_units(1.0, 1.0, 1.0)?, in_units(2.0, 3.0, 5.0)?);

@@ -3,23 +3,21 @@
 use std::sync::Arc;
 
 use super::grid::axis_nodes;
-use crate::config::node::Node;
-use crate::config::sample::{Fields, rounded};
-use crate::config::scope::{AXES, Bound, Scope};
-use crate::config::{Setup, limits};
 use crate::error::Result;
 use crate::formula::Program;
-use crate::mesh::{Grid, Mesh, Spacing, Stretch, Stretches};
+use crate::keys::{AXES, Bound, FieldReader, Node, Scope, limits, six_digits};
+use crate::mesh::{Grid, Spacing, Stretch};
 
 /// Between the widths of neighbours. The scheme's errors grow with it.
 const GENTLE_RATIO: f64 = 1.1;
 
-pub(super) fn read(table: &Node, grid: &Grid, scope: &Scope) -> Result<Stretches> {
-    let (fields, mut stretches) = (Fields::new((*grid).into(), scope), Stretches::default());
+/// Stretches the axes of an even grid.
+pub fn read(table: &Node, mut grid: Grid, scope: &Scope) -> Result<Grid> {
+    let fields = FieldReader::new(grid.clone(), scope);
     for (a, axis) in axis_nodes(table, grid.geometry)?.into_iter().enumerate() {
         let Some(node) = axis.and_then(|axis| axis.given("width")) else { continue };
-        stretches[a] = stretch(node, &fields, a)?.map(Arc::new);
-        if let Some((ratio, place)) = Mesh::new(*grid, &stretches).axes[a].steepest_change()
+        grid.axes[a].stretch = stretch(node, &fields, a)?.map(Arc::new);
+        if let Some((ratio, place)) = grid.axes[a].steepest_change()
             && ratio > GENTLE_RATIO
         {
             node.warn(&format!(
@@ -27,15 +25,15 @@ pub(super) fn read(table: &Node, grid: &Grid, scope: &Scope) -> Result<Stretches
                  keep that under 10% with more cells or a gentler formula",
                 100.0 * (ratio - 1.0),
                 grid.geometry.axis_names()[a],
-                rounded(place)
+                six_digits(place)
             ));
         }
     }
-    Ok(stretches)
+    Ok(grid)
 }
 
 /// None if the formula is a constant.
-fn stretch(node: &Node, fields: &Fields, a: usize) -> Result<Option<Stretch>> {
+fn stretch(node: &Node, fields: &FieldReader, a: usize) -> Result<Option<Stretch>> {
     let (axis, name) = (&fields.grid.axes[a], fields.grid.geometry.axis_names()[a]);
     if axis.spacing == Spacing::Log {
         let help = format!("remove `spacing`; a factor of {name} in `width` has the same effect");
@@ -59,7 +57,8 @@ fn stretch(node: &Node, fields: &Fields, a: usize) -> Result<Option<Stretch>> {
         value[0]
     };
     let stretch = Stretch::following(width, axis.cells, axis.is_periodic()).map_err(|share| {
-        let cause = format!("`{}` gives {} at {name} = {}", node.key(), rounded(width(share)), rounded(place(share)));
+        let cause =
+            format!("`{}` gives {} at {name} = {}", node.key(), six_digits(width(share)), six_digits(place(share)));
         node.error(cause, "it must be above zero all along the axis")
     })?;
     if stretch.widths().iter().any(|&share| share < limits::NARROWEST_SHARE) {
@@ -67,17 +66,4 @@ fn stretch(node: &Node, fields: &Fields, a: usize) -> Result<Option<Stretch>> {
         return Err(node.error(cause, "add a constant to it"));
     }
     Ok(Some(stretch))
-}
-
-/// A ring is moved by whole cells, so they must be even.
-pub(super) fn check_rings(table: &Node, setup: &Setup) -> Result<()> {
-    let (geometry, azimuth) = (setup.grid.geometry, setup.grid.geometry.azimuth());
-    let Some(node) = axis_nodes(table, geometry)?[azimuth].and_then(|axis| axis.given("width")) else { return Ok(()) };
-    let (obstacle, help) = match () {
-        () if setup.is_shear_periodic() => ("a shear-periodic boundary", "remove `width`"),
-        () if setup.grid.touches_axis() => ("a grid that touches the axis", "remove `width`"),
-        () if setup.shifts_rings() => ("orbital advection", "remove `width`, or set scheme.orbital_advection = false"),
-        () => return Ok(()),
-    };
-    Err(node.error(format!("{obstacle} needs even cells along `{}`", geometry.axis_names()[azimuth]), help))
 }

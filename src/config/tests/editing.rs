@@ -6,7 +6,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::config::keys::ROOT;
-use crate::config::shape::Key;
+use crate::keys::Key;
+use crate::setup::{DustSource, ListedParticle};
 
 #[test]
 fn the_edited_text_keeps_comments_and_runs_as_it_is() {
@@ -16,7 +17,7 @@ fn the_edited_text_keeps_comments_and_runs_as_it_is() {
     assert!(config.text.starts_with("# The streaming") && config.text.contains("# rho, cs: the gas"));
     assert_eq!((config.name.as_str(), config.setup.grid.axes[0].cells), ("case", 64));
     assert_eq!(config.setup.species[1].drag_rate.constant(), Some(0.0));
-    assert_eq!(setup(&config.text, ""), config.setup);
+    assert_eq!(format!("{:?}", setup(&config.text, "")), format!("{:?}", config.setup));
 }
 
 #[test]
@@ -29,7 +30,7 @@ fn paths_start_from_the_configs_folder_and_become_absolute() {
     let config = Config::load(&path, &[]).unwrap();
     let particle = ListedParticle { position: [2.0, 1.0, 0.0], velocity: [0.0, 0.5, 0.0], mass: 3.0 };
     assert_eq!((config.name.as_str(), &config.setup.species[0].source), ("orbit", &DustSource::List(vec![particle])));
-    assert_eq!(setup(&config.text, ""), config.setup);
+    assert_eq!(format!("{:?}", setup(&config.text, "")), format!("{:?}", config.setup));
 }
 
 #[test]
@@ -46,7 +47,11 @@ fn a_resumed_run_may_change_its_schedule_but_not_its_physics() {
         ("output.tracks=[1]", None),
         ("output.displacement=true", Some("output.displacement")),
     ] {
-        assert_eq!(try_config(BOX, options).unwrap().changed_physics(BOX).unwrap().as_deref(), key, "{options}");
+        assert_eq!(
+            try_config(BOX, options).unwrap().changed_since(BOX, None, false).unwrap().as_deref(),
+            key,
+            "{options}"
+        );
     }
 }
 
@@ -112,7 +117,7 @@ proptest! {
     ) {
         let options: Vec<_> = changes.iter().map(|(path, value)| format!("{path}={value}")).collect();
         match Config::parse("case.toml", text, &options) {
-            Ok(config) => prop_assert_eq!(setup(&config.text, ""), config.setup),
+            Ok(config) => prop_assert_eq!(format!("{:?}", setup(&config.text, "")), format!("{:?}", config.setup)),
             Err(error) => prop_assert!(error.place.is_some() && error.help.is_some()),
         }
     }

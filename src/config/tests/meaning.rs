@@ -4,6 +4,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::*;
 use crate::formula::Formula;
+use crate::setup::{
+    Cadence, Coupling, DustField, DustSource, Perturbation, Placement, Reconstruction, Riemann, Species,
+};
 
 fn field(species: &Species) -> &DustField {
     let DustSource::Field(field) = &species.source else { panic!("the particles are listed") };
@@ -170,9 +173,9 @@ fn axes_left_out_are_constants() {
 
 #[test]
 fn a_planet_obeys_keplers_third_law() {
-    let planet = setup(RING, "planet.0={ mass = 0.5, radius = 2, softening = 0.1 }").planets[0];
-    assert_close(planet.omega.powi(2) * 8.0, 4.5);
-    assert!(planet.indirect);
+    let setup = setup(RING, "planet.0={ mass = 0.5, radius = 2, softening = 0.1 }");
+    assert_close(setup.orbits()[0].omega.powi(2) * 8.0, 4.5);
+    assert!(setup.modules[0].settings().contains(&("planet.0.indirect".into(), "1".into())));
 }
 
 #[test]

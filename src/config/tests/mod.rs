@@ -1,9 +1,11 @@
 mod editing;
 mod meaning;
+mod reference;
 mod refusals;
 
 use super::*;
 use crate::error::Error;
+use reference::reference;
 
 const BOX: &str = include_str!("../../../configs/ba.toml");
 const DISK: &str = include_str!("../../../configs/global_disk.toml");

@@ -3,15 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::mesh::Mesh;
-use crate::state::Background;
+use crate::mesh::Grid;
+use crate::model::Background;
 
 /// Above the rounding of an f32, by which `spin` may differ between two mathematical libraries.
 const TOLERANCE: f64 = 1e-6;
 const SAMPLES: i64 = 7;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Fingerprint {
+pub struct Fingerprint {
     mass_unit: f64,
     /// The gas's, then each species'.
     drifts: Vec<f64>,
@@ -22,7 +22,7 @@ pub(super) struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub fn of(grid: &Mesh, background: &Background) -> Self {
+    pub fn of(grid: &Grid, background: &Background) -> Self {
         let cells = || (0..SAMPLES).map(|k| grid.shape().map(|n| k * (n as i64 - 1) / (SAMPLES - 1)));
         Self {
             mass_unit: background.mass_unit,

@@ -1,7 +1,9 @@
 //! Checkpoints: the state as it is stored, block by block, then its background, a description in JSON and a
 //! checksum. docs/formats.md gives the layout.
 
+mod earlier_states;
 mod fingerprint;
+mod first_format;
 mod read;
 mod reference;
 #[cfg(test)]
@@ -16,8 +18,10 @@ use serde::{Deserialize, Serialize};
 
 use super::TableSizes;
 use super::piece::Piece;
-use crate::solver::{Books, Model, Progress};
-use crate::state::{Particle, Quad};
+use crate::mesh::Quad;
+use crate::model::{Model, Particle};
+use crate::plan::Clock;
+use crate::solver::{DustBudget, RunState};
 use fingerprint::Fingerprint;
 use reference::{Rebase, Reference};
 
@@ -42,13 +46,21 @@ pub struct Bookmark {
     pub stepping_seconds: f64,
 }
 
+/// The parts of a [`RunState`] that every format has.
+#[derive(Serialize, Deserialize)]
+struct Progress {
+    clock: Clock,
+    #[serde(rename = "ledger")]
+    dust: DustBudget,
+}
+
 #[derive(Serialize, Deserialize)]
 struct Description {
     version: String,
     config: String,
     progress: Progress,
     #[serde(default)]
-    books: Books,
+    books: RunState,
     output: Bookmark,
     #[serde(default)]
     tables: TableSizes,
@@ -57,9 +69,9 @@ struct Description {
     background: Option<Fingerprint>,
     reference: Option<Reference>,
     blocks: Vec<Piece>,
-    /// The offset and the number of the particles' journeys.
-    #[serde(default)]
-    journeys: [u64; 2],
+    /// The offset and the number of the particles' displacements.
+    #[serde(default, rename = "journeys")]
+    displacements: [u64; 2],
     /// Whether each block's particles are followed by its cells' energies.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     has_energy: bool,
@@ -82,8 +94,8 @@ impl Checkpoint {
     }
 
     /// The same for a model, whose gas may be ideal.
-    pub(crate) fn bytes_of(model: &Model, cells: u64, particles: u64) -> u64 {
-        Self::bytes(cells, particles) + model.extensions.ideal_gas().map_or(0, |_| 8 * cells)
+    pub fn bytes_of(model: &Model, cells: u64, particles: u64) -> u64 {
+        Self::bytes(cells, particles) + model.setup.ideal_gas().map_or(0, |_| 8 * cells)
     }
 
     pub fn config_text(&self) -> &str {
@@ -91,13 +103,15 @@ impl Checkpoint {
     }
 
     /// Whether its config takes the defaults of formats 1 and 2.
-    pub(crate) fn has_earlier_scheme(&self) -> bool {
+    pub fn has_earlier_scheme(&self) -> bool {
         self.format < 3
     }
 
-    pub fn progress(&self) -> Progress {
-        let saved = self.description.progress;
-        self.rebase.get().map_or(saved, |rebase| rebase.progress(saved))
+    pub fn state(&self) -> RunState {
+        let Progress { clock, dust } = self.description.progress;
+        let mut state = RunState { clock, dust, ..self.description.books.clone() };
+        self.rebase.get().inspect(|rebase| rebase.state(&mut state));
+        state
     }
 
     pub fn step(&self) -> u64 {
@@ -108,7 +122,7 @@ impl Checkpoint {
         &self.description.output
     }
 
-    pub(crate) fn tables(&self) -> &TableSizes {
+    pub fn tables(&self) -> &TableSizes {
         &self.description.tables
     }
 

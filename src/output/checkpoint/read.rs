@@ -7,13 +7,16 @@ use std::sync::OnceLock;
 
 use bytemuck::Pod;
 
-use super::{CLOSING_BYTES, Checkpoint, Description, Fingerprint, MAGIC, OPENING_BYTES, Rebase, VERSION};
+use super::earlier_states::earlier_module_states;
+use super::fingerprint::Fingerprint;
+use super::reference::Rebase;
+use super::{CLOSING_BYTES, Checkpoint, Description, MAGIC, OPENING_BYTES, VERSION};
 use crate::error::{Error, Result};
-use crate::mesh::Block;
+use crate::mesh::{Block, Quad};
+use crate::model::{Background, Model, Particle};
 use crate::output::RunFile;
 use crate::output::piece::{Piece, read_values};
-use crate::solver::{Books, Journey, Model, Source, no_energy};
-use crate::state::{Background, Particle, Quad};
+use crate::solver::{Displacement, Source};
 
 const PARTICLES_AT_ONCE: u64 = 1 << 16;
 const BYTES_AT_ONCE: u64 = 1 << 20;
@@ -53,13 +56,12 @@ impl Checkpoint {
     /// Readies the state for a model: from here on it is measured from that model's background. Refuses a checkpoint
     /// whose own background cannot be found.
     pub fn check_background(&self, model: &Model) -> Result<()> {
-        let grid = model.mesh.clone();
+        let grid = model.setup.grid.clone();
         let (saved, sound) = match &self.description.reference {
             Some(reference) => reference.read(&grid, &self.file).map_err(|error| unreadable(&self.path, &error))?,
             None => (self.first_format_background(model)?, None),
         };
-        let ideal =
-            model.extensions.ideal_gas().cloned().zip(sound.map(|then| [then, model.setup.gas.sound_speed.clone()]));
+        let ideal = model.setup.ideal_gas().cloned().zip(sound.map(|then| [then, model.setup.gas.sound_speed.clone()]));
         self.rebase.get_or_init(|| Rebase { grid, saved, present: model.background.clone(), ideal });
         Ok(())
     }
@@ -77,7 +79,7 @@ impl Checkpoint {
 
     fn first_format_background(&self, model: &Model) -> Result<Background> {
         let rebuilt = Background::of_first_format(&model.setup);
-        let samples = Fingerprint::of(&model.mesh, &rebuilt);
+        let samples = Fingerprint::of(&model.setup.grid, &rebuilt);
         let Some(part) =
             self.description.background.as_ref().map_or(Some("record"), |saved| saved.difference(&samples))
         else {
@@ -93,13 +95,8 @@ impl Checkpoint {
 }
 
 impl Source for Checkpoint {
-    fn books(&self) -> Books {
-        let saved = self.description.books.clone();
-        self.rebase.get().into_iter().fold(saved, |saved, rebase| rebase.books(saved))
-    }
-
-    fn journeys(&mut self) -> Result<Vec<Journey>> {
-        let [offset, count] = self.description.journeys;
+    fn displacements(&mut self) -> Result<Vec<Displacement>> {
+        let [offset, count] = self.description.displacements;
         read_values(&self.file, offset, count as usize).map_err(|error| unreadable(&self.path, &error))
     }
 
@@ -111,7 +108,9 @@ impl Source for Checkpoint {
 
     fn energies(&mut self, block: &Block) -> Result<Vec<f64>> {
         if !self.description.has_energy {
-            return Err(no_energy().at(self.path.display()));
+            return Err(Error::input("the checkpoint has no energy for the gas")
+                .at(self.path.display())
+                .help("remove gas.gamma"));
         }
         let mut energies = self.cells(block, |piece| Self::bytes(piece.cells(), piece.particles))?;
         if let Some(rebase) = self.rebase.get() {
@@ -166,5 +165,8 @@ fn describe(file: &File) -> io::Result<Description> {
     let end = file.metadata()?.len().saturating_sub(CLOSING_BYTES);
     let length = read_values::<u64>(file, end, 1)?[0];
     let start = end.checked_sub(length).ok_or(io::ErrorKind::InvalidData)?;
-    Ok(serde_json::from_slice(&read_values(file, start, length as usize)?)?)
+    let text = read_values(file, start, length as usize)?;
+    let mut description: Description = serde_json::from_slice(&text)?;
+    description.books.modules.extend(earlier_module_states(&text)?);
+    Ok(description)
 }

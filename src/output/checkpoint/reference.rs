@@ -8,14 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Block, Mesh, Points};
+use crate::mesh::{Block, Grid, Points, Quad, axes_of};
+use crate::model::{Background, Model, Particle};
 use crate::output::piece::{PieceWriter, read_values};
-use crate::solver::{Books, Model, Progress};
-use crate::state::{Background, IdealGas, Particle, Quad, axes_of};
+use crate::setup::IdealGas;
+use crate::solver::RunState;
 
 /// A [`Background`] as it is saved.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Reference {
+pub struct Reference {
     mass_unit: f64,
     gas_drift: [f64; 3],
     dust_drift: Vec<[f64; 3]>,
@@ -37,7 +38,7 @@ struct Samples {
 
 impl Reference {
     pub fn write(model: &Model, out: &mut PieceWriter) -> Result<Self> {
-        let grid = &model.mesh;
+        let grid = &model.setup.grid;
         let mut sample = |formula: &Formula| {
             let samples = Samples { offset: out.length, shape: Points::Centres.shape(grid, axes_of(formula)) };
             let value = |number| formula.at(Points::Centres.position(grid, samples.shape, number));
@@ -46,12 +47,12 @@ impl Reference {
         };
         let Background { mass_unit, gas_drift, dust_drift, spin, density, rotation } = model.background.clone();
         let (density, rotation) = (sample(&density)?, sample(&rotation)?);
-        let sound = model.extensions.ideal_gas().map(|_| sample(&model.setup.gas.sound_speed)).transpose()?;
+        let sound = model.setup.ideal_gas().map(|_| sample(&model.setup.gas.sound_speed)).transpose()?;
         Ok(Self { mass_unit, gas_drift, dust_drift, spin, density, rotation, sound })
     }
 
     /// With an ideal gas's sound speed.
-    pub fn read(&self, grid: &Mesh, file: &File) -> io::Result<(Background, Option<Formula>)> {
+    pub fn read(&self, grid: &Grid, file: &File) -> io::Result<(Background, Option<Formula>)> {
         let field = |&Samples { offset, shape }: &Samples| -> io::Result<Formula> {
             if (0..3).any(|a| shape[a] != 1 && shape[a] != grid.axes[a].cells) {
                 return Err(io::Error::other("its background is that of another grid"));
@@ -71,8 +72,8 @@ impl Reference {
 }
 
 /// Measures a saved state from the present background. Where the two agree, no bit changes.
-pub(super) struct Rebase {
-    pub grid: Mesh,
+pub struct Rebase {
+    pub grid: Grid,
     pub saved: Background,
     pub present: Background,
     /// With the sound speeds of the two backgrounds.
@@ -112,15 +113,11 @@ impl Rebase {
         particle.mass *= self.mass_ratio();
     }
 
-    pub fn progress(&self, mut progress: Progress) -> Progress {
-        progress.clock.loss_exponent -= self.mass_ratio().log2().round() as i32;
-        progress.ledger.injected_mass *= self.mass_ratio();
-        progress
-    }
-
-    pub fn books(&self, mut books: Books) -> Books {
-        books.gas.iter_mut().for_each(|account| account.exponent -= self.mass_ratio().log2().round() as i32);
-        books
+    pub fn state(&self, state: &mut RunState) {
+        let shift = self.mass_ratio().log2().round() as i32;
+        state.clock.loss_exponent -= shift;
+        state.dust.injected_mass *= self.mass_ratio();
+        state.gas.iter_mut().for_each(|budget| budget.exponent -= shift);
     }
 
     /// A power of two.

@@ -10,8 +10,8 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::mesh::{Block, Grid};
 use crate::output::RunFile;
-use crate::solver::{Ledger, Simulation, Source};
-use crate::state::{Clock, Peaks, SplitTime};
+use crate::plan::{Clock, Peaks, SplitTime};
+use crate::solver::{DustBudget, Simulation, Source};
 
 const CONFIG: &str = r#"
 [grid]
@@ -38,6 +38,10 @@ impl Source for State {
         Ok(block.cells().map(|local| self.gas[self.grid.cell_number(block.global(local)) % self.gas.len()]).collect())
     }
 
+    fn energies(&mut self, _: &Block) -> Result<Vec<f64>> {
+        unreachable!("the gas is isothermal")
+    }
+
     fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()> {
         take(&self.particles)
     }
@@ -49,25 +53,26 @@ fn config(cells: [usize; 3], blocks: [usize; 3]) -> Config {
     Config::parse("box.toml", CONFIG, &overrides).unwrap()
 }
 
-fn load(config: &Config, progress: Progress, source: &mut dyn Source) -> Simulation {
-    Device::cpu().load(Device::cpu().model(config.setup.clone()).unwrap(), Some((progress, source))).unwrap()
+fn load(config: &Config, run_state: RunState, source: &mut dyn Source) -> Simulation {
+    Device::cpu().load(Device::cpu().model(config.setup.clone()).unwrap(), Some((run_state, source))).unwrap()
 }
 
 fn saved(folder: &Path) -> std::path::PathBuf {
     let config = config([8; 3], [1; 3]);
     let mut simulation = Device::cpu().start(config.setup.clone()).unwrap();
-    Checkpoint::write(folder, &mut simulation, &config.text, Bookmark::default()).unwrap();
+    Checkpoint::write(folder, &mut simulation, &config.text, Bookmark::default(), TableSizes::new()).unwrap();
     RunFile::Checkpoint(0).inside(folder)
 }
 
-fn any_progress() -> impl Strategy<Value = Progress> {
+fn any_run_state() -> impl Strategy<Value = RunState> {
     let clock = (any::<i32>(), -0.5..0.5, any::<u32>(), 1e-9..1e9, 0.0..1e30_f32);
-    (clock, any::<(u64, i128, u32)>(), 0.0..1e9).prop_map(|((whole, part, step, dt, rate), ledger, injected_mass)| {
+    (clock, any::<(u64, i128)>(), 0.0..1e9).prop_map(|((whole, part, step, dt, rate), budget, injected_mass)| {
         let peaks = Peaks { gas_rate: rate, dust_rate: [rate / 3.0; 3], ..Peaks::default() };
-        let (next_id, lost_mass, next_refill_step) = ledger;
-        Progress {
+        let (next_id, lost_mass) = budget;
+        RunState {
             clock: Clock { unit: 0.25, time: SplitTime { whole, part }, step, dt, peaks, ..Clock::default() },
-            ledger: Ledger { next_id, lost_mass, next_refill_step, injected_mass, ..Ledger::default() },
+            dust: DustBudget { next_id, lost_mass, injected_mass, ..DustBudget::default() },
+            ..RunState::default()
         }
     })
 }
@@ -83,22 +88,23 @@ proptest! {
         [before, after] in [[1..=3_usize, 1..=3, 1..=3], [1..=3_usize, 1..=3, 1..=3]],
         gas in prop::collection::vec([-0.9..9.0, -1e3..1e3, -1e-9..1e-9, -1.0..1.0], 97..211),
         listed in prop::collection::vec(([0.0..12.0, 0.0..12.0, 0.0..12.0], -5.0..5.0, 0.0..2.0), 0..300),
-        progress in any_progress(),
+        run_state in any_run_state(),
     ) {
         let (folder, first) = (tempfile::tempdir().unwrap(), config(cells, before));
-        let grid = first.setup.grid;
+        let grid = first.mesh();
         let particles = (0..).zip(listed).map(|(number, (index, speed, mass)): (u64, (_, f64, _))| Particle {
             id: number << 33 | 1, momentum: [speed, -speed / 3.0, 0.1], mass, ..Particle::at_index(&grid, 0, index)
         });
-        let mut state = State { grid, gas, particles: particles.collect() };
-        let bookmark = Bookmark { time: progress.clock.now(), snapshots: 3, row_step: Some(7), ..Bookmark::default() };
-        Checkpoint::write(folder.path(), &mut load(&first, progress, &mut state), &first.text, bookmark).unwrap();
+        let mut state = State { particles: particles.collect(), grid, gas };
+        let bookmark = Bookmark { time: run_state.clock.now(), snapshots: 3, row_step: Some(7), ..Bookmark::default() };
+        let mut simulation = load(&first, run_state.clone(), &mut state);
+        Checkpoint::write(folder.path(), &mut simulation, &first.text, bookmark, TableSizes::new()).unwrap();
 
-        let step = Checkpoint::first_sound(folder.path(), &[progress.clock.step.into()], |_| ()).unwrap().unwrap();
+        let step = Checkpoint::first_sound(folder.path(), &[run_state.clock.step.into()], |_| ()).unwrap().unwrap();
         let mut checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(folder.path())).unwrap();
         prop_assert_eq!((checkpoint.config_text(), checkpoint.bookmark()), (first.text.as_str(), &bookmark));
-        let mut second = load(&config(cells, after), checkpoint.progress(), &mut checkpoint);
-        prop_assert_eq!(second.progress().unwrap(), progress);
+        let mut second = load(&config(cells, after), checkpoint.state(), &mut checkpoint);
+        prop_assert_eq!(second.state().unwrap(), run_state);
         let mut particles = Vec::new();
         for (place, block) in second.blocks().iter().enumerate() {
             prop_assert_eq!(second.gas(place).unwrap(), Source::gas(&mut state, block).unwrap());
@@ -143,7 +149,7 @@ fn another_background_leaves_the_state_as_it_was() {
     let changes = ["gas.density=4", "gas.velocity=[0.5, 0, 0]", "dust.0.velocity=[0.1, 0, 0]"].map(String::from);
     let model = Device::cpu().model(Config::parse("box.toml", CONFIG, &changes).unwrap().setup).unwrap();
     checkpoint.check_background(&model).unwrap();
-    let mut simulation = Device::cpu().load(model, Some((checkpoint.progress(), &mut checkpoint))).unwrap();
+    let mut simulation = Device::cpu().load(model, Some((checkpoint.state(), &mut checkpoint))).unwrap();
     let row = simulation.diagnostics().unwrap();
     for (name, value) in [("gas_mass", 1.0), ("dust_mass", 1.0), ("gas_mean_v1", 0.0), ("dust_mean_v1", 0.0)] {
         assert!(row.iter().any(|(own, found)| own == name && (found - value).abs() < 1e-12), "{name}: {row:?}");

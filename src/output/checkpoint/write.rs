@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::{Bookmark, Checkpoint, Description, MAGIC, Reference, VERSION};
+use super::reference::Reference;
+use super::{Bookmark, Checkpoint, Description, MAGIC, Progress, VERSION};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::output::piece::{PieceWriter, Spool};
 use crate::output::{RunFile, TableSizes};
+use crate::plan::Peaks;
 use crate::solver::Simulation;
-use crate::state::Peaks;
 
 const KEPT: usize = 2;
 
@@ -33,33 +34,30 @@ impl<W: Write> Write for Checksummed<W> {
 
 impl Checkpoint {
     /// Saves the present state, and only then removes all checkpoints but the last two. Collective.
-    pub fn write(folder: &Path, simulation: &mut Simulation, config_text: &str, bookmark: Bookmark) -> Result<()> {
-        Self::write_with(folder, simulation, config_text, bookmark, TableSizes::new())
-    }
-
-    pub(crate) fn write_with(
+    pub fn write(
         folder: &Path,
         simulation: &mut Simulation,
         config_text: &str,
         bookmark: Bookmark,
         tables: TableSizes,
     ) -> Result<()> {
-        let mut progress = simulation.progress()?;
+        let books = simulation.state()?;
+        let mut progress = Progress { clock: books.clock, dust: books.dust };
         // JSON has no infinity, and the largest f32 sets the same steps.
         progress.clock.peaks =
-            Peaks::from_words(&progress.clock.peaks.to_words().map(|word| word.min(f32::MAX.to_bits())));
+            Peaks::from_words(&progress.clock.peaks.as_words().map(|word| word.min(f32::MAX.to_bits())));
         let description = Description {
             version: env!("CARGO_PKG_VERSION").into(),
             config: config_text.into(),
             progress,
-            books: simulation.books(),
+            books,
             output: bookmark,
             tables,
             background: None,
             reference: None,
             blocks: Vec::new(),
-            journeys: [0; 2],
-            has_energy: simulation.model().extensions.ideal_gas().is_some(),
+            displacements: [0; 2],
+            has_energy: simulation.model().setup.ideal_gas().is_some(),
         };
         let ranks = simulation.ranks().clone();
         let path = RunFile::Checkpoint(simulation.steps()).inside(folder);
@@ -80,12 +78,12 @@ impl Checkpoint {
 }
 
 fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()> {
-    for (place, block) in simulation.blocks().iter().enumerate() {
-        let particles = simulation.particles(place)?;
+    for (block_index, block) in simulation.blocks().iter().enumerate() {
+        let particles = simulation.particles(block_index)?;
         out.begin(block, particles.len());
-        out.write(&simulation.gas(place)?)?;
+        out.write(&simulation.gas(block_index)?)?;
         out.write(&particles)?;
-        out.write(&simulation.energies(place)?)?;
+        out.write(&simulation.energies(block_index)?)?;
     }
     Ok(())
 }
@@ -119,12 +117,12 @@ fn fill(
             }
         }
     }
-    let (model, journeys) = (simulation.model(), [out.length, simulation.journeys().len() as u64]);
-    out.write(simulation.journeys())?;
+    let (model, displacements) = (simulation.model(), [out.length, simulation.displacements().len() as u64]);
+    out.write(simulation.displacements())?;
     let reference = Some(Reference::write(model, out)?);
     let text = serde_json::to_vec(&Description {
         reference,
-        journeys,
+        displacements,
         blocks: std::mem::take(&mut out.pieces),
         ..description
     })

@@ -9,17 +9,17 @@ use super::fuse::{Archive, Fuse};
 use super::merge;
 use crate::error::Result;
 use crate::files::{NpzWriter, write_whole};
-use crate::initial::Timing;
-use crate::mesh::{Block, Mesh, cells_between};
+use crate::mesh::{Block, Grid, cells_between};
+use crate::model::Timing;
+use crate::output::FORMAT_VERSION;
 use crate::output::piece::{Piece, Spool};
-use crate::output::{FORMAT_VERSION, RunFile};
 
 const SLAB_CELLS: i64 = 1 << 19;
 
-pub(super) struct Assembly {
+pub struct Assembly {
     pub folder: PathBuf,
     pub path: PathBuf,
-    pub grid: Mesh,
+    pub grid: Grid,
     pub time: f64,
     pub step: u64,
     pub timing: Timing,
@@ -44,18 +44,17 @@ impl Shares<'_> {
 
 impl Assembly {
     pub fn write(self) -> Result<()> {
-        let order = RunFile::part("order", 0);
         let written = write_whole(&self.path, |out| {
             let mut archive = NpzWriter::new(Fuse::new(out));
             self.write_grid(&mut archive)?;
             if self.has_particles {
-                let (shares, order) = (self.open(&self.spools)?, order.inside(&self.folder));
-                merge::write(&mut archive, &shares.pieces(), &order, self.has_displacement)?;
+                let shares = self.open(&self.spools)?;
+                merge::write(&mut archive, &shares.pieces(), &self.folder, self.has_displacement)?;
             }
             archive.finish()?.check()
         });
-        let parts = self.species.iter().flatten().chain(&self.spools).map(Spool::file);
-        written.and(parts.chain([order]).try_for_each(|file| file.remove(&self.folder)))
+        let mut parts = self.species.iter().flatten().chain(&self.spools).map(Spool::file);
+        written.and(parts.try_for_each(|file| file.remove(&self.folder)))
     }
 
     fn open<'a>(&self, spools: &'a [Spool]) -> io::Result<Shares<'a>> {

@@ -6,10 +6,10 @@ use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 
 use crate::files::NpzWriter;
 
-pub(super) type Archive<'a> = NpzWriter<Fuse<&'a mut BufWriter<File>>>;
+pub type Archive<'a> = NpzWriter<Fuse<&'a mut BufWriter<File>>>;
 
 /// Returns its writer's first error, and from then on only pretends to write.
-pub(super) struct Fuse<W> {
+pub struct Fuse<W> {
     writer: Option<W>,
     position: u64,
 }

@@ -16,7 +16,7 @@ use super::fuse::Archive;
 use crate::output::piece::{Piece, read_values};
 
 /// Shared among the blocks.
-pub(super) const BUFFER_BYTES: usize = 16 << 20;
+pub const BUFFER_BYTES: usize = 16 << 20;
 
 /// Reads an array from a file, a buffer at a time.
 struct Cursor<'a, T> {
@@ -55,13 +55,13 @@ struct Merged<'a> {
     count: u64,
 }
 
-pub(super) fn write(
+pub fn write(
     archive: &mut Archive,
     pieces: &[(&File, &Piece)],
-    scratch: &Path,
+    folder: &Path,
     has_displacement: bool,
 ) -> io::Result<()> {
-    let order = File::options().read(true).write(true).create(true).truncate(true).open(scratch)?;
+    let order = tempfile::tempfile_in(folder)?;
     let merged = Merged { pieces, order, count: pieces.iter().map(|(_, piece)| piece.particles).sum() };
     merged.write_ids(archive)?;
     merged.write_column::<u32, 1>(archive, "particle_species", Column::Species)?;

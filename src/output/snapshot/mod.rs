@@ -14,9 +14,8 @@ use rayon::prelude::*;
 use super::RunFile;
 use super::piece::{Piece, PieceWriter, Spool};
 use crate::error::{Error, Result};
-use crate::initial::Timing;
+use crate::model::{Particle, Timing};
 use crate::solver::{CellValues, Ranks, Simulation};
-use crate::state::Particle;
 use assembly::Assembly;
 
 /// A piece holds the gas's density and velocity, then the dust's, as this many arrays of f64. The modules' come before
@@ -61,7 +60,7 @@ impl SnapshotWriter {
         Self { folder: folder.into(), assembling: None }
     }
 
-    pub(crate) fn move_to(&mut self, folder: &Path) {
+    pub fn move_to(&mut self, folder: &Path) {
         self.folder = folder.into();
     }
 
@@ -79,7 +78,7 @@ impl SnapshotWriter {
         let discard = |_: &Error| species.iter().flatten().for_each(|spool| drop(spool.file().remove(&self.folder)));
         spooled.inspect_err(discard)?;
         simulation.take_census()?;
-        let saved: Vec<&str> = model.declared.saved().map(|(_, name)| name).collect();
+        let saved: Vec<&str> = model.saved_fields().map(|(_, name)| name).collect();
         if !saved.is_empty() {
             simulation.run_between_cycles()?;
         }
@@ -88,9 +87,9 @@ impl SnapshotWriter {
             .spool(&path, simulation, |simulation, out| spool(simulation, has_particles, out))
             .inspect_err(discard)?;
         if ranks.is_first() {
-            let (folder, grid, step) = (self.folder.clone(), model.mesh.clone(), simulation.steps());
+            let (folder, grid, step) = (self.folder.clone(), model.setup.grid.clone(), simulation.steps());
             let timing = Timing::of(&model.given, &model.origin(), time, step);
-            let has_displacement = model.extensions.reports.has_displacement;
+            let has_displacement = model.setup.output.has_displacement;
             let assembly = Assembly {
                 has_displacement,
                 species,
@@ -147,13 +146,13 @@ impl Drop for SnapshotWriter {
 
 fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter) -> Result<()> {
     let (model, clock) = (simulation.model().clone(), *simulation.clock());
-    for (place, block) in simulation.blocks().iter().enumerate() {
-        let particles = if has_particles { simulation.particles(place)? } else { Vec::new() };
-        for (field, _) in model.declared.saved() {
-            out.write(&simulation.saved_scalars(place, field)?)?;
+    for (block_index, block) in simulation.blocks().iter().enumerate() {
+        let particles = if has_particles { simulation.particles(block_index)? } else { Vec::new() };
+        for (field, _) in model.saved_fields() {
+            out.write(&simulation.saved_scalars(block_index, field)?)?;
         }
         out.begin(block, particles.len());
-        let cells = simulation.cells(place)?;
+        let cells = simulation.cells_of_census(block_index)?;
         for plane in 0..PLANES as usize {
             let value = |cell: &CellValues| if plane < 4 { cell.gas[plane] } else { cell.dust[plane - 4] };
             out.write(&cells.iter().map(value).collect::<Vec<_>>())?;
@@ -164,8 +163,8 @@ fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter
         column(out, &particles, |particle| particle.mass * model.background.mass_unit)?;
         column(out, &particles, |particle| model.observe(particle, &clock).0)?;
         column(out, &particles, |particle| model.observe(particle, &clock).1)?;
-        if model.extensions.reports.has_displacement {
-            column(out, &particles, simulation.displacements())?;
+        if model.setup.output.has_displacement {
+            column(out, &particles, simulation.displacement_of())?;
         }
     }
     Ok(())
@@ -173,8 +172,8 @@ fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter
 
 /// The four planes of the last census.
 fn spool_dust(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()> {
-    for (place, block) in simulation.blocks().iter().enumerate() {
-        let cells = simulation.cells(place)?;
+    for (block_index, block) in simulation.blocks().iter().enumerate() {
+        let cells = simulation.cells_of_census(block_index)?;
         out.begin(block, 0);
         (0..4).try_for_each(|plane| out.write(&cells.iter().map(|cell| cell.dust[plane]).collect::<Vec<_>>()))?;
     }

@@ -4,14 +4,14 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::{Forcing, Turbulence, waves};
-use crate::config::reading::Absent::{Is, Means, Required};
-use crate::config::reading::Shape::{Field, Integer, Number, Table, Tuple};
-use crate::config::reading::{Bound, Fields, Key, Node, key};
-use crate::config::{GasMode, Scene};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::keys::Absent::{Is, Means, Required};
+use crate::keys::Shape::{Field, Integer, Number, Table, Tuple};
+use crate::keys::{Bound, FieldReader, Key, Node, key};
+use crate::mesh::axes_of;
 use crate::physics::Found;
-use crate::state::axes_of;
+use crate::setup::{GasMode, Setup};
 
 /// Waves across the box, beyond which there would be too many to list.
 const MOST_WAVES: f64 = 32.0;
@@ -30,7 +30,7 @@ const TURBULENCE: &[Key] = &[
     key("seed", Integer, Is("1"), "For the force."),
 ];
 
-pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
+pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
     let gas = root.get("gas");
     if setup.gas.mode != GasMode::Evolving {
         gas.refuse_idle(&["acceleration"], "on frozen gas")?;
@@ -43,7 +43,7 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     Ok(if forcing.acceleration.is_some() || forcing.turbulence.is_some() { Some(Arc::new(forcing)) } else { None })
 }
 
-fn is_alone(root: &Node, setup: Scene) -> bool {
+fn is_alone(root: &Node, setup: &Setup) -> bool {
     let (gas, is_level) = (&setup.gas, |formula: &Formula| formula.constant().is_some());
     let is_stratified = root.given("shearing_box").is_some_and(|frame| frame.get("vertical_gravity").flag());
     let is_even = |formula: &Formula| matches!(axes_of(formula), [false, false, z] if !z || is_stratified);
@@ -56,8 +56,8 @@ fn is_alone(root: &Node, setup: Scene) -> bool {
         && is_even(&gas.sound_speed)
 }
 
-fn turbulence(root: &Node, table: &Node, fields: &Fields, setup: Scene) -> Result<Turbulence> {
-    let (grid, scope) = (setup.grid, &fields.scope);
+fn turbulence(root: &Node, table: &Node, fields: &FieldReader, setup: &Setup) -> Result<Turbulence> {
+    let (grid, scope) = (&setup.grid, &fields.scope);
     if grid.geometry.is_curved() || grid.dimensions() == 0 {
         return Err(table.error("[turbulence] needs a Cartesian grid with an axis", "in a disk, use dust.diffusivity"));
     }

@@ -8,17 +8,28 @@ mod waves;
 
 use std::sync::Arc;
 
-pub use keys::{KEYS, read};
 use serde_json::Value;
 
-use crate::config::{Scene, Setup};
+use super::{Host, Module, ModuleState, Registration};
+use crate::declaration::{Declaration, Dimension, Share};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::solver::{Declaration, Dimension, Physics, Scale, Share, Workshop};
+use crate::setup::{Physics, Scale, Setup};
 use regulator::Regulator;
 use stir::Stirred;
 
 const NAME: &str = "forcing";
+
+pub const REGISTRATION: Registration = Registration {
+    keys: keys::KEYS,
+    refusals: &[],
+    read: keys::read,
+    twin_kernels: |model| {
+        let turbulence = model.setup.module::<Forcing>().and_then(|forcing| forcing.turbulence);
+        turbulence.into_iter().flat_map(|_| stir::kernels()).map(|pair| pair.twin).collect()
+    },
+    start: |model, _| Some(Box::new(model.setup.module::<Forcing>()?.clone())),
+};
 
 #[derive(Clone, Debug)]
 struct Forcing {
@@ -48,9 +59,9 @@ impl Physics for Forcing {
         NAME
     }
 
-    fn settings(&self) -> Vec<(&'static str, String)> {
-        let acceleration = self.acceleration.iter().map(|parts| ("gas.acceleration", format!("{parts:?}")));
-        acceleration.chain(self.turbulence.map(|turbulence| ("turbulence", format!("{turbulence:?}")))).collect()
+    fn settings(&self) -> Vec<(String, String)> {
+        let acceleration = self.acceleration.iter().map(|parts| ("gas.acceleration".into(), format!("{parts:?}")));
+        acceleration.chain(self.turbulence.map(|turbulence| ("turbulence".into(), format!("{turbulence:?}")))).collect()
     }
 
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics> {
@@ -58,47 +69,14 @@ impl Physics for Forcing {
         Arc::new(Self { acceleration: self.acceleration.as_ref().map(convert), ..*self })
     }
 
-    fn declare(&self, setup: Scene, _: Share) -> Declaration {
-        let mut declaration = if self.turbulence.is_some() { stir::declare(&setup) } else { Declaration::default() };
+    fn formulas(&self) -> Vec<Formula> {
+        self.acceleration.iter().flatten().cloned().collect()
+    }
+
+    fn declare(&self, setup: &Setup, _: Share) -> Declaration {
+        let mut declaration = if self.turbulence.is_some() { stir::declare(setup) } else { Declaration::default() };
         declaration.gas_pulls.extend(self.acceleration.clone());
         declaration
-    }
-
-    fn attend(&self, workshop: &mut Workshop, state: &mut Value) -> Result<u32> {
-        let Some(turbulence) = &self.turbulence else { return Ok(u32::MAX) };
-        let (before, clock, mut regulator) = (Stirred::of(workshop)?, *workshop.clock(), Regulator::from(&*state));
-        let steps = (turbulence.longest_hold(&workshop.model().setup) / clock.dt).clamp(1.0, 1e6) as u32;
-        let (now, hold, model) = (clock.now(), f64::from(steps) * clock.dt, workshop.model());
-        if turbulence.is_alone {
-            regulator.adjust(turbulence, before.alpha, now);
-        } else {
-            let strengths = regulator.fixed.map_or_else(|| pilot::strengths(turbulence, model), Ok)?;
-            // A snapshot's gas has most likely been stirred already.
-            let stirred_for = if model.setup.start_from.is_some() { f64::INFINITY } else { now - model.start_time() };
-            (regulator.fixed, regulator.strength) = (Some(strengths), strengths.after(stirred_for));
-        }
-        regulator.middle = now + hold / 2.0;
-        stir::apply(workshop, &waves::at(turbulence, workshop.model(), regulator.middle), regulator.strength);
-        regulator.cancel_mean([before.mean_force, Stirred::of(workshop)?.mean_force], now, hold);
-        stir::offset(workshop, regulator.offset);
-        regulator.time = Some(now);
-        *state = regulator.into();
-        Ok(steps)
-    }
-
-    fn restore(&self, workshop: &mut Workshop, state: &Value) -> Result<()> {
-        if let Some(turbulence) = &self.turbulence {
-            let regulator = Regulator::from(state);
-            let waves = waves::at(turbulence, workshop.model(), regulator.middle);
-            stir::apply(workshop, &waves, regulator.strength);
-            stir::offset(workshop, regulator.offset);
-        }
-        Ok(())
-    }
-
-    fn measure(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
-        let stirred = self.turbulence.map(|_| Stirred::of(workshop)).transpose()?;
-        Ok(stirred.iter().flat_map(|stirred| [stirred.alpha, stirred.power]).collect())
     }
 }
 
@@ -108,5 +86,51 @@ impl Turbulence {
         let tilting =
             setup.shearing_box.filter(|_| setup.grid.axes[1].active).map_or(0.0, |frame| frame.q * frame.omega);
         (self.correlation_time / 10.0).min(0.05 / tilting.abs())
+    }
+}
+
+impl Module for Forcing {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn between_cycles(&self, host: &mut dyn Host, state: &mut ModuleState) -> Result<()> {
+        state.next_step = u32::MAX;
+        let Some(turbulence) = &self.turbulence else { return Ok(()) };
+        let (before, clock, mut regulator) = (Stirred::of(host)?, *host.clock(), Regulator::from(&state.own));
+        let steps = (turbulence.longest_hold(&host.model().setup) / clock.dt).clamp(1.0, 1e6) as u32;
+        let (now, hold, model) = (clock.now(), f64::from(steps) * clock.dt, host.model());
+        if turbulence.is_alone {
+            regulator.adjust(turbulence, before.alpha, now);
+        } else {
+            let strengths = regulator.fixed.map_or_else(|| pilot::strengths(turbulence, host), Ok)?;
+            // A snapshot's gas has most likely been stirred already.
+            let stirred_for =
+                if model.setup.start.snapshot.is_some() { f64::INFINITY } else { now - model.start_time() };
+            (regulator.fixed, regulator.strength) = (Some(strengths), strengths.after(stirred_for));
+        }
+        regulator.middle = now + hold / 2.0;
+        let waves = waves::at(turbulence, host.model(), regulator.middle);
+        stir::apply(host, &waves, regulator.strength);
+        regulator.cancel_mean([before.mean_force, Stirred::of(host)?.mean_force], now, hold);
+        stir::offset(host, regulator.offset);
+        regulator.time = Some(now);
+        *state = ModuleState { next_step: clock.step.saturating_add(steps), own: regulator.into() };
+        Ok(())
+    }
+
+    fn restore(&self, host: &mut dyn Host, state: &Value) -> Result<()> {
+        if let Some(turbulence) = &self.turbulence {
+            let regulator = Regulator::from(state);
+            let waves = waves::at(turbulence, host.model(), regulator.middle);
+            stir::apply(host, &waves, regulator.strength);
+            stir::offset(host, regulator.offset);
+        }
+        Ok(())
+    }
+
+    fn measure(&self, host: &mut dyn Host, _: &mut ModuleState) -> Result<Vec<f64>> {
+        let stirred = self.turbulence.map(|_| Stirred::of(host)).transpose()?;
+        Ok(stirred.iter().flat_map(|stirred| [stirred.alpha, stirred.power]).collect())
     }
 }

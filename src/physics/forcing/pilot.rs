@@ -5,13 +5,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use serde::{Deserialize, Serialize};
-
-use super::{NAME, Regulator, Turbulence};
-use crate::config::{Config, Word};
-use crate::device::Device;
+use super::regulator::{Regulator, Strengths};
+use super::{NAME, Turbulence};
 use crate::error::Result;
-use crate::solver::{Goal, Model};
+use crate::keys::Word;
+use crate::physics::Host;
 
 /// Along the shortest side, by the number of axes.
 const MOST_CELLS: [f64; 3] = [256.0, 64.0, 24.0];
@@ -24,24 +22,11 @@ const MEMORY: [f64; 2] = [0.01, 1.0];
 const TIMES: [f64; 3] = [2.0, 6.0, 30.0];
 const MOST_STEPS: u64 = 20_000;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Strengths {
-    /// The root mean square of the acceleration while the gas gathers speed, and for how long.
-    spin_up: [f64; 2],
-    steady: f64,
-}
-
-impl Strengths {
-    /// This long after the stirring began in gas at rest.
-    pub fn after(&self, time: f64) -> f64 {
-        if time < self.spin_up[1] { self.spin_up[0] } else { self.steady }
-    }
-}
-
-pub(super) fn strengths(turbulence: &Turbulence, model: &Model) -> Result<Strengths> {
+pub fn strengths(turbulence: &Turbulence, host: &dyn Host) -> Result<Strengths> {
     static KNOWN: Mutex<BTreeMap<String, Strengths>> = Mutex::new(BTreeMap::new());
     let Turbulence { speed, wavenumbers: [least, most], .. } = *turbulence;
-    let (setup, grid) = (&model.setup, &model.mesh);
+    let setup = &host.model().setup;
+    let grid = &setup.grid;
     // The longest waves fit about once.
     let shrink = if least < 1.0 { least } else { least.floor() };
     let (width, middle) = (turbulence.width / shrink, grid.centre(grid.shape().map(|n| n as i64 / 2)));
@@ -49,7 +34,7 @@ pub(super) fn strengths(turbulence: &Turbulence, model: &Model) -> Result<Streng
     let stretch = (omega.abs() * time / FASTEST).max(MEMORY[0] * time / turbulence.correlation_time).max(1.0);
     let omega = omega * time / stretch;
     // The box stays within two scale heights.
-    let sound = (turbulence.alpha.sqrt() * model.extensions.slowing()).recip().min(MACH.recip().max(omega.abs() / 2.0));
+    let sound = (turbulence.alpha.sqrt() * setup.scheme.slowing()).recip().min(MACH.recip().max(omega.abs() / 2.0));
 
     let (mut text, mut fewest) = (String::new(), f64::INFINITY);
     for a in grid.active_axes() {
@@ -80,7 +65,7 @@ pub(super) fn strengths(turbulence: &Turbulence, model: &Model) -> Result<Streng
     );
 
     let known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner).get(&text).copied();
-    let found = known.map_or_else(|| run(&text), Ok)?;
+    let found = known.map_or_else(|| run(host, &text), Ok)?;
     KNOWN.lock().unwrap_or_else(PoisonError::into_inner).insert(text, found);
     let unit = speed / time * stretch.sqrt();
     Ok(Strengths { spin_up: [found.spin_up[0] * unit, found.spin_up[1] * time], steady: found.steady * unit })
@@ -88,14 +73,13 @@ pub(super) fn strengths(turbulence: &Turbulence, model: &Model) -> Result<Streng
 
 /// The regulator holds alpha there. The force's power goes as the square s² of its strength, and fills a store that leaks:
 /// s² = capacity dx/dt + leak x, where x is alpha over the one asked for. The spin-up and the steady part give the two numbers.
-fn run(text: &str) -> Result<Strengths> {
-    let mut simulation = Device::cpu().start_for(&Config::parse("the pilot run of [turbulence]", text, &[])?)?;
-    let slowest = Regulator::from(simulation.module_state(NAME)).slowest;
+fn run(host: &dyn Host, text: &str) -> Result<Strengths> {
+    let mut pilot = host.pilot("the pilot run of [turbulence]", text)?;
+    let slowest = Regulator::from(&pilot.run_until(0.0, 0, NAME)?).slowest;
     let mut marks = [Regulator::default(); 3];
     for (mark, times) in marks.iter_mut().zip(TIMES) {
         let pause_step = (MOST_STEPS as f64 * times / TIMES[2]) as u64;
-        simulation.run_to(&Goal { pause_time: times * slowest, pause_step, ..Goal::NEVER })?;
-        *mark = Regulator::from(simulation.module_state(NAME));
+        *mark = Regulator::from(&pilot.run_until(times * slowest, pause_step, NAME)?);
     }
     let [early, first, last] = marks;
     let (spent, held, gained) = (last.spent - first.spent, last.held - first.held, last.share - first.share);

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Turbulence;
-use super::pilot::Strengths;
 
 /// The level stays within this many e-folds of its first guess, so that it recovers soon from a spell in which something
 /// else stirs the gas.
@@ -74,5 +73,19 @@ impl From<&Value> for Regulator {
 impl From<Regulator> for Value {
     fn from(regulator: Regulator) -> Self {
         json!(regulator)
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Strengths {
+    /// The root mean square of the acceleration while the gas gathers speed, and for how long.
+    pub spin_up: [f64; 2],
+    pub steady: f64,
+}
+
+impl Strengths {
+    /// This long after the stirring began in gas at rest.
+    pub fn after(&self, time: f64) -> f64 {
+        if time < self.spin_up[1] { self.spin_up[0] } else { self.steady }
     }
 }

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 
 use super::waves::{COUNT, Wave};
-use crate::config::Setup;
-use crate::cpu::{Context, Parts, WIDTH};
+use crate::backend::cpu::{Context, Parts, TwinKernel, WIDTH};
+use crate::declaration::{
+    CellField, ColumnPlace, Declaration, Dimension, Launch, List, Over, Role, Subject, Tally, built_in,
+};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::cells_between;
-use crate::solver::{
-    CellField, Declaration, DeclaredKernel, Dimension, Launch, List, Over, Role, Subject, Tally, TwinKernel, Workshop,
-    built_in,
-};
-use crate::state::{Peaks, axes_of};
+use crate::mesh::{axes_of, cells_between};
+use crate::physics::{Host, Pair};
+use crate::plan::Peaks;
+use crate::setup::Setup;
 
 pub fn declare(setup: &Setup) -> Declaration {
     // A zonal flow is steady, and no part of the turbulence.
@@ -34,18 +34,7 @@ pub fn declare(setup: &Setup) -> Declaration {
         "mass*(pull1*w1 + pull2*u + pull3*w3)",
     ];
     let terms = terms.map(|term| built_in(term, &[("u", along_y.clone())]));
-    let kernel = |name, twin: fn(Context, Parts) -> Peaks| DeclaredKernel {
-        name,
-        launches: vec![Launch {
-            source: include_str!("../../../shaders/forcing/stir.wgsl"),
-            entry: name,
-            constants: vec![("WAVES", COUNT.to_string())],
-            loops: Vec::new(),
-            // CTU reads the force in the first ghosts.
-            extent: Over::Cells { margin: 1 },
-        }],
-        twin: TwinKernel::EachBlock(Box::new(twin)),
-    };
+
     Declaration {
         fields: vec![CellField {
             name: "stirring",
@@ -58,12 +47,20 @@ pub fn declare(setup: &Setup) -> Declaration {
             List { name: "wave_amplitudes", length: 4 * COUNT, dimension: Dimension::ACCELERATION },
             List { name: "uniform_force", length: 4, dimension: Dimension::ACCELERATION },
         ],
-        kernels: vec![kernel("stir", stir), kernel("add_uniform", add_uniform)],
+        kernels: kernels().map(|pair| pair.declared).into(),
         tallies: vec![("stirred", Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3])))],
-        columns: vec!["turbulence_alpha", "turbulence_power"],
-        last_columns: vec!["turbulence_power"],
+        columns: vec![ColumnPlace::AfterUsers.named("turbulence_alpha"), ColumnPlace::Last.named("turbulence_power")],
         ..Declaration::default()
     }
+}
+
+pub fn kernels() -> [Pair; 2] {
+    let kernel = |name, twin: fn(Context, Parts) -> Peaks| {
+        // CTU reads the force in the first ghosts.
+        let launch = Launch::new("forcing/stir", name, Over::Cells { margin: 1 }).set("WAVES", COUNT);
+        Pair::new(name, vec![launch], TwinKernel::EachBlock(Box::new(twin)))
+    };
+    [kernel("stir", stir), kernel("add_uniform", add_uniform)]
 }
 
 /// Means by mass.
@@ -76,8 +73,8 @@ pub struct Stirred {
 }
 
 impl Stirred {
-    pub fn of(workshop: &mut Workshop) -> Result<Self> {
-        let sums = workshop.sums("stirred")?;
+    pub fn of(host: &mut dyn Host) -> Result<Self> {
+        let sums = host.sums("stirred")?;
         let mean = |first: usize| Vector3::from_column_slice(&sums[first..first + 3]) / sums[0];
         let (velocity, force) = (mean(3), mean(6));
         let alpha = (sums[2] - sums[0] * velocity.norm_squared()) / sums[1];
@@ -85,9 +82,9 @@ impl Stirred {
     }
 }
 
-pub fn offset(workshop: &mut Workshop, [x, y, z]: [f64; 3]) {
-    workshop.write("uniform_force", &[0.0, x, y, z]);
-    workshop.run("add_uniform");
+pub fn offset(host: &mut dyn Host, [x, y, z]: [f64; 3]) {
+    host.write("uniform_force", &[0.0, x, y, z]);
+    host.run("add_uniform");
 }
 
 fn add_uniform(context: Context, Parts { fields, .. }: Parts) -> Peaks {
@@ -95,26 +92,26 @@ fn add_uniform(context: Context, Parts { fields, .. }: Parts) -> Peaks {
     let (force, out) = (&context.lists[declared.list("uniform_force")], fields.get_mut(declared.field("stirring")));
     for (cell, count) in context.runs(1) {
         (1..4).for_each(|k| {
-            out.part_mut(k)[context.index(cell)..][..count.min(WIDTH)].iter_mut().for_each(|it| *it += force[k])
+            out.part_mut(k)[context.index_of(cell)..][..count.min(WIDTH)].iter_mut().for_each(|it| *it += force[k])
         });
     }
     Peaks::default()
 }
 
-pub fn apply(workshop: &mut Workshop, waves: &[Wave], strength: f64) {
+pub fn apply(host: &mut dyn Host, waves: &[Wave], strength: f64) {
     let (mut turns, mut amplitudes) = ([[0.0; 4]; COUNT], [[0.0; 4]; COUNT]);
     for (k, wave) in waves.iter().enumerate() {
         turns[k] = wave.turns.push(wave.phase).into();
         amplitudes[k] = (wave.amplitude * strength).push(0.0).into();
     }
-    workshop.write("wave_turns", turns.as_flattened());
-    workshop.write("wave_amplitudes", amplitudes.as_flattened());
-    workshop.run("stir");
+    host.write("wave_turns", turns.as_flattened());
+    host.write("wave_amplitudes", amplitudes.as_flattened());
+    host.run("stir");
 }
 
 /// A wave is a factor along the first axis times one for the row, so few sines are taken.
 fn stir(context: Context, Parts { fields, .. }: Parts) -> Peaks {
-    let (declared, block, lines) = (&context.model.declared, &context.block, &context.model.mesh.axes);
+    let (declared, block, lines) = (&context.model.declared, &context.block, &context.model.setup.grid.axes);
     let [turns, amplitudes] =
         ["wave_turns", "wave_amplitudes"].map(|name| context.lists[declared.list(name)].as_chunks::<4>().0);
     let lower = context.model.layout.ghosts.map(|ghosts| -ghosts.min(1));
@@ -125,7 +122,7 @@ fn stir(context: Context, Parts { fields, .. }: Parts) -> Peaks {
     let along: Vec<(Vec<f64>, Vec<f64>)> = turns.iter().map(along).collect();
     let (out, length) = (fields.get_mut(declared.field("stirring")), (upper[0] - lower[0]) as usize);
     for row in cells_between(lower, [lower[0] + 1, upper[1], upper[2]]) {
-        let (first, [j, k]) = (context.index(row), [1, 2].map(|a| lines[a].even_index(block.global(row)[a])));
+        let (first, [j, k]) = (context.index_of(row), [1, 2].map(|a| lines[a].even_index(block.global(row)[a])));
         (1..4).for_each(|part| out.part_mut(part)[first..first + length].fill(0.0));
         for ((turns, amplitude), (sines, cosines)) in turns.iter().zip(amplitudes).zip(&along) {
             let (sine, cosine) = (TAU * (turns[1] * j + turns[2] * k + turns[3])).sin_cos();

@@ -8,9 +8,8 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Vector3;
 
 use super::Turbulence;
-use crate::initial::fine_fraction;
 use crate::mesh::Grid;
-use crate::solver::Model;
+use crate::model::{Model, fine_fraction};
 
 const PER_GENERATION: usize = 24;
 pub const COUNT: usize = 2 * PER_GENERATION;
@@ -52,7 +51,11 @@ pub fn at(turbulence: &Turbulence, model: &Model, time: f64) -> Vec<Wave> {
     // A run that starts from a snapshot must not repeat its forerunner's force.
     let seed = turbulence.seed ^ model.origin().earlier_steps.rotate_left(32);
     let slide = |time: f64| {
-        if model.setup.shearing_box.is_some() { model.shear_offset() + model.shear_frequency() * time } else { 0.0 }
+        if model.setup.shearing_box.is_some() {
+            model.shear_offset() + model.setup.shear_frequency() * time
+        } else {
+            0.0
+        }
     };
     let wave = |number: usize| {
         let generation = (time / beat).floor() + (number / PER_GENERATION) as f64;
@@ -65,7 +68,8 @@ pub fn at(turbulence: &Turbulence, model: &Model, time: f64) -> Vec<Wave> {
         }
         let turns = Vector3::from_fn(|a, _| across[a] / grid.axes[a].cells as f64);
         // Across the wavevector of centred differences, so that these find no divergence.
-        let angle = |a: usize| if model.mesh.axes[a].is_stretched() { TAU * turns[a] } else { (TAU * turns[a]).sin() };
+        let angle =
+            |a: usize| if model.setup.grid.axes[a].is_stretched() { TAU * turns[a] } else { (TAU * turns[a]).sin() };
         let normal = Vector3::from_fn(|a, _| angle(a) * turbulence.width / grid.axes[a].step()).try_normalize(1e-9)?;
         let (height, around) = (2.0 * random(0) - 1.0, TAU * random(1));
         let direction =

@@ -6,43 +6,44 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::SelfGravity;
-use crate::config::Scene;
+use crate::amounts::rounded;
+use crate::declaration::{Subject, Tally, built_in};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::initial::total_mass;
-use crate::run::rounded;
-use crate::solver::{Subject, Tally, Workshop, built_in};
+use crate::model::total_mass;
+use crate::physics::Host;
+use crate::setup::Setup;
 
 const ROCHE_COLUMN: &str = "dust_above_roche";
 
-pub fn middle(setup: Scene) -> [f64; 3] {
+pub fn middle(setup: &Setup) -> [f64; 3] {
     setup.grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0))
 }
 
 /// The config's mass of dust with feedback, over the area in x and y.
-fn dust_surface_density(setup: Scene) -> f64 {
+fn dust_surface_density(setup: &Setup) -> f64 {
     let masses = (0..setup.species.len()).filter(|&s| setup.species[s].feedback).map(|s| total_mass(setup, s));
     masses.sum::<f64>() / (setup.grid.axes[0].length() * setup.grid.axes[1].length())
 }
 
 impl SelfGravity {
     /// Of dust, in a shearing box. A sheet has no density to compare with it.
-    fn roche_density(&self, setup: Scene) -> Option<f64> {
+    fn roche_density(&self, setup: &Setup) -> Option<f64> {
         let frame = setup.shearing_box.filter(|_| self.of_dust && !self.is_sheet)?;
         Some(9.0 * frame.omega.powi(2) / self.four_pi_g())
     }
 
-    pub(super) fn roche_tally(&self, setup: Scene) -> Option<(&'static str, Arc<Tally>)> {
+    pub(super) fn roche_tally(&self, setup: &Setup) -> Option<(&'static str, Arc<Tally>)> {
         let roche = [("roche", Formula::number(self.roche_density(setup)?))];
         let terms = ["volume*rho_dust", "volume*rho_dust*(rho_dust > roche)"].map(|term| built_in(term, &roche));
-        Some((ROCHE_COLUMN, Arc::new(Tally::new(setup.grid, Subject::Cells, &terms, [false; 3]))))
+        Some((ROCHE_COLUMN, Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3]))))
     }
 
-    pub(super) fn roche_share(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
-        if self.roche_density(workshop.model().scene()).is_none() {
+    pub(super) fn roche_share(&self, host: &mut dyn Host) -> Result<Vec<f64>> {
+        if self.roche_density(&host.model().setup).is_none() {
             return Ok(Vec::new());
         }
-        let sums = workshop.sums(ROCHE_COLUMN)?;
+        let sums = host.sums(ROCHE_COLUMN)?;
         Ok(vec![if sums[0] > 0.0 { sums[1] / sums[0] } else { 0.0 }])
     }
 
@@ -50,7 +51,7 @@ impl SelfGravity {
         ["dust", "gas", "both"][usize::from(self.of_gas) + usize::from(self.of_gas && self.of_dust)]
     }
 
-    pub(super) fn as_json(&self, setup: Scene) -> Value {
+    pub(super) fn as_json(&self, setup: &Setup) -> Value {
         let weightless: Vec<usize> = (0..setup.species.len()).filter(|&s| !setup.species[s].feedback).collect();
         json!({
             "G": self.g,
@@ -62,8 +63,8 @@ impl SelfGravity {
         })
     }
 
-    pub(super) fn in_words(&self, setup: Scene) -> Vec<(&'static str, String)> {
-        let (grid, g) = (setup.grid, self.g);
+    pub(super) fn in_words(&self, setup: &Setup) -> Vec<(&'static str, String)> {
+        let (grid, g) = (&setup.grid, self.g);
         let [density, sound] = [&setup.gas.density, &setup.gas.sound_speed].map(|field| field.at(middle(setup)));
         let shape = match (self.is_sheet, self.is_open) {
             (true, _) => "a razor-thin sheet",

@@ -9,14 +9,15 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use rustfft::{FftDirection, FftPlanner};
 
-use super::lines::Lines;
-use crate::config::Setup;
+use super::lines::{Lines, slid_share, wave_number};
+use crate::backend::cpu::TwinKernel;
+use crate::declaration::{Launch, Scratch};
 use crate::formula::wgsl_number;
-use crate::solver::{DeclaredKernel, Launch, Model, Moment, Scratch, TwinKernel};
-use crate::state::Clock;
+use crate::model::Model;
+use crate::physics::Pair;
+use crate::plan::Clock;
+use crate::setup::Setup;
 
-const SOURCE: &str =
-    concat!(include_str!("../../../shaders/gravity/lines.wgsl"), include_str!("../../../shaders/gravity/fourier.wgsl"));
 /// A thread holds this many numbers in registers.
 const LARGEST_RADIX: usize = 16;
 
@@ -45,16 +46,6 @@ pub fn radices(length: usize) -> Option<Vec<usize>> {
     (0..=primes.len()).find_map(in_passes).filter(|_| rest == 1)
 }
 
-/// The number of the wave at a place along an axis in the twin, from -cells/2 to cells/2.
-pub fn wave_number(place: i64, cells: usize) -> f64 {
-    (if 2 * place > cells as i64 { place - cells as i64 } else { place }) as f64
-}
-
-/// The share of the box by which the radial ends have slid at the middle of the cycle.
-pub fn slid_share(model: &Model, clock: &Clock) -> f64 {
-    if model.setup.is_shear_periodic() { model.shear_turns(clock, Moment::MIDDLE.before_end(clock)) } else { 0.0 }
-}
-
 /// With the radices that a shader needs to number the waves.
 pub fn with_radices(mut launch: Launch, setup: &Setup) -> Launch {
     for (name, axis) in ["RADICES_X", "RADICES_Y"].into_iter().zip(&setup.grid.axes) {
@@ -66,7 +57,7 @@ pub fn with_radices(mut launch: Launch, setup: &Setup) -> Launch {
 fn launches(setup: &Setup, lines: &Lines, way: Way) -> Vec<Launch> {
     let (cells, sign) = (setup.grid.axes[lines.axis].cells, if way == Way::Forward { -1.0 } else { 1.0 });
     let launch = |entry: &'static str, threads: usize, [radix, span]: [usize; 2]| {
-        let mut launch = with_radices(lines.launch(SOURCE, entry, threads)?, setup);
+        let mut launch = with_radices(lines.launch("gravity/fourier", entry, threads)?, setup);
         let roots = (0..radix).map(|k| {
             // Exact zeros and ones let the compiler drop their products.
             let parts = (sign * TAU * k as f64 / radix as f64).sin_cos();
@@ -98,7 +89,7 @@ fn launches(setup: &Setup, lines: &Lines, way: Way) -> Vec<Launch> {
     all
 }
 
-pub fn declare(setup: &Setup, scratch: &Scratch, cut: Option<usize>, axis: usize, way: Way) -> DeclaredKernel {
+pub fn declare(setup: &Setup, scratch: &Scratch, cut: Option<usize>, axis: usize, way: Way) -> Pair {
     // On the way back, the axes that are done have their margins.
     let (name, margined): (_, &[usize]) = match (way, axis) {
         (Way::Forward, 0) => ("to waves along x", &[]),
@@ -109,7 +100,7 @@ pub fn declare(setup: &Setup, scratch: &Scratch, cut: Option<usize>, axis: usize
     let lines = Lines::new(&setup.grid, scratch, cut, axis, margined);
     let twin =
         TwinKernel::Scratch(Box::new(move |model, clock, scratch| transform(model, clock, &lines, way, scratch)));
-    DeclaredKernel { name, launches: launches(setup, &lines, way), twin }
+    Pair::new(name, launches(setup, &lines, way), twin)
 }
 
 /// Turns each number of a line by a further angle than the last. The second is the one at the grid's first cell.
@@ -154,7 +145,7 @@ fn transform(model: &Model, clock: &Clock, lines: &Lines, way: Way, scratch: &mu
 
 #[cfg(test)]
 mod tests {
-    use super::radices;
+    use super::*;
 
     #[test]
     fn radices_are_few_and_multiply_to_the_length() {

@@ -9,24 +9,22 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::SelfGravity;
-use super::fourier::{slid_share, wave_number, with_radices};
+use super::fourier::with_radices;
 use super::layers::layers;
-use super::lines::{Bundle, Lines};
-use crate::config::Scene;
+use super::lines::{Bundle, Lines, slid_share, wave_number};
+use crate::backend::cpu::TwinKernel;
+use crate::declaration::Scratch;
 use crate::formula::wgsl_number;
-use crate::solver::{DeclaredKernel, Model, Scratch, TwinKernel};
-use crate::state::Clock;
+use crate::model::Model;
+use crate::physics::Pair;
+use crate::plan::Clock;
+use crate::setup::Setup;
 
-const SOURCE: &str = concat!(
-    include_str!("../../../shaders/gravity/lines.wgsl"),
-    include_str!("../../../shaders/gravity/green.wgsl"),
-    include_str!("../../../shaders/gravity/layers.wgsl")
-);
-
-pub(super) fn declare(gravity: SelfGravity, setup: Scene, scratch: &Scratch, cut: Option<usize>) -> DeclaredKernel {
-    let lines = Lines::new(setup.grid, scratch, cut, 2, &[]);
+pub fn declare(gravity: SelfGravity, setup: &Setup, scratch: &Scratch, cut: Option<usize>) -> Pair {
+    let lines = Lines::new(&setup.grid, scratch, cut, 2, &[]);
     let is_layered = setup.grid.axes[2].is_stretched() || gravity.mirror.is_some();
-    let launch = lines.launch(SOURCE, if is_layered { "layers" } else { "green" }, 1).map(|mut launch| {
+    let (file, entry) = if is_layered { ("gravity/layers", "layers") } else { ("gravity/green", "green") };
+    let launch = lines.launch(file, entry, 1).map(|mut launch| {
         launch.constants.extend([("IS_OPEN", gravity.is_open.to_string()), ("IS_SHEET", gravity.is_sheet.to_string())]);
         let mirrors = [0, 1].map(|side| gravity.mirror == Some(side));
         launch.constants.push(("MIRRORS", format!("vec2({}, {})", mirrors[0], mirrors[1])));
@@ -37,15 +35,15 @@ pub(super) fn declare(gravity: SelfGravity, setup: Scene, scratch: &Scratch, cut
         let numbers = [("CELLS_X", x), ("CELLS_Y", y), ("SCALE", scale), ("WEIGHT", scale * height * height)];
         launch.constants.extend(numbers.map(|(name, value)| (name, wgsl_number(value))));
         launch.constants.push(("RUN", (setup.grid.axes[2].cells.isqrt() + 1).to_string()));
-        with_radices(launch, &setup)
+        with_radices(launch, setup)
     });
     let twin = TwinKernel::Scratch(Box::new(move |model, clock, scratch| {
         lines.bundles(scratch).into_par_iter().with_min_len(4).for_each(|bundle| green(gravity, model, clock, bundle));
     }));
-    DeclaredKernel { name: "green", launches: Vec::from_iter(launch), twin }
+    Pair::new("green", Vec::from_iter(launch), twin)
 }
 
-/// That of the second differences. The shear adds to the waves along x.
+/// The k² of the second differences in x and y. The shear adds to the waves along x.
 fn wavenumber_squared(model: &Model, slid: f64, [i, j, _]: [i64; 3]) -> f64 {
     let [x, y, _] = &model.setup.grid.axes;
     let along_y = wave_number(j, y.cells);
@@ -65,8 +63,8 @@ fn green(gravity: SelfGravity, model: &Model, clock: &Clock, Bundle { first, mut
         }
         return;
     }
-    if model.mesh.axes[2].is_stretched() || gravity.mirror.is_some() {
-        let heights: Vec<f64> = (0..shape[2]).map(|layer| model.mesh.axes[2].width(layer)).collect();
+    if model.setup.grid.axes[2].is_stretched() || gravity.mirror.is_some() {
+        let heights: Vec<f64> = (0..shape[2]).map(|layer| model.setup.grid.axes[2].width(layer)).collect();
         return squares
             .enumerate()
             .for_each(|(column, square)| layers((&heights, gravity.mirror), square, scale, column, &mut rows));
@@ -83,10 +81,10 @@ fn green(gravity: SelfGravity, model: &Model, clock: &Clock, Bundle { first, mut
         rows.iter_mut().for_each(|row| _ = row.split_off_first_mut());
         fades.remove(0);
     }
-    fading_columns(gravity.is_open, scale * dz * dz, &fades, &mut rows);
+    fading_column(gravity.is_open, scale * dz * dz, &fades, &mut rows);
 }
 
-/// The mean in x and y. Open, each layer is a sheet that pulls equally far up and down.
+/// Solves for the mean in x and y. With open ends, each layer is a sheet that pulls equally far up and down.
 fn level_column(is_open: bool, weight: f64, rows: &mut [&mut [Complex64]]) {
     let layers = rows.len() - 2;
     let sources = || rows[1..=layers].iter().map(|row| weight * row[0].re);
@@ -115,7 +113,7 @@ fn sweep(
         .for_each(|((carried, &fade), &value)| *carried = step(*carried, fade, value));
 }
 
-fn fading_columns(is_open: bool, weight: f64, fades: &[f64], rows: &mut [&mut [Complex64]]) {
+fn fading_column(is_open: bool, weight: f64, fades: &[f64], rows: &mut [&mut [Complex64]]) {
     let [below, layers @ .., above] = rows else { return };
     let (mut carried, count) = (vec![Complex64::ZERO; fades.len()], layers.len());
     let rise = |carried: Complex64, fade: f64, source: Complex64| carried - fade * carried + source;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::SelfGravity;
 use super::figures::middle;
 use super::fourier::radices;
-use crate::config::reading::Absent::{Is, Means, Required};
-use crate::config::reading::Shape::{self, Number, Table};
-use crate::config::reading::{Bound, Fields, Key, Node, key, words};
-use crate::config::{Cadence, Coupling, GasMode, Scene, Word};
 use crate::error::Result;
+use crate::keys::Absent::{Is, Means, Required};
+use crate::keys::Shape::{Number, Table};
+use crate::keys::{Bound, FieldReader, Key, Node, Shape, Word, key, words};
 use crate::mesh::Boundary;
 use crate::physics::Found;
+use crate::setup::{Cadence, Coupling, GasMode, Refusal, Setup};
 
 /// Threads that run together sweep their columns up to seven times, and lavapipe cuts loops short after 65,535 turns.
 const MOST_LAYERS: usize = 8192;
@@ -45,7 +45,56 @@ const SELF_GRAVITY: &[Key] = &[
     key("vertical", Shape::Word(Vertical::NAMES), Means("`periodic` if z is and there is no `vertical_gravity`, else `open`"), "With `open` there is no mass above or below the grid."),
 ];
 
-pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
+/// Whether the config has self-gravity, and its `sources` are other than this alone.
+fn has_other_than(root: &Node, alone: Sources) -> bool {
+    root.given("self_gravity").is_some_and(|table| table.get("sources").word::<Sources>() != alone)
+}
+
+pub const REFUSALS: &[Refusal] = &[
+    Refusal {
+        applies: |setup, root| {
+            has_other_than(root, Sources::Gas) && setup.has_dust() && setup.scheme.coupling == Coupling::Paper
+        },
+        keys: &["self_gravity"],
+        pair: "the dust's [self_gravity] does not work with the `paper` coupling",
+        reason: "that leaves the particles at the start of the step, and the pull is found at its middle",
+        help: "set scheme.coupling = \"stiff\"",
+    },
+    Refusal {
+        applies: |setup, root| {
+            has_other_than(root, Sources::Gas) && root.given_at("planet.*").is_some() && setup.shearing_box.is_none()
+        },
+        keys: &["self_gravity"],
+        pair: "the dust's [self_gravity] does not work with a [[planet]]",
+        reason: "a particle's flight past a planet leaves out the dust's pull",
+        help: "remove one of the two",
+    },
+    Refusal {
+        applies: |setup, root| has_other_than(root, Sources::Dust) && setup.gas.mode != GasMode::Evolving,
+        keys: &["self_gravity.sources"],
+        pair: "frozen gas cannot feel its own gravity",
+        reason: "it keeps its first state",
+        help: "set sources = \"dust\", or thaw the gas",
+    },
+    Refusal {
+        applies: |setup, root| has_other_than(root, Sources::Dust) && setup.scheme.slow_sound.is_some(),
+        keys: &["scheme.slow_sound"],
+        pair: "the gas's [self_gravity] cannot be used with `slow_sound`",
+        reason: "slow sound would shorten the gas's Jeans length",
+        help: "remove it, or set self_gravity.sources = \"dust\"",
+    },
+    Refusal {
+        applies: |setup, root| {
+            has_other_than(root, Sources::Dust) && matches!(setup.scheme.particle_cadence, Cadence::Every(2..))
+        },
+        keys: &["scheme.particle_cadence"],
+        pair: "the gas's [self_gravity] cannot be used with a `particle_cadence` above 1",
+        reason: "it is found anew at every step, and the particles must keep up",
+        help: "remove it, or set it to 1",
+    },
+];
+
+pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
     let Some(table) = root.given("self_gravity") else { return Ok(None) };
     check_grid(root, table, setup)?;
     let (axes, sources) = (&setup.grid.axes, table.get("sources").word::<Sources>());
@@ -63,9 +112,7 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     if gravity.of_dust {
         check_dust(table, setup)?;
     }
-    if gravity.of_gas {
-        check_gas(root, table, fields, setup)?;
-    }
+
     if setup.grid.axes[2].is_stretched() && !gravity.is_open {
         let cause = "[self_gravity] that is periodic along z needs even cells there";
         return Err(root.get("grid").get("z").get("width").error(cause, "remove it, or set vertical = \"open\""));
@@ -79,8 +126,8 @@ pub fn read(root: &Node, fields: &Fields, setup: Scene) -> Found {
     Ok(Some(Arc::new(gravity)))
 }
 
-fn check_grid(root: &Node, table: &Node, setup: Scene) -> Result<()> {
-    let grid = setup.grid;
+fn check_grid(root: &Node, table: &Node, setup: &Setup) -> Result<()> {
+    let grid = &setup.grid;
     if grid.geometry.is_curved() || grid.dimensions() == 0 {
         return Err(
             table.error("[self_gravity] needs a Cartesian grid with an axis", "use a shearing box, or remove it")
@@ -108,7 +155,7 @@ fn check_grid(root: &Node, table: &Node, setup: Scene) -> Result<()> {
     Ok(())
 }
 
-fn is_open(root: &Node, table: &Node, setup: Scene) -> Result<bool> {
+fn is_open(root: &Node, table: &Node, setup: &Setup) -> Result<bool> {
     let z = &setup.grid.axes[2];
     if !z.active {
         return table.refuse_idle(&["vertical"], "without a z axis").map(|()| false);
@@ -131,37 +178,11 @@ fn warn_of_ends(boundary: &Node) {
     }
 }
 
-fn check_dust(table: &Node, setup: Scene) -> Result<()> {
+fn check_dust(table: &Node, setup: &Setup) -> Result<()> {
     if !setup.species.iter().any(|species| species.feedback) {
         let help = "add a [[dust]] table that leaves `feedback` on, or set sources = \"gas\"";
         return Err(table.error("[self_gravity] has no dust to attract: test particles have no weight", help));
     }
-    if setup.scheme.coupling == Coupling::Paper {
-        let help = "set scheme.coupling = \"stiff\"";
-        return Err(table.error("the dust's [self_gravity] does not work with the `paper` coupling", help));
-    }
-    if !setup.planets.is_empty() && setup.shearing_box.is_none() {
-        return Err(table.error("the dust's [self_gravity] does not work with a [[planet]]", "remove one of the two"));
-    }
-    Ok(())
-}
 
-fn check_gas(root: &Node, table: &Node, fields: &Fields, setup: Scene) -> Result<()> {
-    let (sources, scheme) = (table.get("sources"), root.get("scheme"));
-    if setup.gas.mode != GasMode::Evolving {
-        return Err(sources.error("frozen gas cannot feel its own gravity", "set sources = \"dust\", or thaw the gas"));
-    }
-    if let Some(factor) = scheme.given("slow_sound")
-        && fields.scope.number(factor, Bound::Positive)? != 1.0
-    {
-        return Err(factor.error(
-            "slow sound would shorten the gas's Jeans length",
-            "remove it, or set self_gravity.sources = \"dust\"",
-        ));
-    }
-    if matches!(setup.scheme.particle_cadence, Cadence::Every(2..)) {
-        let cause = "the gas's [self_gravity] is found anew at every step, and the particles must keep up";
-        return Err(scheme.get("particle_cadence").error(cause, "remove it, or set it to 1"));
-    }
     Ok(())
 }

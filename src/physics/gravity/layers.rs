@@ -1,8 +1,9 @@
-//! Poisson's equation along an open z that is stretched or mirrored, for one wave in x and y. shaders/gravity/layers.wgsl is the twin.
+//! Poisson's equation along an open z that is stretched or mirrored, for one wave in x and y.
+//! shaders/gravity/layers.wgsl is the twin.
 //!
-//! Across layer j of height h, the slope of phi gains h (f + k² phi). All that lies at or below the layer makes the slope
-//! above it P phi + Q. A sweep up finds P and Q, and a sweep down finds phi. Beyond the ends the layers go on, empty;
-//! at a mirror the slope is zero.
+//! Across layer j of height h, the slope of phi gains h (f + k² phi). All that lies at or below the layer makes the
+//! slope above it P phi + Q. A sweep up finds P and Q, and a sweep down finds phi. Beyond the ends the layers go on,
+//! empty; at a mirror the slope is zero.
 
 use num_complex::Complex64;
 
@@ -14,7 +15,7 @@ fn fading(square: f64, height: f64) -> f64 {
 }
 
 /// `rows` are the layers, between a margin below and one above. `scale` is the factor that the transforms left.
-pub(super) fn layers(
+pub fn layers(
     (heights, mirror): (&[f64], Option<usize>),
     square: f64,
     scale: f64,
@@ -22,7 +23,7 @@ pub(super) fn layers(
     rows: &mut [&mut [Complex64]],
 ) {
     let last = heights.len() - 1;
-    let gap = |j: usize| (heights[j] + heights[(j + 1).min(last)]) / 2.0;
+    let layer_gap = |j: usize| (heights[j] + heights[(j + 1).min(last)]) / 2.0;
     let (mut stiffness, mut slope) = (vec![0.0; heights.len()], Complex64::ZERO);
     let [bottom, top] =
         [0, 1].map(|side| if mirror == Some(side) { 0.0 } else { fading(square, heights[side * last]) });
@@ -30,9 +31,9 @@ pub(super) fn layers(
     for (j, &height) in heights.iter().enumerate() {
         (stiffness[j], slope) = (below + square * height, slope + rows[j + 1][column] * (scale * height));
         rows[j + 1][column] = slope;
-        let share = 1.0 / (1.0 + stiffness[j] * gap(j));
+        let share = 1.0 / (1.0 + stiffness[j] * layer_gap(j));
         (below, slope) = (stiffness[j] * share, slope * share);
-        moment += slope * gap(j);
+        moment += slope * layer_gap(j);
     }
     // The mean in x and y: each layer is a sheet that pulls equally far up and down.
     let (lean, mut potential) = match mirror {
@@ -45,7 +46,7 @@ pub(super) fn layers(
     };
     rows[last + 2][column] = potential;
     for j in (0..=last).rev() {
-        potential = (potential - (rows[j + 1][column] - lean) * gap(j)) / (1.0 + stiffness[j] * gap(j));
+        potential = (potential - (rows[j + 1][column] - lean) * layer_gap(j)) / (1.0 + stiffness[j] * layer_gap(j));
         rows[j + 1][column] = potential;
     }
     rows[0][column] = potential - (potential * bottom - lean) * heights[0];

@@ -2,8 +2,10 @@
 
 use num_complex::Complex64;
 
+use crate::declaration::{Launch, Over, Scratch, Window};
 use crate::mesh::{Block, Grid, cells_between};
-use crate::solver::{Launch, Over, Scratch, Window};
+use crate::model::Model;
+use crate::plan::{Clock, Moment};
 
 /// Cells along x in a bundle of lines along another axis.
 const BUNDLE: usize = 16;
@@ -32,7 +34,7 @@ impl Lines {
     }
 
     /// With this many threads on each line; see shaders/gravity/lines.wgsl.
-    pub fn launch(&self, source: &'static str, entry: &'static str, threads: usize) -> Option<Launch> {
+    pub fn launch(&self, file: &'static str, entry: &'static str, threads: usize) -> Option<Launch> {
         let (cells, vector) = (self.cells?, |[x, y, z]: [i64; 3]| format!("Cell({x}, {y}, {z})"));
         let mut extent = cells.size;
         extent[self.axis] = threads as i64;
@@ -44,7 +46,7 @@ impl Lines {
             ("SLAB_STRIDES", vector(self.slab.strides)),
         ];
         let extent = Over::Items(extent.iter().product::<i64>() as usize);
-        Some(Launch { source, entry, constants, loops: Vec::new(), extent })
+        Some(Launch { constants, ..Launch::new(file, entry, extent) })
     }
 
     /// The slab's whole rows along x that meet the lines, each with its cell at the slab's start. Along their own
@@ -75,4 +77,14 @@ impl Lines {
         }
         bundles
     }
+}
+
+/// The number of the wave at an index along an axis in the twin, from -cells/2 to cells/2.
+pub fn wave_number(index: i64, cells: usize) -> f64 {
+    (if 2 * index > cells as i64 { index - cells as i64 } else { index }) as f64
+}
+
+/// The share of the box by which the radial ends have slid at the middle of the cycle.
+pub fn slid_share(model: &Model, clock: &Clock) -> f64 {
+    if model.setup.is_shear_periodic() { model.shear_turns(clock, Moment::MIDDLE.before_end(clock)) } else { 0.0 }
 }

@@ -8,22 +8,33 @@ mod layers;
 mod lines;
 mod pull;
 mod slab;
+mod solve;
 mod source;
 
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-pub use keys::{KEYS, read};
 use serde_json::Value;
 
-use crate::config::{Integrator, Scene};
+use super::{Host, Module, ModuleState, Registration};
+use crate::declaration::{CellField, ColumnPlace, Declaration, Dimension, List, Role, Routine, Share, Step};
 use crate::error::Result;
 use crate::formula::{Formula, two_to};
-use crate::mesh::Grid;
-use crate::solver::{
-    CellField, Declaration, Dimension, Holding, List, Physics, Role, Routine, Scale, Scratch, Share, Step, Workshop,
+use crate::setup::{Integrator, Physics, Scale, Setup};
+use solve::Solve;
+
+const NAME: &str = "self_gravity";
+
+pub const REGISTRATION: Registration = Registration {
+    keys: keys::KEYS,
+    refusals: keys::REFUSALS,
+    read: keys::read,
+    twin_kernels: |model| {
+        let solve = model.setup.module::<SelfGravity>().map(|gravity| gravity.solve(&model.setup, model.share));
+        solve.into_iter().flat_map(|solve| solve.kernels).map(|pair| pair.twin).collect()
+    },
+    start: |model, _| Some(Box::new(*model.setup.module::<SelfGravity>()?)),
 };
-use fourier::Way;
 
 /// A cycle is kept below 0.9 over this of the time of free fall, 1/sqrt(4 pi G rho), and of sqrt(cell / pull). The
 /// kernels raise these rates, times this, as if they were a particle's across the cells.
@@ -58,18 +69,13 @@ impl SelfGravity {
     }
 }
 
-/// The active axes in the order in which the solve takes them: y must come before x, for the shear.
-fn order(grid: &Grid) -> Vec<usize> {
-    [1, 0, 2].into_iter().filter(|&a| grid.axes[a].active).collect()
-}
-
 impl Physics for SelfGravity {
     fn name(&self) -> &'static str {
-        "self_gravity"
+        NAME
     }
 
-    fn settings(&self) -> Vec<(&'static str, String)> {
-        vec![("self_gravity", format!("{self:?}"))]
+    fn settings(&self) -> Vec<(String, String)> {
+        vec![(NAME.into(), format!("{self:?}"))]
     }
 
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics> {
@@ -77,41 +83,18 @@ impl Physics for SelfGravity {
         let dimension = Dimension([self.is_sheet.into(), -2, -1]);
         Arc::new(Self {
             g: self.g * two_to(-scale.unit(dimension)),
-            gas_density: self.gas_density * two_to(-scale.unit(Dimension([0, 0, 1]))),
+            gas_density: self.gas_density * two_to(-scale.unit(Dimension::DENSITY)),
             ..*self
         })
     }
 
-    fn declare(&self, setup: Scene, share: Share) -> Declaration {
-        // Slabs are cut across the last axis, and for the work along that one across the first.
-        let axes = order(setup.grid);
-        let cuts = if let [first, .., last] = axes[..] { [Some(last), Some(first)] } else { [None; 2] };
-        let (scratch, cut_for) =
-            (Scratch::new(setup.grid, cuts, share), |a| cuts[usize::from(axes.last() == Some(&a))]);
-        let waves = axes.iter().copied().filter(|&a| a != 2);
-        let transform = |a: usize, way: Way| (cut_for(a), fourier::declare(&setup, &scratch, cut_for(a), a, way));
-        let on_slabs = (waves.clone().map(|a| transform(a, Way::Forward)))
-            .chain([(cuts[1], green::declare(*self, setup, &scratch, cuts[1]))])
-            .chain(waves.rev().map(|a| transform(a, Way::Back)))
-            .map(|(cut, kernel)| (Holding::Slabs(cut), kernel));
-        let on_blocks = |kernel| [(Holding::Blocks, kernel)];
-
-        let (mut kernels, mut solve, mut held) = (Vec::new(), Vec::new(), Holding::Blocks);
-        let [first, last] = [source::declare(*self, setup), pull::declare(*self, setup)].map(on_blocks);
-        for (holding, kernel) in first.into_iter().chain(on_slabs).chain(last) {
-            solve.extend((holding != held).then_some(Step::Regroup([held, holding])));
-            solve.push(Step::Kernel(kernel.name));
-            kernels.push(kernel);
-            held = holding;
-        }
+    fn declare(&self, setup: &Setup, share: Share) -> Declaration {
+        let Solve { scratch, steps: solve, kernels } = self.solve(setup, share);
         let between_cycles: Vec<Step> = self.of_dust.then_some(Step::DepositMass).into_iter().chain(solve).collect();
         let mut each_cycle = between_cycles.clone();
         if self.of_dust {
             each_cycle.push(Step::Fill(POTENTIAL));
-            if !setup.grid.fixed_ends().is_empty() {
-                kernels.push(pull::declare_extension());
-                each_cycle.push(Step::Kernel("extend"));
-            }
+            each_cycle.extend(self.is_extended(setup).then_some(Step::Kernel("extend")));
             each_cycle.push(Step::PullDust);
         }
         if self.of_gas && setup.scheme.integrator == Integrator::Ctu {
@@ -121,7 +104,7 @@ impl Physics for SelfGravity {
 
         let mut fields = vec![CellField {
             name: POTENTIAL,
-            role: if self.of_dust { Role::DustAcceleration } else { Role::None },
+            role: if self.of_dust { Role::DustAcceleration } else { Role::Bound },
             dimensions: [Dimension([2, -2, 0]), Dimension::ACCELERATION],
             saved_as: Some("potential"),
         }];
@@ -133,41 +116,52 @@ impl Physics for SelfGravity {
         let steady_pull =
             List { name: STEADY_PULL, length: setup.grid.axes[2].cells, dimension: Dimension::ACCELERATION };
         Declaration {
-            columns: tallies.iter().map(|tally| tally.0).collect(),
+            columns: tallies.iter().map(|tally| ColumnPlace::AfterUsers.named(tally.0)).collect(),
             routines: vec![routine],
             scratch: Some(scratch),
             lists: Vec::from_iter(self.is_held(setup).then_some(steady_pull)),
+            kernels: kernels.into_iter().map(|pair| pair.declared).collect(),
             fields,
-            kernels,
             tallies,
             ..Declaration::default()
         }
     }
 
-    fn steady_pull(&self, setup: Scene) -> Option<Formula> {
+    fn steady_pull(&self, setup: &Setup) -> Option<Formula> {
         self.is_held(setup).then(|| self.smooth_pull(setup))
     }
 
-    fn attend(&self, workshop: &mut Workshop, state: &mut Value) -> Result<u32> {
-        self.restore(workshop, state).map(|()| u32::MAX)
+    fn record(&self, setup: &Setup) -> Option<Value> {
+        Some(self.as_json(setup))
     }
 
-    fn restore(&self, workshop: &mut Workshop, _: &Value) -> Result<()> {
-        if self.is_held(workshop.model().scene()) {
-            workshop.write(STEADY_PULL, &self.solved_pull(workshop.model().scene()));
+    fn describe(&self, setup: &Setup, _: f64) -> Vec<(String, String)> {
+        self.in_words(setup).into_iter().map(|(label, text)| (label.into(), text)).collect()
+    }
+
+    fn immediate_start(&self) -> Option<&'static str> {
+        Some("self_gravity.start=0")
+    }
+}
+
+impl Module for SelfGravity {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn between_cycles(&self, host: &mut dyn Host, state: &mut ModuleState) -> Result<()> {
+        state.next_step = u32::MAX;
+        self.restore(host, &state.own)
+    }
+
+    fn restore(&self, host: &mut dyn Host, _: &Value) -> Result<()> {
+        if self.is_held(&host.model().setup) {
+            host.write(STEADY_PULL, &self.solved_pull(&host.model().setup));
         }
         Ok(())
     }
 
-    fn record(&self, setup: Scene) -> Option<Value> {
-        Some(self.as_json(setup))
-    }
-
-    fn describe(&self, setup: Scene) -> Vec<(&'static str, String)> {
-        self.in_words(setup)
-    }
-
-    fn measure(&self, workshop: &mut Workshop) -> Result<Vec<f64>> {
-        self.roche_share(workshop)
+    fn measure(&self, host: &mut dyn Host, _: &mut ModuleState) -> Result<Vec<f64>> {
+        self.roche_share(host)
     }
 }

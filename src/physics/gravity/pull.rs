@@ -3,42 +3,33 @@
 use std::sync::PoisonError;
 
 use super::{GAS_WEIGHT, PACE, POTENTIAL, STEADY_PULL, SelfGravity};
-use crate::config::Scene;
-use crate::cpu::{Context, Parts, stepped};
-use crate::formula::wgsl_number;
+use crate::backend::cpu::{Context, Parts, TwinKernel, stepped};
+use crate::declaration::{Launch, Over};
 use crate::mesh::cells_between;
-use crate::solver::{DeclaredKernel, Launch, Over, TwinKernel};
-use crate::state::Peaks;
+use crate::physics::Pair;
+use crate::plan::Peaks;
+use crate::setup::Setup;
 
-const SOURCE: &str = include_str!("../../../shaders/gravity/pull.wgsl");
-
-pub(super) fn declare(gravity: SelfGravity, setup: Scene) -> DeclaredKernel {
-    let launch = Launch {
-        source: SOURCE,
-        entry: "pull",
-        constants: vec![
-            ("OF_GAS", gravity.of_gas.to_string()),
-            ("IS_HELD", gravity.is_held(setup).to_string()),
-            ("PACE", wgsl_number(PACE)),
-        ],
-        loops: Vec::new(),
-        extent: Over::Cells { margin: 0 },
-    };
+pub fn declare(gravity: SelfGravity, setup: &Setup) -> Pair {
+    let launch = Launch::new("gravity/pull", "pull", Over::INTERIOR)
+        .set("OF_GAS", gravity.of_gas)
+        .set("IS_HELD", gravity.is_held(setup))
+        .real("PACE", PACE);
     let twin = TwinKernel::EachBlock(Box::new(move |context, parts| pull(gravity, context, parts)));
-    DeclaredKernel { name: "pull", launches: vec![launch], twin }
+    Pair::new("pull", vec![launch], twin)
 }
 
-fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, .. }: Parts) -> Peaks {
+fn pull(gravity: SelfGravity, context: Context, Parts { block_index, fields, scratch, .. }: Parts) -> Peaks {
     let (model, block) = (context.model, context.block);
-    let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, place, block)) else {
+    let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, block_index, block)) else {
         return Peaks::default();
     };
     let (scratch, length) = (scratch.read().unwrap_or_else(PoisonError::into_inner), block.size[0] as usize);
     let steps: [usize; 3] = std::array::from_fn(|a| if context.is_active(a) { window.strides[a] as usize } else { 0 });
     let (mut row, mut strongest) = (vec![[0.0; 4]; length], [0.0_f64; 3]);
-    let (potential, z) = (model.declared.field(POTENTIAL), &model.mesh.axes[2]);
+    let (potential, z) = (model.declared.field(POTENTIAL), &model.setup.grid.axes[2]);
     for first in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
-        let (index, at) = (context.index(first), window.index(block.global(first)));
+        let (index, at) = (context.index_of(first), window.index(block.global(first)));
         row.iter_mut().zip(&scratch[at..]).for_each(|(quad, here)| quad[0] = here.re);
         if z.is_stretched() {
             // The mean of the slopes below and above, which leaves a sheet no pull on itself.
@@ -68,7 +59,7 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
         }
         fields.get_mut(potential).set_run(index, &row);
         if gravity.of_gas {
-            let is_held = gravity.is_held(model.scene()) && context.clock.span > 0.0;
+            let is_held = gravity.is_held(&model.setup) && context.clock.span > 0.0;
             let steady = if is_held {
                 context.lists[model.declared.list(STEADY_PULL)][block.global(first)[2] as usize]
             } else {
@@ -86,19 +77,16 @@ fn pull(gravity: SelfGravity, context: Context, Parts { place, fields, scratch, 
     Peaks { dust_rate: [(PACE * rate) as f32, 0.0, 0.0], ..Peaks::default() }
 }
 
-pub(super) fn declare_extension() -> DeclaredKernel {
-    let constants = [("OF_GAS", "false"), ("IS_HELD", "false"), ("PACE", "0.0")].map(|(name, it)| (name, it.into()));
-    let launch = Launch {
-        source: SOURCE,
-        entry: "extend",
-        constants: constants.into(),
-        loops: Vec::new(),
-        extent: Over::Cells { margin: 1 },
-    };
-    DeclaredKernel { name: "extend", launches: vec![launch], twin: TwinKernel::EachBlock(Box::new(extend)) }
+pub fn declare_extension() -> Pair {
+    let launch = Launch::new("gravity/pull", "extend", Over::Cells { margin: 1 })
+        .set("OF_GAS", false)
+        .set("IS_HELD", false)
+        .real("PACE", 0.0);
+    Pair::new("extend", vec![launch], TwinKernel::EachBlock(Box::new(extend)))
 }
 
-/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are filled.
+/// No fill reaches the ghosts beyond a `fixed` end. They take the pull of the layer beside them, whose ghosts are
+/// filled.
 fn extend(context: Context, Parts { fields, .. }: Parts) -> Peaks {
     let (model, block) = (context.model, context.block);
     let (out, margin) = (fields.get_mut(model.declared.field(POTENTIAL)), model.layout.ghosts.map(|it| it.min(1)));
@@ -108,7 +96,7 @@ fn extend(context: Context, Parts { fields, .. }: Parts) -> Peaks {
         let (lower, upper) =
             ([-margin[0], -margin[1], layer], [block.size[0] + margin[0], block.size[1] + margin[1], layer + 1]);
         for cell in cells_between(lower, upper).filter(|_| (0..block.size[2]).contains(&layer)) {
-            out.set(context.index(stepped(cell, 2, step)), out.get(context.index(cell)));
+            out.set(context.index_of(stepped(cell, 2, step)), out.get(context.index_of(cell)));
         }
     }
     Peaks::default()

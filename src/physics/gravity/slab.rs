@@ -4,21 +4,21 @@
 //! only the change since.
 
 use super::SelfGravity;
-use crate::config::Scene;
 use crate::formula::{Curve, Formula};
-use crate::state::{POSITION, mean_along};
+use crate::mesh::{POSITION, mean_along};
+use crate::setup::Setup;
 
 /// Of the smooth pull, at least. Its error falls as the cube of their spacing.
 const KNOTS: usize = 4096;
 
 /// The first density, as a mean over x and y.
-fn profile(setup: Scene) -> impl Fn(f64) -> f64 {
-    let mean = (0..2).fold(setup.gas.density.clone(), |mean, a| mean_along(setup.grid, &mean, a));
+fn profile(setup: &Setup) -> impl Fn(f64) -> f64 {
+    let mean = (0..2).fold(setup.gas.density.clone(), |mean, a| mean_along(&setup.grid, &mean, a));
     move |z| mean.at([0.0, 0.0, z])
 }
 
 impl SelfGravity {
-    pub(super) fn is_held(&self, setup: Scene) -> bool {
+    pub(super) fn is_held(&self, setup: &Setup) -> bool {
         self.of_gas && self.is_open && self.start == 0.0 && !setup.grid.axes[2].is_periodic()
     }
 
@@ -27,7 +27,7 @@ impl SelfGravity {
         self.four_pi_g() * (self.mirror.map_or(0.5, |side| side as f64) * total - below)
     }
 
-    pub(super) fn smooth_pull(&self, setup: Scene) -> Formula {
+    pub(super) fn smooth_pull(&self, setup: &Setup) -> Formula {
         let (density, z) = (profile(setup), &setup.grid.axes[2]);
         let parts = 2 * KNOTS.div_ceil(2 * z.cells);
         let height = |knot: usize| z.coordinate(knot as f64 / parts as f64);
@@ -45,7 +45,7 @@ impl SelfGravity {
     }
 
     /// By layer. Each is a sheet that does not pull on itself.
-    pub(super) fn solved_pull(&self, setup: Scene) -> Vec<f64> {
+    pub(super) fn solved_pull(&self, setup: &Setup) -> Vec<f64> {
         let (density, z) = (profile(setup), &setup.grid.axes[2]);
         let masses: Vec<f64> = (0..z.cells as i64).map(|layer| density(z.centre(layer)) * z.width(layer)).collect();
         let (total, mut below) = (masses.iter().sum(), 0.0);

@@ -4,8 +4,7 @@ mod command;
 mod planted;
 mod recovery;
 
-use graindrift::input::Npz;
-use graindrift::results::Table;
+use graindrift::internal::{CsvTable, Npz};
 
 use crate::program::Desk;
 use planted::Planted;
@@ -20,7 +19,7 @@ fn desk_with(planted: &Planted) -> Desk {
 
 /// What the command wrote.
 struct Found {
-    table: Table,
+    table: CsvTable,
     members: Vec<Vec<u64>>,
 }
 
@@ -35,7 +34,7 @@ impl Found {
         let npz = Npz::open(desk.path(&format!("{stem}.npz"))).unwrap();
         let [ids, starts] = ["member_id", "member_start"].map(|name| npz.integers(name).unwrap());
         let members = starts.windows(2).map(|ends| ids[ends[0] as usize..ends[1] as usize].to_vec()).collect();
-        Self { table: Table::open(&desk.path(&format!("{stem}.csv"))).unwrap(), members }
+        Self { table: CsvTable::open(&desk.path(&format!("{stem}.csv"))).unwrap(), members }
     }
 
     fn value(&self, name: &str, row: usize) -> f64 {

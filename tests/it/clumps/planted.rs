@@ -3,9 +3,8 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use graindrift::files::{NpzWriter, write_whole};
-use graindrift::initial::{hash, unit_fraction};
-use graindrift::mesh::{Axis, Geometry, Grid};
+use graindrift::internal::{Geometry, NpzWriter, hash, unit_fraction, write_whole};
+use graindrift::mesh::{Axis, Grid};
 use serde_json::{Value, json};
 
 pub type Vector = [f64; 3];
@@ -125,7 +124,7 @@ impl Planted {
         let ([n1, n2, n3], cells, count) = (self.grid.shape(), self.grid.cell_count(), self.mass.len());
         let mut density = vec![0.0; cells];
         for (mass, position) in self.mass.iter().zip(&self.position) {
-            let cell = [0, 1, 2].map(|a| graindrift::mesh::Mesh::from(self.grid).axes[a].index(position[a]) as i64);
+            let cell = [0, 1, 2].map(|a| self.grid.axes[a].index(position[a]) as i64);
             density[self.grid.cell_number(cell)] += mass * cells as f64;
         }
         write_whole(&folder.join("snapshot_0000.npz"), |file| {

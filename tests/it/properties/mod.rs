@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use graindrift::config::Config;
 use graindrift::device::Device;
-use graindrift::input::Npz;
-use graindrift::run::{Console, Job, Needs};
+use graindrift::internal::{Needs, Npz};
+use graindrift::run::{Console, Job};
 use problem::{Problem, Variant};
 use tempfile::TempDir;
 

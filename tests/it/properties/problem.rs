@@ -2,7 +2,7 @@
 //! of length, time and density, the sign `s` of a mirror, the size `a` of its waves, and a faint `bump`.
 
 use graindrift::config::Config;
-use graindrift::initial::{hash, unit_fraction};
+use graindrift::internal::{hash, unit_fraction};
 
 pub struct Dice(pub u32);
 

@@ -1,0 +1,4 @@
+//! What the gas and the dust both use.
+
+pub mod axes;
+pub mod functions;

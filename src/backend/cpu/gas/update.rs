@@ -1,0 +1,38 @@
+//! From a cell's fluxes and forces to its new density and velocity.
+
+use super::forces::Inertia;
+use crate::backend::cpu::context::{Cell, Context};
+use crate::backend::cpu::lanes::*;
+use crate::model::Table;
+
+/// The rate at which mass and momentum enter through the two faces along an axis.
+#[inline(always)]
+pub fn inflow<S: Simd>(context: &Context, axis: usize, cell: Cell, [mut lower, mut upper]: [Vec4<S>; 2]) -> Vec4<S> {
+    let (simd, geometry) = (lower[0].simd, context.model.setup.grid.geometry);
+    if context.is_general() && geometry.is_curved() && axis != geometry.azimuth() {
+        // Angular momentum is what is conserved, the background's included.
+        for k in [2, 3] {
+            if k == geometry.azimuth() + 1 {
+                lower[k] = lower[k] * context.table(simd, Table::LowerArm, axis, cell)
+                    + lower[0] * context.table(simd, Table::LowerSpin, axis, cell);
+                upper[k] = upper[k] * context.table(simd, Table::UpperArm, axis, cell)
+                    + upper[0] * context.table(simd, Table::UpperSpin, axis, cell);
+            }
+        }
+    }
+    lower * context.table(simd, Table::LowerWeight, axis, cell)
+        - upper * context.table(simd, Table::UpperWeight, axis, cell)
+}
+
+/// The change of density and velocity from a gain of mass and momentum.
+#[inline(always)]
+pub fn change_of<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, gain: Vec4<S>) -> Vec4<S> {
+    Vec4::new(gain[0], inertia.change_from(1.0 + start[0] + gain[0], gain.vector() - start.vector() * gain[0]))
+}
+
+/// The inverse of [`change_of`].
+#[inline(always)]
+pub fn gain_between<S: Simd>(inertia: &Inertia<S>, start: Vec4<S>, end: Vec4<S>) -> Vec4<S> {
+    let ahead = end - start;
+    Vec4::new(ahead[0], inertia.impulse_for(1.0 + end[0], ahead.vector()) + start.vector() * ahead[0])
+}

@@ -1,0 +1,197 @@
+//! The bytes that stand for host values on the device, at either precision. Reading and writing again changes nothing.
+
+use super::layout::{CLOCK_BYTES, DeviceClock};
+use super::words::{Reader, Writer};
+use crate::backend::Precision;
+use crate::backend::budget::GasBudget;
+use crate::backend::traits::{Losses, Migrant};
+use crate::mesh::Quad;
+use crate::model::{Model, Particle};
+use crate::plan::{Clock, Loading, Peaks, SplitTime};
+
+/// Cells beyond either radial end that a particle's cell number can name.
+pub const CELL_MARGIN: i64 = 4;
+
+/// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
+fn from_words([low, high]: [i32; 2]) -> i64 {
+    (i64::from(high) << 32) + i64::from(low)
+}
+
+fn as_words(value: i64) -> [i32; 2] {
+    [value as i32, ((value - i64::from(value as i32)) >> 32) as i32]
+}
+
+pub fn write_budget(budget: &GasBudget) -> Vec<u8> {
+    let masses = [budget.kept, budget.weighed, budget.added].into_iter().chain(budget.friction).flat_map(as_words);
+    [budget.exponent].into_iter().chain(masses).flat_map(i32::to_le_bytes).collect()
+}
+
+pub fn read_budget(bytes: &[u8]) -> GasBudget {
+    let [kept, weighed, added, friction @ ..] =
+        bytemuck::pod_read_unaligned::<[[i32; 2]; 5]>(&bytes[4..]).map(from_words);
+    GasBudget { exponent: bytemuck::pod_read_unaligned(&bytes[..4]), kept, weighed, added, friction }
+}
+
+#[derive(Clone, Copy)]
+pub struct Codec {
+    pub precision: Precision,
+    /// Of the whole grid.
+    pub shape: [i64; 3],
+    /// Whether particles keep a [`Migrant::opening`].
+    pub has_openings: bool,
+}
+
+impl Codec {
+    pub fn new(model: &Model, precision: Precision) -> Self {
+        Self { precision, shape: model.layout.shape, has_openings: model.corrections.follows_fluxes }
+    }
+
+    /// Quads that a particle keeps, beside its tag.
+    pub fn particle_quads(self) -> usize {
+        3 + usize::from(self.has_openings)
+    }
+
+    pub fn writer(self) -> Writer {
+        Writer { precision: self.precision, bytes: Vec::new() }
+    }
+
+    fn reader(self, bytes: &[u8]) -> Reader<'_> {
+        Reader { precision: self.precision, bytes }
+    }
+
+    pub fn quad_bytes(self) -> usize {
+        4 * self.precision.bytes()
+    }
+
+    pub fn tag_bytes(self) -> usize {
+        8 + self.precision.bytes()
+    }
+
+    /// Those quads, and the tag padded to another.
+    pub fn migrant_bytes(self) -> usize {
+        (self.particle_quads() + 1) * self.quad_bytes()
+    }
+
+    pub fn write_reals(self, values: &[f64]) -> Vec<u8> {
+        let mut writer = self.writer();
+        values.iter().for_each(|&value| writer.real(value));
+        writer.bytes
+    }
+
+    pub fn read_quads(self, bytes: &[u8]) -> Vec<Quad> {
+        bytes.chunks_exact(self.quad_bytes()).map(|quad| self.reader(quad).quad()).collect()
+    }
+
+    /// The positions, motions, payloads, tags and openings.
+    pub fn write_particles(self, migrants: &[Migrant]) -> [Vec<u8>; 5] {
+        let [mut positions, mut motions, mut payloads, mut tags, mut openings] = [(); 5].map(|()| self.writer());
+        for Migrant { particle, follow, payload, opening } in migrants {
+            let [i, j, k] = particle.grid_cell();
+            let number = (i + CELL_MARGIN + (self.shape[0] + 2 * CELL_MARGIN) * (j + self.shape[1] * k)) as u32;
+            match self.precision {
+                Precision::F32 => _ = positions.word(number),
+                Precision::F64 => positions.real(number.into()),
+            }
+            particle.offset.iter().for_each(|&part| positions.fraction(part));
+            particle.momentum.iter().chain([&particle.mass]).for_each(|&value| motions.real(value));
+            payload.iter().for_each(|&value| payloads.real(value));
+            opening.iter().filter(|_| self.has_openings).for_each(|&value| openings.real(value));
+            tags.word(particle.id as u32).word((particle.id >> 32) as u32 | particle.species << 24).real(*follow);
+        }
+        [positions, motions, payloads, tags, openings].map(|writer| writer.bytes)
+    }
+
+    /// `None` for a vacant place.
+    pub fn read_particle(self, place: &[u8], motion: &[u8], tag: &[u8]) -> Option<Migrant> {
+        let (mut place, [p1, p2, p3, mass], mut tag) =
+            (self.reader(place), self.reader(motion).quad(), self.reader(tag));
+        let number: u32 = if self.precision == Precision::F32 { place.take() } else { place.real() as u32 };
+        let (number, width) =
+            (i64::from(Some(number).filter(|&number| number != u32::MAX)?), self.shape[0] + 2 * CELL_MARGIN);
+        let cell = [number % width - CELL_MARGIN, number / width % self.shape[1], number / (width * self.shape[1])];
+        let label: u64 = tag.take();
+        let particle = Particle {
+            id: label & (u64::MAX >> 8),
+            cell: cell.map(|index| index as i32),
+            species: (label >> 56) as u32,
+            offset: [(); 3].map(|()| place.fraction()),
+            momentum: [p1, p2, p3],
+            mass,
+        };
+        Some(Migrant { follow: tag.real(), ..particle.into() })
+    }
+
+    pub fn read_migrants(self, bytes: &[u8]) -> Vec<Migrant> {
+        let read = |record: &[u8]| {
+            let [place, motion, payload, opening, tag] =
+                [0, 1, 2, 3, self.particle_quads()].map(|k| &record[k * self.quad_bytes()..]);
+            let opening = if self.has_openings { self.reader(opening).quad() } else { [0.0; 4] };
+            Some(Migrant { payload: self.reader(payload).quad(), opening, ..self.read_particle(place, motion, tag)? })
+        };
+        bytes.chunks_exact(self.migrant_bytes()).filter_map(read).collect()
+    }
+
+    pub fn write_clock(self, clock: &Clock) -> Vec<u8> {
+        let (mut writer, schedule) = (self.writer(), &clock.schedule);
+        let held = DeviceClock {
+            dt: clock.dt,
+            span: clock.span,
+            previous_span: clock.previous_span,
+            remaining: clock.remaining,
+            time_part: clock.time.part,
+            stop_part: schedule.stop_time.part,
+            pause_part: schedule.pause_time.part,
+            time_whole: clock.time.whole,
+            stop_whole: schedule.stop_time.whole,
+            pause_whole: schedule.pause_time.whole,
+            step: clock.step,
+            stop_step: schedule.stop_step,
+            pause_step: schedule.pause_step,
+            steps_left: clock.steps_left,
+            is_running: clock.is_running.into(),
+            starts_cycle: clock.starts_cycle.into(),
+            has_collapsed: clock.has_collapsed.into(),
+            is_stalled: 0,
+            loading: clock.loading as u32,
+            most_loading: schedule.most_loading as u32,
+            is_every_step: schedule.is_every_step.into(),
+        };
+        held.write(&mut writer);
+        writer.bytes
+    }
+
+    pub fn is_stalled(self, clock: &[u8]) -> bool {
+        DeviceClock::read(&mut self.reader(clock)).is_stalled != 0
+    }
+
+    /// The clock and the losses, from the clock's buffer and then the peaks'. The rest comes from `sent`.
+    pub fn read_clock(self, bytes: &[u8], sent: &Clock) -> (Clock, Losses) {
+        let (mut reader, mut peaks) = (self.reader(bytes), self.reader(&bytes[CLOCK_BYTES as usize..]));
+        let held = DeviceClock::read(&mut reader);
+        let DeviceClock { dt, span, previous_span, remaining, step, steps_left, .. } = held;
+        let time = SplitTime { whole: held.time_whole, part: held.time_part };
+        let stop_time = SplitTime { whole: held.stop_whole, part: held.stop_part };
+        let pause_time = SplitTime { whole: held.pause_whole, part: held.pause_part };
+        let clock = Clock {
+            // In f32 the device holds a time to 32 bits. One that it has hit is the one that was asked for.
+            time: [(stop_time, sent.schedule.stop_time), (pause_time, sent.schedule.pause_time)]
+                .into_iter()
+                .find_map(|(held, asked)| (held == time).then_some(asked))
+                .unwrap_or(time),
+            peaks: Peaks::from_words(&peaks.take()),
+            is_running: held.is_running != 0,
+            starts_cycle: held.starts_cycle != 0,
+            has_collapsed: held.has_collapsed != 0,
+            loading: Loading::ALL.get(held.loading as usize).copied().unwrap_or_default(),
+            step,
+            dt,
+            span,
+            previous_span,
+            remaining,
+            steps_left,
+            ..*sent
+        };
+        let (count, mass): (u32, [i32; 2]) = (peaks.take(), peaks.take());
+        (clock, Losses { count: count.into(), mass: from_words(mass) })
+    }
+}

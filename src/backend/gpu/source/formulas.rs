@@ -1,0 +1,107 @@
+//! The config's formulas as WGSL functions.
+
+use std::f64::consts::TAU;
+use std::fmt::Write;
+
+use super::Prelude;
+use crate::declaration::{INPUTS, Input, real_vector};
+use crate::formula::{Program, wgsl_number};
+use crate::model::Model;
+use crate::plan::Clock;
+use crate::setup::GasMode;
+
+pub fn frequency(per_time: f64, time_unit: f64) -> String {
+    let turns = per_time * time_unit;
+    let bits = (turns.rem_euclid(1.0) * 4_294_967_296.0) as u32;
+    let rest = turns.rem_euclid(1.0) - f64::from(bits) / 4_294_967_296.0;
+    format!("Frequency({}, {bits}u, {})", wgsl_number(turns), wgsl_number(rest))
+}
+
+/// A function that runs a program. `inputs` are WGSL expressions for the first of [`INPUTS`].
+pub fn function(
+    prelude: &mut Prelude,
+    signature: &str,
+    (program, inputs): (&Program, &[&str]),
+    result: impl Fn(&[String]) -> String,
+) {
+    let timed: Vec<String> =
+        ["time_now()".to_owned()].into_iter().chain((0..8).map(|k| format!("orbit_angle_{k}()"))).collect();
+    let mut names = vec![""; INPUTS.len()];
+    names[..inputs.len()].copy_from_slice(inputs);
+    names[Input::Time as usize..].iter_mut().zip(&timed).for_each(|(name, call)| *name = call);
+    let (time, mut rates) = (INPUTS[Input::Time as usize], Vec::new());
+    let phased: Vec<_> = program.sources.iter().map(|output| output.with_phases(time, &mut rates)).collect();
+    let phases: Vec<_> = (0..rates.len()).map(|k| format!("phase{k}")).collect();
+    let angles: Vec<_> =
+        rates.iter().map(|rate| format!("(2.0 * PI * phase({}))", frequency(rate / TAU, prelude.time_unit))).collect();
+    let variables: Vec<&str> = INPUTS.into_iter().chain(phases.iter().map(String::as_str)).collect();
+    names.extend(angles.iter().map(String::as_str));
+    let wgsl = if rates.is_empty() { program.wgsl(&names) } else { Program::new(&phased, &variables).wgsl(&names) };
+    let _ = writeln!(prelude.code, "fn {signature} {{\n{}\n{}\n}}", wgsl.statements, result(&wgsl.outputs));
+}
+
+pub fn describe_formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
+    prelude.time_unit = clock.unit;
+    for (number, orbit) in model.orbits.iter().enumerate() {
+        let _ = writeln!(
+            prelude.code,
+            "fn orbit_angle_{number}() -> Real {{ return 2.0 * PI * phase({}); }}",
+            frequency(orbit.omega / TAU, clock.unit)
+        );
+    }
+    let (formulas, inputs) = (&model.formulas, ["x.x", "x.y", "x.z", "density", "sound", "slip"]);
+    for (name, program, kind) in [
+        ("gravity", &formulas.gravity, "Vec3"),
+        ("changing_gravity", &formulas.changing_gravity, "Vec3"),
+        ("gas_pull", model.gas_pull.as_ref().unwrap_or(&formulas.changing_gravity), "Vec3"),
+        ("rotation", &formulas.rotation, "Real"),
+        ("gas", &formulas.gas, "Vec4"),
+    ] {
+        if name == "gas" && model.setup.gas.mode != GasMode::Analytic {
+            let _ = writeln!(prelude.code, "fn formula_gas(x: Vec3) -> Vec4 {{ return {}; }}", real_vector(&[0.0; 4]));
+            continue;
+        }
+        let result = |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
+        function(prelude, &format!("formula_{name}(x: Vec3) -> {kind}"), (program, &inputs), result);
+    }
+    for (name, law) in [("viscosity", &formulas.viscosity), ("cooling", &formulas.cooling)] {
+        let signature = format!("formula_{name}(x: Vec3, density: Real, sound: Real) -> Real");
+        law.iter().for_each(|law| function(prelude, &signature, (law, &inputs), |it| format!("return {};", it[0])));
+    }
+    if let Some(flights) = &model.flights {
+        let inputs = ["x.x", "x.y", "x.z", "", "", "ago", "v.x", "v.y", "v.z"];
+        let result = |kind| move |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
+        function(
+            prelude,
+            "formula_urgency(x: Vec3, v: Vec3) -> vec2<Real>",
+            (&flights.urgency, &inputs),
+            result("vec2<Real>"),
+        );
+        function(
+            prelude,
+            "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4",
+            (&flights.pull, &inputs),
+            result("Vec4"),
+        );
+    }
+    for (name, program) in [("drag_rate", &formulas.drag_rate), ("diffusivity", &formulas.diffusivity)] {
+        let result = |outputs: &[String]| {
+            let others = outputs
+                .iter()
+                .enumerate()
+                .skip(1)
+                .map(|(s, output)| format!("value = select(value, {output}, species == {s});\n"));
+            format!(
+                "var value = {};\n{}return value;",
+                outputs.first().map_or("Real(0)", String::as_str),
+                others.collect::<String>()
+            )
+        };
+        function(
+            prelude,
+            &format!("formula_{name}(species: i32, x: Vec3, density: Real, sound: Real, slip: Real) -> Real"),
+            (program, &inputs),
+            result,
+        );
+    }
+}

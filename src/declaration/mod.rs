@@ -1,0 +1,17 @@
+//! The terms in which the core and the physics modules declare their fields, kernels and sums.
+
+mod all;
+mod dimension;
+mod field;
+mod inputs;
+mod launch;
+mod scratch;
+mod tally;
+
+pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step};
+pub use dimension::Dimension;
+pub use field::{CellField, Field, Half, PRESSURE, Role};
+pub use inputs::{INPUTS, Input, built_in, compile};
+pub use launch::{Launch, Over, real_vector};
+pub use scratch::{Holding, Scratch, Share, Window};
+pub use tally::{LEAST_TERM, Subject, Tally};

@@ -1,0 +1,96 @@
+//! A complex number for each cell of the whole grid, and for one more beyond each end: room for a solve that is not
+//! local. One rank holds it as one array. Several hold it by blocks or by slabs, and trade it between the two.
+
+use crate::mesh::{Block, Grid, Layout};
+
+/// This process among those that share the run.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub rank: usize,
+    pub ranks: usize,
+}
+
+impl Default for Share {
+    fn default() -> Self {
+        Self { rank: 0, ranks: 1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Holding {
+    /// Each block's cells, with one more on every side.
+    Blocks,
+    /// A slab a rank, cut across this axis. With none, the first rank has all.
+    Slabs(Option<usize>),
+}
+
+/// A box of cells, and where it lies in a rank's array.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub cells: Block,
+    pub start: i64,
+    pub strides: [i64; 3],
+}
+
+impl Window {
+    fn packed(cells: Block, start: i64) -> Self {
+        Self { cells, start, strides: [1, cells.size[0], cells.size[0] * cells.size[1]] }
+    }
+
+    /// Of a cell of the whole grid.
+    #[inline(always)]
+    pub fn index(&self, cell: [i64; 3]) -> usize {
+        (self.start + (0..3).map(|a| (cell[a] - self.cells.origin[a]) * self.strides[a]).sum::<i64>()) as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Scratch {
+    /// The grid and its margins.
+    whole: Block,
+    /// The axes across which slabs are cut.
+    cuts: [Option<usize>; 2],
+    pub share: Share,
+}
+
+impl Scratch {
+    pub fn new(grid: &Grid, cuts: [Option<usize>; 2], share: Share) -> Self {
+        let origin = grid.axes.each_ref().map(|axis| -i64::from(axis.active));
+        let size = std::array::from_fn(|a| grid.axes[a].cells as i64 - 2 * origin[a]);
+        Self { whole: Block { origin, size }, cuts, share }
+    }
+
+    pub fn slab(&self, cut: Option<usize>, rank: usize) -> Window {
+        let mut cells = self.whole;
+        match cut {
+            Some(a) => {
+                let [first, end] = [rank, rank + 1].map(|k| cells.size[a] * k as i64 / self.share.ranks as i64);
+                (cells.origin[a], cells.size[a]) = (cells.origin[a] + first, end - first);
+            }
+            None if rank > 0 => cells.size = [0; 3],
+            None => {}
+        }
+        Window::packed(cells, 0)
+    }
+
+    pub fn grown(&self, block: Block) -> Block {
+        let size = std::array::from_fn(|a| block.size[a] - 2 * self.whole.origin[a]);
+        Block { origin: block.global(self.whole.origin), size }
+    }
+
+    /// That of the block at an index among a rank's own.
+    pub fn window(&self, layout: &Layout, block_index: usize, block: Block) -> Window {
+        if self.share.ranks == 1 {
+            return self.slab(None, 0);
+        }
+        let largest =
+            self.grown(Block { size: std::array::from_fn(|a| layout.padded[a] - 2 * layout.ghosts[a]), ..block });
+        Window::packed(largest, (block_index * largest.cell_count()) as i64)
+    }
+
+    /// Numbers in the array of a rank with this many blocks.
+    pub fn length(&self, layout: &Layout, blocks: usize) -> usize {
+        let slabs = self.cuts.map(|cut| self.slab(cut, self.share.rank).cells.cell_count());
+        (self.window(layout, blocks, layout.block(0)).start as usize).max(slabs[0]).max(slabs[1])
+    }
+}

@@ -1,0 +1,270 @@
+//! How a run goes on from what came before it. A checkpoint keeps this, so it is worked out once.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::regrid::Mapping;
+use super::timing::{angle_between, keepers};
+use super::{Snapshot, Timing, dust_in_loaded_gas};
+use crate::error::{Error, Result};
+use crate::keys::Word;
+use crate::mesh::Quad;
+use crate::model::initial::total_mass;
+use crate::setup::{Course, DustSource, FromSnapshot, Placement, Setup, Start};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// At the first step.
+    pub time: f64,
+    /// [`Timing::shear_offset`] at time 0.
+    pub shear_offset: f64,
+    /// Of the modules' orbits.
+    #[serde(rename = "planets")]
+    pub courses: Vec<Course>,
+    /// They shift the seed of the turbulent kicks, which would otherwise repeat those of the earlier run.
+    pub earlier_steps: u64,
+    /// The loaded gas stands for the formula that the config leaves out.
+    #[serde(default)]
+    pub takes_density: bool,
+    #[serde(default)]
+    pub takes_velocity: bool,
+    /// The factor on the background's density, which brings that of the config's formula near the loaded gas.
+    #[serde(default = "no_thinning")]
+    pub thinning: f64,
+    pub species: Vec<Taken>,
+    /// Particles of each species at the start.
+    pub counts: Vec<usize>,
+    pub warnings: Vec<String>,
+}
+
+/// Where a species' particles come from.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Taken {
+    FromConfig,
+    /// The snapshot's own.
+    Whole,
+    /// Copies of the snapshot's, whose masses add up to this.
+    Copied {
+        mass: f64,
+    },
+}
+
+fn no_thinning() -> f64 {
+    1.0
+}
+
+impl Origin {
+    /// Of a run that owes nothing to another.
+    pub fn plain(setup: &Setup, time: f64) -> Self {
+        Self {
+            time,
+            shear_offset: 0.0,
+            courses: setup.orbits().iter().map(|orbit| Course { phase: orbit.phase, birth: 0.0 }).collect(),
+            earlier_steps: 0,
+            takes_density: false,
+            takes_velocity: false,
+            thinning: 1.0,
+            species: vec![Taken::FromConfig; setup.species.len()],
+            counts: setup.species.iter().map(|species| species.particle_count()).collect(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn find(setup: &Setup) -> Result<Self> {
+        let start = &setup.start;
+        let mut origin = Self::plain(setup, start.time);
+        if let Some(path) = &setup.start.snapshot {
+            let snapshot = Snapshot::open(path)?;
+            let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
+            if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry) {
+                let cause = format!(
+                    "the snapshot's grid is {}, and the config's is {}",
+                    geometry.word(),
+                    setup.grid.geometry.word()
+                );
+                return Err(
+                    snapshot.refusal(cause, "keep the geometry; a thin cylindrical disk becomes 3-D by a z axis")
+                );
+            }
+            let mapping = Mapping::new(&snapshot, setup)?;
+            if setup.ideal_gas().is_none() && snapshot.file.contains(super::PRESSURE) {
+                let doubt =
+                    "the snapshot's pressure is left aside, as this gas is isothermal; to keep it, give `gas.gamma`";
+                origin.warnings.push(doubt.into());
+            }
+            if start.continues {
+                let time = snapshot.scalar("time")?.filter(|&time| time >= 0.0);
+                origin.time =
+                    time.ok_or_else(|| snapshot.refusal("the snapshot has no `time`", "give `initial.time` a number"))?;
+            }
+            origin.follow(&timing, setup, mapping.shape()[1] > 1);
+            // If the earlier run kept to a default in the same ways, this one goes on doing so.
+            let ways = keepers(setup);
+            let goes_on =
+                |k: usize| ways.contains(&true) && (0..2).all(|way| !ways[way] || timing.kept_defaults[way][k]);
+            origin.takes_density = start.lacks_density && !goes_on(0);
+            origin.takes_velocity = start.lacks_velocity && !goes_on(1);
+            if !origin.takes_density {
+                origin.weigh(&mapping.gas(&snapshot)?, setup);
+            }
+            let mut loaded = Setup::clone(setup);
+            dust_in_loaded_gas(&mut loaded, &vec![Taken::Whole; setup.species.len()])?;
+            origin.take_dust(&snapshot, timing.species_count, &mapping, &loaded, start)?;
+        }
+        if origin.time > 0.0 && origin.time >= setup.time.end {
+            return Err(Error::input(format!(
+                "the run starts at time {}, and ends at {}",
+                origin.time, setup.time.end
+            ))
+            .at("time.end")
+            .help("give a later end: it is a time on the same clock, not a duration"));
+        }
+        Ok(origin)
+    }
+
+    pub fn particle_count(&self) -> usize {
+        self.counts.iter().sum()
+    }
+
+    /// Of each species at the start.
+    pub fn masses(&self, setup: &Setup) -> Result<Vec<f64>> {
+        let path = setup.start.snapshot.as_ref().filter(|_| self.species.contains(&Taken::Whole));
+        let held = path.map(|path| census(&Snapshot::open(path)?, self.species.len())).transpose()?.flatten();
+        let mass = |(number, taken): (usize, &Taken)| match (taken, &held) {
+            (Taken::Copied { mass }, _) => *mass,
+            (Taken::Whole, Some(held)) => held[number].1,
+            _ => total_mass(setup, number),
+        };
+        Ok(self.species.iter().enumerate().map(mass).collect())
+    }
+
+    /// A planet goes on from the snapshot unless its `phase` has been changed. Then that is where it starts, so that a
+    /// phase which was written to match the snapshot does not count twice.
+    fn follow(&mut self, timing: &Timing, setup: &Setup, varies_along_y: bool) {
+        self.earlier_steps = timing.steps;
+        if varies_along_y && setup.shearing_box.is_some() {
+            self.shear_offset = (timing.shear_offset - setup.shear_frequency() * self.time).rem_euclid(1.0);
+        }
+        for (number, (planet, course)) in setup.orbits().iter().zip(&mut self.courses).enumerate() {
+            let (mut azimuth, mut age) = (planet.phase, 0.0);
+            if let Some(before) = timing.planets.get(number) {
+                age = before.age;
+                if planet.phase == 0.0 || planet.phase == before.phase {
+                    azimuth = before.azimuth;
+                } else if angle_between(planet.phase, before.azimuth) > 0.02 {
+                    self.warnings.push(format!(
+                        "planet.{number}.phase puts the planet at azimuth {}, and the snapshot left it at {:.4}; \
+                         remove the key to go on from there",
+                        planet.phase, before.azimuth
+                    ));
+                }
+            }
+            *course = Course { phase: (azimuth - planet.omega * self.time).rem_euclid(TAU), birth: self.time - age };
+        }
+    }
+
+    /// Gas much thinner than the background would lose its digits.
+    fn weigh(&mut self, gas: &[Quad], setup: &Setup) {
+        let grid = &setup.grid;
+        let cells = (0..gas.len()).step_by((gas.len() / 4096) | 1);
+        let [loaded, given] = cells.fold([0.0; 2], |[loaded, given], number| {
+            [loaded + gas[number][0], given + setup.gas.density.at(grid.centre(grid.numbered_cell(number)))]
+        });
+        let ratio = loaded / given;
+        if ratio.is_normal() && !(0.25..=4.0).contains(&ratio) {
+            self.thinning = ratio.log2().round().exp2();
+            if keepers(setup).contains(&true) {
+                self.warnings.push(format!(
+                    "the snapshot's gas is {ratio:.2e} times as dense as `gas.density`, to which damping and `fixed` ends \
+                     keep; remove that key to keep to the snapshot"
+                ));
+            }
+        }
+    }
+
+    fn take_dust(
+        &mut self,
+        snapshot: &Snapshot,
+        species_count: Option<usize>,
+        mapping: &Mapping,
+        setup: &Setup,
+        start: &Start,
+    ) -> Result<()> {
+        let held = census(snapshot, setup.species.len())?;
+        let dusty =
+            || Ok::<_, Error>(snapshot.file.floats("dust_density")?.values.iter().any(|&density| density > 0.0));
+        let known = match (species_count, &held) {
+            (Some(count), _) => count,
+            (None, Some(held)) => held.iter().rposition(|&(count, _)| count > 0).map_or(0, |last| last + 1),
+            (None, None) if snapshot.file.contains("dust_density") && dusty()? => setup.species.len().max(1),
+            (None, None) => 0,
+        };
+        if setup.species.is_empty() && known > 0 {
+            self.warnings.push("the snapshot's dust is left out, as the config has no [[dust]] table".into());
+        }
+        for (number, species) in setup.species.iter().enumerate().take(known) {
+            let (choice, table) = (start.choice(number), species.table_name());
+            if choice == Some(FromSnapshot::No) {
+                continue;
+            }
+            let Some(&(count, mass)) = held.as_ref().map(|held| &held[number]) else {
+                let help = "use one written with output.particles = true, or set from_snapshot = \"no\"";
+                return Err(snapshot.refusal("the snapshot holds no particles", help));
+            };
+            let (wanted, mass) = (species.particle_count(), mass * mapping.mass_factor());
+            let wanted_mass = total_mass(setup, number);
+            (self.species[number], self.counts[number]) = match choice {
+                Some(FromSnapshot::Rescaled) if count == 0 => {
+                    let cause =
+                        format!("the snapshot has no particles left of {table}, so there is no pattern to rescale");
+                    return Err(snapshot.refusal(cause, "set from_snapshot = \"no\" there"));
+                }
+                Some(FromSnapshot::Rescaled) => (Taken::Copied { mass: wanted_mass }, wanted),
+                _ if mapping.new_axes.is_empty() || count == 0 => (Taken::Whole, count),
+                _ => (Taken::Copied { mass }, count * ((wanted + count / 2) / count).max(1)),
+            };
+            let is_even = matches!(&species.source, DustSource::Field(it) if matches!(it.placement, Placement::Lattice { jitter: 0.0, .. }));
+            if is_even && species.feedback && !mapping.new_axes.is_empty() && setup.gas.noise.is_none() {
+                self.warnings.push(format!(
+                    "the copies of {table} repeat each other along the new axis, and so will the flow unless something \
+                     else varies there; set its `jitter`, placement = \"random\" or gas.noise"
+                ));
+            }
+            let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
+            let count = self.counts[number];
+            let has_spoken = self.warnings.iter().any(|warning| warning.starts_with(&format!("{table} ")));
+            if choice.is_none() && !has_spoken && (differs(count as f64, wanted as f64) || differs(mass, wanted_mass)) {
+                self.warnings.push(format!(
+                    "{table} starts as the snapshot has it, with {count} particles of mass {mass:.4e} in all, so its keys, \
+                     which describe {wanted} of mass {wanted_mass:.4e}, have no effect; \
+                     set from_snapshot to \"rescaled\" to apply them, or to \"as_is\" if this is meant"
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The count and the mass of each of the config's species; none if the snapshot was written without particles.
+fn census(snapshot: &Snapshot, species_count: usize) -> Result<Option<Vec<(usize, f64)>>> {
+    if !snapshot.file.contains("particle_id") {
+        return Ok(None);
+    }
+    let species = snapshot.file.integers("particle_species")?;
+    let mut held = vec![(0, 0.0); species_count.max(1)];
+    for (&species, mass) in species.iter().zip(snapshot.floats("particle_mass", species.len())?) {
+        let Some((count, sum)) = held.get_mut(if species_count == 0 { 0 } else { species as usize }) else {
+            return Err(
+                snapshot.refusal("the snapshot has more dust species than the config", "give each a [[dust]] table")
+            );
+        };
+        if mass < 0.0 {
+            return Err(
+                snapshot.refusal("the snapshot has a density or mass below zero", "use a snapshot of a healthy run")
+            );
+        }
+        (*count, *sum) = (*count + 1, *sum + mass);
+    }
+    Ok(Some(held))
+}

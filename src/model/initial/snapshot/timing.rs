@@ -1,0 +1,134 @@
+//! Where the moving parts of a run stand when a snapshot is taken: the shear, the planets and the random kicks.
+
+use std::f64::consts::{PI, TAU};
+use std::io::{self, Seek, Write};
+
+use super::{Origin, Snapshot};
+use crate::error::Result;
+use crate::files::NpzWriter;
+use crate::keys::Word;
+use crate::mesh::Geometry;
+use crate::setup::Setup;
+
+#[derive(Clone, Debug, Default)]
+pub struct Timing {
+    /// How far the radial ends have slid, as a share of the box's length along y.
+    pub shear_offset: f64,
+    pub planets: Vec<PlanetTiming>,
+    /// None if the snapshot does not say.
+    pub species_count: Option<usize>,
+    pub geometry: Option<Geometry>,
+    /// Of every run that led here.
+    pub steps: u64,
+    /// Whether `fixed` ends, and damping, kept to the default density and to the default velocity.
+    pub kept_defaults: [[bool; 2]; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PlanetTiming {
+    pub azimuth: f64,
+    /// The time since its mass began to grow.
+    pub age: f64,
+    /// The key `phase` in the config of the run.
+    pub phase: f64,
+}
+
+const PLANET_ARRAYS: [&str; 3] = ["planet_azimuth", "planet_age", "planet_phase"];
+
+impl Timing {
+    /// `setup` is as the config gave it.
+    pub fn of(setup: &Setup, origin: &Origin, time: f64, steps: u64) -> Self {
+        let planets = setup.orbits().into_iter().zip(&origin.courses).map(|(planet, course)| PlanetTiming {
+            azimuth: (course.phase + planet.omega * time).rem_euclid(TAU),
+            age: time - course.birth,
+            phase: planet.phase,
+        });
+        let gas = &setup.gas;
+        let defaults = [
+            gas.density.constant() == Some(1.0) && !origin.takes_density,
+            gas.velocity.iter().all(|part| part.constant() == Some(0.0)) && !origin.takes_velocity,
+        ];
+        Self {
+            kept_defaults: keepers(setup).map(|keeps| defaults.map(|is_default| keeps && is_default)),
+            shear_offset: (origin.shear_offset + setup.shear_frequency() * time).rem_euclid(1.0),
+            planets: planets.collect(),
+            species_count: Some(setup.species.len()),
+            geometry: Some(setup.grid.geometry),
+            steps: origin.earlier_steps + steps,
+        }
+    }
+
+    pub fn write<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
+        archive.scalar("shear_offset", self.shear_offset)?;
+        archive.scalar("species_count", self.species_count.unwrap_or(0) as i64)?;
+        archive.scalar(
+            "geometry",
+            Geometry::VALUES.iter().take_while(|&&own| Some(own) != self.geometry).count() as i64,
+        )?;
+        archive.scalar("total_steps", self.steps as i64)?;
+        archive.array("kept_defaults", &[2, 2], self.kept_defaults.concat().into_iter().map(i64::from))?;
+        for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
+            let values = self.planets.iter().map(|planet| [planet.azimuth, planet.age, planet.phase][k]);
+            archive.array(name, &[self.planets.len()], values)?;
+        }
+        Ok(())
+    }
+
+    /// A snapshot without these arrays has them from its time and the config that wrote it. If that is not beside it,
+    /// `setup` stands in.
+    pub(super) fn read(snapshot: &Snapshot, setup: &Setup, warnings: &mut Vec<String>) -> Result<Self> {
+        let count = |name: &str| Ok::<_, crate::error::Error>(snapshot.scalar(name)?.unwrap_or(0.0) as u64);
+        if let Some(shear_offset) = snapshot.scalar("shear_offset")? {
+            let length = snapshot.file.shape(PLANET_ARRAYS[0])?.iter().product();
+            let [azimuths, ages, phases] = PLANET_ARRAYS.map(|name| snapshot.floats(name, length));
+            let planets = azimuths?.into_iter().zip(ages?).zip(phases?);
+            let kept = if snapshot.file.contains("kept_defaults") {
+                snapshot.floats("kept_defaults", 4)?
+            } else {
+                vec![0.0; 4]
+            };
+            return Ok(Self {
+                kept_defaults: [0, 2].map(|row| [kept[row] != 0.0, kept[row + 1] != 0.0]),
+                shear_offset,
+                planets: planets.map(|((azimuth, age), phase)| PlanetTiming { azimuth, age, phase }).collect(),
+                species_count: Some(count("species_count")? as usize),
+                geometry: snapshot
+                    .scalar("geometry")?
+                    .and_then(|number| Geometry::VALUES.get(number as usize).copied()),
+                steps: count("total_steps")?,
+            });
+        }
+        let (time, steps) = (snapshot.scalar("time")?.unwrap_or(0.0), count("step")?);
+        if let Some(writer) = (setup.start.read_writer)(snapshot.path) {
+            return Ok(Self::of(&writer, &Origin::plain(&writer, 0.0), time, steps));
+        }
+        if time == 0.0 {
+            return Ok(Self { steps, ..Self::default() });
+        }
+        let mut timing = Self::of(setup, &Origin::plain(setup, 0.0), time, steps);
+        (timing.species_count, timing.kept_defaults) = Default::default();
+        for (planet, timing) in setup.orbits().iter().zip(&mut timing.planets) {
+            // Such a phase was written to put the planet where the snapshot left it.
+            if planet.phase != 0.0 && angle_between(planet.phase, planet.omega * time) < 0.02 {
+                timing.azimuth = planet.phase;
+            }
+        }
+        if !setup.orbits().is_empty() || (setup.shearing_box.is_some() && setup.grid.axes[1].active) {
+            warnings.push(format!(
+                "{} does not say where the shear and the planets stood, and its run's config.toml and run.json are not \
+                 beside it; they are placed as this config would have them at time {time}",
+                snapshot.path.display()
+            ));
+        }
+        Ok(timing)
+    }
+}
+
+/// Whether there are `fixed` ends, and whether there is damping: the two things that keep to the first gas.
+pub fn keepers(setup: &Setup) -> [bool; 2] {
+    [!setup.grid.fixed_ends().is_empty(), setup.gas.damping_rate.is_some()]
+}
+
+pub fn angle_between(first: f64, second: f64) -> f64 {
+    ((first - second + PI).rem_euclid(TAU) - PI).abs()
+}

@@ -1,0 +1,111 @@
+//! What a physics module gives the engine, and what the engine lets it do between cycles.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::backend::cpu::TwinKernel;
+use crate::declaration::{DeclaredKernel, Launch};
+use crate::error::Result;
+use crate::keys::{FieldReader, Key, Node};
+use crate::model::{Initial, Model, Particle};
+use crate::plan::Clock;
+use crate::setup::{Physics, Refusal, Setup};
+
+/// What a module reads from a config: none if that does not call for it.
+pub type Found = Result<Option<Arc<dyn Physics>>>;
+
+pub struct Registration {
+    /// Each key with the table that it joins; `""` is the top.
+    pub keys: &'static [(&'static str, Key)],
+    pub refusals: &'static [Refusal],
+    /// The set-up has the core's keys.
+    pub read: fn(&Node, &FieldReader, &Setup) -> Found,
+    /// One for each kernel that it declares in this run.
+    pub twin_kernels: fn(&Model) -> Vec<TwinKernel>,
+    /// None if the run lacks the module. The first state is the one that the config's formulas describe.
+    pub start: fn(&Model, &Initial) -> Option<Box<dyn Module>>,
+}
+
+/// A kernel's shaders, and its twin.
+pub struct Pair {
+    pub declared: DeclaredKernel,
+    pub twin: TwinKernel,
+}
+
+impl Pair {
+    pub fn new(name: &'static str, launches: Vec<Launch>, twin: TwinKernel) -> Self {
+        Self { declared: DeclaredKernel { name, launches }, twin }
+    }
+}
+
+/// What a checkpoint keeps of a module.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ModuleState {
+    /// The step at which it next has work between cycles.
+    pub next_step: u32,
+    /// Null at first.
+    pub own: Value,
+}
+
+/// A module's work on the host. Every rank does the same.
+pub trait Module: Send + Sync {
+    /// That of its [`Physics`].
+    fn name(&self) -> &'static str;
+
+    /// Called before the first cycle, and then after each that reaches the state's next step.
+    fn between_cycles(&self, host: &mut dyn Host, state: &mut ModuleState) -> Result<()>;
+
+    /// Whether it is also called whenever the clock stops, as for a snapshot.
+    fn works_at_stops(&self) -> bool {
+        false
+    }
+
+    /// Fills its lists and fields again from its state, on blocks that have just been loaded.
+    fn restore(&self, _host: &mut dyn Host, _state: &Value) -> Result<()> {
+        Ok(())
+    }
+
+    /// The values of the columns that it declares, for a row of diagnostics.
+    fn measure(&self, _host: &mut dyn Host, _state: &mut ModuleState) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
+
+    /// Of the particles that it may add, in the mass unit.
+    fn heaviest_particle(&self) -> f64 {
+        0.0
+    }
+}
+
+/// A run between cycles, in the config's units. Tallies, lists and kernels go by their declared names.
+pub trait Host {
+    fn model(&self) -> &Arc<Model>;
+
+    fn clock(&self) -> &Clock;
+
+    /// Brings the particles to the end of the cycle.
+    fn synchronise(&mut self) -> Result<()>;
+
+    /// The sum of each term of a tally, over the whole grid.
+    fn sums(&mut self, tally: &str) -> Result<Vec<f64>>;
+
+    /// The same for each bin in turn, where the terms are whole numbers.
+    fn counts(&mut self, tally: &str) -> Result<Vec<i64>>;
+
+    fn write(&mut self, list: &str, values: &[f64]);
+
+    fn run(&mut self, kernel: &str);
+
+    /// Gives new particles their ids, and counts their mass.
+    fn add_particles(&mut self, particles: Vec<Particle>) -> Result<()>;
+
+    /// Starts another config on the CPU twin. `name` stands for it in errors.
+    fn pilot(&self, name: &str, config: &str) -> Result<Box<dyn Pilot>>;
+}
+
+/// A small run of a module's own.
+pub trait Pilot {
+    /// Steps until a cycle reaches the time or the step, and returns a module's state.
+    fn run_until(&mut self, time: f64, step: u64, module: &str) -> Result<Value>;
+}

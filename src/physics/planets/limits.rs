@@ -1,0 +1,59 @@
+//! What a planet asks of the steps of the gas and of the particles near it.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::Planet;
+use super::pull::Sight;
+use crate::declaration::{ClosePass, INPUTS, Input, built_in};
+use crate::formula::Formula;
+use crate::mesh::Geometry;
+use crate::model::STEP_ANGLE;
+use crate::setup::{GasMode, Integrator, Setup};
+
+/// Hill radii from a planet within which a particle may fly.
+const HILL_RADII: f64 = 4.0;
+
+/// The error that a single kick may make in the energy, in units of (Hill radius × Omega)².
+const KICK_ERROR: f64 = 3e-4;
+
+pub fn close_pass(near: &Sight) -> ClosePass {
+    let planet = &near.planet;
+    let hill = (planet.mass / (3.0 * planet.omega.powi(2))).cbrt();
+    let slips = (0..3).map(|a| {
+        Formula::variable(INPUTS[Input::Velocity as usize + a])
+            - Formula::number(planet.radius * planet.omega) * &near.heading[a]
+    });
+    let numbers = [
+        ("GM", planet.mass),
+        ("reach", (HILL_RADII * hill).powi(2) + planet.softening.powi(2)),
+        ("error", 24.0 * KICK_ERROR * (hill * planet.omega).powi(2)),
+        ("turn", STEP_ANGLE),
+    ];
+    let mut names = numbers.map(|(name, value)| (name, Formula::number(value))).to_vec();
+    names.push(("vv", slips.fold(Formula::number(0.0), |sum, slip| sum + &slip * &slip)));
+    names.push(("dd", near.squared.clone()));
+    ClosePass {
+        // A kick errs by the potential times the square of the angle swept, over 24.
+        urgency: built_in("(dd < reach)*sqrt(GM/sqrt(dd)/error*((vv + GM/sqrt(dd))/dd))", &names),
+        pace: built_in("sqrt((vv + GM/sqrt(dd))/dd)/turn", &names),
+        range: [planet.radius - HILL_RADII * hill, planet.radius + HILL_RADII * hill],
+    }
+}
+
+/// The speed that a planet's steepest pull, 0.385 GM / softening², gives the gas in a step must not empty a cell in the
+/// next stage. The Courant numbers of the other integrators leave room for that.
+pub fn falling_rate(setup: &Setup, planets: &[Planet]) -> f64 {
+    let is_spherical = setup.grid.geometry == Geometry::Spherical;
+    if setup.scheme.integrator != Integrator::Rk3 || setup.gas.mode != GasMode::Evolving {
+        return 0.0;
+    }
+    let rates = planets.iter().flat_map(|planet| {
+        let radius = planet.radius.clamp(setup.grid.axes[0].range[0], setup.grid.axes[0].range[1]);
+        let lengths = setup.grid.cell_lengths([radius, if is_spherical { FRAC_PI_2 } else { 0.0 }, 0.0]);
+        // The pull is steepest at 0.7 softenings, and gas on coarser cells is mostly further away.
+        let reach = move |length: f64| planet.softening.max(0.5 * length).max((planet.radius - radius).abs());
+        let pull = move |length: f64| 0.385 * planet.mass / reach(length).powi(2);
+        setup.grid.active_axes().map(move |a| 0.6 * (pull(lengths[a]) / lengths[a]).sqrt())
+    });
+    rates.fold(0.0, f64::max)
+}

@@ -1,0 +1,22 @@
+//! What a step does, as a list of tasks that either back end can carry out.
+
+mod choices;
+mod clock;
+mod heavy;
+mod kernel;
+mod paper;
+mod shaders;
+mod stages;
+pub mod step;
+mod tallies;
+mod task;
+mod tight;
+
+pub use choices::WORK_DEPOSIT;
+pub use clock::{Clock, Deposit, Loading, Peaks, Schedule, SplitTime};
+pub use heavy::{COARSE, DAMPING, FAST, FORESIGHT, HEAVIEST, HEAVY, HEAVY_BRAKE, SECOND_DEPOSIT, WEIGHTS, heaviest};
+pub use kernel::{Kernel, Push, Stage, StageKind, View};
+pub use step::{Plan, tasks_up_to};
+pub use tallies::{DEVIATION, DEVIATION_SQUARED, MASS, MOMENTUM, OWN, SPECIES_TERMS, Tallies, USERS, VELOCITY};
+pub use task::{Exchange, Gate, Moment, Remap, Task, Work};
+pub use tight::{Corrections, LEAST_TIGHT, MOST_CARRIED, TIGHT, may_follow_fluxes};

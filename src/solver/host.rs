@@ -1,0 +1,124 @@
+//! Runs the physics modules' work on the host.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{Alone, Displacement, Goal, Simulation};
+use crate::backend::{Blocks, cpu};
+use crate::config::Config;
+use crate::declaration::Share;
+use crate::error::Result;
+use crate::model::{Model, Particle};
+use crate::physics::{Host, Module, ModuleState, Pilot};
+use crate::plan::{Clock, Gate, Kernel};
+
+struct Hosting<'a>(&'a mut Simulation);
+
+impl Host for Hosting<'_> {
+    fn model(&self) -> &Arc<Model> {
+        &self.0.model
+    }
+
+    fn clock(&self) -> &Clock {
+        &self.0.state.clock
+    }
+
+    fn synchronise(&mut self) -> Result<()> {
+        self.0.synchronise()
+    }
+
+    fn sums(&mut self, tally: &str) -> Result<Vec<f64>> {
+        let tally = self.0.model.declared.tally(tally);
+        Ok(self.0.total(&tally)?.sums.remove(0))
+    }
+
+    fn counts(&mut self, tally: &str) -> Result<Vec<i64>> {
+        let tally = self.0.model.declared.tally(tally);
+        Ok(self.0.ranks.reduce(&self.0.backend.sums(&tally, &vec![0; tally.terms])?, |a, b| a + b))
+    }
+
+    fn write(&mut self, list: &str, values: &[f64]) {
+        self.0.backend.set_list(self.0.model.declared.list(list), values);
+    }
+
+    fn run(&mut self, kernel: &str) {
+        self.0.backend.run(Gate::Open, Kernel::Module(self.0.model.declared.kernel(kernel)), Blocks::All);
+    }
+
+    fn add_particles(&mut self, particles: Vec<Particle>) -> Result<()> {
+        self.0.add_dust(particles)
+    }
+
+    fn pilot(&self, name: &str, config: &str) -> Result<Box<dyn Pilot>> {
+        let model = Model::new(Config::parse(name, config, &[])?.setup, Share::default(), &cpu::block_limits())?;
+        Ok(Box::new(Simulation::new(Arc::new(model), None, Arc::new(Alone), None)?))
+    }
+}
+
+impl Pilot for Simulation {
+    fn run_until(&mut self, pause_time: f64, pause_step: u64, module: &str) -> Result<Value> {
+        self.run_to(&Goal { pause_time, pause_step, ..Goal::NEVER })?;
+        Ok(self.state.modules.get(module).map(|state| state.own.clone()).unwrap_or_default())
+    }
+}
+
+impl Simulation {
+    /// The step at which the next module has work.
+    pub(super) fn next_module_step(&self) -> u32 {
+        self.state.modules.values().map(|state| state.next_step).min().unwrap_or(u32::MAX)
+    }
+
+    fn with_each_module(
+        &mut self,
+        mut work: impl FnMut(&dyn Module, &mut dyn Host, &mut ModuleState) -> Result<()>,
+    ) -> Result<()> {
+        for module in self.modules.clone().iter() {
+            let mut state = self.state.modules.remove(module.name()).unwrap_or_default();
+            let done = work(&**module, &mut Hosting(self), &mut state);
+            self.state.modules.insert(module.name().into(), state);
+            done?;
+        }
+        Ok(())
+    }
+
+    /// Those whose step has come. Collective, as are the next two.
+    pub(super) fn run_modules(&mut self, has_stopped: bool) -> Result<()> {
+        self.with_each_module(|module, host, state| {
+            let is_due = host.clock().step >= state.next_step || (has_stopped && module.works_at_stops());
+            if is_due { module.between_cycles(host, state) } else { Ok(()) }
+        })
+    }
+
+    /// Those that have been at work before.
+    pub(super) fn restore_modules(&mut self) -> Result<()> {
+        self.with_each_module(
+            |module, host, state| if state.next_step > 0 { module.restore(host, &state.own) } else { Ok(()) },
+        )
+    }
+
+    /// A value for each declared column.
+    pub(super) fn measure_modules(&mut self) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        self.with_each_module(|module, host, state| module.measure(host, state).map(|own| values.extend(own)))?;
+        Ok(values)
+    }
+
+    /// Gives new particles their ids, and enters them in the budget. Every rank is given them all.
+    fn add_dust(&mut self, mut fresh: Vec<Particle>) -> Result<()> {
+        for particle in &mut fresh {
+            particle.id = self.state.dust.next_id;
+            self.state.dust.next_id += 1;
+            self.state.dust.injected_count += 1;
+            self.state.dust.injected_mass += particle.mass;
+            self.state.clock.peaks.dust_rate =
+                self.state.clock.peaks.raised(&self.model.survey_particle(particle)).dust_rate;
+        }
+        if let Some(paths) = &mut self.paths {
+            paths
+                .displacements
+                .extend(fresh.iter().map(|particle| Displacement::starting(&self.model, particle, &self.state.clock)));
+        }
+        self.distribute(fresh.into_iter().map(Into::into))
+    }
+}

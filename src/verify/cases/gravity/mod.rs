@@ -1,0 +1,8 @@
+//! Self-gravity.
+
+pub mod bound_clump;
+pub mod collapse;
+pub mod dust_swing;
+pub mod gas_swing;
+pub mod gravity_slab;
+pub mod jeans_mode;

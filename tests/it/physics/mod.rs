@@ -1,0 +1,14 @@
+//! The physics, on problems with known behaviour.
+
+pub mod equilibrium;
+pub mod extremes;
+pub mod first_state;
+pub mod forcing;
+pub mod gravity;
+pub mod hard_cases;
+pub mod noise;
+pub mod pressure;
+pub mod slow_sound;
+pub mod sources;
+pub mod species;
+pub mod stratified;
