@@ -81,14 +81,25 @@ impl CellReader {
     /// Cells without their padding and quotes. Empty cells at the end are dropped.
     pub fn split(&mut self, line: &str) -> Vec<&str> {
         self.separator.tidy(line, self.most_cells, self.csv.get_mut().get_mut());
-        let rewound = self.csv.seek_raw(SeekFrom::Start(0), csv::Position::new());
-        rewound.and_then(|()| self.csv.read_record(&mut self.record)).expect("text in memory can be read");
-        let mut cells: Vec<_> = self.record.iter().map(unquoted).collect();
+        let mark = self.separator.mark();
+        let mut cells: Vec<_> = if has_text_after_quote(self.csv.get_ref().get_ref(), mark) {
+            self.csv.get_ref().get_ref().split(mark).map(unquoted).collect()
+        } else {
+            let rewound = self.csv.seek_raw(SeekFrom::Start(0), csv::Position::new());
+            rewound.and_then(|()| self.csv.read_record(&mut self.record)).expect("text in memory can be read");
+            self.record.iter().map(unquoted).collect()
+        };
         while cells.last() == Some(&"") {
             cells.pop();
         }
         cells
     }
+}
+
+/// The csv crate would join such text to the quoted part, and read `"1"5` as 15. With its quotes, it is no number.
+fn has_text_after_quote(line: &str, mark: char) -> bool {
+    let mut after_closing = line.split('"').step_by(2).skip(1);
+    after_closing.any(|text| text.chars().take_while(|&c| c != mark).any(|c| !is_padding(c)))
 }
 
 fn unquoted(cell: &str) -> &str {
@@ -130,4 +141,25 @@ pub fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
         let is_blank = text.chars().all(|c| is_filler(c) || c == '`');
         (!is_blank).then_some(Line { number, text, is_comment })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::number::is_number;
+    use super::*;
+
+    #[test]
+    fn text_after_a_closing_quote_makes_no_number() {
+        for (separator, line) in [
+            (Separator::COMMA, r#""1"5,2"#),
+            (Separator::COMMA, r#"2,"1,5"3"#),
+            (Separator::COMMA, r#"""5,2"#),
+            (Separator::SEMICOLON, r#"2; "1"e3"#),
+            (Separator::Blanks, r#""1"5 2"#),
+        ] {
+            assert!(!separator.reader().split(line).into_iter().all(is_number), "{line}");
+        }
+        assert_eq!(Separator::COMMA.reader().split(r#""1,5" , "a ""b"" c",2"#), ["1,5", r#"a "b" c"#, "2"]);
+        assert_eq!(Separator::Blanks.reader().split(r#""1"  "a b" 2"#), ["1", "a b", "2"]);
+    }
 }
