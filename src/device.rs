@@ -127,7 +127,17 @@ impl Device {
             (self.ranks.reduce(&sizes, usize::min), self.ranks.reduce(&[own.workers], usize::max)[0]);
         let [most_cells, preferred_cells, preferred_particles, fewest_cells, row_bias] =
             std::array::from_fn(|k| least[k]);
-        let limits = BlockLimits { most_cells, preferred_cells, preferred_particles, workers, fewest_cells, row_bias };
+        let thinnest = self.ranks.reduce(&own.thinnest_box, usize::min);
+        let thinnest_box = std::array::from_fn(|a| thinnest[a]);
+        let limits = BlockLimits {
+            most_cells,
+            preferred_cells,
+            preferred_particles,
+            workers,
+            fewest_cells,
+            row_bias,
+            thinnest_box,
+        };
         Self { limits: Some(limits), ..self.clone() }
     }
 
@@ -148,7 +158,9 @@ impl Device {
     }
 
     pub fn name(&self) -> String {
-        self.gpu().map_or_else(|| format!("CPU twin ({} threads)", rayon::current_num_threads()), |gpu| gpu.name())
+        let threads = rayon::current_num_threads();
+        let twin = || format!("CPU twin ({threads} thread{})", if threads == 1 { "" } else { "s" });
+        self.gpu().map_or_else(twin, |gpu| gpu.name())
     }
 
     pub(crate) fn precision(&self) -> Precision {

@@ -10,7 +10,7 @@ use crate::{Run, against_peer, cost_ratio, in_turns};
 const LARGE: &[&str] = &["grid.x.cells=128", "grid.y.cells=128", "grid.z.cells=128"];
 
 pub fn check(targets: &mut Targets, name: &str, device: &Device) -> Result<()> {
-    let (floors, steps) = if device.gpu().is_some() { ([5.0, 2.0, 14.0], 16) } else { ([14.0, 6.0, 40.0], 48) };
+    let (floors, steps) = if device.gpu().is_some() { ([8.0, 2.0, 14.0], 64) } else { ([35.0, 6.0, 40.0], 128) };
     let cases = ["cube", "cube_every_step", "cube_slow_sound", "cube_clumped", "cube_gravity"];
     let [default, every, slow, clumped, gravity] = in_turns(device, cases.map(|case| Run::new(case, &[], steps)))?;
     for (run, floor) in [&default, &every, &slow].into_iter().zip(floors) {
@@ -21,6 +21,10 @@ pub fn check(targets: &mut Targets, name: &str, device: &Device) -> Result<()> {
     targets.at_most(&format!("{name}: a step with self-gravity over one without"), cost_ratio(&gravity, &every), 1.3);
     if let (Some(with), Some(without)) = (gravity.device_bytes, every.device_bytes) {
         targets.at_most("shaders: bytes a cell for self-gravity", (with - without) as f64 / every.cells as f64, 32.0);
+    }
+    if device.gpu().is_none() {
+        let [large] = in_turns(device, [Run::new("cube", LARGE, steps / 2)])?;
+        targets.at_most("twin: the cost a cell at 128³ over 64³", cost_ratio(&large, &default) / 8.0, 1.2);
     }
     let solve = |run: &Measurement| {
         let own = run.kernels.iter().filter(|kernel| kernel.name == "modules");

@@ -77,7 +77,7 @@ fn against_peer(targets: &mut Targets, name: &str, run: &Measurement, option: &s
 fn check(targets: &mut Targets, device: &Device) -> Result<()> {
     let (name, word, [every_floor, default_floor], steps) = match device.gpu() {
         Some(_) => ("shaders", "gpu", [2.0, 6.0], 32),
-        None => ("twin", "cpu", [7.0, 18.0], 128),
+        None => ("twin", "cpu", [7.0, 30.0], 128),
     };
     println!("{name}: on {}", device.name());
     let snapshot = option("--clumped").map(|path| format!("initial.snapshot='{path}'"));
@@ -137,8 +137,8 @@ fn check_counters(targets: &mut Targets, [every, default, large]: [&Measurement;
         );
         targets.at_most(&format!("shaders, {how}: traffic over the least (derived)"), traffic, most);
     }
-    let atomics = known(every.derived_atomics_per_particle);
-    targets.at_most("shaders: global atomics a particle with tiles (derived)", atomics, 4.0);
+    let atomics = known(every.atomics_per_particle);
+    targets.at_most("shaders: global atomics a particle with tiles", atomics, 4.0);
 }
 
 /// The CPU time on the coarsest grid that gets linA's growth rate within 5%.

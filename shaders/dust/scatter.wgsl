@@ -1,5 +1,5 @@
-// Adds the particles' payloads to the grid as integers. The three strategies give the same bits; which is fastest
-// depends on the device, so the host times them.
+// Adds the particles' payloads, or their masses, to the grid as integers. The three strategies give the same bits;
+// which is fastest depends on the device and the clumping, so the host times them.
 
 #include dust/weights
 #include grid/sums
@@ -9,13 +9,49 @@ alias Share = Wide;
 
 fn rounded_share(value: Vec4) -> Share { return wide_rounded(value); }
 fn share_less(whole: Share, part: Share) -> Share { return wide_add(whole, wide_negated(part)); }
-fn add_share(index: i32, share: Share) { add_wide(index, share); }
+fn add_share(index: i32, share: Share) { add_sum(index, share); }
 #else
 alias Share = vec4<i32>;
 
-fn rounded_share(value: Vec4) -> Share { return integers(round(value)); }
+/// A mass has too many bits for one word, so it takes two parts: multiples of 2^21, and the rest.
+fn rounded_share(value: Vec4) -> Share {
+    let high = floor(value.x * (1.0 / 2097152.0));
+    return integers(round(select(value, Vec4(high, value.x - high * 2097152.0, 0.0, 0.0), IS_MASS)));
+}
+
 fn share_less(whole: Share, part: Share) -> Share { return whole - part; }
-fn add_share(index: i32, share: Share) { add_narrow(index, share); }
+
+fn add_share(index: i32, share: Share) {
+    #if IS_MASS
+    add_sum(index, Wide(share, vec4(0)));
+    #else
+    add_narrow(index, share);
+    #end
+}
+#end
+
+#if IS_MASS
+/// Of a species with feedback.
+fn payload_of(number: u32, stored: StoredPosition) -> Vec4 {
+    let grain = grain_of(number, stored);
+    return Vec4(grain.mass * select(species_feedback(grain.species), 1.0, COUNTS), 0.0, 0.0, 0.0);
+}
+
+fn payload_scales() -> Vec4 { return Vec4(MASS_SCALE); }
+
+fn add_sum(index: i32, sum: Wide) {
+    #if IS_F64
+    add_to_first(index, sum);
+    #else
+    let shifted_out = (sum.low >> vec4(11u)) + ((sum.low >> vec4(10u)) & vec4(1));
+    let high = Wide(sum.low << vec4(21u), (sum.high << vec4(21u)) + shifted_out);
+    add_to_first(index, wide_add(high, Wide(sum.low.yyyy, sum.high.yyyy)));
+    #end
+}
+#else
+fn payload_of(number: u32, stored: StoredPosition) -> Vec4 { return payloads[number]; }
+fn payload_scales() -> Vec4 { return powers_of_two(scale_exponents()); }
+fn add_sum(index: i32, sum: Wide) { add_wide(index, sum); }
 #end
 
 /// A particle's shares of the cells around it; those along an axis left out are never touched.
@@ -122,7 +158,7 @@ fn pool(number: u32, index: i32, weights: Weights, payload: Vec4) {
         let high = subgroupAdd(share >> vec4(16u));
         if subgroupBroadcastFirst(number) == number {
             let sum = wide_add(Wide(high << vec4(16u), (high + 0x8000) >> vec4(16u)), Wide(low, vec4(0)));
-            add_wide(index + dot(step, STRIDES), sum);
+            add_sum(index + dot(step, STRIDES), sum);
         }
     }
 }
@@ -142,12 +178,13 @@ fn put(way: Way, cell: Cell, share: Share) {
 /// Every share goes straight to the grid.
 @compute @workgroup_size(THREADS)
 fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
-    let scales = powers_of_two(scale_exponents());
+    let scales = payload_scales();
     let first = first_particle(id);
     for (var number = first; number < particles_end(first); number += THREADS) {
         let stored = positions[number];
-        if !is_vacant(stored) && !pooled(number, unpacked(stored), payloads[number] * scales) {
-            deposit(unpacked(stored), payloads[number] * scales, true);
+        let payload = payload_of(number, stored) * scales;
+        if !is_vacant(stored) && !pooled(number, unpacked(stored), payload) {
+            deposit(unpacked(stored), payload, true);
         }
     }
 }
@@ -157,14 +194,14 @@ fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
 /// A thread takes consecutive particles, and sums those of one cell in registers.
 @compute @workgroup_size(THREADS)
 fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
-    let scales = powers_of_two(scale_exponents());
+    let scales = payload_scales();
     var number = thread_number(id) * PER_THREAD;
     let end = min(number + PER_THREAD, block.particles);
     var stored = positions[min(number, end - 1u)];
     var total = Shares();
     while number < end {
         let run = stored;
-        let shares = shares_of(unpacked(run), payloads[number] * scales);
+        let shares = shares_of(unpacked(run), payload_of(number, run) * scales);
         #unroll point in POINTS
         total[point] += shares[point];
         #end
@@ -181,57 +218,95 @@ fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
 #end
 
 #if IS_IN_TILES
-/// A workgroup sums its particles in a window of cells around its middle one, and adds that to the grid once.
-/// The sort keeps them together; any that stray go straight to the grid.
+/// A workgroup sums its particles in a window of cells, and adds that to the grid once. The window then moves on to the
+/// first particle that it has missed. The sort keeps them together, so one window holds a clump, and a few hold thin dust.
 var<workgroup> tile: array<atomic<i32>, 4 * TILE.x * TILE.y * TILE.z>;
+/// That particle's number, inverted, so that zero stands for none.
+var<workgroup> first_missed: atomic<u32>;
+/// Particles that the last window misses go straight to the grid.
+const MOST_WINDOWS = 64;
+
+#if COUNTS
+var<storage, read_write> counted: atomic<u32>;
+#end
 
 struct Way {
     corner: Cell,
     is_inside: bool,
 }
 
+fn add_to_grid(cell: Cell, share: Share) {
+    add_share(index_of(cell), share);
+    #if COUNTS
+    atomicAdd(&counted, 1u);
+    #end
+}
+
 fn put(way: Way, cell: Cell, share: Share) {
     if !way.is_inside {
-        add_share(index_of(cell), share);
+        add_to_grid(cell, share);
         return;
     }
     let slot = 4 * dot(cell - way.corner, Cell(1, TILE.x, TILE.x * TILE.y));
     var before: vec4<i32>;
-    #unroll k in 0..4
+    #unroll k in SHARE_PARTS
     before[k] = atomicAdd(&tile[slot + k], share[k]);
     #end
     let carry = carries(before, share);
     if any(carry != vec4(0)) {
-        add_wide(index_of(cell), Wide(vec4(0), carry));
+        add_sum(index_of(cell), Wide(vec4(0), carry));
+    }
+}
+
+/// The window around a particle's strip, which reaches on in the order of the sort.
+fn window_corner(number: u32) -> Cell {
+    let strip = max(deposit_cell(unpacked(positions[number])), Cell(0)) / STRIP * STRIP;
+    return strip - min((TILE - STRIP) / 2, Cell(2, 3, 3));
+}
+
+fn empty_window(thread: u32, corner: Cell) {
+    for (var slot = thread; slot < u32(TILE.x * TILE.y * TILE.z); slot += THREADS) {
+        var sum = Share();
+        #unroll k in SHARE_PARTS
+        sum[k] = atomicExchange(&tile[4u * slot + u32(k)], 0);
+        #end
+        if any(sum != Share()) {
+            add_to_grid(corner + unravelled(slot, TILE), sum);
+        }
     }
 }
 
 @compute @workgroup_size(THREADS)
 fn scatter(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-    let scales = powers_of_two(scale_exponents());
+    let scales = payload_scales();
     let first = first_particle(id);
-    let middle =
-        deposit_cell(unpacked(positions[min(first - thread + THREADS * PER_THREAD / 2u, block.particles - 1u)]));
-    let corner = max(middle, Cell(0)) / STRIP * STRIP - (TILE - STRIP) / 2;
-    let border = Cell(ACTIVE);
+    // A bit for each of this thread's particles that has yet to deposit.
+    var waiting = 0u;
     for (var number = first; number < particles_end(first); number += THREADS) {
-        let stored = positions[number];
-        if is_vacant(stored) || pooled(number, unpacked(stored), payloads[number] * scales) {
-            continue;
-        }
-        let cell = deposit_cell(unpacked(stored));
-        let is_inside = all(cell - border >= corner) && all(cell + border < corner + TILE);
-        deposit(unpacked(stored), payloads[number] * scales, Way(corner, is_inside));
+        waiting |= u32(!is_vacant(positions[number])) << ((number - first) / THREADS);
     }
-    workgroupBarrier();
-    for (var slot = thread; slot < u32(TILE.x * TILE.y * TILE.z); slot += THREADS) {
-        var sum: Share;
-        #unroll k in 0..4
-        sum[k] = atomicLoad(&tile[4u * slot + u32(k)]);
-        #end
-        if any(sum != Share()) {
-            add_share(index_of(corner + unravelled(slot, TILE)), sum);
+    for (var window = 1; window <= MOST_WINDOWS; window++) {
+        if waiting != 0u {
+            atomicMax(&first_missed, ~(first + firstTrailingBit(waiting) * THREADS));
         }
+        let leader = workgroupUniformLoad(&first_missed);
+        if leader == 0u {
+            break;
+        }
+        atomicStore(&first_missed, 0u);
+        let corner = window_corner(~leader);
+        for (var left = waiting; left != 0u; left &= left - 1u) {
+            let turn = firstTrailingBit(left);
+            let stored = positions[first + turn * THREADS];
+            let cell = deposit_cell(unpacked(stored));
+            let is_inside = all(cell - Cell(ACTIVE) >= corner) && all(cell + Cell(ACTIVE) < corner + TILE);
+            if is_inside || window == MOST_WINDOWS {
+                deposit(unpacked(stored), payload_of(first + turn * THREADS, stored) * scales, Way(corner, is_inside));
+                waiting &= ~(1u << turn);
+            }
+        }
+        workgroupBarrier();
+        empty_window(thread, corner);
     }
 }
 #end

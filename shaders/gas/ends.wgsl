@@ -9,8 +9,6 @@ fn states_at_face(axis: i32, cell: Cell, states: Faces) -> Faces {
     if UPPER_OPEN_ENDS[axis] && face == SHAPE[axis] {
         return apply_open_end(axis, cell, stepped(cell, axis, -1), states.lower, 1.0);
     }
-    // Forces and temperatures need not mirror across a wall, so a traced or an ideal ghost would let gas through.
-    const MIRRORS = IS_CTU || IS_IDEAL;
     var mirror = Vec4(1.0);
     mirror[axis + 1] = -1.0;
     return Faces(

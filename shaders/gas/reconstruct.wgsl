@@ -92,8 +92,25 @@ fn roughness(bend: Vec4, slope: Vec4) -> Vec4 {
     return (13.0 / 3.0) * bend * bend + slope * slope + 1e-36;
 }
 
-/// WENO-Z (Borges et al. 2008). The roughnesses are scaled by their sum, so it acts alike at any amplitude.
+/// Where the cells resolve a quantity, WENO's weights are all but the linear ones, and are skipped. They fade in as a
+/// third difference rises from `SMOOTH` of the larger outer first one to twice that.
 fn reconstruct(q: array<Vec4, 5>) -> Faces {
+    let d = array(q[1] - q[0], q[2] - q[1], q[3] - q[2], q[4] - q[3]);
+    let third = max(abs((d[2] - d[1]) - (d[1] - d[0])), abs((d[3] - d[2]) - (d[2] - d[1])));
+    let smooth_third = SMOOTH * max(max(abs(d[0]), abs(d[3])), Vec4(1e-30));
+    if any(third > smooth_third) {
+        return fifth_order(q, clamp(third, smooth_third, 2.0 * smooth_third) / smooth_third - 1.0);
+    }
+    return keep_positive(
+        q[2] - (d[1] * 0.4 - d[0] * 0.05 + d[2] * (11.0 / 60.0) - d[3] * (2.0 / 60.0)),
+        q[2] + (d[2] * 0.4 - d[3] * 0.05 + d[1] * (11.0 / 60.0) - d[0] * (2.0 / 60.0)),
+        q[2],
+    );
+}
+
+/// WENO-Z (Borges et al. 2008), with a share of its departure from the linear weights. The roughnesses are scaled by
+/// their sum.
+fn fifth_order(q: array<Vec4, 5>, share: Vec4) -> Faces {
     let d = array(q[1] - q[0], q[2] - q[1], q[3] - q[2], q[4] - q[3]);
     let rough = array(
         roughness(d[1] - d[0], 3.0 * d[1] - d[0]),
@@ -102,7 +119,7 @@ fn reconstruct(q: array<Vec4, 5>) -> Faces {
     );
     let scale = 1.0 / (rough[0] + rough[1] + rough[2]);
     let b = array(rough[0] * scale + 1e-7, rough[1] * scale + 1e-7, rough[2] * scale + 1e-7);
-    let contrast = abs(b[0] - b[2]);
+    let contrast = abs(b[0] - b[2]) * share;
     let below = (b[0] + contrast) * b[1] * b[2];
     let middle = (b[1] + contrast) * b[0] * b[2] * 6.0;
     let above = (b[2] + contrast) * b[0] * b[1];

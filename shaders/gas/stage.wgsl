@@ -1,36 +1,22 @@
 // One stage of the gas's step: fluxes, forces and drag, fused.
 //
-// A thread marches `MARCH` cells along the last axis and keeps its stencil and the last flux in registers, so each
-// cell is loaded and each face solved about once along it. Neighbouring threads read neighbouring cells.
+// Each face is solved once. A thread marches `MARCH` cells along the last axis, and keeps its stencil and the last flux
+// in registers. Along the other axes, a workgroup's threads form a *front*, and hand face states and fluxes to their
+// neighbours. Those on its rim only serve the others.
 
 #include gas/reconstruct
 #include gas/ends
 #include gas/update
+#include gas/spin
 #if IS_IDEAL
 #include gas/ideal/stage
 #else
 #include gas/isothermal
 #end
 
-/// The fluxes through a cell's two faces along an axis that the thread does not march.
-fn fluxes_along(axis: i32, cell: Cell, here: State) -> Sides {
-    var q: array<State, 7>;
-    q[3] = here;
-    #unroll steps in FAR_STEPS
-    q[3 + steps] = state_at(cell, axis, steps);
-    #end
-    let above = stepped(cell, axis, 1);
-    let behind = face_states(axis, stepped(cell, axis, -1), array(q[0], q[1], q[2], q[3], q[4]));
-    let own = face_states(axis, cell, array(q[1], q[2], q[3], q[4], q[5]));
-    let ahead = face_states(axis, above, array(q[2], q[3], q[4], q[5], q[6]));
-    return Sides(
-        face_flux(axis, cell, behind.upper, own.lower, gas_of(q[3]) - gas_of(q[2])),
-        face_flux(axis, above, own.upper, ahead.lower, gas_of(q[4]) - gas_of(q[3])),
-    );
-}
 
 /// A cell's state after the stage. That of an ideal gas holds its energy instead of its pressure.
-fn update_state(cell: Cell, here: State, marched: Sides) -> State {
+fn update_state(cell: Cell, here: State, sides: array<Sides, 3>) -> State {
     let index = index_of(cell);
     var start = gas_of(here);
     var state = gas_of(here);
@@ -62,10 +48,7 @@ fn update_state(cell: Cell, here: State, marched: Sides) -> State {
     var inflows: array<Vec4, 3>;
     var crossing = Vec3(0.0);
     #unroll axis in AXES
-    var fluxes = marched;
-    if axis != MARCH_AXIS {
-        fluxes = fluxes_along(axis, cell, here);
-    }
+    let fluxes = sides[axis];
     let of_gas = Faces(gas_of(fluxes.lower), gas_of(fluxes.upper));
     if axis == 0 && IS_SHEAR_PERIODIC {
         record_edge_flux(cell, 0, vec2(of_gas.lower.x, of_gas.upper.x));
@@ -75,6 +58,9 @@ fn update_state(cell: Cell, here: State, marched: Sides) -> State {
     }
     crossing[axis] = of_gas.lower.x;
     inflows[axis] = inflow(axis, cell, of_gas);
+    #if SHARPENS_SPIN
+    inflows[axis][AZIMUTH + 1] += spin_correction(axis, cell);
+    #end
     rate += inflows[axis];
     #if IS_IDEAL
     power += power_along(axis, cell, state, fluxes, inflows[axis]);
@@ -97,18 +83,70 @@ fn update_state(cell: Cell, here: State, marched: Sides) -> State {
     #end
 }
 
+#if HAS_FRONT
+/// By axis and thread: the state at a cell's upper face, and the flux through its lower one.
+var<workgroup> upper_states: array<State, (DIMENSIONS - 1) * i32(THREADS)>;
+var<workgroup> lower_fluxes: array<State, (DIMENSIONS - 1) * i32(THREADS)>;
+
+/// Where a thread's entry lies in those, or that of the thread some steps along the axis.
+fn slot_of(thread: u32, axis: i32, steps: i32) -> i32 {
+    let there = clamp(i32(thread) + steps * select(1, FRONT.x, axis == 1), 0, i32(THREADS) - 1);
+    return select(0, i32(THREADS), DIMENSIONS == 3 && axis == 1) + there;
+}
+#end
+
+/// The fluxes through all of a cell's faces. Every thread of a workgroup must call it.
+fn fluxes_around(thread: u32, cell: Cell, here: State, marched: Sides) -> array<Sides, 3> {
+    var sides: array<Sides, 3>;
+    sides[MARCH_AXIS] = marched;
+    #if HAS_FRONT
+    var rises: array<Vec4, 3>;
+    #unroll axis in FRONT_AXES
+    var q: array<State, 5>;
+    q[2] = here;
+    #unroll steps in NEAR_STEPS
+    q[2 + steps] = state_at(cell, axis, steps);
+    #end
+    let faces = face_states(axis, cell, q);
+    upper_states[slot_of(thread, axis, 0)] = faces.upper;
+    sides[axis].lower = faces.lower;
+    rises[axis] = gas_of(q[2]) - gas_of(q[1]);
+    #end
+    workgroupBarrier();
+    #unroll axis in FRONT_AXES
+    sides[axis].lower = face_flux(axis, cell, upper_states[slot_of(thread, axis, -1)], sides[axis].lower, rises[axis]);
+    lower_fluxes[slot_of(thread, axis, 0)] = sides[axis].lower;
+    #end
+    workgroupBarrier();
+    #unroll axis in FRONT_AXES
+    sides[axis].upper = lower_fluxes[slot_of(thread, axis, 1)];
+    #end
+    #end
+    return sides;
+}
+
 @compute @workgroup_size(THREADS)
-fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
-    var first = unravelled(thread_number(id), MARCHES);
-    first[MARCH_AXIS] *= MARCH;
-    if is_beyond(first, 0) {
+fn stage(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    // Without a front, each thread has a march of its own.
+    var number = group.x + group.y * ROW_GROUPS;
+    if !HAS_FRONT {
+        number = number * THREADS + thread;
+    }
+    let corner = unravelled(number, MARCHES) * stepped(FRONT - 2 * RIM, MARCH_AXIS, MARCH - 1);
+    if is_beyond(corner, 0) {
         return;
     }
-    let end = min(first[MARCH_AXIS] + MARCH, block.size[MARCH_AXIS]);
+    let place = select(Cell(0), unravelled(thread, FRONT), HAS_FRONT);
+    let first = min(corner + place - RIM, block.size);
+    let is_own = all(place >= RIM) && all(place < FRONT - RIM) && !is_beyond(first, 0);
+    let start = corner[MARCH_AXIS];
+    let end = min(start + MARCH, block.size[MARCH_AXIS]);
 
     // The window is centred on the cell after `cell`. It starts two short, and two idle turns bring in the first flux:
     // one copy of the code then serves every face, so the bits do not depend on where a march starts.
-    var cell = stepped(first, MARCH_AXIS, -3);
+    var cell = first;
+    var reached = start - 3;
+    cell[MARCH_AXIS] = reached;
     var q: array<State, 5>;
     #unroll steps in WINDOW_STEPS
     q[2 + steps] = state_at(cell, MARCH_AXIS, 1 + steps);
@@ -119,7 +157,8 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
     var fault = 0u;
     loop {
         loop {
-            cell[MARCH_AXIS] += 1;
+            reached += 1;
+            cell[MARCH_AXIS] = reached;
             q = array(q[1], q[2], q[3], q[4], q[4]);
             q[2 + STENCIL_REACH] = state_at(cell, MARCH_AXIS, 1 + STENCIL_REACH);
             let next = stepped(cell, MARCH_AXIS, 1);
@@ -127,19 +166,22 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             fluxes = Sides(fluxes.upper, face_flux(MARCH_AXIS, next, behind, ahead.lower, gas_of(q[2]) - gas_of(q[1])));
             behind = ahead.upper;
             continuing {
-                break if cell[MARCH_AXIS] >= first[MARCH_AXIS];
+                break if reached >= start;
             }
         }
-        let result = update_state(cell, q[1], fluxes);
-        let gas = gas_of(result);
-        out[index_of(cell)] = gas;
-        if IS_LAST {
-            let is_fit = is_physical_result(cell, result);
-            fault = select(fault_code(block.origin + cell), fault, is_fit);
-            fastest = max(fastest, select(0.0, courant_rate(cell, gas, wave_speed_of(cell, result)), is_fit));
+        let sides = fluxes_around(thread, cell, q[1], fluxes);
+        if is_own {
+            let result = update_state(cell, q[1], sides);
+            let gas = gas_of(result);
+            out[index_of(cell)] = gas;
+            if IS_LAST {
+                let is_fit = is_physical_result(cell, result);
+                fault = select(fault_code(block.origin + cell), fault, is_fit);
+                fastest = max(fastest, select(0.0, courant_rate(cell, gas, wave_speed_of(cell, result)), is_fit));
+            }
         }
         continuing {
-            break if cell[MARCH_AXIS] + 1 >= end;
+            break if reached + 1 >= end;
         }
     }
     if HAS_FLOOR {

@@ -32,7 +32,7 @@ fn source(@builtin(global_invocation_id) id: vec3<u32>) {
     let background = table_density(cell);
     var density = Real(0.0);
     #if OF_DUST
-    density = background * (wide_value(take_sum(index_of(cell))).x / LOSS_SCALE / table_mass(cell));
+    density = background * (wide_value(take_sum(index_of(cell))).x / MASS_SCALE / table_mass(cell));
     #end
     #if OF_GAS
     let ahead = deviation_ahead(cell);

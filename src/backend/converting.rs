@@ -54,9 +54,13 @@ impl Scale {
             *time *= factor;
         }
         let peaks = &mut clock.peaks;
-        for rate in
-            peaks.dust_rate.iter_mut().chain([&mut peaks.gas_rate, &mut peaks.drag_rate, &mut peaks.loading_rate])
-        {
+        for rate in peaks.dust_rate.iter_mut().chain([
+            &mut peaks.gas_rate,
+            &mut peaks.sound_rate,
+            &mut peaks.flow_rate,
+            &mut peaks.drag_rate,
+            &mut peaks.loading_rate,
+        ]) {
             if rate.is_finite() {
                 *rate = (f64::from(*rate) / factor).min(1e37) as f32;
             }
@@ -240,6 +244,10 @@ impl Particles for Converting {
 
     fn take_losses(&mut self) -> Result<Losses> {
         self.inner.take_losses()
+    }
+
+    fn tile_atomics(&mut self) -> Result<Option<f64>> {
+        self.inner.tile_atomics()
     }
 
     fn count_only(&mut self, species: Option<usize>) {

@@ -23,12 +23,15 @@ impl Depth {
 
     pub fn of_exchange(model: &Model, gate: Gate, exchange: Exchange) -> Self {
         let (setup, scheme) = (&model.setup, &model.setup.scheme);
-        let is_in_line = gate == Gate::Step && scheme.integrator != Integrator::Ctu && setup.gas.viscosity.is_none();
+        let is_in_line = matches!(gate, Gate::Step | Gate::Substeps)
+            && scheme.integrator != Integrator::Ctu
+            && setup.gas.viscosity.is_none();
         let is_seen_in_step = model.setup.has_dust() && scheme.coupling == Coupling::Paper;
         // Then the next cycle fills the gas again before the particles see it, and the response has a fill of its own.
         let is_refilled = setup.shifts_rings() && (setup.grid.geometry.is_curved() || setup.is_shear_periodic());
         let Exchange::Fill { field, .. } = exchange else { return Self::Whole };
         match field {
+            _ if matches!(gate, Gate::Substep(_)) => Self::Faces,
             Field::EdgeFlux => Self::Edges,
             Field::Response | Field::MeanChange | Field::Module(_) => Self::Near,
             Field::StageA | Field::StageB | Field::EnergyA | Field::EnergyB if is_in_line && !is_seen_in_step => {

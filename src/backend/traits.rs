@@ -145,6 +145,10 @@ pub trait Particles {
     fn set_tracks(&mut self, ids: &[u64]);
     /// The losses since the last call.
     fn take_losses(&mut self) -> Result<Losses>;
+    /// Between cycles: the global atomics a particle that a deposit through tiles would now take. None without tiles.
+    fn tile_atomics(&mut self) -> Result<Option<f64>> {
+        Ok(None)
+    }
     /// Confines the census to one species, or frees it.
     fn count_only(&mut self, species: Option<usize>);
 }

@@ -6,16 +6,16 @@ use crate::formula::closest;
 
 const BOX: &str = include_str!("../../configs/ba.toml");
 const DISK: &str = include_str!("../../configs/global_disk.toml");
-const BOX_3D: &str = include_str!("../../configs/stratified_3d.toml");
+pub const BOX_3D: &str = include_str!("../../configs/stratified_3d.toml");
 
 /// Four slanted filaments that peak at 150 times the mean density, as in saturated BA.
 const FILAMENTS: &str = "dust.0.density=0.02 + 30*exp(-400*sin(2*pi*(x + z/2))^2)*exp(-16*sin(pi*z)^2)";
 const EVERY_STEP: &str = "scheme.particle_cadence=1";
 
 const CUBE: [&str; 3] = ["grid.x.cells=64", "grid.y.cells=64", "grid.z.cells=64"];
-const TRUE_SOUND: &str = "scheme.slow_sound=1";
+pub const GRAVITY: &str = "self_gravity.G=0.05/(4*pi)";
 /// Sixteen clumps of ratio 1000, about three cells wide, in a thin layer.
-const CLUMPS: &str = "dust.0.density=metallicity/layer/2*exp(-z^2/(2*layer^2)) + 1500*exp(-((sin(20*pi*x)^2 \
+pub const CLUMPS: &str = "dust.0.density=metallicity/layer/2*exp(-z^2/(2*layer^2)) + 1500*exp(-((sin(20*pi*x)^2 \
                       + sin(20*pi*y)^2)/(20*pi)^2 + z^2)/(2*0.004^2))";
 
 /// Each case's name, config and overrides.
@@ -25,12 +25,12 @@ pub const CASES: &[(&str, &str, &[&str])] = &[
     ("box_clumped", BOX, &[EVERY_STEP, FILAMENTS, "gas.velocity=[0,-0.05,0]", "dust.0.velocity=[-0.02,0,0.02]"]),
     ("box_second_order", BOX, &["scheme.preset=second_order"]),
     ("disk", DISK, &["grid.R.cells=768", "grid.z.cells=48"]),
-    ("box_3d", BOX_3D, &["grid.x.cells=48", "grid.y.cells=48", "grid.z.cells=48", "scheme.slow_sound=1"]),
-    ("cube", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND]),
-    ("cube_every_step", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, EVERY_STEP]),
-    ("cube_slow_sound", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2]]),
-    ("cube_gravity", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, EVERY_STEP, "self_gravity.G=0.05/(4*pi)"]),
-    ("cube_clumped", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], TRUE_SOUND, CLUMPS]),
+    ("box_3d", BOX_3D, &["grid.x.cells=48", "grid.y.cells=48", "grid.z.cells=48"]),
+    ("cube", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2]]),
+    ("cube_every_step", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], EVERY_STEP]),
+    ("cube_slow_sound", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], "scheme.slow_sound=4"]),
+    ("cube_gravity", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], EVERY_STEP, GRAVITY]),
+    ("cube_clumped", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], CLUMPS]),
 ];
 
 pub fn names() -> Vec<&'static str> {

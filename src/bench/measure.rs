@@ -7,14 +7,15 @@ use serde::Serialize;
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::traffic::traffic;
-use crate::backend::gpu::tile_atomics;
 use crate::config::Config;
 use crate::device::Device;
 use crate::error::Result;
+use crate::model::StepRule;
 use crate::solver::{Goal, Simulation};
 
 /// Steps before the timing, in which shaders compile and the cadence settles.
 const WARM_UP: u64 = 40;
+const LONGEST_WARM_UP: u64 = 400;
 
 /// Fields that start with `derived` follow from the plan of a step; all others are measured.
 #[derive(Clone, Debug, Serialize)]
@@ -44,8 +45,8 @@ pub struct Measurement {
     pub device_bytes: Option<u64>,
     pub derived_bytes_per_step: Option<f64>,
     pub derived_least_bytes_per_step: Option<f64>,
-    /// In the scatter through workgroup tiles, for each step of a particle.
-    pub derived_atomics_per_particle: Option<f64>,
+    /// Global ones in a deposit through tiles, counted on the device.
+    pub atomics_per_particle: Option<f64>,
     pub kernels: Vec<KernelFigures>,
 }
 
@@ -96,6 +97,18 @@ pub fn step(simulation: &mut Simulation, steps: u64) -> Result<()> {
     simulation.run_to(&Goal { pause_step: simulation.steps() + steps, ..Goal::NEVER })
 }
 
+/// The mean over some cycles, as they rise from one sort to the next.
+fn tile_atomics(simulation: &mut Simulation) -> Result<Option<f64>> {
+    const CYCLES: u32 = 6;
+    let mut sum = 0.0;
+    for _ in 0..CYCLES {
+        let Some(atomics) = simulation.tile_atomics()? else { return Ok(None) };
+        sum += atomics;
+        step(simulation, 1)?;
+    }
+    Ok(Some(sum / f64::from(CYCLES)))
+}
+
 /// With a `bandwidth`, it goes on to time each kernel.
 pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f64>) -> Result<Measurement> {
     let started = Instant::now();
@@ -103,6 +116,12 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     step(&mut simulation, 1)?;
     let start_seconds = started.elapsed().as_secs_f64();
     step(&mut simulation, WARM_UP)?;
+    // Automatic cycles lengthen with the steps so far.
+    while simulation.clock().cadence() as f64 > simulation.steps() as f64 * StepRule::CYCLE_SHARE * 0.7
+        && simulation.steps() < LONGEST_WARM_UP
+    {
+        step(&mut simulation, 1)?;
+    }
 
     let (first_step, first_time, before) = (simulation.steps(), simulation.time(), simulation.counters());
     let sent_before = simulation.sent();
@@ -115,7 +134,7 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     let (model, count) = (simulation.model().clone(), steps as f64);
     let (cells, particles) = (model.setup.grid.cell_count(), model.particle_count());
     let cadence = f64::from(simulation.clock().cadence());
-    let traffic = device.gpu().map(|_| traffic(&model, device.precision(), 1.0 / cadence));
+    let traffic = device.gpu().map(|_| traffic(&model, device.precision(), simulation.clock()));
 
     let mut kernels = Vec::new();
     if let Some(bandwidth) = bandwidth {
@@ -148,7 +167,7 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
         device_bytes: after.map(|counters| counters.device_bytes),
         derived_bytes_per_step: traffic.as_ref().map(|traffic| traffic.by_kernel.values().sum()),
         derived_least_bytes_per_step: traffic.map(|traffic| traffic.least),
-        derived_atomics_per_particle: device.gpu().filter(|_| model.setup.has_feedback()).map(|_| tile_atomics(&model)),
+        atomics_per_particle: tile_atomics(&mut simulation)?,
         cells,
         particles,
         steps,

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use crate::backend::Precision;
 use crate::model::Model;
-use crate::plan::{Exchange, Gate, Kernel, Loading, Push, StageKind, Work, tasks_up_to};
+use crate::plan::{Clock, Exchange, Gate, Kernel, Push, Queued, StageKind, Work, queued_tasks};
 use crate::setup::Coupling;
 
-/// Bytes a gas step, for `cycles` particle steps a gas step.
+/// Bytes a gas step.
 pub struct Traffic {
     pub by_kernel: BTreeMap<&'static str, f64>,
     /// What no implementation of the scheme could avoid: each stage streams the gas and the drag, and each cycle
@@ -16,13 +16,16 @@ pub struct Traffic {
     pub least: f64,
 }
 
-pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
+/// In cycles like the latest.
+pub fn traffic(model: &Model, precision: Precision, clock: &Clock) -> Traffic {
+    let cycles = 1.0 / f64::from(clock.cadence());
+    let queued = Queued { has_stages: clock.substeps == 0, substeps: clock.substeps, ..Queued::default() };
     let (setup, real) = (&model.setup, precision.bytes() as f64);
     let (cells, particles, quad) = (setup.grid.cell_count() as f64, setup.particle_count() as f64, 4.0 * real);
     let ghosts = (model.layout.padded_count() * model.layout.block_count()) as f64 - cells;
     let (drag, sum) = (if setup.has_feedback() { 1.0 } else { 0.0 }, 32.0);
     let mut traffic = Traffic { by_kernel: BTreeMap::new(), least: 0.0 };
-    for task in tasks_up_to(&model.plan().step(|_| true), Loading::Light) {
+    for task in queued_tasks(&model.plan().step(|_| true), queued) {
         let (name, bytes) = match task.work {
             Work::Kernel(kernel) => {
                 let bytes = match kernel {
@@ -35,6 +38,22 @@ pub fn traffic(model: &Model, precision: Precision, cycles: f64) -> Traffic {
                     Kernel::Copy { .. } | Kernel::Shift(_) | Kernel::ViewRingFlow(_) | Kernel::Viscosity { .. } => {
                         2.0 * cells * quad
                     }
+                    Kernel::Advect { .. } | Kernel::Compress { .. } | Kernel::Accelerate { .. } => {
+                        let quads = match kernel {
+                            Kernel::Advect { .. } => 4.0 + drag,
+                            Kernel::Accelerate { is_last } => {
+                                if is_last {
+                                    6.0
+                                } else {
+                                    4.0
+                                }
+                            }
+                            _ => 2.0,
+                        };
+                        traffic.least += cycles * quads * cells * quad;
+                        quads * cells * quad
+                    }
+                    Kernel::Survey => cells * quad,
                     Kernel::View(_) | Kernel::Respond | Kernel::FilterDrag => 3.0 * cells * quad,
                     Kernel::ViewFlow | Kernel::ViewHeaviness | Kernel::Damp => 3.0 * cells * quad,
                     Kernel::Push(push) => {

@@ -1,16 +1,17 @@
 //! `graindrift bench`
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 use serde_json::json;
 
 use super::options::DeviceOptions;
 use super::print;
-use crate::bench::{Measurement, case, copy_bandwidth, measure, names};
+use crate::bench::{HardwareReport, Measurement, PEER_UPDATES, case, copy_bandwidth, hardware_report, measure, names};
 use crate::cluster::Cluster;
 use crate::config::Config;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::{check_replaceable, write_own};
 
 #[derive(Args)]
 #[command(after_help = format!("Cases: {}", names().join(", ")))]
@@ -24,6 +25,12 @@ pub struct Arguments {
     /// Steps to time
     #[arg(long, default_value_t = 128, value_parser = value_parser!(u64).range(1..1 << 30))]
     steps: u64,
+    /// Check the device against the CPU twin, time it on the largest grids that suit it, and write all that here as JSON
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["cases", "set", "json"])]
+    report: Option<PathBuf>,
+    /// The time that the report may take, in seconds
+    #[arg(long, default_value_t = 540, requires = "report", value_parser = value_parser!(u32).range(1..))]
+    seconds: u32,
     #[command(flatten)]
     device: DeviceOptions,
     /// Print JSON
@@ -38,8 +45,35 @@ impl Arguments {
         cluster.leave(outcome)
     }
 
+    fn write_report(&self, path: &Path, cluster: &Cluster) -> Result<()> {
+        if cluster.ranks.size() > 1 {
+            return Err(Error::input("the report is of one device").at("--report").help("run it without mpirun"));
+        }
+        check_replaceable(path).map_err(|error| error.help("move it away, or give --report another file"))?;
+        let report = hardware_report(&self.device.open_in(cluster)?, self.seconds.into(), self.steps, |report| {
+            write_own(path, |file| Ok(serde_json::to_writer_pretty(file, report)?))?;
+            show_latest(report)
+        })?;
+        print::line(format_args!("\nwrote {}", path.display()))?;
+        let compared = report.comparisons.iter().filter_map(|it| Some((it.case, it.failure.as_ref()?)));
+        let untimed = report
+            .timings
+            .iter()
+            .filter(|it| it.measurement.is_none())
+            .filter_map(|it| Some((it.case, it.limit.as_ref()?)));
+        match compared.chain(untimed).next() {
+            Some((case, failure)) => Err(Error::failure(failure.clone())
+                .at(case)
+                .help("please send us the report, and use --device cpu meanwhile")),
+            None => Ok(()),
+        }
+    }
+
     fn measure_in(&self, cluster: &Cluster) -> Result<()> {
         self.device.start_threads()?;
+        if let Some(path) = &self.report {
+            return self.write_report(path, cluster);
+        }
         let (prints_rows, prints_json) =
             (cluster.ranks.is_first() && !self.json, cluster.ranks.is_first() && self.json);
         let names =
@@ -69,6 +103,32 @@ impl Arguments {
             "cases": measurements,
         });
         if prints_json { print::json(&document) } else { Ok(()) }
+    }
+}
+
+/// The part that has just been added.
+fn show_latest(report: &HardwareReport) -> Result<()> {
+    if let Some(timing) = report.timings.last() {
+        timing.measurement.as_ref().map(show).transpose()?;
+        let peer = timing.peer_updates_per_second.map(|updates| {
+            (
+                "  at the peer's step".to_owned(),
+                format!("{updates:.3e} updates a second; AthenaK has {PEER_UPDATES:.2e} on a GPU"),
+            )
+        });
+        let limit = timing.limit.iter().map(|limit| ("  not at full size".to_owned(), limit.clone()));
+        print::rows(&Vec::from_iter(peer.into_iter().chain(limit)))
+    } else if let Some(it) = report.comparisons.last() {
+        let passed = if it.is_left_out { "left out for lack of time" } else { "agrees with the CPU twin" };
+        print::line(format_args!("{}: {}", it.case, it.failure.as_deref().unwrap_or(passed)))
+    } else {
+        let driver = report.driver.as_ref().map_or_else(String::new, |driver| format!(", driver {driver}"));
+        let kind = if report.is_hardware_gpu { "" } else { "\nthis is no GPU: these are CPU timings" };
+        print::line(format_args!(
+            "{}{driver}{kind}\ncopy bandwidth {:.1} GB/s",
+            report.device,
+            report.copy_bytes_per_second / 1e9
+        ))
     }
 }
 
@@ -102,13 +162,13 @@ fn show(it: &Measurement) -> Result<()> {
         rows.push(("  counted".to_owned(), counted));
     }
     if let (Some(bytes), Some(least)) = (it.derived_bytes_per_step, it.derived_least_bytes_per_step) {
-        let atomics = it
-            .derived_atomics_per_particle
-            .map_or_else(String::new, |count| format!("; {count:.1} global atomics a particle with tiles"));
         rows.push((
             "  derived".to_owned(),
-            format!("{:.1} MB a step, {:.2} times the least{atomics}", bytes / 1e6, bytes / least),
+            format!("{:.1} MB a step, {:.2} times the least", bytes / 1e6, bytes / least),
         ));
+    }
+    if let Some(atomics) = it.atomics_per_particle {
+        rows.push(("  a deposit".to_owned(), format!("{atomics:.1} global atomics a particle through tiles")));
     }
     if it.ranks > 1 {
         let sent = format!(

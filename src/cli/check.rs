@@ -15,7 +15,7 @@ use crate::keys::Word;
 use crate::mesh::Spacing;
 use crate::model::{Model, Taken};
 use crate::run::{Console, FastestWave, Grains, Needs, Room, opening_warnings, safe_slowing};
-use crate::setup::{Cadence, GasMode, Setup};
+use crate::setup::{Cadence, GasMode, Setup, Substeps};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -53,11 +53,18 @@ impl Arguments {
             .for_each(|(label, text)| report.add(label, text));
         report.energy(&model.setup);
         report.scheme(&model.setup);
+        match model.corrections.substeps {
+            Substeps::Never => {}
+            Substeps::Auto => {
+                report.add("sound", "in substeps, in each cycle of several steps whose flow is calm".into())
+            }
+            Substeps::Always => report.add("sound", "in substeps".into()),
+        }
         match (model.setup.scheme.slow_sound, safe_slowing(&model)) {
             (Some(factor), _) => report.add("slow sound", format!("by a factor of {}", rounded(factor))),
-            (None, Some(factor)) => report
+            (None, Some(factor)) if model.corrections.substeps == Substeps::Never => report
                 .add("slow sound", format!("off; scheme.slow_sound = {factor} looks safe, and would take fewer steps")),
-            (None, None) => {}
+            (None, _) => {}
         }
         report.add("device", device.summary());
         report.costs(&model.setup, &needs, memory, disk);

@@ -211,7 +211,9 @@ const SCHEME: &[Key] = &[
     key("cfl", Number, Means("set by the integrator"), "The Courant number."),
     key("refine_drag", Flag, Is("true"),
         "Four more passes over the particles correct the drag, in cycles in which a cell's dust is over 4 times as inert as its gas, or 50 times with `lumped`."),
-    key("slow_sound", Number, Is("1"), "Slows sound by this factor, and so lengthens the step, in flows far slower than sound. It is an [approximation](method.md#slow-sound)."),
+    key("sound_substeps", Either(&Word(&["auto"]), &Flag), Means("`\"auto\"` in the default scheme, else `false`"),
+        "Takes [sound in substeps](sound.md). `auto` does so in each cycle of several steps whose flow is calm. With `true` every cycle must, and a flow that is not calm stops the run."),
+    key("slow_sound", Number, Is("1"), "Slows sound by this factor, and so lengthens the step, in flows far slower than sound. It is an [approximation](sound.md#slow-sound)."),
     key("particle_cadence", Either(&Word(&["auto"]), &Integer), Means("set by the preset; 1 with `paper` coupling"),
         "Gas steps per particle step. More than 1 needs evolving gas, and cannot have `paper` coupling."),
 ];

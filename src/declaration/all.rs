@@ -17,6 +17,8 @@ pub struct Declaration {
     pub close_passes: Vec<ClosePass>,
     /// A Courant number per unit time that the gas's step must keep to, whatever the flow.
     pub least_gas_rate: f64,
+    /// One over the longest automatic cycle of several steps.
+    pub least_cycle_rate: f64,
     pub adds_particles: bool,
     pub fields: Vec<CellField>,
     pub lists: Vec<List>,
@@ -105,6 +107,7 @@ impl Declaration {
         self.gas_pulls.extend(other.gas_pulls);
         self.close_passes.extend(other.close_passes);
         self.least_gas_rate = self.least_gas_rate.max(other.least_gas_rate);
+        self.least_cycle_rate = self.least_cycle_rate.max(other.least_cycle_rate);
         self.adds_particles |= other.adds_particles;
         self.fields.extend(other.fields);
         self.lists.extend(other.lists);

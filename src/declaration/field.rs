@@ -42,6 +42,8 @@ pub enum Field {
     EdgeFlux,
     /// The viscous force per unit of background density.
     Viscous,
+    /// What a stage in substeps holds fixed: the dust's inertia K, and the slow forces, per unit of background density.
+    Slow,
     /// One that a physics module declares, by its number.
     Module(usize),
 }
@@ -124,6 +126,7 @@ impl Field {
             Self::Cross(_) => field("cross", Staged),
             Self::EdgeFlux => field("edge_flux", Staged),
             Self::Viscous => field("viscous", Staged),
+            Self::Slow => field("slow", Staged),
             Self::Module(number) => modules[number],
         }
     }

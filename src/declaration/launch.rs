@@ -100,6 +100,12 @@ impl Launch {
         self.reads(buffer, field)
     }
 
+    /// A field that it writes in a buffer which others share.
+    pub fn writes_among(mut self, start: &'static str, field: Field) -> Self {
+        self.written.push(field);
+        self.starts([(start, field)])
+    }
+
     pub fn starts(mut self, starts: impl IntoIterator<Item = (&'static str, Field)>) -> Self {
         self.starts.extend(starts);
         self

@@ -7,6 +7,7 @@ pub mod read;
 mod whole;
 
 pub use compare::have_same_bytes;
+pub use guard::{check_replaceable, write_own};
 pub use npz::NpzWriter;
 pub use read::{
     CellReader, Npz, ParticleRow, decode, particles_from_csv, particles_from_npz, read_pairs, read_particles, read_text,

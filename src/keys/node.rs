@@ -175,7 +175,7 @@ impl Node {
                 let items = table.iter().map(|(name, item)| self.child(name).filled(*shape, item));
                 Some(Value::List(items.collect::<Result<_>>()?))
             }
-            Shape::Either(Shape::Word(words), other @ (Shape::Integer | Shape::Number))
+            Shape::Either(Shape::Word(words), other @ (Shape::Integer | Shape::Number | Shape::Flag))
                 if text.is_some_and(|text| closest(text, words.iter().copied()).is_none()) =>
             {
                 self.convert(*other, item)?

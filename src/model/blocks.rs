@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::mesh::Layout;
 use crate::plan::may_follow_fluxes;
-use crate::setup::{Integrator, Setup};
+use crate::setup::{Integrator, Setup, Substeps};
 
 /// The fewest cells across a block.
 const NARROWEST: usize = 4;
@@ -22,6 +22,8 @@ pub struct BlockLimits {
     pub fewest_cells: usize,
     /// How many times longer along the first axis a block should be than along the others.
     pub row_bias: usize,
+    /// In three dimensions, the preferred sizes make no block thinner than this: its ghosts would cost more than they gain.
+    pub thinnest_box: [usize; 3],
 }
 
 /// Blocks along each axis: the config's, or else the longest side is halved until the limits are met.
@@ -38,20 +40,25 @@ pub fn choose(
     // Those for sound in a cycle and for tight dust, which also give the particles' buffer at most as many.
     let corrections = if may_follow_fluxes(setup) { 2 + usize::from(setup.shifts_rings()) } else { 0 };
     let crossings = if setup.scheme.integrator == Integrator::Ctu { grid.dimensions() } else { 0 };
-    let sharers = (pulls + crossings + corrections + flags.into_iter().filter(|&flag| flag).count()).max(3);
+    let slow = usize::from(setup.scheme.sound_substeps != Substeps::Never);
+    let sharers = (pulls + slow + crossings + corrections + flags.into_iter().filter(|&flag| flag).count()).max(3);
     loop {
         let blocks: usize = counts.iter().product();
         let cells = Layout::new(grid, counts, ghosts).padded_count();
         let (is_too_large, is_crowded) = (cells > limits.most_cells, cells / 3 > limits.most_cells / sharers);
         let may_split = setup.blocks.is_none() || (is_crowded && !is_too_large);
-        let wants_split = is_crowded
+        let must_split =
+            is_crowded || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
+        let wants_split = must_split
             || grid.cell_count() / blocks > limits.preferred_cells
-            || particles / blocks > limits.preferred_particles
-            || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
+            || particles / blocks > limits.preferred_particles;
+        let narrowest = |a: usize| {
+            if must_split || grid.dimensions() < 3 { NARROWEST } else { limits.thinnest_box[a].max(NARROWEST) }
+        };
         let side = |a: usize| grid.axes[a].cells / counts[a];
         let is_whole = |a: usize| a == grid.geometry.azimuth() && setup.needs_whole_rings();
         let longest = (grid.active_axes())
-            .filter(|&a| side(a) >= 2 * NARROWEST && !is_whole(a) && may_split)
+            .filter(|&a| side(a) >= 2 * narrowest(a) && !is_whole(a) && may_split)
             .max_by_key(|&a| side(a) * if a == 0 { 1 } else { limits.row_bias });
         match longest {
             Some(a) if wants_split => counts[a] *= 2,

@@ -3,7 +3,7 @@
 use super::background::Background;
 use crate::declaration::{Declaration, INPUTS, Input};
 use crate::mesh::cells_between;
-use crate::plan::HEAVY;
+use crate::plan::{HEAVY, USUAL_CADENCE};
 use crate::setup::{Cadence, Coupling, Setup};
 
 /// How the clock chooses its steps.
@@ -19,6 +19,8 @@ pub struct StepRule {
     pub most_heaviness: Option<f64>,
     /// The fastest orbit of the background, of a module or of a periodic force.
     pub orbital_frequency: f64,
+    /// One over the longest automatic cycle of several steps that this and the modules allow.
+    pub cycle_rate: f64,
     /// The longest cycle that resolves the orbit and keeps neighbouring rings within half a cell.
     pub longest_span: f64,
 }
@@ -30,11 +32,23 @@ impl StepRule {
     pub const CYCLE_DRAG: f64 = 0.1;
     pub const CYCLE_LOADING: f64 = 2.0;
     pub const CYCLE_ORBIT: f64 = 0.05;
+    /// The last of those in a disk, where only the innermost ring turns so fast. Its epicycles then err by 0.1² / 12.
+    pub const CYCLE_INNER_ORBIT: f64 = 0.1;
     /// Past [`Self::CYCLE_LOADING`] the gas in dense dust rings about its balance from cycle to cycle, which fades at
     /// the rate 4 / (loading span²). A cycle may be longer while that rate stays above the drag rate, and above this
     /// over the time so far. The start's ringing has then faded by e^-12 before a cycle first takes two steps.
     pub const SETTLING: f64 = 3.0;
     pub const CYCLE_RINGING: f64 = 4.0;
+
+    /// An automatic cycle of over [`USUAL_CADENCE`] steps has at most this share of the steps so far, as a flow that starts
+    /// from rest has yet to show its speed.
+    pub const CYCLE_SHARE: f64 = 0.25;
+
+    /// The most steps in a cycle that starts after this many.
+    pub fn cadence_after(&self, steps: u64) -> u32 {
+        let grown = ((steps as f64 * Self::CYCLE_SHARE) as u32).max(USUAL_CADENCE);
+        if self.is_cadence_automatic { self.cadence.min(grown) } else { self.cadence }
+    }
 
     pub(super) fn new(setup: &Setup, declared: &Declaration, background: &Background) -> Self {
         let (grid, scheme) = (&setup.grid, &setup.scheme);
@@ -57,6 +71,8 @@ impl StepRule {
             .flat_map(|part| part.frequencies(INPUTS[Input::Time as usize]))
             .map(f64::abs)
             .fold(frequency, f64::max);
+        let is_steady_disk = grid.geometry.is_curved() && setup.orbits_bound_cycles(declared);
+        let angle = if is_steady_disk { Self::CYCLE_INNER_ORBIT } else { Self::CYCLE_ORBIT };
         Self {
             cfl: scheme.cfl,
             fixed_step: setup.time.step,
@@ -64,6 +80,7 @@ impl StepRule {
             is_cadence_automatic: scheme.particle_cadence == Cadence::Auto,
             most_heaviness: (scheme.coupling == Coupling::Stiff).then_some(HEAVY[1]),
             orbital_frequency: frequency,
+            cycle_rate: (frequency / angle).max(declared.least_cycle_rate),
             longest_span: (0.2 / frequency).min(0.5 / shear),
         }
     }

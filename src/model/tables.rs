@@ -28,6 +28,8 @@ pub enum Table {
     /// By axis: (l0_f - l0_c) / h_c.
     LowerSpin,
     UpperSpin,
+    /// By axis: the change of l0 between the centres beside the lower face, over 12 h_f. It is zero at an end of the grid.
+    FaceSpin,
     /// By axis: (A_upper - A_lower) / V.
     AreaGrowth,
     /// By axis: 1 / the cell's length.
@@ -50,7 +52,7 @@ pub enum Table {
 }
 
 impl Table {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::Cell,
         Self::FaceSound,
         Self::LowerWeight,
@@ -59,6 +61,7 @@ impl Table {
         Self::UpperArm,
         Self::LowerSpin,
         Self::UpperSpin,
+        Self::FaceSpin,
         Self::AreaGrowth,
         Self::InverseLength,
         Self::ScaleFactor,
@@ -196,6 +199,7 @@ impl Entries<'_> {
             (Table::Pull | Table::Imbalance, 0..3) => vec![&self.tables.pull[k], &background.density, &gas.sound_speed],
             (Table::Ring, 1) => self.tables.viscosity.iter().collect(),
             (Table::Ring, 2) => gas.density_floor.iter().flat_map(|floor| [floor, &background.density]).collect(),
+            (Table::FaceSpin, _) if !setup.sharpens_spin() => return [false; 3],
             (Table::Target, _) if gas.damping_rate.is_none() => vec![],
             (Table::Target, 0) => vec![&gas.density, &background.density],
             (Table::Target, _) => vec![&gas.velocity[k - 1], &background.rotation],
@@ -293,6 +297,11 @@ impl Entries<'_> {
             (Table::UpperArm, _) => arm(face(1)) / arm(x),
             (Table::LowerSpin, _) => (spin(face(0)) - spin(x)) / arm(x),
             (Table::UpperSpin, _) => (spin(face(1)) - spin(x)) / arm(x),
+            (Table::FaceSpin, _) if k == azimuth || !(1..grid.axes[k].cells as i64).contains(&cell[k]) => 0.0,
+            (Table::FaceSpin, _) => {
+                let below = grid.centre(std::array::from_fn(|a| cell[a] - i64::from(a == k)));
+                (spin(x) - spin(below)) / (12.0 * arm(face(0)))
+            }
             (Table::AreaGrowth, _) => area(grid, cell, k, 1) - area(grid, cell, k, 0),
             (Table::InverseLength, _) => 1.0 / grid.cell_lengths(x)[k].abs(),
             (Table::Advection, _) if k != azimuth || setup.shifts_rings() => background.gas_drift[k],

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::backend::cpu::TwinKernel;
 use crate::declaration::{DeclaredKernel, Launch};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::keys::{FieldReader, Key, Node};
 use crate::model::{Initial, Model, Particle};
 use crate::plan::Clock;
@@ -47,6 +48,16 @@ pub struct ModuleState {
     pub next_step: u32,
     /// Null at first.
     pub own: Value,
+}
+
+impl ModuleState {
+    /// What a module has kept in [`ModuleState::own`]. None at first.
+    pub fn read<T: DeserializeOwned>(own: &Value, module: &str) -> Result<Option<T>> {
+        Option::deserialize(own).map_err(|error| {
+            Error::input(format!("the checkpoint's state of `{module}` cannot be read: {error}"))
+                .help("resume with the version that wrote it, or start again with --force")
+        })
+    }
 }
 
 /// A module's work on the host. Every rank does the same.
@@ -108,4 +119,18 @@ pub trait Host {
 pub trait Pilot {
     /// Steps until a cycle reaches the time or the step, and returns a module's state.
     fn run_until(&mut self, time: f64, step: u64, module: &str) -> Result<Value>;
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_state_that_cannot_be_read_is_not_taken_for_a_first_one() {
+        assert_eq!(ModuleState::read::<[f64; 2]>(&json!(null), "planets").unwrap(), None);
+        assert_eq!(ModuleState::read(&json!([1, 2]), "planets").unwrap(), Some([1.0, 2.0]));
+        assert!(ModuleState::read::<[f64; 2]>(&json!([1]), "planets").unwrap_err().cause.contains("`planets`"));
+    }
 }

@@ -2,7 +2,11 @@
 
 use super::{Deposit, Moment, Push};
 use crate::declaration::{Declaration, Field};
-use crate::setup::{Cadence, Coupling, GasMode, Integrator, Reconstruction, Setup, Species};
+use crate::keys::limits;
+use crate::setup::{Cadence, Coupling, GasMode, Integrator, Reconstruction, Setup, Species, Substeps};
+
+/// The most steps in an automatic cycle, where nothing else is sure to bound it.
+pub const USUAL_CADENCE: u32 = 8;
 
 /// The peaks that scale the deposits of the drag's work. Within a cycle nothing else uses them.
 pub const WORK_DEPOSIT: Deposit = Deposit::Census;
@@ -18,6 +22,21 @@ impl Setup {
     /// Whether the order falls at rough cells. The short step of `second_order` makes that needless.
     pub(crate) fn lowers_order(&self) -> bool {
         self.scheme.reconstruction != Reconstruction::Linear || self.scheme.integrator != Integrator::Rk2
+    }
+
+    /// Whether a wall's outer face state is made the mirror image of the inner one. Forces and sound speeds need not mirror
+    /// across a wall, so a ghost whose state depends on them would let gas through.
+    pub(crate) fn mirrors_states(&self) -> bool {
+        self.scheme.integrator == Integrator::Ctu
+            || self.ideal_gas().is_some()
+            || (self.lowers_order() && self.gas.sound_speed.constant().is_none())
+    }
+
+    /// Whether the fluxes of angular momentum are corrected, so that the torque of a radial flow follows the cell's own
+    /// velocity as the centrifugal force does. Else short inertial waves grow, wherever the orbits' cylinders cross the grid,
+    /// and fifth order damps too little to stop them.
+    pub(crate) fn sharpens_spin(&self) -> bool {
+        self.grid.geometry.is_curved() && self.scheme.reconstruction == Reconstruction::FifthOrder
     }
 
     /// Whether damping is part of each stage. The paper's follows the step.
@@ -99,10 +118,21 @@ impl Setup {
         match self.scheme.particle_cadence {
             _ if declared.routines.iter().any(|routine| routine.needs_every_step && routine.start == 0.0) => 1,
             Cadence::Every(steps) => steps,
-            Cadence::Auto if self.dust_follows_gas() && self.time.step.is_none() => LONGEST_CADENCE,
-            Cadence::Auto => 1,
+            Cadence::Auto if self.time.step.is_some() => 1,
+            Cadence::Auto if !self.dust_follows_gas() && self.scheme.sound_substeps != Substeps::Always => 1,
+            Cadence::Auto if self.orbits_bound_cycles(declared) => limits::CADENCE as u32,
+            Cadence::Auto => USUAL_CADENCE,
         }
     }
-}
 
-const LONGEST_CADENCE: u32 = 8;
+    /// Whether the limits on a cycle cover every force: the orbit sets a pace, nothing comes on at a time of its own, and the
+    /// coupling follows sound through a cycle.
+    pub(crate) fn orbits_bound_cycles(&self, declared: &Declaration) -> bool {
+        let is_steady = self.changing_gravity.is_none() && declared.pulls.is_empty() && declared.gas_pulls.is_empty();
+        let spins =
+            self.grid.geometry.is_curved() && self.gas.velocity[self.grid.geometry.azimuth()].constant().is_none();
+        (spins || self.shearing_box.is_some_and(|frame| frame.omega != 0.0))
+            && is_steady
+            && self.scheme.coupling == Coupling::Stiff
+    }
+}

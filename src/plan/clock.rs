@@ -4,6 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MOST_SUBSTEPS;
+
 /// A time in units of [`Clock::unit`], in two parts so that f32 adds steps to it exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct SplitTime {
@@ -50,6 +52,17 @@ pub enum Deposit {
 pub struct Peaks {
     /// The Courant number of the gas per unit time.
     pub gas_rate: f32,
+    /// From the survey of the flow, and zero without one: cs sqrt(sum of 1 / width²), and the sum of |u| / width.
+    #[serde(default)]
+    pub sound_rate: f32,
+    #[serde(default)]
+    pub flow_rate: f32,
+    /// Viscosity counts as a speed.
+    #[serde(default)]
+    pub mach: f32,
+    /// Above 1 the flow is not calm; see substeps.rs.
+    #[serde(default)]
+    pub roughness: f32,
     /// Cells that a particle crosses per unit time, along each axis.
     pub dust_rate: [f32; 3],
     /// 1 / stopping time.
@@ -71,15 +84,19 @@ pub struct Peaks {
     /// The same for a deposit too large for the scatter.
     #[serde(skip)]
     pub scatter_fault: u32,
+    /// The same for a flow that is not calm, in a run that must take substeps.
+    #[serde(skip)]
+    pub rough_fault: u32,
 }
 
 impl Peaks {
-    pub const WORDS: usize = 22;
+    pub const WORDS: usize = 27;
 
     /// As on the device. Floats that are not negative order as their bits do.
     pub fn as_words(&self) -> [u32; Self::WORDS] {
-        let rates = [self.gas_rate].into_iter().chain(self.dust_rate).chain([self.drag_rate, self.loading_rate]);
-        let faults = [self.gas_fault, self.dust_fault, self.reach_fault, self.scatter_fault];
+        let of_gas = [self.gas_rate, self.sound_rate, self.flow_rate, self.mach, self.roughness];
+        let rates = of_gas.into_iter().chain(self.dust_rate).chain([self.drag_rate, self.loading_rate]);
+        let faults = [self.gas_fault, self.dust_fault, self.reach_fault, self.scatter_fault, self.rough_fault];
         let mut words = rates.chain(self.payload.into_iter().flatten()).map(f32::to_bits).chain(faults);
         std::array::from_fn(|_| words.next().unwrap_or_default())
     }
@@ -88,14 +105,19 @@ impl Peaks {
         let float = |k: usize| f32::from_bits(words[k]);
         Self {
             gas_rate: float(0),
-            dust_rate: [float(1), float(2), float(3)],
-            drag_rate: float(4),
-            loading_rate: float(5),
-            payload: std::array::from_fn(|deposit| std::array::from_fn(|k| float(6 + 4 * deposit + k))),
-            gas_fault: words[18],
-            dust_fault: words[19],
-            reach_fault: words[20],
-            scatter_fault: words[21],
+            sound_rate: float(1),
+            flow_rate: float(2),
+            mach: float(3),
+            roughness: float(4),
+            dust_rate: [float(5), float(6), float(7)],
+            drag_rate: float(8),
+            loading_rate: float(9),
+            payload: std::array::from_fn(|deposit| std::array::from_fn(|k| float(10 + 4 * deposit + k))),
+            gas_fault: words[22],
+            dust_fault: words[23],
+            reach_fault: words[24],
+            scatter_fault: words[25],
+            rough_fault: words[26],
         }
     }
 
@@ -110,7 +132,7 @@ impl Peaks {
     }
 
     pub fn has_fault(&self) -> bool {
-        self.gas_fault | self.dust_fault | self.reach_fault | self.scatter_fault != 0
+        self.gas_fault | self.dust_fault | self.reach_fault | self.scatter_fault | self.rough_fault != 0
     }
 }
 
@@ -133,6 +155,27 @@ impl Loading {
     pub const ALL: [Self; 5] = [Self::Light, Self::Heavy, Self::Refitted, Self::Refined, Self::Dense];
 }
 
+/// The kinds of cycle whose tasks the host has queued.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Queued {
+    /// The heaviest.
+    pub loading: Loading,
+    /// Whether those without substeps are among them.
+    pub has_stages: bool,
+    /// The most.
+    pub substeps: u32,
+}
+
+impl Queued {
+    pub const ALL: Self = Self { loading: Loading::Dense, has_stages: true, substeps: MOST_SUBSTEPS };
+}
+
+impl Default for Queued {
+    fn default() -> Self {
+        Self { loading: Loading::Light, has_stages: true, substeps: 0 }
+    }
+}
+
 /// Where the clock halts. It does so only between cycles.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Schedule {
@@ -142,8 +185,8 @@ pub struct Schedule {
     /// The clock halts at or after these without changing any step.
     pub pause_time: SplitTime,
     pub pause_step: u32,
-    /// It also halts before a cycle that may be heavier than this, as the passes for that have not been queued.
-    pub most_loading: Loading,
+    /// It also halts before a cycle of any other kind.
+    pub queued: Queued,
     /// Each cycle is one gas step.
     pub is_every_step: bool,
 }
@@ -185,6 +228,12 @@ pub struct Clock {
     /// As foreseen at the start of the cycle, and lowered to what its deposit shows.
     #[serde(skip)]
     pub loading: Loading,
+    /// Those of the cycle's last stage; zero if it takes steps instead. A cycle in substeps counts as the steps that it replaces.
+    #[serde(skip)]
+    pub substeps: u32,
+    /// The share of a substep by which the pressure is taken ahead.
+    #[serde(skip)]
+    pub off_centring: f64,
     #[serde(skip)]
     pub schedule: Schedule,
 }
@@ -199,6 +248,15 @@ impl Clock {
     pub fn cadence(&self) -> u32 {
         let span = if self.span > 0.0 { self.span } else { self.previous_span };
         ((span / self.dt).round() as u32).max(1)
+    }
+
+    /// The steps that one advance of the clock covers, in a cycle like the latest.
+    pub fn steps_at_once(&self) -> u32 {
+        if self.substeps > 0 { self.cadence() } else { 1 }
+    }
+
+    pub fn substep(&self) -> f64 {
+        self.span / f64::from(self.substeps)
     }
 
     pub fn split(&self, time: f64) -> SplitTime {

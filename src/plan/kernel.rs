@@ -1,6 +1,6 @@
 //! The kernels of a step. `shaders.rs` declares the shader of each, and the twin has a function of the same name.
 
-use super::{Deposit, Moment};
+use super::{Deposit, Moment, Part};
 use crate::declaration::{Field, Half};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +70,23 @@ pub enum Kernel {
         state: Field,
     },
     Stage(Stage),
+    /// Finds [`Field::Slow`] for a stage in substeps, and starts [`Field::StageA`] from the gas.
+    Advect {
+        state: Field,
+        moment: Moment,
+        is_last: bool,
+    },
+    /// Moves the mass for a substep. It leaves the pressure and the gains in [`Field::StageB`], unless it closes the stage.
+    Compress {
+        part: Part,
+        is_last: bool,
+    },
+    /// Takes those gains into [`Field::StageA`], and then the forces of a substep.
+    Accelerate {
+        is_last: bool,
+    },
+    /// Measures what decides whether the next cycle takes substeps, and how many.
+    Survey,
     /// Makes the two radial ends of a shearing box agree on the mass that crossed them.
     MendEdges,
     View(View),
@@ -135,6 +152,11 @@ pub enum Kernel {
 }
 
 impl Kernel {
+    /// Whether it adds something of each particle to the sums.
+    pub fn is_scatter(self) -> bool {
+        matches!(self, Self::Scatter(_) | Self::DepositMass)
+    }
+
     /// For profiles.
     pub fn name(self) -> &'static str {
         match self {
@@ -142,6 +164,10 @@ impl Kernel {
             Self::Shift(_) => "shift",
             Self::Viscosity { .. } => "viscosity",
             Self::Stage(_) => "stage",
+            Self::Advect { .. } => "advect",
+            Self::Compress { .. } => "compress",
+            Self::Accelerate { .. } => "accelerate",
+            Self::Survey => "survey",
             Self::MendEdges => "edges",
             Self::View(_) | Self::ViewHeaviness | Self::ViewFlow | Self::ViewRingFlow(_) | Self::ViewSound => "view",
             Self::Respond => "respond",

@@ -2,9 +2,10 @@
 
 use super::heavy::{SECOND_DEPOSIT, WEIGHTS};
 use super::step::Plan;
-use super::{Deposit, Kernel, Moment, Push, Stage, StageKind, View, WORK_DEPOSIT};
+use super::{Deposit, Kernel, Moment, Part, Push, Stage, StageKind, View, WORK_DEPOSIT};
 use crate::declaration::Field::{
-    Crossed, Drag, EdgeFlux, Energy, Flow, Gas, Load, MeanChange, Response, Seen, Sound, StageA, Start, Viscous,
+    Crossed, Drag, EdgeFlux, Energy, Flow, Gas, Load, MeanChange, Response, Seen, Slow, Sound, StageA, StageB, Start,
+    Viscous,
 };
 use crate::declaration::{Field, Half, Launch, Over, Role};
 use crate::setup::Reconstruction;
@@ -53,6 +54,25 @@ impl Plan<'_> {
                 .reads("energy", self.energy(state))
                 .writes("out", Viscous),
             Kernel::Stage(stage) => self.stage(stage),
+            Kernel::Advect { state, moment, is_last } => self
+                .in_substeps("gas/substeps/advect", "advect", is_last)
+                .reals("MOMENT", &moment.0)
+                .reads("stencil", state)
+                .reads("first_gas", Gas)
+                .writes("out", StageA)
+                .writes_among("SLOW", Slow),
+            Kernel::Compress { part, is_last } => self
+                .in_substeps("gas/substeps/compress", "compress", is_last)
+                .real("SHARE", part.share())
+                .set("IS_CLOSING", part == Part::Closing)
+                .reads("stencil", part.state())
+                .writes("out", part.out(is_last)),
+            Kernel::Accelerate { is_last } => self
+                .in_substeps("gas/substeps/accelerate", "accelerate", is_last)
+                .reads("stencil", StageB)
+                .reads("first_gas", Gas)
+                .writes("out", StageA),
+            Kernel::Survey => self.in_substeps("gas/substeps/survey", "survey", false).reads("stencil", Gas),
             Kernel::MendEdges => Launch::new("gas/edges", "mend_edges", Over::RadialEnds)
                 .reads("edge_flux", EdgeFlux)
                 .writes("out", Gas)
@@ -120,12 +140,8 @@ impl Plan<'_> {
             Kernel::TakeWork { is_kick } => {
                 self.loading(if is_kick { Payload::KickWork } else { Payload::FollowWork }, WORK_DEPOSIT)
             }
-            Kernel::DepositMass => Launch::new("dust/mass", "deposit_mass", Over::Particles).per_thread(4),
-            Kernel::Scatter(deposit) => Launch::new("dust/scatter", "scatter", Over::Particles)
-                .unsigned("DEPOSIT", deposit as u32)
-                .set("IS_3D", setup.grid.dimensions() == 3)
-                // The middle of a plane comes last, to take what rounding has left.
-                .list("PLANE_POINTS", [0, 1, 2, 3, 5, 6, 7, 8, 4]),
+            Kernel::DepositMass => self.scatter(Deposit::Drag).set("IS_MASS", true).list("SHARE_PARTS", 0..2),
+            Kernel::Scatter(deposit) => self.scatter(deposit),
         }]
     }
 
@@ -151,7 +167,7 @@ impl Plan<'_> {
             .reals("REACHED", &stage.reached)
             .set("STENCIL_REACH", reach)
             .list("WINDOW_STEPS", 1 - reach..=reach)
-            .list("FAR_STEPS", (-1 - reach..=1 + reach).filter(|&steps| steps != 0))
+            .list("NEAR_STEPS", (-reach..=reach).filter(|&steps| steps != 0))
             .reads("stencil", stencil)
             .reads("other", other)
             .writes("out", stage.out)
@@ -162,6 +178,26 @@ impl Plan<'_> {
             .set("ACROSS", "Cell(ACROSS_1, ACROSS_2, ACROSS_3)")
             .start_loop("PULLS", self.declared.with_role(Role::GasAcceleration))
             .start_loop("FORCES", self.declared.with_role(Role::GasForce))
+    }
+
+    fn in_substeps(self, file: &'static str, entry: &'static str, is_last: bool) -> Launch {
+        on_cells(file, entry)
+            .set("IS_LAST", is_last)
+            .starts([("SLOW", Slow), ("DRAG", Drag), ("FIRST_GAS", Start), ("MEAN_CHANGE", MeanChange)])
+            .starts([("CROSSED", Crossed), ("VISCOUS", Viscous)])
+            .start_loop("PULLS", self.declared.with_role(Role::GasAcceleration))
+            .start_loop("FORCES", self.declared.with_role(Role::GasForce))
+    }
+
+    fn scatter(self, deposit: Deposit) -> Launch {
+        Launch::new("dust/scatter", "scatter", Over::Particles)
+            .unsigned("DEPOSIT", deposit as u32)
+            .set("IS_MASS", false)
+            .set("COUNTS", false)
+            .list("SHARE_PARTS", 0..4)
+            .set("IS_3D", self.setup.grid.dimensions() == 3)
+            // The middle of a plane comes last, to take what rounding has left.
+            .list("PLANE_POINTS", [0, 1, 2, 3, 5, 6, 7, 8, 4])
     }
 
     fn resolve(self, deposit: Deposit) -> Launch {

@@ -4,6 +4,10 @@ use super::{Moment, Stage, StageKind};
 use crate::declaration::Field;
 use crate::setup::{GasMode, Integrator, Setup};
 
+/// A third difference below this share of the first ones needs none of WENO's weights: a wave of 20 cells or more. A bound
+/// on its size alone would skip them for faint noise too, which then grows in sheared flows and at the poles.
+pub const SMOOTH: f64 = 0.1;
+
 /// A stage's kind, its state, its result, its weight, and the share of the step at which the result stands.
 pub type StageRow = (StageKind, Field, Field, f64, f64);
 

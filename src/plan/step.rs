@@ -3,9 +3,9 @@
 use super::heavy::{PASSES, SECOND_DEPOSIT};
 use super::stages::stages;
 use super::tight::Corrections;
-use super::{Deposit, Exchange, Gate, Kernel, Loading, Moment, Remap, Stage, Task, View, WORK_DEPOSIT, Work};
+use super::{Deposit, Exchange, Gate, Kernel, Loading, Moment, Queued, Remap, Stage, Task, View, WORK_DEPOSIT, Work};
 use crate::declaration::{Declaration, Field, Half, Routine, Share, Step};
-use crate::setup::{Coupling, GasMode, Setup};
+use crate::setup::{Coupling, GasMode, Setup, Substeps};
 
 /// What a run does in a step, as lists of tasks.
 #[derive(Clone, Copy)]
@@ -23,6 +23,9 @@ impl<'a> Plan<'a> {
         step.start_cycle(has_started);
         step.gate = Gate::Step;
         step.step_gas();
+        if self.corrections.substeps != Substeps::Never {
+            step.step_in_substeps();
+        }
         step.gate = Gate::CycleEnd;
         step.end_cycle();
         step.tasks
@@ -64,9 +67,15 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Without those that only heavier cycles need.
-pub fn tasks_up_to(tasks: &[Task], loading: Loading) -> Vec<Task> {
-    tasks.iter().copied().filter(|task| task.gate.loading() <= loading).collect()
+/// Without those that only other kinds of cycle need.
+pub fn queued_tasks(tasks: &[Task], queued: Queued) -> Vec<Task> {
+    let is_queued = |task: &Task| match task.gate {
+        Gate::Step => queued.has_stages,
+        Gate::Substeps => queued.substeps > 0,
+        Gate::Substep(least) => queued.substeps >= least,
+        gate => gate.loading() <= queued.loading,
+    };
+    tasks.iter().copied().filter(is_queued).collect()
 }
 
 pub struct Builder<'a> {
@@ -74,7 +83,7 @@ pub struct Builder<'a> {
     declared: &'a Declaration,
     corrections: Corrections,
     share: Share,
-    gate: Gate,
+    pub gate: Gate,
     tasks: Vec<Task>,
 }
 
@@ -114,7 +123,17 @@ impl Builder<'_> {
         self.damp();
         self.carry();
         self.add_friction();
+        self.survey();
         self.shift_rings();
+    }
+
+    /// A flow is surveyed only where the next cycle may want substeps.
+    fn survey(&mut self) {
+        match self.corrections.substeps {
+            Substeps::Never => {}
+            Substeps::Auto => self.behind(Gate::LongEnd, |plan| plan.kernel(Kernel::Survey)),
+            Substeps::Always => self.kernel(Kernel::Survey),
+        }
     }
 
     /// Deposits energy that the drag has taken from the particles, and has a kernel take it from the sums.
@@ -205,7 +224,7 @@ impl Builder<'_> {
         self.fill_drag_for_ctu(moment);
     }
 
-    /// Adds tasks behind the gate of a heavier cycle, if the run can have one.
+    /// Adds tasks behind another gate, unless that is of a heavier cycle than the run can have.
     fn behind(&mut self, gate: Gate, add: impl FnOnce(&mut Self)) {
         if gate.loading() <= self.setup.most_loading() {
             let usual = std::mem::replace(&mut self.gate, gate);
@@ -276,12 +295,18 @@ impl Builder<'_> {
             self.fill(Field::EdgeFlux, Remap::Linear, Moment::in_step(0.5));
             self.kernel(Kernel::MendEdges);
         }
-        if stage.is_last && self.setup.gas.keeps_mass {
+        if stage.is_last {
+            self.keep_mass();
+        }
+        self.fill_gas(if stage.is_last { Field::Gas } else { stage.out }, Moment::in_step(stage.reached[1]));
+    }
+
+    pub fn keep_mass(&mut self) {
+        if self.setup.gas.keeps_mass {
             self.kernel(Kernel::WeighGas);
             self.add(Work::ShareGasSums);
             self.kernel(Kernel::RestoreMass);
         }
-        self.fill_gas(if stage.is_last { Field::Gas } else { stage.out }, Moment::in_step(stage.reached[1]));
     }
 
     fn refine(&mut self) {

@@ -12,6 +12,11 @@ impl Moment {
     pub const MIDDLE: Self = Self([0.5, 0.0, 0.0]);
     pub const END: Self = Self([0.0; 3]);
 
+    /// A share of the way through the cycle.
+    pub fn in_cycle(share: f64) -> Self {
+        Self([1.0 - share, 0.0, 0.0])
+    }
+
     /// A share of the way through the gas step.
     pub fn in_step(share: f64) -> Self {
         Self([0.0, 1.0, -share])
@@ -27,6 +32,9 @@ impl Moment {
 pub enum Remap {
     /// By the gas's own limited reconstruction.
     Limited,
+    /// By the polynomial through six cells, for the smooth fields of a substep. Such a fill need carry only what a substep
+    /// reads: the scalar, and of the gas the velocity through the block's face.
+    Smooth,
     /// Between two cells: the transpose of the deposit's fold.
     Linear,
 }
@@ -66,7 +74,14 @@ pub enum Work {
 /// In which steps a task runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gate {
+    /// Each step of a cycle that takes no substeps.
     Step,
+    /// A cycle that takes them.
+    Substeps,
+    /// One whose last stage takes at least this many.
+    Substep(u32),
+    /// The end of a cycle that takes substeps, or several steps.
+    LongEnd,
     CycleStart,
     CycleEnd,
     /// The start of a cycle whose loading is at least this.
@@ -80,7 +95,10 @@ pub enum Gate {
 impl Gate {
     pub fn is_open(self, clock: &Clock) -> bool {
         match self {
-            Self::Step => clock.is_running,
+            Self::Step => clock.is_running && clock.substeps == 0,
+            Self::Substeps => clock.is_running && clock.substeps > 0,
+            Self::Substep(least) => clock.is_running && clock.substeps >= least,
+            Self::LongEnd => Self::CycleEnd.is_open(clock) && (clock.substeps > 0 || clock.dt < clock.span),
             Self::CycleStart => clock.is_running && clock.starts_cycle,
             Self::CycleEnd => clock.is_running && clock.steps_left == 0,
             Self::LoadedStart(least) => Self::CycleStart.is_open(clock) && clock.loading >= least,

@@ -5,7 +5,7 @@
 use super::Clock;
 use crate::declaration::Declaration;
 use crate::mesh::cells_between;
-use crate::setup::{Coupling, GasMode, Integrator, Setup};
+use crate::setup::{Coupling, GasMode, Integrator, Setup, Substeps};
 
 /// Over this range of the tightness, the fluxes take over. Below it, the physical slip in a shock is over twenty times
 /// what the grid adds.
@@ -31,6 +31,8 @@ pub struct Corrections {
     pub longest_crossing: f64,
     /// Whether a cycle of several steps follows the gas's velocity through them, and not only from end to end.
     pub follows_sound: bool,
+    /// Which cycles take sound in substeps.
+    pub substeps: Substeps,
 }
 
 impl Corrections {
@@ -42,6 +44,7 @@ impl Corrections {
             follows_fluxes: is_stiff && setup.species.iter().any(|species| may_be_tight(species.drag_rate.constant())),
             longest_crossing,
             follows_sound: is_stiff && setup.scheme.integrator != Integrator::Ctu && setup.most_cadence(declared) > 1,
+            substeps: setup.substeps(setup.most_cadence(declared)),
         }
     }
 

@@ -21,6 +21,6 @@ pub(crate) use needs::Needs;
 pub(crate) use resolution::{FastestWave, Grains, safe_slowing};
 pub(crate) use room::Room;
 pub use safeguards::Safeguards;
-pub(crate) use self_check::{History, Sample, SampledCell, SampledParticle, grains_at};
+pub(crate) use self_check::{History, Sample, SampledCell, SampledParticle, check_device, grains_at};
 pub(crate) use signals::Signals;
 pub(crate) use warnings::opening_warnings;

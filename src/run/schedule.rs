@@ -50,7 +50,8 @@ impl OutputSchedule {
         let pause = |every: f64| {
             multiples_after(now, every).map(|time| (early(time) / tick).floor() * tick).find(|&time| time > now)
         };
-        let closing_step = time.max_steps.map(|steps| steps.saturating_sub(u64::from(model.rule.cadence) - 1));
+        let closing_step =
+            time.max_steps.map(|steps| steps.saturating_sub(u64::from(model.rule.cadence_after(steps)) - 1));
         Self {
             snapshot: if snapshot >= early(time.end) { time.end } else { snapshot },
             row: pause(output.diagnostics_every),

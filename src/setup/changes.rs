@@ -50,6 +50,7 @@ pub fn compare_physics(now: &Setup, then: &Setup) -> Comparison {
     start(now, then)?;
     same_fields!("scheme", now.scheme, then.scheme, integrator, reconstruction, riemann, pusher, weights, coupling);
     same_fields!("scheme", now.scheme, then.scheme, sharpen, orbital_advection, cfl, particle_cadence, slow_sound);
+    same_fields!("scheme", now.scheme, then.scheme, sound_substeps);
     same("scheme.refine_drag", now.scheme.refines_drag, then.scheme.refines_drag)?;
     same_fields!("time", now.time, then.time, step, seed);
     same("output.displacement", now.output.has_displacement, then.output.has_displacement)?;

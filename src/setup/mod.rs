@@ -23,7 +23,9 @@ pub use output::{Output, Profile, Reduction, UserDiagnostic};
 pub use physics::{Course, Orbit, Physics};
 pub use refusals::{REFUSALS, Refusal};
 pub use scale::{Scale, is_angle};
-pub use scheme::{Cadence, Coupling, Integrator, Pusher, Reconstruction, Riemann, Scheme, Weights, courant_numbers};
+pub use scheme::{
+    Cadence, Coupling, Integrator, Pusher, Reconstruction, Riemann, Scheme, Substeps, Weights, courant_numbers,
+};
 pub use start::{InLoadedGas, Perturbation, Start};
 pub use whole::{Setup, ShearingBox, Time};
 pub use words::{DragLaw, FromSnapshot, Preset, Sampling};

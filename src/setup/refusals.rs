@@ -2,7 +2,7 @@
 
 use super::Coupling::Paper;
 use super::Integrator::{Ctu, Rk3};
-use super::{Cadence, GasMode, Pusher, Reconstruction, Setup, Weights};
+use super::{Cadence, GasMode, Pusher, Reconstruction, Setup, Substeps, Weights};
 use crate::error::Result;
 use crate::keys::Node;
 
@@ -28,6 +28,12 @@ impl Refusal {
 
 fn subcycles(setup: &Setup) -> bool {
     matches!(setup.scheme.particle_cadence, Cadence::Every(2..))
+}
+
+const SUBSTEPS: &[&str] = &["scheme.sound_substeps"];
+
+fn must_take_substeps(setup: &Setup) -> bool {
+    setup.scheme.sound_substeps == Substeps::Always
 }
 
 const RING_WIDTHS: &[&str] = &["grid.y.width", "grid.phi.width"];
@@ -120,6 +126,34 @@ pub const REFUSALS: &[Refusal] = &[
         pair: "`slow_sound` cannot be used with `gas.gamma`",
         reason: "a weakened pressure would do the wrong work on the gas",
         help: "remove it",
+    },
+    Refusal {
+        applies: |setup, _| setup.scheme.sound_substeps != Substeps::Never && !setup.scheme.suits_substeps(),
+        keys: SUBSTEPS,
+        pair: "`sound_substeps` needs `rk3`, `fifth_order`, `low_mach` and `stiff` coupling",
+        reason: "its cycles take turns with those of the default scheme",
+        help: "remove it, or the keys that change those",
+    },
+    Refusal {
+        applies: |setup, _| must_take_substeps(setup) && setup.ideal_gas().is_some(),
+        keys: SUBSTEPS,
+        pair: "`sound_substeps = true` cannot be used with `gas.gamma`",
+        reason: "the substeps carry no energy",
+        help: "remove it",
+    },
+    Refusal {
+        applies: |setup, _| must_take_substeps(setup) && setup.grid.touches_axis(),
+        keys: SUBSTEPS,
+        pair: "`sound_substeps = true` cannot be used in a grid that touches the axis",
+        reason: "its centred differences do not hold in the cells there",
+        help: "remove it",
+    },
+    Refusal {
+        applies: |setup, _| must_take_substeps(setup) && setup.is_shear_periodic() && !setup.shifts_rings(),
+        keys: SUBSTEPS,
+        pair: "`sound_substeps = true` needs orbital advection at a shear-periodic boundary",
+        reason: "the boundary stands still through a cycle's substeps",
+        help: "remove it, or scheme.orbital_advection",
     },
     Refusal {
         applies: |setup, root| has_ring_width(setup, root) && setup.is_shear_periodic(),

@@ -56,6 +56,16 @@ pub enum Cadence {
     Every(u32),
 }
 
+/// Which cycles take sound in substeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Substeps {
+    Never,
+    /// Those of several steps, while the flow is calm.
+    Auto,
+    /// All. A flow that is not calm stops the run.
+    Always,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scheme {
     pub integrator: Integrator,
@@ -74,9 +84,16 @@ pub struct Scheme {
     pub refines_drag: bool,
     /// The factor by which sound is slowed; none if it keeps its speed.
     pub slow_sound: Option<f64>,
+    pub sound_substeps: Substeps,
 }
 
 impl Scheme {
+    /// Whether it has the stages, the ghosts and the coupling that substeps take turns with.
+    pub fn suits_substeps(&self) -> bool {
+        (self.integrator, self.reconstruction, self.riemann, self.coupling)
+            == (Integrator::Rk3, Reconstruction::FifthOrder, Riemann::LowMach, Coupling::Stiff)
+    }
+
     /// The factor by which sound is slowed, or 1.
     pub fn slowing(&self) -> f64 {
         self.slow_sound.unwrap_or(1.0)

@@ -2,11 +2,18 @@
 
 use super::Simulation;
 use crate::error::{Error, Result};
+use crate::plan::CALM_MACH;
 
 impl Simulation {
     pub(super) fn check(&self) -> Result<()> {
         let (peaks, grid) = (&self.state.clock.peaks, &self.model.setup.grid);
         let when = format!("time {:.6e}, step {}", self.time(), self.state.clock.step);
+        let roughness = match &self.model.setup.gas.density_floor {
+            _ if f64::from(peaks.mach) > CALM_MACH => format!("too fast, at Mach {:.2}", peaks.mach),
+            Some(_) => "too steep, too compressed or too near `gas.density_floor`".into(),
+            None => "too steep or too compressed".into(),
+        };
+        let roughness = format!("the flow is {roughness}, {:.1} times what sound in substeps allows", peaks.roughness);
         // An overflow comes first: in f32 it spoils the gas in the same step.
         let faults = [
             (
@@ -38,6 +45,11 @@ impl Simulation {
                 peaks.reach_fault,
                 "a particle crossed more cells in one step than its block's halo holds",
                 "lower time.step or scheme.particle_cadence, or set grid.blocks = [1, 1, 1]",
+            ),
+            (
+                peaks.rough_fault,
+                &roughness,
+                "remove scheme.sound_substeps, so that such cycles take the Godunov stages",
             ),
         ];
         if let Some((fault, cause, help)) = faults.into_iter().find(|(fault, ..)| *fault != 0) {

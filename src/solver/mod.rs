@@ -10,6 +10,7 @@ mod gas_budget;
 mod host;
 mod loading;
 mod paths;
+pub(crate) mod queueing;
 pub(crate) mod ranks;
 mod regroup;
 mod routines;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::paths::Paths;
+use super::queueing::Queueing;
 use super::run_state::RunState;
 use super::{Ranks, Sent, Source};
 use crate::backend::cpu::Twin;
@@ -15,7 +16,8 @@ use crate::error::Result;
 use crate::mesh::{Block, Quad};
 use crate::model::{Initial, Model, Particle};
 use crate::physics::{MODULES, Module};
-use crate::plan::{Clock, Exchange, Gate, Kernel, Loading, Moment, Remap, Tallies, Task};
+use crate::plan::{Clock, Exchange, Gate, Kernel, Moment, Remap, Tallies, Task};
+use crate::setup::Substeps;
 
 /// Where to stop stepping.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,8 +58,8 @@ pub struct Simulation {
     pub(super) backend: Box<dyn Backend>,
     pub(super) ranks: Arc<dyn Ranks>,
     pub(super) plan: Vec<Task>,
-    /// The heaviest cycles whose passes a batch holds. Idle ones cost a GPU time, so they join when first needed.
-    pub(super) queued_loading: Loading,
+
+    pub(super) queueing: Queueing,
     pub(super) tallies: Arc<Tallies>,
     pub(super) modules: Arc<[Box<dyn Module>]>,
     pub(super) paths: Option<Paths>,
@@ -90,7 +92,7 @@ impl Simulation {
         let initial = Initial::new(&model.setup, &model.background)?;
         let mut simulation = Self {
             plan: model.plan().step(|_| true),
-            queued_loading: Loading::Light,
+            queueing: Queueing::new(model.corrections.substeps),
             tallies: Arc::new(Tallies::new(&model.setup)),
             modules: MODULES.iter().filter_map(|module| (module.start)(&model, &initial)).collect(),
             paths: model.setup.output.has_displacement.then(Paths::default),
@@ -121,10 +123,23 @@ impl Simulation {
         if model.setup.gas.keeps_mass || model.setup.gas.density_floor.is_some() || model.setup.has_friction() {
             self.open_budget()?;
         }
+        self.survey_first_flow()?;
         self.restore_modules()?;
         self.run_modules(false)?;
         self.follow_paths()?;
         self.choose_tracks()
+    }
+
+    /// A run that must take substeps needs their number for its first cycle too.
+    fn survey_first_flow(&mut self) -> Result<()> {
+        if self.model.corrections.substeps != Substeps::Always || self.state.clock.peaks.sound_rate > 0.0 {
+            return Ok(());
+        }
+        self.backend.run(Gate::Open, Kernel::Survey, Blocks::All);
+        let surveyed = self.backend.clock()?.peaks;
+        self.state.clock.peaks = self.shared(surveyed);
+        self.backend.set_clock(&self.state.clock);
+        self.check()
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -140,7 +155,8 @@ impl Simulation {
         &self.ranks
     }
 
-    pub(crate) fn clock(&self) -> &Clock {
+    #[doc(hidden)]
+    pub fn clock(&self) -> &Clock {
         &self.state.clock
     }
 
@@ -280,5 +296,10 @@ impl Simulation {
             values
         };
         Ok(block.cells().collect::<Vec<_>>().par_iter().zip(gas).zip(dust).map(values).collect())
+    }
+
+    /// The global atomics a particle that a deposit through tiles would now take, on a device that has them.
+    pub(crate) fn tile_atomics(&mut self) -> Result<Option<f64>> {
+        if self.model.setup.has_feedback() { self.backend.tile_atomics() } else { Ok(None) }
     }
 }

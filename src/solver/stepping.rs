@@ -6,7 +6,7 @@ use super::balance::BALANCE_EVERY;
 use super::{Goal, Simulation};
 use crate::backend::Blocks;
 use crate::error::Result;
-use crate::plan::{Kernel, Loading, Peaks, Schedule, Task, Work, tasks_up_to};
+use crate::plan::{Kernel, Peaks, Queued, Schedule, Task, Work, queued_tasks};
 
 /// Wall time of one batch, and the submissions in it. A system resets a GPU whose submission lasts too long, and a
 /// desktop freezes meanwhile.
@@ -48,7 +48,7 @@ impl Simulation {
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
                 .min(self.next_module_step().max(first_step + 1))
                 .min(first_step.saturating_add(self.batch_steps).min(look_step)),
-            most_loading: Loading::Dense,
+            queued: Queued::ALL,
             is_every_step: self.needs_every_step(),
         };
         self.has_census = false;
@@ -102,19 +102,21 @@ impl Simulation {
 
     /// Queues as many steps as should reach the pause; any beyond it do nothing.
     fn step_in_batches(&mut self) -> Result<()> {
-        self.queue_up_to(self.queued_loading);
+        self.queueing.narrow(&self.state.clock);
+        self.send_queued();
         loop {
             let (clock, cadence) = (self.state.clock, self.state.clock.cadence());
-            let tasks = tasks_up_to(&self.plan, self.queued_loading);
+            let tasks = queued_tasks(&self.plan, self.queueing.queued);
             let by_time = (clock.schedule.pause_time.since(clock.time) * clock.unit / clock.dt).ceil() as u32;
             let by_count = clock.schedule.pause_step.saturating_sub(clock.step);
             // Whole cycles like the last, after the rest of the current one.
             let wanted = by_time.min(by_count.saturating_sub(clock.steps_left)).next_multiple_of(cadence);
-            for queued in 1..=(clock.steps_left + wanted).max(1) {
+            let at_once = clock.steps_at_once();
+            for queued in 1..=(clock.steps_left + wanted / at_once).max(1) {
                 self.sort_when_due(&clock.peaks);
                 self.backend.advance_clock();
                 self.perform(&tasks)?;
-                if queued.is_multiple_of((self.batch_steps / SUBMISSIONS).max(1)) {
+                if queued.is_multiple_of((self.batch_steps / (SUBMISSIONS * at_once)).max(1)) {
                     self.backend.flush();
                 }
             }
@@ -124,16 +126,16 @@ impl Simulation {
             }
             let (clock, schedule) = (&self.state.clock, &self.state.clock.schedule);
             let has_arrived = clock.time >= schedule.pause_time || clock.step >= schedule.pause_step;
-            if !clock.is_running && clock.loading > self.queued_loading && !has_arrived {
-                self.queue_up_to(clock.loading);
+            if !clock.is_running && !has_arrived && self.queueing.widen(clock) {
+                self.send_queued();
             } else if !clock.is_running || (has_arrived && clock.steps_left == 0) {
                 return Ok(());
             }
         }
     }
 
-    fn queue_up_to(&mut self, loading: Loading) {
-        (self.queued_loading, self.state.clock.schedule.most_loading) = (loading, loading);
+    fn send_queued(&mut self) {
+        self.state.clock.schedule.queued = self.queueing.queued;
         self.backend.set_clock(&self.state.clock);
     }
 
@@ -146,10 +148,10 @@ impl Simulation {
     }
 
     fn sort_when_due(&mut self, peaks: &Peaks) {
-        self.travel += f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max)) * self.state.clock.dt;
+        let time = self.state.clock.dt * f64::from(self.state.clock.steps_at_once());
+        self.travel += f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max)) * time;
         // Orbital advection slides rings past each other.
-        self.travel +=
-            if self.model.setup.shifts_rings() { self.state.clock.dt / self.model.rule.longest_span } else { 0.0 };
+        self.travel += if self.model.setup.shifts_rings() { time / self.model.rule.longest_span } else { 0.0 };
         if self.model.setup.has_dust() && self.travel >= self.backend.sort_distance() {
             self.backend.sort();
             self.travel = 0.0;

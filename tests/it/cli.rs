@@ -135,3 +135,27 @@ fn a_build_without_mpi_refuses_to_be_one_task_of_several() {
     Said::from(&output.unwrap(), 2).mentions(&["--features mpi"]);
     assert!(!desk.path("task").exists());
 }
+
+#[test]
+fn a_hardware_report_compares_and_then_times_what_fits() {
+    let desk = Desk::new();
+    desk.write("mine.json", "{}");
+    desk.exits(2, "bench --report mine.json --device gpu").mentions(&["would be overwritten", "--report"]);
+    desk.ok("bench --report report.json --device gpu --seconds 1 --steps 2")
+        .mentions(&["agrees with the CPU twin", "CPU timings"]);
+    let report: serde_json::Value = serde_json::from_str(&desk.text("report.json")).unwrap();
+    assert_eq!(report["comparisons"][0]["self_check"]["result"], "passed");
+    assert_eq!(report["comparisons"][0]["with_twin"]["passed"], true);
+    assert_eq!(report["comparisons"][1]["is_left_out"], true);
+    assert!(report["driver"].as_str().is_some_and(|driver| !driver.is_empty()) && report["is_complete"] == true);
+    let clumped = &report["timings"][0];
+    assert_eq!((&clumped["shape"], clumped["limit"].is_string()), (&serde_json::json!([16, 16, 16]), true));
+    assert!(clumped["peer_updates_per_second"].as_f64() > Some(0.0));
+    assert!(
+        clumped["measurement"]["kernels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|kernel| kernel["bandwidth_share"].is_number())
+    );
+}

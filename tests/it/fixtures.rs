@@ -84,17 +84,17 @@ fn a_disk_of_version_1_goes_on_with_its_planet() {
     }
 }
 
-/// The fixture keeps the state of its inflow, its refill and its torques outside `books.modules`, as format 2 does. Its
-/// second table is where the program that wrote it went on to.
+/// The two fixtures hold one state, under the earlier keys and under `books.modules`.
 #[test]
 fn a_supply_of_dust_and_a_mean_torque_go_on_from_their_earlier_keys() {
-    let desk = desk_with("version_3_supplied");
-    fs::create_dir(desk.path("continued")).unwrap();
-    fs::rename(desk.path("old/continued.csv"), desk.path("continued/diagnostics.csv")).unwrap();
-    desk.ok("run old/config.toml --out old --resume --device cpu --set time.end=12");
+    let desks = ["version_3_supplied", "version_3_modules"].map(desk_with);
+    for desk in &desks {
+        desk.ok("run old/config.toml --out old --resume --device cpu --set time.end=12");
+    }
     for name in ["particles_injected", "dust_mass", "planet_0_torque_gas", "planet_0_torque_dust"] {
-        let [ours, theirs] = ["old", "continued"].map(|run| desk.column(run, name));
-        assert_eq!(ours.len(), theirs.len());
+        let [ours, theirs] = desks.each_ref().map(|desk| desk.column("old", name));
+        assert_eq!((ours.len(), theirs.len()), (5, 5));
         assert!(ours.iter().zip(&theirs).all(|(a, b)| (a - b).abs() <= 1e-9 * b.abs()), "{name}: {ours:?}");
     }
+    assert_eq!(desks[0].last("old", "particles_injected"), 54.0);
 }

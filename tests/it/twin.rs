@@ -18,6 +18,11 @@ const CYLINDER_AXIS: &str = include_str!("configs/features/cylinder_axis.toml");
 const SPHERE_3D: &str = include_str!("configs/features/sphere_3d.toml");
 const SPHERE_POLES: &str = include_str!("configs/features/sphere_poles.toml");
 
+pub const CALM_BOX: &str = include_str!("configs/features/calm_box.toml");
+const CALM_SLAB: &str = include_str!("configs/features/calm_slab.toml");
+
+const CALM_SPHERE: &str = "scheme.sound_substeps=true gas.viscosity=1e-4 dust.0.density=0.01 \
+                           gas.velocity=['2e-4*sin(4*phi)','2e-4*cos(4*phi)','sqrt(1/R-0.04)']";
 const SMALL_BA: &str = "grid.x.cells=32 grid.z.cells=24";
 const SMALL_DISK: &str = "grid.R.cells=192 grid.z.cells=12";
 const HEAVY_AND_TIGHT: &str = "dust.0.density=10 dust.0.stopping_time=1e-3";
@@ -86,6 +91,9 @@ variants! {
     in_a_sphere_with_cic: SPHERE_3D "scheme.preset=paper_rk2 scheme.weights=cic";
     at_the_poles: SPHERE_POLES;
     with_volume_weights: SPHERE_POLES "scheme.weights=volume scheme.coupling=paper";
+    in_substeps_across_the_shear: CALM_BOX;
+    in_substeps_with_each_end: CALM_SLAB;
+    in_substeps_in_a_sphere: SPHERE_3D CALM_SPHERE;
     in_an_analytic_gas: SPHERE_POLES "gas.analytic=true";
 }
 
@@ -137,11 +145,14 @@ fn assert_same_bits(ours: &[u64], theirs: &[u64], what: &str) {
 
 #[test]
 fn one_block_and_many_give_the_same_bits() {
-    let cases: [(Variant, &str); 2] = [
+    let cases: [(Variant, &str); 3] = [
+        ((CALM_BOX, &[]), "grid.blocks=[3,1,2]"),
         ((GLOBAL_DISK, &[SMALL_DISK]), "grid.blocks=[5,1,2]"),
         ((SHEAR_3D, &[HEAVY_AND_TIGHT]), "grid.blocks=[2,1,2]"),
     ];
-    let on_the_twin: [(Variant, &str); 7] = [
+    let on_the_twin: [(Variant, &str); 9] = [
+        ((CALM_SLAB, &[]), "grid.blocks=[4,3,1]"),
+        ((SPHERE_3D, &[CALM_SPHERE]), "grid.blocks=[3,2,1]"),
         ((SHEAR_3D, &[]), "grid.blocks=[3,1,2]"),
         ((SHEAR_3D, &["scheme.preset=second_order"]), "grid.blocks=[3,1,2]"),
         ((PLANET_DISK, &[HEAVY_AND_TIGHT]), "grid.blocks=[3,1,1]"),
@@ -189,7 +200,7 @@ fn eight_blocks_on_a_device_are_read_back_once_a_batch_as_one_is() {
         bytes as f64 / f64::from(batches)
     };
     // A read takes the clock, the peaks and 256 bytes for each of several blocks. A batch may need a second read.
-    let one_read = 112.0 + 128.0;
+    let one_read = 144.0 + 160.0;
     assert!(read_back("grid.blocks=[1,1,1]") <= 3.0 * one_read);
     assert!(read_back("grid.blocks=[4,1,2]") <= 3.0 * (one_read + 8.0 * 256.0));
 }

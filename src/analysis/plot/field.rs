@@ -88,6 +88,9 @@ fn evaluated(run: &Run, snapshot: &Snapshot, text: &str) -> Result<CellArray> {
             Some((names, _)) => Ok(Formula::variable(&names[0])),
             None if name == "pi" => Ok(Formula::number(std::f64::consts::PI)),
             None if POSITION_NAMES.contains(&name) => Ok(position(grid, name)),
+            None if name == "pressure" => {
+                Err(ParseError::new(span, "only a run with `gas.gamma` saves its `pressure`", "use `rho`"))
+            }
             None => Err(ParseError::new(
                 span,
                 format!("`{name}` is not known"),

@@ -1,8 +1,8 @@
 //! Chooses each step and cycle.
 
 use crate::model::{DUST_COURANT, Model, StepRule};
-use crate::plan::{Clock, FORESIGHT, HEAVY, HEAVY_BRAKE, heaviest};
-use crate::setup::GasMode;
+use crate::plan::{Clock, FLOW_COURANT, FORESIGHT, HEAVY, HEAVY_BRAKE, MOST_SUBSTEPS, heaviest};
+use crate::setup::{GasMode, Substeps};
 
 /// A stop within this share of a cycle is taken to be its end.
 const SNAP: f64 = 1e-4;
@@ -18,10 +18,10 @@ pub fn advance(clock: &mut Clock, model: &Model) {
     if !clock.is_running {
         return;
     }
-    let (mut steps, remaining) = if starts_cycle {
-        plan_cycle(clock, rule, gas_step)
+    let (mut steps, remaining, is_split) = if starts_cycle {
+        plan_cycle(clock, model, gas_step)
     } else {
-        (f64::from(clock.steps_left), clock.remaining - clock.dt)
+        (f64::from(clock.steps_left), clock.remaining - clock.dt, false)
     };
     if remaining > steps * gas_step * LEEWAY {
         steps = (remaining / gas_step).ceil();
@@ -38,25 +38,43 @@ pub fn advance(clock: &mut Clock, model: &Model) {
         clock.time =
             if remaining >= left { clock.schedule.stop_time } else { clock.time.after(remaining / clock.unit) };
         (clock.previous_span, clock.span) = (clock.span, remaining);
+        let pairs = (0.5 * remaining * clock.peaks.substep_rate()).ceil().max(1.0);
+        clock.substeps = if is_split { (2 * pairs as u32).min(MOST_SUBSTEPS) } else { 0 };
+        clock.off_centring = clock.peaks.mach.into();
         clock.peaks = crate::plan::Peaks { gas_rate: clock.peaks.gas_rate, ..Default::default() };
     }
     if model.setup.gas.mode == GasMode::Evolving {
         clock.peaks.gas_rate = model.held_rate();
     }
-    (clock.starts_cycle, clock.remaining, clock.dt, clock.steps_left) = (starts_cycle, remaining, dt, steps as u32 - 1);
-    clock.step += 1;
+    let taken = if is_split { steps as u32 } else { 1 };
+    (clock.starts_cycle, clock.remaining, clock.dt) = (starts_cycle, remaining, dt);
+    (clock.step, clock.steps_left) = (clock.step + taken, steps as u32 - taken);
 }
 
 pub fn judge_loading(clock: &mut Clock, model: &Model) {
     clock.loading = clock.loading.min(model.setup.loading_found(clock));
 }
 
-/// The next cycle's number of gas steps, and its length.
-fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
-    let peaks = &clock.peaks;
+/// The steps that a cycle in substeps would replace, out of those that the particles allow. None if it is to take steps.
+fn split_steps(clock: &Clock, model: &Model, gas_step: f64, steps: f64) -> Option<f64> {
+    let (peaks, is_forced) = (&clock.peaks, model.corrections.substeps == Substeps::Always);
+    let pace = (f64::from(peaks.flow_rate) / FLOW_COURANT).max(peaks.substep_rate() / f64::from(MOST_SUBSTEPS));
+    let fitting = (1.0 / (pace * gas_step)).min(steps);
+    let fewest = if is_forced {
+        1.0
+    } else if model.rule.is_cadence_automatic {
+        2.0
+    } else {
+        steps.max(2.0)
+    };
+    (peaks.is_calm() && fitting >= fewest).then_some(fitting)
+}
+
+/// The next cycle's number of gas steps, its length, and whether it takes substeps in their place.
+fn plan_cycle(clock: &Clock, model: &Model, gas_step: f64) -> (f64, f64, bool) {
+    let (peaks, rule) = (&clock.peaks, &model.rule);
     let dust_rate = f64::from(peaks.dust_rate.into_iter().fold(0.0, f32::max));
-    let cadence = if clock.schedule.is_every_step { 1 } else { rule.cadence };
-    let mut steps = f64::from(cadence.min(clock.schedule.stop_step - clock.step));
+    let mut steps = f64::from(if clock.schedule.is_every_step { 1 } else { rule.cadence_after(clock.step.into()) });
     if rule.is_cadence_automatic {
         let [drag, loading] = [peaks.drag_rate, peaks.loading_rate].map(f64::from);
         let settling = StepRule::SETTLING / (f64::from(clock.step.max(1)) * gas_step);
@@ -65,13 +83,13 @@ fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
             Some(most) => 0.5 * loading / most,
             None => (loading / StepRule::CYCLE_LOADING).min(ringing),
         };
-        let pace = (dust_rate / StepRule::CYCLE_CELLS)
-            .max(drag / StepRule::CYCLE_DRAG)
-            .max(loading_pace)
-            .max(rule.orbital_frequency / StepRule::CYCLE_ORBIT);
-        steps = (1.0 / (pace * gas_step)).floor().clamp(1.0, steps);
+        let pace =
+            (dust_rate / StepRule::CYCLE_CELLS).max(drag / StepRule::CYCLE_DRAG).max(loading_pace).max(rule.cycle_rate);
+        steps = (1.0 / (pace * gas_step)).clamp(1.0, steps);
     }
-    let mut span = steps * gas_step;
+    let split = split_steps(clock, model, gas_step, steps);
+    let unsplit = if model.corrections.substeps == Substeps::Always { 1.0 } else { steps.floor() };
+    let mut span = split.unwrap_or(unsplit).min(f64::from(clock.schedule.stop_step - clock.step)) * gas_step;
     if rule.fixed_step.is_none() {
         let heaviness = if rule.most_heaviness.is_some() { f64::from(heaviest(clock, span)) } else { 0.0 };
         let slowing = 1.0 + HEAVY_BRAKE * (heaviness / HEAVY[0]).min(1.0);
@@ -84,5 +102,5 @@ fn plan_cycle(clock: &Clock, rule: &StepRule, gas_step: f64) -> (f64, f64) {
         // Two even cycles, in place of a whole one and a sliver.
         span = left / 2.0;
     }
-    ((span / gas_step - 0.01).ceil().max(1.0), span)
+    ((span / gas_step - 0.01).ceil().max(1.0), span, split.is_some())
 }

@@ -24,11 +24,21 @@ impl Store {
         Self::with_planes(cells, 4)
     }
 
+    /// An odd number of cache lines keeps the planes out of each other's cache sets.
+    fn plane_stride(cells: usize) -> usize {
+        ((cells + SLACK).div_ceil(WIDTH) | 1) * WIDTH
+    }
+
     /// Any beyond the fourth are reached only as parts.
     pub fn with_planes(cells: usize, count: usize) -> Self {
-        // An odd number of cache lines keeps the planes out of each other's cache sets.
-        let part_stride = ((cells + SLACK).div_ceil(WIDTH) | 1) * WIDTH;
+        let part_stride = Self::plane_stride(cells);
         Self { values: Aligned::zeros(count * part_stride), cell_stride: 1, part_stride }
+    }
+
+    /// A block's field, with the cell after this many ghosts on a cache line. Most rows then load in whole lines.
+    pub fn planes_after(cells: usize, ghosts: usize) -> Self {
+        let part_stride = Self::plane_stride(cells);
+        Self { values: Aligned::skewed(4 * part_stride, (WIDTH - ghosts % WIDTH) % WIDTH), cell_stride: 1, part_stride }
     }
 
     pub fn interleaved(cells: usize) -> Self {
@@ -52,14 +62,18 @@ impl Store {
         }
     }
 
-    /// A quarter as many cells as `out` holds numbers, in the store's own order.
-    pub fn read_run(&self, first: usize, out: &mut [f64]) {
+    /// A quarter as many cells as `out` holds numbers, in the store's own order. `flips` has a bit for each component of the
+    /// vector that changes sign.
+    pub fn read_run(&self, first: usize, flips: u8, out: &mut [f64]) {
+        let (count, flipped) = (out.len() / 4, (1..4).filter(|k| (flips << 1) >> k & 1 != 0));
         if self.cell_stride == 4 {
-            return out.copy_from_slice(&self.values[4 * first..][..out.len()]);
+            out.copy_from_slice(&self.values[4 * first..][..out.len()]);
+            return flipped.for_each(|k| out[k..].iter_mut().step_by(4).for_each(|value| *value = -*value));
         }
-        for (k, plane) in out.chunks_exact_mut(out.len() / 4).enumerate() {
-            plane.copy_from_slice(&self.part(k)[first..][..plane.len()]);
+        for (k, plane) in out.chunks_exact_mut(count).enumerate() {
+            plane.copy_from_slice(&self.part(k)[first..][..count]);
         }
+        flipped.for_each(|k| out[k * count..][..count].iter_mut().for_each(|value| *value = -*value));
     }
 
     pub fn write_run(&mut self, first: usize, values: &[f64]) {
@@ -119,10 +133,21 @@ impl Store {
         }
     }
 
+    /// The same for some of its parts.
+    #[inline(always)]
+    pub fn prefetch_parts(&self, parts: std::ops::Range<usize>, index: usize) {
+        for k in parts {
+            self.values.get(index + k * self.part_stride).inspect(|value| prefetch(std::slice::from_ref(value)));
+        }
+    }
+
     /// Writes one component of the first `count` of eight cells, in a store in planes.
     #[inline(always)]
     pub fn store_part<S: Simd>(&mut self, k: usize, index: usize, count: usize, values: Lanes<S>) {
         let cells = &mut self.part_mut(k)[index..index + WIDTH];
+        if count >= WIDTH {
+            return values.store_slice(cells);
+        }
         first(values.simd, count).select(values, load(values.simd, cells, 0)).store_slice(cells);
     }
 

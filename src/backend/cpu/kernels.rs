@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::dust::{carry, mass, push, scatter};
 use super::gas::ideal::friction;
 use super::gas::ideal::view::view_sound;
-use super::gas::{edges, keep_mass, shift, stage, viscosity};
+use super::gas::{edges, keep_mass, shift, stage, substeps, viscosity};
 use super::grid::{copy, damp, flow, heavy, refine, resolve, view};
 use super::{Context, Parts};
 use crate::backend::budget::GasBudget;
@@ -52,6 +52,10 @@ pub fn run_on_block(context: Context, Parts { fields, sums, dust, .. }: Parts, k
         Kernel::ViewRingFlow(half) => shift::view_ring_flow(context, fields, half),
         Kernel::Viscosity { state } => viscosity::viscosity(context, fields, state),
         Kernel::Stage(step) => (found.peaks, found.sums.added) = stage::stage(context, fields, step),
+        Kernel::Advect { state, moment, is_last } => substeps::advect(context, fields, (state, moment), is_last),
+        Kernel::Compress { part, is_last } => substeps::compress(context, fields, part, is_last),
+        Kernel::Accelerate { is_last } => substeps::accelerate(context, fields, is_last),
+        Kernel::Survey => found.peaks = substeps::survey(context, fields),
         Kernel::MendEdges => edges::mend_edges(context, fields),
         Kernel::WeighGas => found.sums.weighed = keep_mass::weigh_gas(context, fields),
         Kernel::RestoreMass => keep_mass::restore_mass(context, fields),

@@ -85,7 +85,11 @@ pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> Lanes<S> {
 
 /// Numbers that start on a cache line, so that eight of them load and store as one.
 #[derive(Clone, Default)]
-pub struct Aligned(Vec<CacheLine>);
+pub struct Aligned {
+    lines: Vec<CacheLine>,
+    /// The numbers that are skipped at the start.
+    skew: usize,
+}
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
@@ -93,7 +97,12 @@ struct CacheLine([f64; WIDTH]);
 
 impl Aligned {
     pub fn zeros(count: usize) -> Self {
-        Self(vec![CacheLine([0.0; WIDTH]); count.div_ceil(WIDTH)])
+        Self::skewed(count, 0)
+    }
+
+    /// They start this far into a line instead.
+    pub fn skewed(count: usize, skew: usize) -> Self {
+        Self { lines: vec![CacheLine([0.0; WIDTH]); (count + skew).div_ceil(WIDTH)], skew }
     }
 }
 
@@ -102,14 +111,14 @@ impl Deref for Aligned {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        bytemuck::cast_slice(&self.0)
+        &bytemuck::cast_slice(&self.lines)[self.skew..]
     }
 }
 
 impl DerefMut for Aligned {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(&mut self.0)
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[self.skew..]
     }
 }
 

@@ -42,6 +42,7 @@ pub fn block_limits() -> BlockLimits {
         workers: if threads > 1 { 2 * threads } else { 1 },
         fewest_cells: 2048,
         row_bias: 4,
+        thinnest_box: [64, 32, 32],
     }
 }
 

@@ -28,7 +28,7 @@ impl Patch {
             if model.declared.about(field).role.is_gathered() {
                 Store::interleaved(cells)
             } else {
-                Store::planes(cells)
+                Store::planes_after(cells, model.layout.ghosts[0] as usize)
             }
         };
         Self {

@@ -153,7 +153,11 @@ impl Codec {
             has_collapsed: clock.has_collapsed.into(),
             is_stalled: 0,
             loading: clock.loading as u32,
-            most_loading: schedule.most_loading as u32,
+            most_loading: schedule.queued.loading as u32,
+            off_centring: clock.off_centring,
+            substeps: clock.substeps,
+            most_substeps: schedule.queued.substeps,
+            has_stages: schedule.queued.has_stages.into(),
             is_every_step: schedule.is_every_step.into(),
         };
         held.write(&mut writer);
@@ -182,6 +186,8 @@ impl Codec {
             is_running: held.is_running != 0,
             starts_cycle: held.starts_cycle != 0,
             has_collapsed: held.has_collapsed != 0,
+            substeps: held.substeps,
+            off_centring: held.off_centring,
             loading: Loading::ALL.get(held.loading as usize).copied().unwrap_or_default(),
             step,
             dt,

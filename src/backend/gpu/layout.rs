@@ -33,6 +33,7 @@ device_clock! {
     span: f64 as "Real" by real,
     previous_span: f64 as "Real" by real,
     remaining: f64 as "Real" by real,
+    off_centring: f64 as "Real" by real,
     time_part: f64 as "Fraction" by fraction,
     stop_part: f64 as "Fraction" by fraction,
     pause_part: f64 as "Fraction" by fraction,
@@ -49,6 +50,9 @@ device_clock! {
     is_stalled: u32 as "u32" by word,
     loading: u32 as "u32" by word,
     most_loading: u32 as "u32" by word,
+    substeps: u32 as "u32" by word,
+    most_substeps: u32 as "u32" by word,
+    has_stages: u32 as "u32" by word,
     is_every_step: u32 as "u32" by word,
 }
 
@@ -62,17 +66,20 @@ const fn bytes_before(entry: usize) -> u64 {
     if entry == 0 { 4 * Peaks::WORDS as u64 } else { bytes_before(entry - 1) + 4 * BUDGETS[entry - 1].1 as u64 }
 }
 
-pub const CLOCK_BYTES: u64 = 128;
+pub const CLOCK_BYTES: u64 = 144;
 pub const LOSS_START: u64 = bytes_before(0);
 pub const BUDGET_START: u64 = bytes_before(1);
 pub const PEAK_BYTES: u64 = bytes_before(BUDGETS.len());
 
-/// As the clock kernel reads a gate: the bit of the steps that it opens in, and the least loading. None is always open.
+/// As the clock kernel reads a gate: the bit of the steps that it opens in, and the least loading or substeps. None is always open.
 pub fn gate_words(gate: Gate) -> Option<[u32; 2]> {
     let bit = match gate {
         Gate::Step => 0,
         Gate::CycleStart | Gate::LoadedStart(_) => 1,
         Gate::CycleEnd | Gate::LoadedEnd(_) => 2,
+        Gate::Substeps => 3,
+        Gate::Substep(least) => return Some([3, least]),
+        Gate::LongEnd => 4,
         Gate::Open => return None,
     };
     Some([bit, gate.loading() as u32])
@@ -84,6 +91,10 @@ pub fn describe(prelude: &mut Prelude) {
     let none = Peaks::default();
     for (name, planted) in [
         ("GAS_RATE", Peaks { gas_rate: 1.0, ..none }),
+        ("SOUND_RATE", Peaks { sound_rate: 1.0, ..none }),
+        ("FLOW_RATE", Peaks { flow_rate: 1.0, ..none }),
+        ("MACH", Peaks { mach: 1.0, ..none }),
+        ("ROUGHNESS", Peaks { roughness: 1.0, ..none }),
         ("DUST_RATE", Peaks { dust_rate: [1.0; 3], ..none }),
         ("DRAG_RATE", Peaks { drag_rate: 1.0, ..none }),
         ("LOADING_RATE", Peaks { loading_rate: 1.0, ..none }),
@@ -92,6 +103,7 @@ pub fn describe(prelude: &mut Prelude) {
         ("DUST_FAULT", Peaks { dust_fault: 1, ..none }),
         ("REACH_FAULT", Peaks { reach_fault: 1, ..none }),
         ("SCATTER_FAULT", Peaks { scatter_fault: 1, ..none }),
+        ("ROUGH_FAULT", Peaks { rough_fault: 1, ..none }),
     ] {
         prelude.unsigned(name, planted.as_words().iter().take_while(|&&word| word == 0).count());
     }

@@ -17,5 +17,4 @@ pub use device::{
 };
 pub use operation::Scatter;
 pub use shaders::Shaders;
-pub use sizes::tile_atomics;
 pub use source::{labelled_sources, shader_sources};

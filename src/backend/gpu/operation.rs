@@ -1,7 +1,7 @@
 //! Every kind of dispatch.
 
 use crate::model::Model;
-use crate::plan::{Deposit, Exchange, Kernel, Task, Work};
+use crate::plan::{Exchange, Kernel, Task, Work};
 
 /// How the scatter reaches the grid; see shaders/dust/scatter.wgsl.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,10 @@ pub enum Operation {
     Clock,
     /// With the number of one of its launches.
     Kernel(Kernel, usize),
-    Scatter(Deposit, Scatter),
+    /// A kernel that deposits.
+    Scatter(Kernel, Scatter),
+    /// Deposits the masses through tiles, and counts the cells that this adds to.
+    CountAtomics,
     Send(Exchange),
     Receive(Exchange),
     CountKeys,
@@ -62,8 +65,8 @@ impl Operation {
         let mut operations = vec![Self::Clock];
         for task in tasks {
             match task.work {
-                Work::Kernel(Kernel::Scatter(deposit)) => {
-                    operations.extend(strategies.iter().map(|&strategy| Self::Scatter(deposit, strategy)));
+                Work::Kernel(kernel) if kernel.is_scatter() => {
+                    operations.extend(strategies.iter().map(|&strategy| Self::Scatter(kernel, strategy)));
                 }
                 Work::Kernel(kernel) => operations.extend(Self::of_kernel(model, kernel)),
                 Work::Exchange(exchange) => operations.extend([Self::Send(exchange), Self::Receive(exchange)]),
@@ -83,7 +86,8 @@ impl Operation {
         match self {
             Self::Clock => "clock",
             Self::Kernel(kernel, _) => kernel.name(),
-            Self::Scatter(..) => "scatter",
+            Self::Scatter(kernel, _) => kernel.name(),
+            Self::CountAtomics => "scatter",
             Self::Send(_) | Self::Receive(_) => "halo",
             Self::CountKeys | Self::SumChunks | Self::PlaceChunks | Self::Reorder(_) => "sort",
             Self::CopyBack(_) | Self::Recount => "sort",

@@ -1,5 +1,6 @@
 //! The shapes in which kernels take a block: sort strips, scatter tiles and launches.
 
+use crate::backend::Precision;
 use crate::model::Model;
 
 /// Keys that one thread of the sort sums.
@@ -10,10 +11,10 @@ pub fn strip_and_tile(model: &Model) -> [[i64; 3]; 2] {
     let active = model.setup.grid.axes.each_ref().map(|axis| axis.active);
     let (width, length) = match (active[1], active[2]) {
         (false, false) => (1, 769),
-        (true, true) => (4, 23),
-        _ => (8, 63),
+        (true, true) => (6, 10),
+        _ => (8, 72),
     };
-    let (across, margin) = (|a: usize| if active[a] { width } else { 1 }, if width == 8 { 4 } else { 2 });
+    let (across, margin) = (|a: usize| if active[a] { width } else { 1 }, if width == 8 { 6 } else { 4 });
     let window = |a: usize| if active[a] { width + margin } else { 1 };
     [[1, across(1), across(2)], [if active[0] { length } else { 1 }, window(1), window(2)]]
 }
@@ -21,18 +22,31 @@ pub fn strip_and_tile(model: &Model) -> [[i64; 3]; 2] {
 /// In a workgroup of most kernels.
 pub const THREADS: usize = 64;
 pub const TILE_THREADS: usize = 256;
+/// WebGPU's default limit.
+const WORKGROUP_BYTES: usize = 1 << 14;
 
-/// Particles that a workgroup sums in one tile: about as many as fill two thirds of the window's length.
-pub fn tile_particles(model: &Model) -> usize {
-    let ([strip, tile], setup) = (strip_and_tile(model), &model.setup);
-    let particles =
-        2 * (tile[0] * strip[1] * strip[2]) as usize * model.particle_count() / (3 * setup.grid.cell_count());
-    (particles / TILE_THREADS).clamp(1, 16) * TILE_THREADS
+/// Particles that each thread of a tile takes. More share a window's atomics; fewer leave a small run more workgroups.
+pub fn tile_share(model: &Model) -> usize {
+    (model.particle_count() >> 16).clamp(4, 8)
 }
 
-/// Global atomics a particle when even dust is scattered through tiles, if it fills each window.
-pub fn tile_atomics(model: &Model) -> f64 {
-    4.0 * strip_and_tile(model)[1].iter().product::<i64>() as f64 / tile_particles(model) as f64
+/// The threads of a stage's workgroup along the axes that it does not march, with a rim of one. Of the shapes that fit the
+/// workgroup's memory, it is the one that covers a block with the fewest threads, in whole waves of 32.
+pub fn front(model: &Model, precision: Precision) -> [i64; 3] {
+    let (grid, cells) = (&model.setup.grid, largest_block(model, 0));
+    let across: Vec<usize> = grid.active_axes().take(grid.dimensions() - 1).collect();
+    let state_bytes = 4 * precision.bytes() * (1 + usize::from(model.setup.ideal_gas().is_some()));
+    let most =
+        (WORKGROUP_BYTES / (2 * across.len().max(1) * state_bytes)).min(if across.len() == 2 { 256 } else { 64 });
+    let widths = |k: usize| across.get(k).map_or(1..=1, |_| 3..=most.min(64));
+    let cost = |shape: &[usize; 2]| {
+        let groups = across.iter().zip(shape).map(|(&a, width)| (cells[a] as usize).div_ceil(width - 2));
+        (groups.product::<usize>() * (shape[0] * shape[1]).next_multiple_of(32), shape[1], shape[0])
+    };
+    let shapes = widths(0).flat_map(|x| widths(1).map(move |y| [x, y])).filter(|shape| shape[0] * shape[1] <= most);
+    let (best, mut front) = (shapes.min_by_key(cost).unwrap_or([1; 2]), [1; 3]);
+    across.iter().zip(best).for_each(|(&a, width)| front[a] = width as i64);
+    front
 }
 
 /// Chunks of sort keys in a block, without that of the vacant places.

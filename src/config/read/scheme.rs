@@ -4,8 +4,8 @@ use crate::error::Result;
 use crate::keys::{Bound, FieldReader, Node, Scope, Word, limits};
 use crate::mesh::Grid;
 use crate::setup::{
-    Cadence, Coupling, Gas, GasMode, Integrator, Preset, Pusher, Reconstruction, Riemann, Scheme, Setup, Weights,
-    courant_numbers,
+    Cadence, Coupling, Gas, GasMode, Integrator, Preset, Pusher, Reconstruction, Riemann, Scheme, Setup, Substeps,
+    Weights, courant_numbers,
 };
 
 /// What a preset chooses. All use the exponential pusher and TSC weights.
@@ -56,7 +56,7 @@ pub fn read(root: &Node, fields: &FieldReader, gas: &Gas) -> Result<Scheme> {
     let can_sharpen = weights == Weights::Tsc && coupling.is_implicit();
     let in_box = root.given("shearing_box").is_some();
     let usually_advects = in_box || (preset.advects_disks && gas.mode == GasMode::Evolving);
-    Ok(Scheme {
+    let scheme = Scheme {
         integrator,
         reconstruction: table.given("reconstruction").map_or(preset.reconstruction, Node::word),
         riemann: table.given("riemann").map_or(preset.riemann, Node::word),
@@ -77,13 +77,21 @@ pub fn read(root: &Node, fields: &FieldReader, gas: &Gas) -> Result<Scheme> {
             Cadence::Auto if coupling == Coupling::Paper => Cadence::Every(1),
             cadence => cadence,
         },
-    })
+        sound_substeps: Substeps::Never,
+    };
+    let sound_substeps = match table.given("sound_substeps") {
+        Some(node) if node.is_word() => Substeps::Auto,
+        Some(node) if node.flag() => Substeps::Always,
+        None if scheme.suits_substeps() => Substeps::Auto,
+        _ => Substeps::Never,
+    };
+    Ok(Scheme { sound_substeps, ..scheme })
 }
 
 /// Refuses the keys that this run has no use for.
 pub fn check_idle(table: &Node, setup: &Setup) -> Result<()> {
     if setup.gas.mode != GasMode::Evolving {
-        table.refuse_idle(&["reconstruction", "riemann"], "on frozen gas")?;
+        table.refuse_idle(&["reconstruction", "riemann", "sound_substeps"], "on frozen gas")?;
     }
     if !setup.has_dust() {
         table.refuse_idle(&["pusher", "weights", "sharpen", "coupling", "particle_cadence"], "without dust")?;

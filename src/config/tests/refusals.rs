@@ -126,6 +126,9 @@ fn unsupported_schemes_are_refused_by_name() {
         scheme.coupling=paper; scheme.particle_cadence=2 => `paper` coupling
         gas.frozen=true; scheme.particle_cadence=2 => frozen
         scheme.particle_cadence=65 => to 64
+        scheme.preset=second_order; scheme.sound_substeps=auto => needs `rk3`
+        scheme.sound_substeps=true; gas.gamma=1.4 => carry no energy
+        scheme.sound_substeps=yes => auto
         scheme.integrator=rk2; scheme.cfl=0.51 => at most 0.5
         scheme.cfl=0.71 => at most 0.7",
     );

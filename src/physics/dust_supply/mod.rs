@@ -92,9 +92,9 @@ impl Module for Suppliers {
 
     fn between_cycles(&self, host: &mut dyn Host, state: &mut ModuleState) -> Result<()> {
         let clock = *host.clock();
-        let own = match SupplyState::deserialize(&state.own) {
-            Ok(own) => self.supply(host, own)?,
-            Err(_) => {
+        let own = match ModuleState::read(&state.own, NAME)? {
+            Some(own) => self.supply(host, own)?,
+            None => {
                 SupplyState { inflow: self.inflow.as_ref().map(|it| it.first_state(clock.now())), next_refill_step: 0 }
             }
         };

@@ -37,6 +37,7 @@ pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
         root.refuse_idle(&["turbulence"], "on frozen gas")?;
     }
     let forcing = Forcing {
+        time_unit: 1.0,
         acceleration: gas.given("acceleration").map(|list| fields.timed().vector(list)).transpose()?,
         turbulence: root.given("turbulence").map(|table| turbulence(root, table, fields, setup)).transpose()?,
     };

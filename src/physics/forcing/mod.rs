@@ -13,7 +13,7 @@ use serde_json::Value;
 use super::{Host, Module, ModuleState, Registration};
 use crate::declaration::{Declaration, Dimension, Share};
 use crate::error::Result;
-use crate::formula::Formula;
+use crate::formula::{Formula, two_to};
 use crate::setup::{Physics, Scale, Setup};
 use regulator::Regulator;
 use stir::Stirred;
@@ -35,6 +35,8 @@ pub const REGISTRATION: Registration = Registration {
 struct Forcing {
     acceleration: Option<[Formula; 3]>,
     turbulence: Option<Turbulence>,
+    /// The unit of time of a rescaled set-up, in the config's.
+    time_unit: f64,
 }
 
 /// Only the host reads these, so they stay in the config's units.
@@ -66,7 +68,11 @@ impl Physics for Forcing {
 
     fn rescaled(&self, scale: Scale) -> Arc<dyn Physics> {
         let convert = |parts: &[Formula; 3]| parts.each_ref().map(|part| scale.formula(part, Dimension::ACCELERATION));
-        Arc::new(Self { acceleration: self.acceleration.as_ref().map(convert), ..*self })
+        Arc::new(Self {
+            acceleration: self.acceleration.as_ref().map(convert),
+            time_unit: self.time_unit * two_to(scale.time),
+            ..*self
+        })
     }
 
     fn formulas(&self) -> Vec<Formula> {
@@ -75,17 +81,18 @@ impl Physics for Forcing {
 
     fn declare(&self, setup: &Setup, _: Share) -> Declaration {
         let mut declaration = if self.turbulence.is_some() { stir::declare(setup) } else { Declaration::default() };
+        declaration.least_cycle_rate = self.turbulence.map_or(0.0, |it| it.update_rate(setup, self.time_unit));
         declaration.gas_pulls.extend(self.acceleration.clone());
         declaration
     }
 }
 
 impl Turbulence {
-    /// The force is held for at most this long: a small part of its own time, and of that in which the shear tilts it.
-    fn longest_hold(&self, setup: &Setup) -> f64 {
+    /// The force is held for a small part of its own time, and of that in which the shear tilts it.
+    fn update_rate(&self, setup: &Setup, time_unit: f64) -> f64 {
         let tilting =
             setup.shearing_box.filter(|_| setup.grid.axes[1].active).map_or(0.0, |frame| frame.q * frame.omega);
-        (self.correlation_time / 10.0).min(0.05 / tilting.abs())
+        (10.0 * time_unit / self.correlation_time).max(tilting.abs() / 0.05)
     }
 }
 
@@ -97,8 +104,10 @@ impl Module for Forcing {
     fn between_cycles(&self, host: &mut dyn Host, state: &mut ModuleState) -> Result<()> {
         state.next_step = u32::MAX;
         let Some(turbulence) = &self.turbulence else { return Ok(()) };
-        let (before, clock, mut regulator) = (Stirred::of(host)?, *host.clock(), Regulator::from(&state.own));
-        let steps = (turbulence.longest_hold(&host.model().setup) / clock.dt).clamp(1.0, 1e6) as u32;
+        let (before, clock, mut regulator) = (Stirred::of(host)?, *host.clock(), Regulator::read(&state.own)?);
+        // It changes only between cycles, which are taken to be like the last.
+        let (rate, cadence) = (turbulence.update_rate(&host.model().setup, self.time_unit), clock.cadence());
+        let steps = cadence * (1.0 / (rate * clock.dt * f64::from(cadence))).clamp(1.0, 1e6) as u32;
         let (now, hold, model) = (clock.now(), f64::from(steps) * clock.dt, host.model());
         if turbulence.is_alone {
             regulator.adjust(turbulence, before.alpha, now);
@@ -115,13 +124,13 @@ impl Module for Forcing {
         regulator.cancel_mean([before.mean_force, Stirred::of(host)?.mean_force], now, hold);
         stir::offset(host, regulator.offset);
         regulator.time = Some(now);
-        *state = ModuleState { next_step: clock.step.saturating_add(steps), own: regulator.into() };
+        *state = ModuleState { next_step: clock.step.saturating_add(steps - cadence / 2), own: regulator.into() };
         Ok(())
     }
 
     fn restore(&self, host: &mut dyn Host, state: &Value) -> Result<()> {
         if let Some(turbulence) = &self.turbulence {
-            let regulator = Regulator::from(state);
+            let regulator = Regulator::read(state)?;
             let waves = waves::at(turbulence, host.model(), regulator.middle);
             stir::apply(host, &waves, regulator.strength);
             stir::offset(host, regulator.offset);

@@ -75,11 +75,11 @@ pub fn strengths(turbulence: &Turbulence, host: &dyn Host) -> Result<Strengths> 
 /// s² = capacity dx/dt + leak x, where x is alpha over the one asked for. The spin-up and the steady part give the two numbers.
 fn run(host: &dyn Host, text: &str) -> Result<Strengths> {
     let mut pilot = host.pilot("the pilot run of [turbulence]", text)?;
-    let slowest = Regulator::from(&pilot.run_until(0.0, 0, NAME)?).slowest;
+    let slowest = Regulator::read(&pilot.run_until(0.0, 0, NAME)?)?.slowest;
     let mut marks = [Regulator::default(); 3];
     for (mark, times) in marks.iter_mut().zip(TIMES) {
         let pause_step = (MOST_STEPS as f64 * times / TIMES[2]) as u64;
-        *mark = Regulator::from(&pilot.run_until(times * slowest, pause_step, NAME)?);
+        *mark = Regulator::read(&pilot.run_until(times * slowest, pause_step, NAME)?)?;
     }
     let [early, first, last] = marks;
     let (spent, held, gained) = (last.spent - first.spent, last.held - first.held, last.share - first.share);

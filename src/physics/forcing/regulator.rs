@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Turbulence;
+use crate::error::Result;
+use crate::physics::ModuleState;
 
 /// The level stays within this many e-folds of its first guess, so that it recovers soon from a spell in which something
 /// else stirs the gas.
@@ -64,9 +66,9 @@ impl Regulator {
     }
 }
 
-impl From<&Value> for Regulator {
-    fn from(state: &Value) -> Self {
-        Self::deserialize(state).unwrap_or_default()
+impl Regulator {
+    pub fn read(state: &Value) -> Result<Self> {
+        Ok(ModuleState::read(state, super::NAME)?.unwrap_or_default())
     }
 }
 

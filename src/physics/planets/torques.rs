@@ -65,8 +65,8 @@ impl Torques {
             sample.extend(host.sums(tally)?.iter().map(|sum| sum * sides * model.background.mass_unit));
         }
         sample.resize(2 * planets.len(), 0.0);
-        let first = |_| Self { times: [now; 2], last: sample.clone(), means: sample.clone() };
-        let mut torques = Self::deserialize(&state.own).unwrap_or_else(first);
+        let first = || Self { times: [now; 2], last: sample.clone(), means: sample.clone() };
+        let mut torques = ModuleState::read(&state.own, super::NAME)?.unwrap_or_else(first);
         if now > torques.times[1] {
             let share = (now - torques.times[1]) / (now - torques.times[0]);
             for (mean, (last, present)) in torques.means.iter_mut().zip(torques.last.iter().zip(&sample)) {

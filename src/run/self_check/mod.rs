@@ -4,6 +4,8 @@
 
 mod sample;
 
+use std::time::Instant;
+
 use crate::backend::KernelChoice;
 use crate::config::Config;
 use crate::declaration::Share;
@@ -12,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::model::Model;
 use crate::output::Verdict;
-use crate::setup::{DustSource, GasMode, Placement};
+use crate::setup::{DustSource, GasMode, Placement, Substeps};
 use crate::solver::{Goal, Simulation};
 use crate::theory::{distance, rms};
 
@@ -26,6 +28,7 @@ const LEGS: [u64; 3] = [8, 16, 24];
 const SHORT_LEGS: [u64; 3] = [1, 2, 3];
 /// Of the sound speed. Most configs start at rest, where a wrong flux would not show.
 const NOISE: f64 = 0.01;
+const CALM_NOISE: f64 = 3e-4;
 /// Of a field's change over the steps. Rounding stays some hundred times below.
 const TOLERANCE: f64 = 1e-3;
 /// A difference within this share of a value is no difference.
@@ -41,32 +44,74 @@ type Difference = (&'static str, f64);
 
 /// `model` is that of the whole run, on this device.
 pub fn check_device(config: &Config, model: &Model, device: &Device) -> Result<Verdict> {
-    let started = std::time::Instant::now();
-    // Such a config would fail on any device, and the run will say why.
-    let not_made = |error: Error| Ok(Verdict::NotMade { reason: format!("on the CPU twin, {}", error.cause) });
+    let started = Instant::now();
+    let small = match small(config, model) {
+        Ok(small) => small,
+        Err(error) => return not_made(error),
+    };
+    let (stirred, calm) = (|| with_noise(&small, NOISE), || calm(&small, config));
+    match model.corrections.substeps {
+        Substeps::Never => compare(&stirred(), model, device, started),
+
+        Substeps::Always => compare(&calm(), model, device, started),
+        Substeps::Auto => {
+            // A flow that the twin finds too rough for substeps leaves this without a verdict, and the run will take none.
+            let in_substeps = compare(&calm(), model, device, started)?;
+            Ok(worse(compare(&stirred(), model, device, started)?, &in_substeps))
+        }
+    }
+}
+
+/// Such a config would fail on any device, and the run will say why.
+fn not_made(error: Error) -> Result<Verdict> {
+    Ok(Verdict::NotMade { reason: format!("on the CPU twin, {}", error.cause) })
+}
+
+/// The first, with the larger difference of the two.
+fn worse(mut verdict: Verdict, other: &Verdict) -> Verdict {
+    if let (Verdict::Passed { difference, .. }, Verdict::Passed { difference: theirs, .. }) = (&mut verdict, other) {
+        *difference = difference.max(*theirs);
+    }
+    verdict
+}
+
+fn with_noise(small: &Config, noise: f64) -> Config {
+    let mut config = small.clone();
+    if config.setup.gas.mode == GasMode::Evolving {
+        config.setup.gas.noise = Some(Formula::number(noise) * &config.setup.gas.sound_speed);
+    }
+    config
+}
+
+/// Stirred so gently that it takes substeps. On fewer cells than the run's, a cycle might be too short to choose them.
+fn calm(small: &Config, whole: &Config) -> Config {
+    let mut config = with_noise(small, CALM_NOISE / small.setup.scheme.slowing());
+    if small.setup.grid.shape() != whole.setup.grid.shape() {
+        config.setup.scheme.sound_substeps = Substeps::Always;
+    }
+    config
+}
+
+fn compare(small: &Config, model: &Model, device: &Device, started: Instant) -> Result<Verdict> {
     let distrust = |finding: String| {
         Error::failure(format!("the GPU failed its self-check: {finding}")).at(device.name()).help(
             "update its driver, or try GRAINDRIFT_PORTABLE=1, another WGPU_BACKEND or --device cpu, and please report \
              this; `graindrift validate` compares each field, and --no-self-check runs regardless",
         )
     };
-    let small = match small(config, model) {
-        Ok(small) => small,
-        Err(error) => return not_made(error),
-    };
     let choices = device.gpu().map(|gpu| gpu.kernel_choices(model)).unwrap_or_default();
     let mut findings = Vec::new();
     for legs in [LEGS, SHORT_LEGS] {
-        let on_twin = Device::cpu().start_for(&small);
+        let on_twin = Device::cpu().start_for(small);
         let on_twin = on_twin.and_then(|mut twin| Ok((Sample::now(&mut twin)?, Outcome::of(&mut twin, legs, &[])?)));
         let (first, twin) = match on_twin {
             Ok(states) => states,
             Err(error) => return not_made(error),
         };
-        let ours = device.alone().start_for(&small).and_then(|mut ours| Outcome::of(&mut ours, legs, &choices));
+        let ours = device.alone().start_for(small).and_then(|mut ours| Outcome::of(&mut ours, legs, &choices));
         let ours = ours.map_err(|error| if device.is_lost() { error } else { distrust(error.cause) })?;
         let (steps, totals) = (legs[2], largest(total_differences(&twin, &ours)));
-        let (name, difference) = largest(differences(&small, &first, &twin, &ours).into_iter().chain([totals]));
+        let (name, difference) = largest(differences(small, &first, &twin, &ours).into_iter().chain([totals]));
         if difference <= TOLERANCE {
             let (cells, particles, seconds) = (first.cells.len(), first.grains.len(), started.elapsed().as_secs_f64());
             return Ok(match findings.pop() {
@@ -82,8 +127,8 @@ pub fn check_device(config: &Config, model: &Model, device: &Device) -> Result<V
             "after {steps} steps, {name} differs from the CPU twin's by {difference:.1e}, and {TOLERANCE:e} is allowed"
         ));
         let explained = || {
-            let nudged = Outcome::of(&mut Device::cpu().start_for(&nudged(&small)).ok()?, legs, &[]).ok()?;
-            Some(largest(differences(&small, &first, &twin, &nudged)).1)
+            let nudged = Outcome::of(&mut Device::cpu().start_for(&nudged(small)).ok()?, legs, &[]).ok()?;
+            Some(largest(differences(small, &first, &twin, &nudged)).1)
         };
         if totals.1 > TOLERANCE || !explained().is_some_and(|share| share > LEAST_EXPLAINED * difference) {
             break;
@@ -97,7 +142,7 @@ fn largest(differences: impl IntoIterator<Item = Difference>) -> Difference {
     differences.into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
 }
 
-/// The same physics on few cells and particles, with all its forces on and the gas stirred.
+/// The same physics on few cells and particles, with all its forces on.
 fn small(config: &Config, model: &Model) -> Result<Config> {
     let (grid, mut overrides) = (&config.setup.grid, Vec::new());
     let mut shape = grid.shape();
@@ -132,9 +177,7 @@ fn small(config: &Config, model: &Model) -> Result<Config> {
         let most = MOST_PARTICLES.div_ceil(setup.species.len().max(1));
         setup.species.iter_mut().for_each(|species| thin(&mut species.source, most));
     }
-    if setup.gas.mode == GasMode::Evolving {
-        setup.gas.noise = Some(Formula::number(NOISE) * &setup.gas.sound_speed);
-    }
+
     Ok(small)
 }
 

@@ -26,6 +26,7 @@ macro_rules! case {
 
 pub const CASES: &[Case] = &[
     case!(gas::sound_wave, Quick, "A sound wave converges"),
+    case!(gas::substeps, Quick, "Sound in substeps"),
     case!(gas::shock_tube, Quick, "An isothermal shock tube"),
     case!(coupling::conservation, Quick, "Mass and momentum over 1000 steps"),
     case!(coupling::deceleration, Quick, "Gas and dust slow each other down"),

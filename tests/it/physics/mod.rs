@@ -12,3 +12,4 @@ pub mod slow_sound;
 pub mod sources;
 pub mod species;
 pub mod stratified;
+pub mod substeps;

@@ -57,7 +57,8 @@ fn streaming_modes_keep_their_rates() {
 fn check_suggests_a_factor_only_where_it_is_safe() {
     let desk = Desk::new();
     desk.ok("new settling_layer");
-    desk.ok("check settling_layer.toml --device cpu --set scheme.slow_sound=1").mentions(&["slow_sound = 4"]);
+    desk.ok("check settling_layer.toml --device cpu --set scheme.sound_substeps=false").mentions(&["slow_sound = 4"]);
+    assert!(!desk.ok("check settling_layer.toml --device cpu").stdout.contains("slow sound"));
     desk.ok("new ba");
-    assert!(!desk.ok("check ba.toml --device cpu").stdout.contains("slow sound"));
+    assert!(!desk.ok("check ba.toml --device cpu --set scheme.sound_substeps=false").stdout.contains("slow sound"));
 }

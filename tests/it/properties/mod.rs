@@ -140,10 +140,10 @@ fn seeds(usual: std::ops::Range<u32>) -> std::ops::Range<u32> {
     })
 }
 
-fn check(device: &Device, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
+fn check(device: &Device, draw: fn(u32) -> Problem, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
     let mut failures = Vec::new();
     for seed in seeds(usual_seeds) {
-        let mut lab = Lab { device, problem: Problem::new(seed), tolerance };
+        let mut lab = Lab { device, problem: draw(seed), tolerance };
         let faults = lab.faults().unwrap_or_else(|failure| vec![failure]);
         if !faults.is_empty() {
             let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("seed_{seed}.toml"));
@@ -156,10 +156,20 @@ fn check(device: &Device, usual_seeds: std::ops::Range<u32>, tolerance: f64) {
 
 #[test]
 fn hold_on_the_twin() {
-    check(&Device::cpu(), 0..48, 1e-6);
+    check(&Device::cpu(), Problem::new, 0..48, 1e-6);
+}
+
+#[test]
+fn hold_in_substeps_on_the_twin() {
+    check(&Device::cpu(), Problem::calm, 0..24, 1e-6);
+}
+
+#[test]
+fn hold_in_substeps_on_the_shaders() {
+    check(&crate::twin::shaders(), Problem::calm, 5..7, 3e-4);
 }
 
 #[test]
 fn hold_on_the_shaders() {
-    check(&crate::twin::shaders(), 6..12, 3e-4);
+    check(&crate::twin::shaders(), Problem::new, 6..12, 3e-4);
 }

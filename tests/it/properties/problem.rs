@@ -56,6 +56,7 @@ struct Axis {
 
 pub struct Problem {
     pub seed: u32,
+    pub is_calm: bool,
     kind: Kind,
     geometry: &'static str,
     axes: [Option<Axis>; 3],
@@ -219,6 +220,7 @@ impl Problem {
         let ratio = if is_explicit || self_gravity.is_some() { 0.3 } else { own.pick(&[0.3, 5.0, 30.0]) };
         Self {
             seed,
+            is_calm: false,
             ratio,
             is_stirred,
             drifts,
@@ -234,6 +236,23 @@ impl Problem {
             has_gravity,
             dice,
         }
+    }
+
+    /// The same with faint waves in warmer gas, which takes sound in substeps. Such a grid stays off the axis.
+    pub fn calm(seed: u32) -> Self {
+        let mut problem = Self::new(seed / 4 * 6 + seed % 4);
+        problem.gas.retain(|key| !key.0.starts_with("gamma"));
+        let faint = [("8e-3", "8e-4"), ("0.01*cs0", "1e-4*cs0"), ("0.95*still", "0.1*still")];
+        for (text, ..) in &mut problem.gas {
+            *text = faint.iter().fold(text.clone(), |text, (strong, weak)| text.replace(strong, weak));
+        }
+        let kept = problem.scheme.lines().filter(|line| line.starts_with("weights") || line.starts_with("particle"));
+        problem.scheme = kept.map(|line| format!("{line}\n")).collect::<String>() + "sound_substeps = true\n";
+        // Heavy dust that settles or drifts, and a strong gravity of its own, would stir the gas too much.
+        let is_driven = problem.has_gravity || problem.kind == Kind::Disk;
+        let self_gravity = problem.self_gravity.as_ref().map(|table| table.replace("0.03", "1e-4"));
+        let ratio = if is_driven { 1e-3 } else { problem.ratio };
+        Self { is_calm: true, planet: None, self_gravity, ratio, ..problem }
     }
 
     /// Two along each axis that may be cut.
@@ -298,10 +317,20 @@ impl Problem {
             parts[3 - self.mirror_axis] += &format!(" + {spin}");
             format!("velocity = {parts:?}")
         };
-        let (sign, size) = (if variant.is_mirrored { -1 } else { 1 }, if variant.is_still { 0.0 } else { 0.1 });
+        let (sign, size) = (
+            if variant.is_mirrored { -1 } else { 1 },
+            if variant.is_still {
+                0.0
+            } else if self.is_calm {
+                1e-4
+            } else {
+                0.1
+            },
+        );
+        let sound = if self.is_calm { 0.6 } else { 0.25 };
         let mut lines = vec![
             format!(
-                "[constants]\nL = 1\nT = 1\nD = 1\nbump = 0\ns = {sign}\na = {size}\nGM = 'L^3/T^2'\ncs0 = '0.25*L/T'"
+                "[constants]\nL = 1\nT = 1\nD = 1\nbump = 0\ns = {sign}\na = {size}\nGM = 'L^3/T^2'\ncs0 = '{sound}*L/T'"
             ),
             format!("wave = '{wave}'\nstill = 'D*{still}'\n[grid]\ngeometry = '{}'", self.geometry),
         ];
@@ -323,7 +352,10 @@ impl Problem {
         let is_for_gas = |line: &&str| !["weights", "pusher", "particle"].iter().any(|key| line.starts_with(key));
         lines.extend(self.self_gravity.clone().filter(|_| !variant.is_still));
         if self.is_stirred && !variant.is_tame {
-            lines.push("[turbulence]\nalpha = 0.01\nwavenumbers = [1, 2]".into());
+            lines.push(format!(
+                "[turbulence]\nalpha = {}\nwavenumbers = [1, 2]",
+                if self.is_calm { 1e-6 } else { 0.01 }
+            ));
         }
         lines.push("[scheme]".into());
         lines.extend(self.scheme.lines().filter(|line| !dust.is_empty() || is_for_gas(line)).map(String::from));

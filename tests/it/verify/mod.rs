@@ -34,6 +34,7 @@ macro_rules! quick_cases {
 
 quick_cases!(
     sound_wave,
+    substeps,
     shock_tube,
     conservation,
     deceleration,

@@ -7,12 +7,12 @@ use crate::model::{Entry, Table};
 
 /// Which of eight cells have the grid's end as their lower face.
 #[inline(always)]
-fn is_end<S: Simd>(simd: S, context: &Context, axis: usize, cell: Cell, side: usize) -> Mask<S> {
+pub fn is_end<S: Simd>(simd: S, context: &Context, axis: usize, cell: Cell, side: usize) -> Mask<S> {
     let face = ramp(simd) * f64::from(u8::from(axis == 0)) + (context.block.origin[axis] + cell[axis]) as f64;
     face.simd_eq((side * context.model.setup.grid.axes[axis].cells) as f64)
 }
 
-/// Forces and temperatures need not mirror across a wall, so a traced or an ideal ghost would let gas through.
+/// See [`Setup::mirrors_states`](crate::setup::Setup::mirrors_states).
 #[inline(always)]
 pub fn mirror_at_walls<S: Simd>(context: &Context, axis: usize, cell: Cell, states: &mut [Vec4<S>; 2]) {
     for side in 0..2 {

@@ -133,6 +133,14 @@ pub fn inertia_of<S: Simd>(context: &Context, cell: Cell, dust: Lanes<S>, veloci
 
 impl<S: Simd> Inertia<S> {
     #[inline(always)]
+    pub fn with_turn(mut self, turn: [Lanes<S>; 4]) -> Self {
+        for k in 0..4 {
+            self.turn[k] += turn[k];
+        }
+        self
+    }
+
+    #[inline(always)]
     pub fn without_turning(self) -> Self {
         Self { turn: [splat(self.dust.simd, 0.0); 4], ..self }
     }

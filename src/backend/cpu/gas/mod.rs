@@ -16,6 +16,7 @@ pub mod remap;
 pub mod riemann;
 pub mod shift;
 pub mod stage;
+pub mod substeps;
 mod sweep;
 mod trace;
 mod update;

@@ -4,8 +4,15 @@ use crate::backend::cpu::context::{Cell, Context, Level};
 use crate::model::{Entry, Slot, Table};
 use crate::plan::{Stage, StageKind};
 
-const BY_AXIS: [Table; 6] =
-    [Table::Imbalance, Table::Pull, Table::LowerWeight, Table::UpperWeight, Table::InverseLength, Table::Advection];
+const BY_AXIS: [Table; 7] = [
+    Table::FaceSound,
+    Table::Imbalance,
+    Table::Pull,
+    Table::LowerWeight,
+    Table::UpperWeight,
+    Table::InverseLength,
+    Table::Advection,
+];
 
 /// The entries that such a stage reads.
 pub struct Plain {
@@ -15,14 +22,24 @@ pub struct Plain {
 }
 
 impl Plain {
-    pub fn new(context: &Context, stage: &Stage) -> Option<Self> {
+    pub fn of_stage(context: &Context, stage: &Stage) -> Option<Self> {
+        Self::unforced(context).filter(|_| matches!(stage.kind, StageKind::First | StageKind::Later))
+    }
+
+    /// For kernels that add the forces.
+    pub fn unforced(context: &Context) -> Option<Self> {
         let (model, gas) = (context.model, &context.model.setup.gas);
-        let has_options =
-            [&gas.viscosity, &gas.damping_rate, &model.setup.gas.density_floor].iter().any(|it| it.is_some())
-                || model.gas_pull.is_some()
-                || model.declared.on_gas().next().is_some()
-                || model.setup.ideal_gas().is_some();
-        if has_options || context.geometry().is_curved() || !matches!(stage.kind, StageKind::First | StageKind::Later) {
+        let has_options = gas.viscosity.is_some()
+            || gas.density_floor.is_some()
+            || model.gas_pull.is_some()
+            || model.declared.on_gas().next().is_some()
+            || model.setup.ideal_gas().is_some();
+        if has_options { None } else { Self::new(context) }
+    }
+
+    pub fn new(context: &Context) -> Option<Self> {
+        let model = context.model;
+        if model.setup.gas.damping_rate.is_some() || context.geometry().is_curved() {
             return None;
         }
         let mut plain = Self { level: Level::default(), stored: Vec::new() };
@@ -30,6 +47,8 @@ impl Plain {
         for (table, k) in by_axis.chain([(Entry::SOUND.table, Entry::SOUND.part)]) {
             match model.tables.slot(table, k) {
                 Slot::Constant(value) => plain.level[table as usize][k] = value,
+                // A row holds one sound speed for both of its faces.
+                Slot::Stored { .. } if table == Table::FaceSound => return None,
                 Slot::Stored { origin, strides } if strides[0] == 0 => plain.stored.push((table, k, origin, strides)),
                 Slot::Stored { .. } => return None,
             }

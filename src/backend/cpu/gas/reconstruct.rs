@@ -1,6 +1,7 @@
 //! A quantity's values at a cell's lower and upper face, from its means in the five cells around.
 
 use crate::backend::cpu::lanes::*;
+use crate::plan::SMOOTH;
 use crate::setup::Reconstruction;
 
 #[inline(always)]
@@ -8,7 +9,7 @@ pub fn reconstruct<S: Simd>(method: Reconstruction, q: [Lanes<S>; 5]) -> [Lanes<
     match method {
         Reconstruction::Linear => linear(q[1], q[2], q[3]),
         Reconstruction::Ppm => parabolic(q),
-        Reconstruction::FifthOrder => fifth_order(q),
+        Reconstruction::FifthOrder => skipping_weights(q),
     }
 }
 
@@ -33,7 +34,7 @@ fn farther_from_zero<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
 /// PPM, limited so as to keep smooth extrema (Colella & Sekora 2008). Of the monotone and the smooth limit it takes
 /// the milder, with no switch between them, so that rounding cannot flip the result.
 #[inline(always)]
-fn parabolic<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
+pub fn parabolic<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
     let bend = [q[0] - q[1] * 2.0 + q[2], q[1] - q[2] * 2.0 + q[3], q[2] - q[3] * 2.0 + q[4]];
     let mut rise = [q[2]; 2];
     for side in 0..2 {
@@ -53,9 +54,29 @@ fn parabolic<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
     ]
 }
 
-/// WENO-Z (Borges et al. 2008). The roughnesses are scaled by their sum, so it acts alike at any amplitude.
+/// Where the cells resolve a quantity, WENO's weights are all but the linear ones, and are skipped. They fade in as a third
+/// difference rises from [`SMOOTH`] of the larger outer first one to twice that.
 #[inline(always)]
-fn fifth_order<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
+fn skipping_weights<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
+    let d = [q[1] - q[0], q[2] - q[1], q[3] - q[2], q[4] - q[3]];
+    let third = ((d[2] - d[1]) - (d[1] - d[0])).abs().max(((d[3] - d[2]) - (d[2] - d[1])).abs());
+    let smooth_third = d[0].abs().max(d[3].abs()).max(1e-30) * SMOOTH;
+    let is_rough = third.simd_gt(smooth_third);
+    let mut faces = [
+        q[2] - (d[1] * 0.4 - d[0] * 0.05 + d[2] * (11.0 / 60.0) - d[3] * (2.0 / 60.0)),
+        q[2] + (d[2] * 0.4 - d[3] * 0.05 + d[1] * (11.0 / 60.0) - d[0] * (2.0 / 60.0)),
+    ];
+    if is_rough.any_true() {
+        let weighted = fifth_order(q, (third / smooth_third - 1.0).min(1.0));
+        faces = [is_rough.select(weighted[0], faces[0]), is_rough.select(weighted[1], faces[1])];
+    }
+    faces
+}
+
+/// WENO-Z (Borges et al. 2008), with a share of its departure from the linear weights. The roughnesses are scaled by their
+/// sum.
+#[inline(always)]
+fn fifth_order<S: Simd>(q: [Lanes<S>; 5], share: Lanes<S>) -> [Lanes<S>; 2] {
     let d = [q[1] - q[0], q[2] - q[1], q[3] - q[2], q[4] - q[3]];
     let slopes = [d[1] * 3.0 - d[0], d[1] + d[2], d[2] * 3.0 - d[3]];
     let mut rough = slopes;
@@ -65,7 +86,7 @@ fn fifth_order<S: Simd>(q: [Lanes<S>; 5]) -> [Lanes<S>; 2] {
     }
     let scale = 1.0 / (rough[0] + rough[1] + rough[2]);
     let b = [rough[0] * scale + 1e-7, rough[1] * scale + 1e-7, rough[2] * scale + 1e-7];
-    let contrast = (b[0] - b[2]).abs();
+    let contrast = (b[0] - b[2]).abs() * share;
     let trust =
         [(b[0] + contrast) * b[1] * b[2], (b[1] + contrast) * b[0] * b[2] * 6.0, (b[2] + contrast) * b[0] * b[1]];
     let fall =

@@ -10,7 +10,7 @@ use super::ideal::stage::{Heating, find_pressures, power_along};
 use super::ideal::state::{ENERGY, FRICTION_HEAT, PRESSURE, Thermal};
 use super::plain::Plain;
 use super::sweep::{Inputs, Sweep};
-use super::update::{change_of, gain_between, inflow};
+use super::update::{change_of, gain_between, inflow, spin_correction};
 use crate::backend::cpu::context::{Cell, Context};
 use crate::backend::cpu::evaluator::Evaluator;
 use crate::backend::cpu::fields::{Fields, Store};
@@ -73,6 +73,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
         inputs: Inputs {
             context,
             kind: stage.kind,
+            mirrors: setup.mirrors_states(),
             gas: fields.get(if stage.kind == StageKind::Correct { Field::Gas } else { stage.state }),
             drag: setup.has_feedback().then(|| fields.get(Field::Drag)),
             cross: [0, 1, 2].map(|a| fields.get(Field::Cross(a))),
@@ -95,7 +96,7 @@ pub fn stage(context: Context, fields: &mut Fields, stage: Stage) -> (Peaks, i64
     };
     let mut formulas = Evaluator::new(&context, stage.moment.before_end(context.clock));
     let mut sweeps = [0, 1, 2].map(|a| context.is_active(a).then(|| Sweep::new(&context, a)));
-    let mut plain = Plain::new(&context, &stage);
+    let mut plain = Plain::of_stage(&context, &stage);
     for row in cells_between([0; 3], [1, context.block.size[1], context.block.size[2]]) {
         sweeps.iter_mut().flatten().for_each(|sweep| sweep.run(&update.inputs, &mut formulas, row));
         match plain.as_mut().map(|plain| plain.level(&context, row)) {
@@ -175,6 +176,7 @@ impl Update<'_> {
             for a in 0..3 {
                 if let Some(sweep) = &sweeps[a] {
                     let entering = inflow(context, a, cell, sweep.fluxes_along(simd, cell));
+                    let entering = spin_correction(context, self.state, a, cell, entering);
                     rate = rate + entering;
                     if IS_IDEAL {
                         power += power_along(context, (a, cell), state, sweep.ideal_fluxes_along(simd, cell), entering);

@@ -23,6 +23,8 @@ use crate::setup::{IdealGas, Reconstruction};
 pub struct Inputs<'a> {
     pub context: Context<'a>,
     pub kind: StageKind,
+    /// Whether walls mirror the face states.
+    pub mirrors: bool,
     pub gas: &'a Store,
     pub drag: Option<&'a Store>,
     pub cross: [&'a Store; 3],
@@ -111,6 +113,13 @@ impl Inputs<'_> {
         HEAT + usize::from(self.ideal.is_some())
     }
 
+    #[inline(always)]
+    fn sound_at<S: Simd>(&self, simd: S, cell: Cell, index: usize) -> Lanes<S> {
+        let Some((ideal, pressures)) = self.ideal else { return self.context.entry(simd, Entry::SOUND, cell) };
+        let (density, pressure) = (load(simd, self.gas.part(0), index), load(simd, pressures, index));
+        Thermal::new(simd, &self.context, ideal, cell).isothermal_sound(density, pressure) * ideal.gamma.sqrt()
+    }
+
     fn face_states(&self, formulas: &mut Evaluator, axis: usize, first: Cell, length: usize, faces: &mut [Store; 2]) {
         vectorised!(simd => self.reconstruct_row(simd, axis, first, length, faces));
         if self.context.model.setup.lowers_order() {
@@ -179,12 +188,7 @@ impl Inputs<'_> {
                     load(simd, values, start + i + 2 * stride),
                 ]
             };
-            let cell = stepped(first, 0, i as i64);
-            let mut sound = self.context.entry(simd, Entry::SOUND, cell);
-            if let Some((ideal, _)) = self.ideal {
-                let thermal = Thermal::new(simd, &self.context, ideal, cell);
-                sound = thermal.isothermal_sound(near(0)[1], near(HEAT)[1]) * ideal.gamma.sqrt();
-            }
+            let sound = self.sound_at(simd, stepped(first, 0, i as i64), start + i);
             let mut rough = splat(simd, 0.0);
             for k in [0, HEAT].into_iter().take(self.part_count() - 3) {
                 rough = rough.max(unevenness(near(k), near(axis + 1), sound));
@@ -250,10 +254,10 @@ impl Inputs<'_> {
 
     /// The fluxes through the lower faces of `length` cells. Each side's states start at an offset in their store.
     fn face_flux(&self, axis: usize, first: Cell, length: usize, sides: [(&Store, usize); 2], out: &mut Store) {
-        let is_traced = matches!(self.kind, StageKind::Predict | StageKind::Correct);
+        let ends = self.context.model.setup.grid.axes[axis].boundary;
         if self.ideal.is_some() {
             vectorised!(simd => self.flux_row::<_, true, true>(simd, axis, (first, length), sides, out));
-        } else if is_traced || self.context.model.setup.grid.axes[axis].boundary.contains(&Boundary::Open) {
+        } else if (self.mirrors && ends.contains(&Boundary::Reflecting)) || ends.contains(&Boundary::Open) {
             vectorised!(simd => self.flux_row::<_, true, false>(simd, axis, (first, length), sides, out));
         } else {
             vectorised!(simd => self.flux_row::<_, false, false>(simd, axis, (first, length), sides, out));
@@ -283,7 +287,7 @@ impl Inputs<'_> {
             for k in 0..4 {
                 (states[0][k], states[1][k]) = (load(simd, left[k], i), load(simd, right[k], i));
             }
-            if IS_IDEAL || (MINDS_ENDS && matches!(self.kind, StageKind::Predict | StageKind::Correct)) {
+            if MINDS_ENDS && self.mirrors {
                 mirror_at_walls(context, axis, cell, &mut states);
             }
             if MINDS_ENDS && has_open_ends {

@@ -18,19 +18,19 @@ const SHORTEST_RUN: usize = 4;
 /// A route's links, by how they are best carried. Link k has the k-th letter; a run's letters hold it plane by plane.
 #[derive(Default)]
 pub struct Fill {
-    /// Links whose cells follow each other at both ends, and do not change.
-    runs: Vec<Range<usize>>,
-    singles: Vec<usize>,
-    rings: Vec<Ring>,
+    /// Links whose cells follow each other at both ends. These and the single links come with an axis that they cross.
+    pub runs: Vec<(Range<usize>, usize)>,
+    pub singles: Vec<(usize, usize)>,
+    pub rings: Vec<Ring>,
 }
 
 /// The links that read one ring, across a shear-periodic end.
-struct Ring {
+pub struct Ring {
     /// The index of the ring's cell at y = 0.
-    first: usize,
-    shear: i8,
+    pub first: usize,
+    pub shear: i8,
     /// Each link's number, with its cell's index on the ring.
-    links: Vec<(usize, usize)>,
+    pub links: Vec<(usize, usize)>,
 }
 
 #[inline(always)]
@@ -46,9 +46,15 @@ impl Fill {
         let layout = &model.layout;
         let links: Vec<_> = route.links.iter().zip(Depth::of_links(model, route).map(|least| least <= depth)).collect();
         let (mut fill, mut rings, mut start) = (Self::default(), BTreeMap::new(), 0);
-        let is_plain = |&(link, is_served): &(&Link, bool)| is_served && link.flips == 0 && link.shear == 0;
-        for run in links.chunk_by(|a, b| is_plain(a) && is_plain(b) && b.0.from == a.0.from + 1 && b.0.to == a.0.to + 1)
-        {
+        let is_plain = |&(link, is_served): &(&Link, bool)| is_served && link.shear == 0;
+        let size = layout.block(route.to).size;
+        let axis_of = |link: &Link| {
+            let cell = layout.cell(link.to as usize);
+            (0..3).rfind(|&a| !(0..size[a]).contains(&cell[a])).unwrap_or(0)
+        };
+        for run in links.chunk_by(|a, b| {
+            is_plain(a) && is_plain(b) && a.0.flips == b.0.flips && b.0.from == a.0.from + 1 && b.0.to == a.0.to + 1
+        }) {
             let numbers = start..start + run.len();
             start = numbers.end;
             let [(link, true), ..] = run else { continue };
@@ -58,27 +64,28 @@ impl Fill {
                 let ring = || Ring { first, shear: link.shear, links: Vec::new() };
                 rings.entry((first, link.shear)).or_insert_with(ring).links.push((numbers.start, j as usize));
             } else if run.len() >= SHORTEST_RUN {
-                fill.runs.push(numbers);
+                fill.runs.push((numbers, axis_of(link)));
             } else {
-                fill.singles.extend(numbers);
+                fill.singles.extend(numbers.map(|k| (k, axis_of(&route.links[k]))));
             }
         }
         Self { rings: rings.into_values().collect(), ..fill }
     }
 
     pub fn send(&self, store: &Store, links: &[Link], mail: &mut [Quad]) {
-        for run in &self.runs {
-            store.read_run(links[run.start].from as usize, mail[run.clone()].as_flattened_mut());
+        for (run, _) in &self.runs {
+            let link = &links[run.start];
+            store.read_run(link.from as usize, link.flips, mail[run.clone()].as_flattened_mut());
         }
-        self.singles.iter().for_each(|&k| mail[k] = flipped(store.get(links[k].from as usize), &links[k]));
+        self.singles.iter().for_each(|&(k, _)| mail[k] = flipped(store.get(links[k].from as usize), &links[k]));
     }
 
     pub fn receive(&self, store: &mut Store, links: &[Link], mail: &[Quad]) {
-        for run in &self.runs {
+        for (run, _) in &self.runs {
             store.write_run(links[run.start].to as usize, mail[run.clone()].as_flattened());
         }
-        let sheared = self.rings.iter().flat_map(|ring| &ring.links).map(|(k, _)| k);
-        self.singles.iter().chain(sheared).for_each(|&k| store.set(links[k].to as usize, mail[k]));
+        let sheared = self.rings.iter().flat_map(|ring| &ring.links);
+        self.singles.iter().chain(sheared).for_each(|&(k, _)| store.set(links[k].to as usize, mail[k]));
     }
 
     /// Moves each ring as a whole, by `slide` cells against its shear.

@@ -3,10 +3,12 @@
 use std::num::Wrapping;
 
 use super::fill::{Fill, Slide, flipped};
+use super::light_fill::LightFill;
 use crate::backend::cpu::context::{Context, slide};
 use crate::backend::cpu::fields::Fields;
+use crate::declaration::Field;
 use crate::mesh::Link;
-use crate::plan::Exchange;
+use crate::plan::{Exchange, Remap};
 
 /// What a link carries: four integers, or the bits of four floats.
 pub type Letter = [i64; 4];
@@ -25,8 +27,17 @@ pub fn send(
     };
     mail.resize(links.len(), [0; 4]);
     let (store, mail) = (fields.get(field), bytemuck::cast_slice_mut(mail));
+    let is_sheared = context.model.setup.is_shear_periodic();
+    if remap == Remap::Smooth {
+        let light = LightFill { fill, links, is_gas: field == Field::StageA };
+        light.send(store, mail);
+        if is_sheared {
+            light.send_sheared(&context, store, mail, slide(&context, moment));
+        }
+        return;
+    }
     fill.send(store, links, mail);
-    if context.model.setup.is_shear_periodic() {
+    if is_sheared {
         fill.send_sheared(&context, store, (links, mail), Slide { cells: slide(&context, moment), remap });
     }
 }
@@ -41,6 +52,8 @@ pub fn receive(
     let mut add =
         |index: usize, letter: Letter| (0..4).for_each(|k| sums[index][k] = sums[index][k].wrapping_add(letter[k]));
     match exchange {
+        Exchange::Fill { field, remap: Remap::Smooth, .. } => LightFill { fill, links, is_gas: field == Field::StageA }
+            .receive(fields.get_mut(field), bytemuck::cast_slice(mail)),
         Exchange::Fill { field, .. } => fill.receive(fields.get_mut(field), links, bytemuck::cast_slice(mail)),
         Exchange::Fold => links.iter().zip(mail).for_each(|(link, &letter)| add(link.to as usize, letter)),
         Exchange::ShearFold(moment) => {

@@ -6,6 +6,7 @@ pub mod fill;
 pub mod flow;
 pub mod halo;
 pub mod heavy;
+pub mod light_fill;
 pub mod refine;
 pub mod resolve;
 mod sharpen;

@@ -142,6 +142,11 @@ impl Gpu {
         format!("{} on {}", self.info.name, self.info.backend)
     }
 
+    /// Its name and version, as far as the system tells.
+    pub fn driver(&self) -> String {
+        format!("{} {}", self.info.driver, self.info.driver_info).trim().to_owned()
+    }
+
     pub fn is_hardware(&self) -> bool {
         self.info.device_type != DeviceType::Cpu
     }
@@ -206,6 +211,7 @@ impl Gpu {
             workers: 1,
             fewest_cells: 4096,
             row_bias: 1,
+            thinnest_box: [0; 3],
         }
     }
 }

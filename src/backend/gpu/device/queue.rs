@@ -13,7 +13,7 @@ use crate::backend::traits::Counters;
 use crate::error::{Error, Result};
 
 /// Distinct pairs of gate and size among a step's dispatches, at most: those common to all blocks, and a block's own.
-const LAUNCHES: [usize; 2] = [128, 56];
+const LAUNCHES: [usize; 2] = [192, 128];
 const LAUNCH_BYTES: u64 = 16;
 
 pub struct Dispatch<'a> {

@@ -44,6 +44,8 @@ pub struct Shaders {
     tallies: HashMap<usize, [Buffer; 2]>,
     /// `None` until the trial has chosen.
     scatter: Option<Scatter>,
+    /// The largest dust-to-gas ratio when it did.
+    tried_clumping: f32,
     /// Places that particles have left since the last sort.
     vacant: usize,
     /// See [`Particles::is_stalled`](crate::backend::traits::Particles::is_stalled).
@@ -76,6 +78,7 @@ impl Shaders {
             has_wide_atomics: gpu.has_wide_atomics(),
             pools: gpu.has_subgroups() && codec.precision == Precision::F32,
             march: gpu.march(&model),
+            precision: codec.precision,
         };
         let scatter = if let &[only] = gpu.strategies() { Some(only) } else { gpu.options.scatter };
         let mut queue = Queue::new(gpu, partition.local.len().min(MOST_BATCHED_BLOCKS));
@@ -91,6 +94,7 @@ impl Shaders {
             failure: None,
             losses: None,
             vacant: 0,
+            tried_clumping: 1.0,
             is_stalled: false,
             sent: Clock::default(),
             model,
@@ -170,6 +174,7 @@ impl Shaders {
             ("clock" | "next", ..) => &shared.clock,
             ("peaks", ..) => &shared.peaks,
             ("scratch", ..) => &shared.scratch,
+            ("counted", ..) => &shared.unused[1],
             ("mail", ..) => &shared.mail,
             ("migrants", ..) => &shared.migrants,
             ("arrivals", ..) => &shared.arrivals,

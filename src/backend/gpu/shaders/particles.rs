@@ -13,7 +13,10 @@ use crate::backend::gpu::sizes::{CHUNK, migrant_slots, sort_chunks};
 use crate::backend::traits::{Losses, Migrant, Particles};
 use crate::error::Result;
 use crate::model::Particle;
-use crate::plan::{Deposit, Gate, Push};
+use crate::plan::{Deposit, Gate, Kernel, Push};
+
+/// The factor by which the largest dust-to-gas ratio changes between two trials of the scatter.
+const CLUMPING_STEP: f32 = 8.0;
 
 impl Shaders {
     /// Moves a block's particles to buffers of another size.
@@ -81,32 +84,44 @@ impl Shaders {
         Ok(())
     }
 
-    /// Times each strategy on the fullest block, just after a sort. What the payloads hold makes no difference.
+    /// Times each strategy on the fullest block, just after a sort, and again once the clumping has changed. What the payloads
+    /// hold makes no difference.
     fn choose_scatter(&mut self) -> Result<()> {
         let Some(block_index) = (0..self.patches.len()).max_by_key(|&block_index| self.patches[block_index].count)
         else {
             return Ok(());
         };
-        if self.scatter.is_some() || self.patches.iter().map(|patch| patch.count).sum::<usize>() < FEWEST_FOR_TRIAL {
+        let (gpu, peaks) = (&self.queue.gpu, &self.sent.peaks);
+        let clumping = (peaks.loading_rate / peaks.drag_rate).max(1.0);
+        let has_changed = !(1.0 / CLUMPING_STEP..CLUMPING_STEP).contains(&(clumping / self.tried_clumping));
+        let is_free = gpu.options.scatter.is_none() && gpu.strategies().len() > 1;
+        if (self.scatter.is_some() && !(is_free && has_changed))
+            || self.patches.iter().map(|patch| patch.count).sum::<usize>() < FEWEST_FOR_TRIAL
+        {
             return Ok(());
         }
-        // The best depends on the device, the dimensions and, roughly, the particles a cell.
+        self.tried_clumping = clumping;
+        // The best depends on the device, the dimensions and, roughly, the particles a cell and their clumping.
         let grid = &self.model.setup.grid;
         let crowding = (16 * self.model.particle_count() / grid.cell_count()).max(1).ilog2();
-        let cache_file = self.queue.gpu.cache_file("scatter", (grid.dimensions(), crowding));
+        let cache_file =
+            self.queue.gpu.cache_file("scatter", (grid.dimensions(), crowding, clumping.log(CLUMPING_STEP) as u32));
         self.scatter =
             cache_file.as_ref().and_then(|cache_file| Scatter::ALL.get(usize::from(cache_file.read()?[0])).copied());
         if self.scatter.is_some() {
             return Ok(());
         }
-        self.compile_all(&Scatter::ALL.map(|strategy| Operation::Scatter(Deposit::Drag, strategy)), None);
+        self.compile_all(
+            &Scatter::ALL.map(|strategy| Operation::Scatter(Kernel::Scatter(Deposit::Drag), strategy)),
+            None,
+        );
         let mut best = (f64::INFINITY, Scatter::Direct);
         for strategy in Scatter::ALL {
             // The first round also compiles.
             for _ in 0..3 {
                 self.queue.wait()?;
                 let started = Instant::now();
-                self.dispatch(block_index, Gate::Open, Operation::Scatter(Deposit::Drag, strategy));
+                self.dispatch(block_index, Gate::Open, Operation::Scatter(Kernel::Scatter(Deposit::Drag), strategy));
                 self.queue.wait()?;
                 let seconds = started.elapsed().as_secs_f64();
                 best = if seconds < best.0 { (seconds, strategy) } else { best };
@@ -185,6 +200,18 @@ impl Particles for Shaders {
             Some(Scatter::Runs) => (12.0 * cells_a_cycle).clamp(0.25, 2.0),
             _ => 2.0,
         }
+    }
+
+    fn tile_atomics(&mut self) -> Result<Option<f64>> {
+        if self.queue.gpu.strategies().len() == 1 {
+            return Ok(None);
+        }
+        let counted = self.shared.unused[1].clone();
+        self.queue.clear(&counted, 0, None);
+        self.dispatch_all(Gate::Open, Operation::CountAtomics);
+        self.patches.iter().for_each(|patch| self.queue.clear(&patch.sums, 0, None));
+        let cells: u32 = bytemuck::pod_read_unaligned(&self.queue.read(&[(&counted, 0, 4)])?);
+        Ok(Some(4.0 * f64::from(cells) / self.patches.iter().map(|patch| patch.count).sum::<usize>().max(1) as f64))
     }
 
     fn count_only(&mut self, species: Option<usize>) {

@@ -15,7 +15,8 @@ use crate::backend::traits::{Counters, KernelChoice};
 use crate::declaration::Field;
 use crate::error::{Error, Result};
 use crate::mesh::Quad;
-use crate::plan::{Clock, Gate, Kernel, Loading, tasks_up_to};
+use crate::plan::{Clock, Gate, Kernel, Loading, Queued, queued_tasks};
+use crate::setup::Substeps;
 
 impl Shaders {
     fn place_of(&self, field: Field) -> Result<(Arena, usize)> {
@@ -37,7 +38,9 @@ impl Stepping for Shaders {
 
     fn advance_clock(&mut self) {
         if self.compiled.iter().all(|compiled| compiled.operation != Operation::Clock) {
-            let light = tasks_up_to(&self.model.plan().step(|routine| routine.start == 0.0), Loading::Light);
+            let is_forced = self.model.corrections.substeps == Substeps::Always;
+            let first = Queued { has_stages: !is_forced, substeps: if is_forced { 4 } else { 0 }, ..Queued::default() };
+            let light = queued_tasks(&self.model.plan().step(|routine| routine.start == 0.0), first);
             let mut operations = Operation::of_tasks(&self.model, light, &[self.scatter.unwrap_or(Scatter::Direct)]);
             operations
                 .retain(|operation| self.model.layout.block_count() > 1 || !matches!(operation, Operation::Receive(_)));
@@ -69,12 +72,8 @@ impl Stepping for Shaders {
     }
 
     fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks) {
-        if let Kernel::Scatter(deposit) = kernel {
-            return self.dispatch_on(
-                blocks,
-                gate,
-                Operation::Scatter(deposit, self.scatter.unwrap_or(Scatter::Direct)),
-            );
+        if kernel.is_scatter() {
+            return self.dispatch_on(blocks, gate, Operation::Scatter(kernel, self.scatter.unwrap_or(Scatter::Direct)));
         }
         for operation in Operation::of_kernel(&self.model, kernel) {
             let number = self.compile(operation);

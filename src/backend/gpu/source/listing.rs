@@ -38,7 +38,7 @@ pub fn labelled_sources(model: &Model, precision: Precision) -> Vec<(String, Str
     for (has_wide_atomics, pools, mark) in
         [(false, false, ""), (false, true, "subgroupAdd"), (true, true, "atomic<i64>")]
     {
-        let tuning = Tuning { has_wide_atomics, pools: pools && precision == Precision::F32, march: 4 };
+        let tuning = Tuning { has_wide_atomics, pools: pools && precision == Precision::F32, march: 4, precision };
         let of_tallies = tallies
             .all()
             .chain(model.declared.tallies.iter().map(|(_, tally)| &**tally))

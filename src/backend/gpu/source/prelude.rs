@@ -12,9 +12,11 @@ use crate::formula::wgsl_number;
 use crate::mesh::{Boundary, Geometry, MAP_MARGIN, Spacing};
 use crate::model::{DUST_COURANT, Entry, Flights, Model, SPIN_MARGIN, Slot, SpeciesConstants, StepRule, Table};
 use crate::plan::{
-    COARSE, Clock, DAMPING, FAST, FORESIGHT, HEAVIEST, HEAVY, HEAVY_BRAKE, LEAST_TIGHT, Loading, MOST_CARRIED, TIGHT,
+    CALM_COMPRESSION, CALM_JUMP, CALM_MACH, CALM_SLOPE, COARSE, Clock, DAMPING, EDDY_MIXING, FAST, FLOW_COURANT,
+    FORESIGHT, HEAVIEST, HEAVY, HEAVY_BRAKE, LEAST_TIGHT, Loading, MOST_CARRIED, MOST_SUBSTEPS, SHEAR_DAMPING, SMOOTH,
+    SMOOTHING, SOUND_COURANT, TIGHT, USUAL_CADENCE, ZIGZAG_CELLS,
 };
-use crate::setup::{Coupling, GasMode, IdealGas, Integrator, Pusher, Reconstruction, Riemann, Weights};
+use crate::setup::{Coupling, GasMode, IdealGas, Integrator, Pusher, Reconstruction, Riemann, Substeps, Weights};
 
 /// Launches of more workgroups than this take several rows.
 pub const ROW_GROUPS: u32 = 1 << 15;
@@ -57,6 +59,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     physics(&mut prelude, model);
     scheme(&mut prelude, model);
     heavy_and_tight_dust(&mut prelude, model);
+    substeps(&mut prelude, model);
     timing(&mut prelude, model, clock);
     prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
     tables(&mut prelude, model);
@@ -106,6 +109,9 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .cell("UPPER_ENDS", ends(1))
         .flags("LOWER_OPEN_ENDS", grid.axes.each_ref().map(|axis| axis.boundary[0] == Boundary::Open))
         .flags("UPPER_OPEN_ENDS", grid.axes.each_ref().map(|axis| axis.boundary[1] == Boundary::Open))
+        .flags("LOWER_FIXED_ENDS", grid.axes.each_ref().map(|axis| axis.boundary[0] == Boundary::Fixed))
+        .flags("UPPER_FIXED_ENDS", grid.axes.each_ref().map(|axis| axis.boundary[1] == Boundary::Fixed))
+        .set("HAS_CROSSED_ENDS", grid.active_axes().any(|a| ends(0)[a] == 1 || ends(1)[a] == 1))
         .flags("ACTIVE", grid.axes.each_ref().map(|axis| axis.active))
         .flags("WRAPS", [0, 1, 2].map(|a| model.wraps(a)))
         .flags("LOWER_MIRRORS", [0, 1, 2].map(|a| model.is_mirror(a, 0)))
@@ -170,6 +176,8 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .real("FLIGHT_ANGLE", Flights::ORBIT_ANGLE)
         .reals("STEEP_PACES", &Flights::STEEP_PACES)
         .real("EMPTYING", model.emptying())
+        .set("SHARPENS_SPIN", model.setup.sharpens_spin())
+        .set("MIRRORS", model.setup.mirrors_states())
         .set("LOWERS_ORDER", model.setup.lowers_order())
         .real("SLOWING", model.setup.scheme.slowing())
         .set("DIFFUSES", setup.diffuses())
@@ -183,6 +191,7 @@ fn scheme(prelude: &mut Prelude, model: &Model) {
         .set("IS_LINEAR", scheme.reconstruction == Reconstruction::Linear)
         .set("IS_PPM", scheme.reconstruction == Reconstruction::Ppm)
         .set("IS_FIFTH_ORDER", scheme.reconstruction == Reconstruction::FifthOrder)
+        .real("SMOOTH", SMOOTH)
         .set("IS_HLL", scheme.riemann == Riemann::Hll)
         .set("IS_LOW_MACH", scheme.riemann == Riemann::LowMach)
         .set("IS_SEMI_IMPLICIT", scheme.pusher == Pusher::SemiImplicit)
@@ -226,12 +235,30 @@ fn heavy_and_tight_dust(prelude: &mut Prelude, model: &Model) {
         .list("FLOW_POINTS", (0..64).filter(is_flow_point));
 }
 
+fn substeps(prelude: &mut Prelude, model: &Model) {
+    prelude
+        .set("FORCES_SUBSTEPS", model.corrections.substeps == Substeps::Always)
+        .unsigned("MOST_SUBSTEPS", MOST_SUBSTEPS)
+        .real("SOUND_COURANT", SOUND_COURANT)
+        .real("FLOW_COURANT", FLOW_COURANT)
+        .real("CALM_MACH", CALM_MACH)
+        .real("CALM_COMPRESSION", CALM_COMPRESSION)
+        .real("CALM_JUMP", CALM_JUMP)
+        .real("CALM_SLOPE", CALM_SLOPE)
+        .real("EDDY_MIXING", EDDY_MIXING)
+        .real("SHEAR_DAMPING", SHEAR_DAMPING)
+        .real("SMOOTHING", SMOOTHING)
+        .real("ZIGZAG_CELLS", ZIGZAG_CELLS);
+}
+
 fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
     crate::backend::gpu::layout::describe(prelude);
     let rule = &model.rule;
     prelude
         .real("TIME_UNIT", clock.unit)
         .real("LOSS_SCALE", f64::from(clock.loss_exponent).exp2())
+        // A mass is scattered in two parts of 26 and 21 bits.
+        .real("MASS_SCALE", f64::from(clock.loss_exponent - (model.sum_bits() - 47).max(0)).exp2())
         .real("SHEAR_OFFSET", model.shear_offset())
         .set("SHEAR_FREQUENCY", frequency(model.setup.shear_frequency(), clock.unit))
         .real("CFL", rule.cfl)
@@ -240,9 +267,11 @@ fn timing(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         .unsigned("CADENCE", rule.cadence)
         .set("IS_CADENCE_AUTOMATIC", rule.is_cadence_automatic)
         .reals("CYCLE_LIMITS", &[StepRule::CYCLE_CELLS, StepRule::CYCLE_DRAG, StepRule::CYCLE_LOADING])
+        .real("USUAL_CADENCE", USUAL_CADENCE.into())
+        .real("CYCLE_SHARE", StepRule::CYCLE_SHARE)
         .real("SETTLING", StepRule::SETTLING)
         .real("CYCLE_RINGING", StepRule::CYCLE_RINGING)
-        .real("ORBIT_PACE", rule.orbital_frequency / StepRule::CYCLE_ORBIT)
+        .real("ORBIT_PACE", rule.cycle_rate)
         .real("LONGEST_SPAN", rule.longest_span)
         .real("DUST_COURANT", DUST_COURANT);
 }

@@ -2,10 +2,11 @@
 
 use super::assemble::Prelude;
 use super::formulas::function;
+use crate::backend::Precision;
 use crate::backend::gpu::arena::{Arena, Arenas};
 use crate::backend::gpu::operation::{Column, Operation, Scatter};
 use crate::backend::gpu::sizes::{
-    CHUNK, THREADS, TILE_THREADS, largest_block, migrant_slots, sort_chunks, strip_and_tile, tile_particles,
+    CHUNK, THREADS, TILE_THREADS, front, largest_block, migrant_slots, sort_chunks, strip_and_tile, tile_share,
 };
 use crate::declaration::{Field, Launch, Over, Subject, Tally};
 use crate::model::Model;
@@ -30,6 +31,7 @@ pub struct Tuning {
     /// Whether the scatter sums across subgroups.
     pub pools: bool,
     pub march: usize,
+    pub precision: Precision,
 }
 
 pub struct Recipe {
@@ -98,8 +100,24 @@ impl Builder<'_> {
             Over::RadialEnds => counts[0] = 2,
             Over::Marches => {
                 let (march, axis) = (self.tuning.march, model.setup.grid.active_axes().last().unwrap_or(0));
-                counts[axis] = (counts[axis] as usize).div_ceil(march) as i64;
-                self.prelude.set("MARCH", march).set("MARCH_AXIS", axis).cell("MARCHES", counts);
+                let (front, across) =
+                    (front(model, self.tuning.precision), model.setup.grid.active_axes().filter(|&a| a != axis));
+                let rim = front.map(|threads| i64::from(threads > 1));
+                counts = std::array::from_fn(|a| {
+                    (counts[a] as usize).div_ceil(if a == axis { march } else { (front[a] - 2 * rim[a]) as usize })
+                        as i64
+                });
+                self.prelude
+                    .set("MARCH", march)
+                    .set("MARCH_AXIS", axis)
+                    .cell("MARCHES", counts)
+                    .cell("FRONT", front)
+                    .cell("RIM", rim);
+                self.prelude.set("HAS_FRONT", rim != [0; 3]).list("FRONT_AXES", across.map(|a| a as i64));
+                if rim != [0; 3] {
+                    self.threads = front.iter().product::<i64>() as usize;
+                    counts[0] *= self.threads as i64;
+                }
             }
             _ => {}
         }
@@ -114,7 +132,7 @@ impl Builder<'_> {
 
     fn scatter(mut self, launch: Launch, strategy: Scatter) -> Recipe {
         self.prelude
-            .set("POOLS", self.tuning.pools && strategy != Scatter::Runs)
+            .set("POOLS", self.tuning.pools && strategy == Scatter::Direct)
             .set("IS_DIRECT", strategy == Scatter::Direct)
             .set("IS_IN_RUNS", strategy == Scatter::Runs)
             .set("IS_IN_TILES", strategy == Scatter::Tiles);
@@ -124,7 +142,7 @@ impl Builder<'_> {
             Scatter::Runs => 16,
             Scatter::Tiles => {
                 self.threads = TILE_THREADS;
-                tile_particles(self.model) / TILE_THREADS
+                tile_share(self.model)
             }
         };
         self.launch(launch.per_thread(per_thread))
@@ -145,7 +163,8 @@ impl Builder<'_> {
         {
             self.prelude
                 .reals("MOMENT", &moment.0)
-                .set("IS_REMAP_LINEAR", matches!(exchange, Exchange::Fill { remap: Remap::Linear, .. }));
+                .set("IS_REMAP_LINEAR", matches!(exchange, Exchange::Fill { remap: Remap::Linear, .. }))
+                .set("IS_REMAP_SMOOTH", matches!(exchange, Exchange::Fill { remap: Remap::Smooth, .. }));
         }
         self.finish(("grid/halo", entry), &fields, Extent::Links)
     }
@@ -223,6 +242,7 @@ impl Operation {
             .reals("MOMENT", &Moment::END.0)
             .unsigned("DEPOSIT", 0)
             .set("IS_REMAP_LINEAR", false)
+            .set("IS_REMAP_SMOOTH", false)
             .set("READS_VIEWS", false);
         // For the entry points that share a file with the one that needs them.
         for flag in ["IS_CENSUS", "IS_REFITTED", "TAKES_BACK_ESTIMATE", "IS_FIRST", "IS_PULLED"] {
@@ -235,7 +255,8 @@ impl Operation {
         match self {
             Self::Clock => builder.finish(("clock", "advance_clock"), &[], Extent::Clock),
             Self::Kernel(kernel, number) => builder.launch(launch(kernel, number)),
-            Self::Scatter(deposit, strategy) => builder.scatter(launch(Kernel::Scatter(deposit), 0), strategy),
+            Self::Scatter(kernel, strategy) => builder.scatter(launch(kernel, 0), strategy),
+            Self::CountAtomics => builder.scatter(launch(Kernel::DepositMass, 0).set("COUNTS", true), Scatter::Tiles),
             Self::Send(exchange) => builder.exchange(exchange, "send"),
             Self::Receive(exchange) => builder.exchange(exchange, "receive"),
             Self::CountKeys => builder.sort("count", Column::Positions),

@@ -9,6 +9,7 @@ pub mod shock_tube;
 pub mod sod_tube;
 pub mod sound_wave;
 pub mod stretched_grid;
+pub mod substeps;
 pub mod vertical_shear;
 pub mod viscous_ring;
 pub mod viscous_wave;
