@@ -21,7 +21,7 @@ const SPHERE_POLES: &str = include_str!("configs/features/sphere_poles.toml");
 pub const CALM_BOX: &str = include_str!("configs/features/calm_box.toml");
 const CALM_SLAB: &str = include_str!("configs/features/calm_slab.toml");
 
-const CALM_SPHERE: &str = "scheme.sound_substeps=true gas.viscosity=1e-4 dust.0.density=0.01 \
+const CALM_SPHERE: &str = "scheme.sound_substeps=true gas.viscosity=1e-4 dust.0.density=1e-3 \
                            gas.velocity=['2e-4*sin(4*phi)','2e-4*cos(4*phi)','sqrt(1/R-0.04)']";
 const SMALL_BA: &str = "grid.x.cells=32 grid.z.cells=24";
 const SMALL_DISK: &str = "grid.R.cells=192 grid.z.cells=12";
