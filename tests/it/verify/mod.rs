@@ -86,6 +86,7 @@ fn every_quick_case_has_its_tests() {
 fn slightly_wrong_physics_fails_its_case() {
     let mistakes = [
         ("sound_wave", "gas.sound_speed=1.01"),
+        ("substeps", "gas.sound_speed=1.001"),
         ("shock_tube", "gas.sound_speed=1.1"),
         ("conservation", "gravity.acceleration=[1e-9, 0, 0]"),
         ("deceleration", "dust.0.density=1.01"),
