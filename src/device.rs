@@ -7,7 +7,7 @@ use crate::backend::{Precision, cpu, gpu};
 use crate::config::Config;
 use crate::declaration::Share;
 use crate::error::{Error, Result};
-use crate::model::{BlockLimits, Model, check_f32};
+use crate::model::{BlockLimits, Detail, Model, check_f32};
 use crate::setup::Setup;
 use crate::solver::{Alone, Ranks, RunState, Simulation, Source};
 
@@ -121,24 +121,8 @@ impl Device {
 
     /// With the limits that suit every rank, so that all choose the same blocks. Collective.
     pub(crate) fn in_agreement(&self) -> Self {
-        let own = self.block_limits();
-        let sizes = [own.most_cells, own.preferred_cells, own.preferred_particles, own.fewest_cells, own.row_bias];
-        let (least, workers) =
-            (self.ranks.reduce(&sizes, usize::min), self.ranks.reduce(&[own.workers], usize::max)[0]);
-        let [most_cells, preferred_cells, preferred_particles, fewest_cells, row_bias] =
-            std::array::from_fn(|k| least[k]);
-        let thinnest = self.ranks.reduce(&own.thinnest_box, usize::min);
-        let thinnest_box = std::array::from_fn(|a| thinnest[a]);
-        let limits = BlockLimits {
-            most_cells,
-            preferred_cells,
-            preferred_particles,
-            workers,
-            fewest_cells,
-            row_bias,
-            thinnest_box,
-        };
-        Self { limits: Some(limits), ..self.clone() }
+        let all = self.ranks.gather_values(&[self.block_limits()]).concat();
+        Self { limits: all.into_iter().reduce(BlockLimits::with), ..self.clone() }
     }
 
     /// The same device as one of several that share a run.
@@ -169,12 +153,17 @@ impl Device {
 
     /// Chooses the blocks and builds the tables' layout, without allocating the state.
     pub fn model(&self, setup: Setup) -> Result<Arc<Model>> {
-        let (mut limits, share) = (self.block_limits(), Share { rank: self.ranks.rank(), ranks: self.ranks.size() });
+        self.model_among(setup, self.ranks.share(), Detail::Full)
+    }
+
+    /// The same, for one of some ranks that each have such a device.
+    pub(crate) fn model_among(&self, setup: Setup, share: Share, detail: Detail) -> Result<Arc<Model>> {
+        let mut limits = self.block_limits();
         if share.ranks > 1 {
             // Several blocks a rank leave room to balance the load.
             (limits.workers, limits.fewest_cells) = (limits.workers.max(2) * share.ranks, limits.fewest_cells.min(32));
         }
-        let model = Model::new(setup, share, &limits)?;
+        let model = Model::new(setup, share, &limits, detail)?;
         if model.layout.block_count() < share.ranks {
             return Err(Error::input(format!(
                 "{} ranks cannot share {} blocks",

@@ -1,18 +1,19 @@
 //! Checks the speed and memory targets, as ratios within this one run. It needs an idle machine.
 //!
 //! `cargo bench --bench targets -- [--peer SECONDS] [--peer-3d SECONDS] [--peer-linear SECONDS] [--clumped SNAPSHOT]
-//! [--device cpu|gpu]`.
+//! [--device cpu|gpu] [--ranks]`. The last checks only the targets for several ranks.
 //! The seconds are Athena-C's CPU time on the same machine, for an orbit of case BA or of the 3-D box, and for linA within 5%. The
 //! snapshot is a saturated state of case BA, in place of made-up filaments.
 
 mod cubes;
+mod latency;
 mod ledger;
 mod processes;
 
 use std::process::ExitCode;
 
 use graindrift::device::{Device, DeviceChoice};
-use graindrift::error::Result;
+use graindrift::error::{Error, Result};
 use graindrift::internal::{Measurement, case, lin_a_error, measure, stopwatch};
 
 use ledger::Targets;
@@ -113,8 +114,14 @@ fn check(targets: &mut Targets, device: &Device) -> Result<()> {
     }
     cubes::check(targets, name, device)?;
     processes::check_start(targets, name, word);
-    processes::check_ranks(targets, name, word, steps);
+
     check_time_to_accuracy(targets, device)
+}
+
+fn check_ranks(targets: &mut Targets, choice: &DeviceChoice) {
+    let (name, word, steps) = if *choice == DeviceChoice::Cpu { ("twin", "cpu", 256) } else { ("shaders", "gpu", 64) };
+    processes::check_ranks(targets, name, word, steps);
+    latency::check_latency(targets, name, || Device::open(choice, None).expect("the device opens"));
 }
 
 const SPARSE: &[&str] = &["dust.0.particles_per_cell=1"];
@@ -169,7 +176,15 @@ fn main() -> ExitCode {
         Some(other) => panic!("--device takes cpu or gpu, not {other}"),
     };
     let mut targets = Targets::default();
-    if let Err(error) = devices.iter().try_for_each(|choice| check(&mut targets, &Device::open(choice, None)?)) {
+    let has_only_ranks = std::env::args().any(|word| word == "--ranks");
+    let check_all = |choice: &DeviceChoice| {
+        if !has_only_ranks {
+            check(&mut targets, &Device::open(choice, None)?)?;
+        }
+        check_ranks(&mut targets, choice);
+        Ok::<_, Error>(())
+    };
+    if let Err(error) = devices.iter().try_for_each(check_all) {
         eprintln!("{error}");
         return ExitCode::from(3);
     }

@@ -43,7 +43,7 @@ pub fn check_ranks(targets: &mut Targets, name: &str, device: &str, steps: u64) 
         let seconds = |ranks: &str| seconds_per_step(ranks, case, device, steps);
         let faster = |best: [f64; 2], _| [best[0].min(seconds("1")), best[1].min(seconds("2"))];
         let [one, two] = (0..ROUNDS).fold([f64::INFINITY; 2], faster);
-        targets.at_least(&what, one / (2.0 * two), 0.85);
+        targets.at_least(&what, one / (2.0 * two), 0.9);
     }
 }
 

@@ -60,7 +60,8 @@ fn raise(peak: u32, value: Real) {
 
 fn fault_code(cell: Cell) -> u32 {
     let inside = vec3<u32>(clamp(cell, Cell(0), SHAPE - 1));
-    return 1u + inside.x + u32(SHAPE.x) * (inside.y + u32(SHAPE.y) * inside.z);
+    const STRIDE = u32(FAULT_STRIDE);
+    return 1u + inside.x / STRIDE + (u32(SHAPE.x) + STRIDE - 1u) / STRIDE * (inside.y + u32(SHAPE.y) * inside.z);
 }
 
 /// A thread's number in its launch. Launches of more than `ROW_GROUPS` workgroups take several rows.

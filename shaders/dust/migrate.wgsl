@@ -13,6 +13,8 @@ struct Migrant {
     opening: Vec4,
     #end
     tag: Tag,
+    /// The block that it is bound for.
+    owner: u32,
 }
 
 var<storage, read_write> migrants: array<Migrant>;
@@ -21,11 +23,15 @@ var<storage, read_write> arrivals: array<atomic<u32>>;
 /// The ids that the config tracks, sorted, each as its low and high word.
 var<storage> tracks: array<vec2<u32>>;
 
-fn migrant_of(number: u32) -> Migrant {
+fn migrant_of(number: u32, owner: u32) -> Migrant {
+    var position = positions[number];
+    #if IS_WINDOWED
+    position.x = packed(unpacked(position), i32(owner % u32(BLOCKS.x) * u32(SHAPE.x) / u32(BLOCKS.x))).x;
+    #end
     #if FOLLOWS_FLUXES
-    return Migrant(positions[number], motions[number], payloads[number], openings[number], tags[number]);
+    return Migrant(position, motions[number], payloads[number], openings[number], tags[number], owner);
     #else
-    return Migrant(positions[number], motions[number], payloads[number], tags[number]);
+    return Migrant(position, motions[number], payloads[number], tags[number], owner);
     #end
 }
 
@@ -54,8 +60,9 @@ fn emigrate(@builtin(global_invocation_id) id: vec3<u32>) {
         if is_leaving {
             let slot = atomicAdd(&arrivals[0], 1u);
             if slot < arrayLength(&migrants) {
-                migrants[slot] = migrant_of(number);
-                atomicAdd(&arrivals[1u + block_of(positions[number])], 1u);
+                let owner = block_of(positions[number]);
+                migrants[slot] = migrant_of(number, owner);
+                atomicAdd(&arrivals[1u + owner], 1u);
                 positions[number].x = word_as_fraction(VACANT);
             }
         }
@@ -107,7 +114,7 @@ fn immigrate(@builtin(global_invocation_id) id: vec3<u32>) {
     let stride = arrayLength(&migrants) / PER_THREAD;
     for (var slot = thread_number(id); slot < atomicLoad(&arrivals[MOVED]); slot += stride) {
         let migrant = migrants[slot];
-        if block_of(migrant.position) == block.number {
+        if migrant.owner == block.number {
             let number = block.particles - atomicSub(&arrivals[1u + block.number], 1u);
             positions[number] = migrant.position;
             motions[number] = migrant.motion;
@@ -134,7 +141,7 @@ fn pick(@builtin(global_invocation_id) id: vec3<u32>) {
             range = select(vec2(range.x, middle), vec2(middle + 1u, range.y), is_below);
         }
         if all(tracks[range.x] == wanted) && !is_vacant(positions[number]) {
-            migrants[atomicAdd(&arrivals[0], 1u)] = migrant_of(number);
+            migrants[atomicAdd(&arrivals[0], 1u)] = migrant_of(number, block.number);
         }
     }
 }

@@ -156,7 +156,7 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
         if clock.span > 0.0 {
             grain = begin_cycle(number, grain, &found);
         }
-        var position = packed(grain.position);
+        var position = packed(grain.position, block.origin.x);
         if grain.is_lost {
             position.x = word_as_fraction(VACANT);
             found.lost = wide_add(found.lost, wide_rounded(Vec4(1.0, grain.mass * LOSS_SCALE, 0.0, 0.0)));

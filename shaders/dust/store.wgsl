@@ -35,16 +35,25 @@ fn is_vacant(stored: StoredPosition) -> bool {
     return fraction_as_word(stored.x) == VACANT;
 }
 
-/// The numbering leaves a margin along x, where a particle may stand beyond a shear-periodic end.
+/// The numbering leaves a margin along x, where a particle may stand beyond a shear-periodic end. In a vast grid it covers
+/// only a window around the block; see src/model/window.rs.
+const PERIOD = SHAPE.x + 2 * CELL_MARGIN;
+
 fn unpacked(stored: StoredPosition) -> Position {
-    let cell = unravelled(fraction_as_word(stored.x), SHAPE + Cell(2 * CELL_MARGIN, 0, 0)) - Cell(CELL_MARGIN, 0, 0);
-    return Position(select(Cell(0), cell, ACTIVE), select(vec3<Fraction>(), stored.yzw, ACTIVE));
+    var cell = unravelled(fraction_as_word(stored.x), Cell(WINDOW, SHAPE.yz));
+    #if IS_WINDOWED
+    cell.x = (cell.x + block.origin.x + (PERIOD + CELL_MARGIN - WINDOW_SLACK)) % PERIOD;
+    #end
+    return Position(select(Cell(0), cell - Cell(CELL_MARGIN, 0, 0), ACTIVE), select(vec3<Fraction>(), stored.yzw, ACTIVE));
 }
 
-fn packed(position: Position) -> StoredPosition {
-    let cell =
-        vec3<u32>(Cell(clamp(position.cell.x + CELL_MARGIN, 0, SHAPE.x + 2 * CELL_MARGIN - 1), position.cell.yz));
-    let number = cell.x + u32(SHAPE.x + 2 * CELL_MARGIN) * (cell.y + u32(SHAPE.y) * cell.z);
+/// For a block that starts at `origin` along x.
+fn packed(position: Position, origin: i32) -> StoredPosition {
+    var along = clamp(position.cell.x + CELL_MARGIN, 0, PERIOD - 1);
+    #if IS_WINDOWED
+    along = min((along - origin + (PERIOD + WINDOW_SLACK - CELL_MARGIN)) % PERIOD, WINDOW - 1);
+    #end
+    let number = u32(along) + u32(WINDOW) * (u32(position.cell.y) + u32(SHAPE.y) * u32(position.cell.z));
     return StoredPosition(word_as_fraction(number), position.offset);
 }
 

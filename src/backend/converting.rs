@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::Stepping;
 use super::budget::GasBudget;
+use super::depth::Depth;
 use super::partition::{Blocks, Partition};
-use super::traits::{Backend, Counters, Halos, KernelChoice, Losses, Migrant, Particles, Sums};
+use super::traits::{Backend, Counters, Halos, KernelChoice, Losses, Migrant, Particles, Precision, Sums};
 use crate::declaration::{CellField, Field, LEAST_TERM, Tally, compile};
 use crate::error::Result;
 use crate::formula::two_to;
@@ -115,6 +116,10 @@ impl Stepping for Converting {
         self.inner.advance_clock();
     }
 
+    fn request_clock(&mut self) {
+        self.inner.request_clock();
+    }
+
     fn clock(&mut self) -> Result<Clock> {
         self.inner.clock().map(|clock| self.scale.clock(clock, OUTWARDS))
     }
@@ -161,6 +166,10 @@ impl Stepping for Converting {
         self.inner.set_scratch(values);
     }
 
+    fn precision(&self) -> Precision {
+        self.inner.precision()
+    }
+
     fn kernel_choice(&self) -> Option<KernelChoice> {
         self.inner.kernel_choice()
     }
@@ -183,8 +192,12 @@ impl Halos for Converting {
         self.inner.send(gate, exchange, blocks);
     }
 
-    fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {
-        self.inner.outgoing(exchange)
+    fn request_mail(&mut self, exchange: Exchange, depth: Depth) {
+        self.inner.request_mail(exchange, depth);
+    }
+
+    fn outgoing(&mut self, exchange: Exchange, depth: Depth, messages: &mut [Vec<u8>]) -> Result<()> {
+        self.inner.outgoing(exchange, depth, messages)
     }
 
     fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]) {

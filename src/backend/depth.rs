@@ -1,10 +1,10 @@
 //! Which ghosts an exchange must serve. A gas stage reads far fewer than the particles do.
 
 use crate::declaration::Field;
-use crate::mesh::{Link, Route};
+use crate::mesh::{Layout, Link, Route};
 use crate::model::Model;
 use crate::plan::{Exchange, Gate};
-use crate::setup::{Coupling, Integrator, Reconstruction};
+use crate::setup::{Coupling, Integrator, Reconstruction, Setup};
 
 /// Each holds those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,11 +43,11 @@ impl Depth {
     }
 
     /// The least at which each link of a fill's route is served.
-    pub fn of_links<'a>(model: &'a Model, route: &'a Route) -> impl Iterator<Item = Self> + 'a {
-        let size = model.layout.block(route.to).size;
-        let stencil = if model.setup.scheme.reconstruction == Reconstruction::Linear { 2 } else { 3 };
+    pub fn of_links<'a>(setup: &Setup, layout: &'a Layout, route: &'a Route) -> impl Iterator<Item = Self> + use<'a> {
+        let size = layout.block(route.to).size;
+        let stencil = if setup.scheme.reconstruction == Reconstruction::Linear { 2 } else { 3 };
         route.links.iter().map(move |link: &Link| {
-            let cell = model.layout.cell(link.to as usize);
+            let cell = layout.cell(link.to as usize);
             match [0, 1, 2].map(|a| (-cell[a]).max(cell[a] + 1 - size[a]).max(0)) {
                 [1, 0, 0] if link.shear != 0 => Self::Edges,
                 [0..=1, 0..=1, 0..=1] => Self::Near,
@@ -55,5 +55,14 @@ impl Depth {
                 _ => Self::Whole,
             }
         })
+    }
+
+    /// Puts those links in order of depth, and returns how many each depth serves.
+    pub fn sort(setup: &Setup, layout: &Layout, route: &mut Route) -> [usize; Self::ALL.len()] {
+        let mut links: Vec<(Self, Link)> =
+            Self::of_links(setup, layout, route).zip(route.links.iter().copied()).collect();
+        links.sort_by_key(|&(depth, _)| depth);
+        route.links = links.iter().map(|&(_, link)| link).collect();
+        Self::ALL.map(|depth| links.partition_point(|&(least, _)| least <= depth))
     }
 }

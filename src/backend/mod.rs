@@ -15,3 +15,7 @@ pub use gpu::{Scatter, labelled_sources, shader_sources};
 pub use partition::{Blocks, Partition};
 pub use traits::{Backend, Counters, KernelChoice, Migrant, Precision, Stepping};
 pub use workload::{Workload, even_runs};
+
+pub use depth::Depth;
+
+pub use gpu::{CLOCK_BYTES, PEAK_BYTES};

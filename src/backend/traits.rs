@@ -6,6 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use super::budget::GasBudget;
+use super::depth::Depth;
 use super::partition::{Blocks, Partition};
 use crate::declaration::{Field, Tally};
 use crate::error::Result;
@@ -32,6 +33,9 @@ pub struct Counters {
     pub dispatches: u64,
     pub submissions: u64,
     pub bytes_read_back: u64,
+    /// The times that the host has waited until the device had no work left.
+    #[serde(default)]
+    pub stalls: u64,
     pub device_bytes: u64,
 }
 
@@ -83,6 +87,8 @@ pub trait Stepping {
     fn is_stepwise(&self) -> bool;
     /// Begins the next step, or halts.
     fn advance_clock(&mut self);
+    /// Starts to fetch what the next [`Stepping::clock`] returns. Work that is queued next does not delay it.
+    fn request_clock(&mut self);
     fn clock(&mut self) -> Result<Clock>;
     fn set_clock(&mut self, clock: &Clock);
     fn run(&mut self, gate: Gate, kernel: Kernel, blocks: Blocks);
@@ -101,6 +107,7 @@ pub trait Stepping {
     /// The complex numbers that a physics module has declared, in the back end's own units and order.
     fn scratch(&mut self) -> Result<Vec<[f64; 2]>>;
     fn set_scratch(&mut self, values: &[[f64; 2]]);
+    fn precision(&self) -> Precision;
     fn kernel_choice(&self) -> Option<KernelChoice>;
     /// The march counts only before the first step.
     fn choose_kernels(&mut self, choice: &KernelChoice);
@@ -113,9 +120,11 @@ pub trait Stepping {
 pub trait Halos {
     /// Posts the values of every route that starts in these blocks.
     fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks);
-    /// What was posted to other ranks: one message for each such route, in the partition's order.
-    fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>>;
-    /// Posts what other ranks sent, likewise.
+    /// Starts to fetch what was posted to other ranks. Work that is queued next does not delay it.
+    fn request_mail(&mut self, exchange: Exchange, depth: Depth);
+    /// Adds that mail to the message for each rank, route by route.
+    fn outgoing(&mut self, exchange: Exchange, depth: Depth, messages: &mut [Vec<u8>]) -> Result<()>;
+    /// Posts what other ranks sent: one message for each route that arrives.
     fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]);
     /// Bytes that one link sends.
     fn link_bytes(&self, exchange: Exchange) -> usize;

@@ -1,5 +1,6 @@
 //! Times a set-up: first as a run goes, then one kernel at a time.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -7,6 +8,7 @@ use serde::Serialize;
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::traffic::traffic;
+use crate::cluster::{Meter, Talk};
 use crate::config::Config;
 use crate::device::Device;
 use crate::error::Result;
@@ -39,6 +41,14 @@ pub struct Measurement {
     /// By the rank that sends most.
     pub bytes_sent_per_step: f64,
     pub messages_per_step: f64,
+    /// None on one rank.
+    pub talk_per_cycle: Option<Talk>,
+    /// The times that the first rank's GPU runs out of work, as the host waits for it.
+    pub stalls_per_cycle: Option<f64>,
+    /// In its last stage.
+    pub substeps_per_cycle: u32,
+    /// The busiest rank's work over the mean, from the counts of cells and particles.
+    pub imbalance: f64,
     /// These are `None` on the CPU twin, and count the first rank's share. Dispatches that the clock shuts are counted too.
     pub dispatches_per_step: Option<f64>,
     pub bytes_read_back_per_step: Option<f64>,
@@ -112,7 +122,8 @@ fn tile_atomics(simulation: &mut Simulation) -> Result<Option<f64>> {
 /// With a `bandwidth`, it goes on to time each kernel.
 pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f64>) -> Result<Measurement> {
     let started = Instant::now();
-    let mut simulation = device.start_for(config)?;
+    let meter = Arc::new(Meter::new(device.ranks().clone()));
+    let mut simulation = device.in_agreement().among(meter.clone()).start_for(config)?;
     step(&mut simulation, 1)?;
     let start_seconds = started.elapsed().as_secs_f64();
     step(&mut simulation, WARM_UP)?;
@@ -124,16 +135,17 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
     }
 
     let (first_step, first_time, before) = (simulation.steps(), simulation.time(), simulation.counters());
-    let sent_before = simulation.sent();
+    meter.read(1.0);
     let [wall, cpu] = stopwatch(|| step(&mut simulation, steps))?;
-    let (ranks, sent) = (device.ranks(), simulation.sent());
-    let sent = ranks.reduce(&[sent.bytes - sent_before.bytes, sent.messages - sent_before.messages], u64::max);
+    let (ranks, cadence) = (device.ranks(), f64::from(simulation.clock().cadence()));
+    let cycles = (simulation.steps() - first_step) as f64 / cadence;
+    let talk = if ranks.size() > 1 { meter.read(cycles) } else { Talk::default() };
+    let substeps = simulation.clock().substeps;
     let cpu = ranks.reduce(&[cpu], |ours, theirs| ours + theirs)[0];
     let (steps, elapsed, after) =
         (simulation.steps() - first_step, simulation.time() - first_time, simulation.counters());
     let (model, count) = (simulation.model().clone(), steps as f64);
     let (cells, particles) = (model.setup.grid.cell_count(), model.particle_count());
-    let cadence = f64::from(simulation.clock().cadence());
     let traffic = device.gpu().map(|_| traffic(&model, device.precision(), simulation.clock()));
 
     let mut kernels = Vec::new();
@@ -153,8 +165,12 @@ pub fn measure(config: &Config, device: &Device, steps: u64, bandwidth: Option<f
         case: config.name.clone(),
         blocks: model.layout.block_count(),
         ranks: ranks.size(),
-        bytes_sent_per_step: sent[0] as f64 / count,
-        messages_per_step: sent[1] as f64 / count,
+        bytes_sent_per_step: (talk.overlapped.bytes + talk.exposed.bytes) / cadence,
+        messages_per_step: talk.messages / cadence,
+        talk_per_cycle: (ranks.size() > 1).then_some(talk),
+        stalls_per_cycle: counters.map(|(before, after)| (after.stalls - before.stalls) as f64 / cycles),
+        substeps_per_cycle: substeps,
+        imbalance: simulation.imbalance(),
         seconds_per_step: wall / count,
         cpu_seconds_per_step: cpu / count,
         steps_per_orbit: std::f64::consts::TAU / model.rule.orbital_frequency * count / elapsed,

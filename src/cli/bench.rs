@@ -8,7 +8,7 @@ use serde_json::json;
 use super::options::DeviceOptions;
 use super::print;
 use crate::bench::{HardwareReport, Measurement, PEER_UPDATES, case, copy_bandwidth, hardware_report, measure, names};
-use crate::cluster::Cluster;
+use crate::cluster::{Cluster, Rounds};
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::files::{check_replaceable, write_own};
@@ -170,12 +170,19 @@ fn show(it: &Measurement) -> Result<()> {
     if let Some(atomics) = it.atomics_per_particle {
         rows.push(("  a deposit".to_owned(), format!("{atomics:.1} global atomics a particle through tiles")));
     }
-    if it.ranks > 1 {
-        let sent = format!(
-            "{:.0} bytes in {:.1} messages a step, by the busiest of {} ranks",
-            it.bytes_sent_per_step, it.messages_per_step, it.ranks
+    if let Some(talk) = it.talk_per_cycle {
+        let rounds = |rounds: Rounds| format!("{:.1} rounds of {:.0} bytes in all", rounds.count, rounds.bytes);
+        rows.push((
+            "  a cycle sends".to_owned(),
+            format!("{:.1} messages, from the busiest of {} ranks", talk.messages, it.ranks),
+        ));
+        rows.push(("    behind work".to_owned(), rounds(talk.overlapped)));
+        rows.push(("    in the open".to_owned(), rounds(talk.exposed)));
+        rows.extend(
+            it.stalls_per_cycle
+                .map(|stalls| ("  the GPU waits".to_owned(), format!("{stalls:.1} times a cycle for the host"))),
         );
-        rows.push(("  sent".to_owned(), sent));
+        rows.push(("  the most work".to_owned(), format!("{:.2} times the ranks' mean", it.imbalance)));
     }
     for kernel in &it.kernels {
         let share = kernel

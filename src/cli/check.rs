@@ -9,13 +9,16 @@ use super::print;
 use crate::amounts::{bytes, duration, rounded};
 use crate::bench::seconds_per_step;
 use crate::config::Config;
+use crate::declaration::Share;
 use crate::device::Device;
 use crate::error::Result;
 use crate::keys::Word;
 use crate::mesh::Spacing;
-use crate::model::{Model, Taken};
+use crate::model::{Detail, Model, Taken};
 use crate::run::{Console, FastestWave, Grains, Needs, Room, opening_warnings, safe_slowing};
 use crate::setup::{Cadence, GasMode, Setup, Substeps};
+
+const MOST_RANKS: i64 = 1 << 16;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -24,6 +27,9 @@ pub struct Arguments {
     /// The folder whose disk the run must fit [default: runs/<config name>]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: Option<PathBuf>,
+    /// Give the needs of each of this many ranks, each with such a device, and make no trial run
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_RANKS))]
+    ranks: Option<u32>,
     #[command(flatten)]
     device: DeviceOptions,
 }
@@ -37,7 +43,8 @@ impl Arguments {
         self.device.start_threads()?;
         let (config, device) = (self.config.load()?, self.device.open()?);
         Room::memory().check_grid(&config)?;
-        let model = device.model_for(&config)?;
+        let share = Share { rank: 0, ranks: self.ranks.unwrap_or(1) as usize };
+        let model = device.model_among(config.setup.clone(), share, Detail::Sketch)?;
         let folder = self.out.unwrap_or_else(|| Path::new("runs").join(&config.name));
         let (needs, memory, disk) = (Needs::of(&device, &model), Room::memory(), Room::disk(&folder));
         needs.check_steps(&model)?;
@@ -67,8 +74,10 @@ impl Arguments {
             (None, _) => {}
         }
         report.add("device", device.summary());
-        report.costs(&model.setup, &needs, memory, disk);
-        report.add("wall time", wall_time(&config, &device, &model, &needs));
+        report.costs(&model, &needs, memory, disk);
+        if self.ranks.is_none() {
+            report.add("wall time", wall_time(&config, &device, &model, &needs));
+        }
         print::rows(&report.0)?;
 
         let console = Console::new(false);
@@ -215,7 +224,8 @@ impl Report {
         }
     }
 
-    fn costs(&mut self, setup: &Setup, needs: &Needs, memory: Room, disk: Room) {
+    fn costs(&mut self, model: &Model, needs: &Needs, memory: Room, disk: Room) {
+        let (setup, ranks) = (&model.setup, model.share.ranks);
         let end = if setup.time.end.is_finite() {
             format!("; time.end is {}", rounded(setup.time.end))
         } else {
@@ -223,8 +233,9 @@ impl Report {
         };
         self.add("steps", format!("about {}, if they stay at {}{end}", needs.steps, rounded(needs.first_step)));
         let free = |room: Room| room.0.map_or(String::new(), |free| format!(", of {} free", bytes(free)));
-        self.add("memory", format!("{} on the host{}", bytes(needs.resident_bytes), free(memory)));
-        self.add("  state", format!("{} on the device", bytes(needs.device_bytes)));
+        let each = if ranks > 1 { format!(" for each of {ranks} ranks") } else { String::new() };
+        self.add("memory", format!("{} on the host{each}{}", bytes(needs.resident_bytes), free(memory)));
+        self.add("  state", format!("{} on the device", bytes(needs.rank_bytes)));
         self.add("  the rest", format!("{} for the program, loading and output", bytes(needs.host_bytes)));
         self.add("disk", format!("{}{}", bytes(needs.disk_bytes()), free(disk)));
         self.add("  snapshots", format!("{} of {}", needs.snapshots, bytes(needs.snapshot_bytes)));

@@ -13,7 +13,7 @@ use crate::cluster::Cluster;
 use crate::config::Config;
 use crate::error::Result;
 use crate::output::Reuse;
-use crate::run::{Ending, Job, Safeguards, Signals};
+use crate::run::{Console, Ending, Job, Room, Safeguards, Signals};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -69,11 +69,22 @@ impl Arguments {
         let (ending, folder) = job.run_guarded(&devices, safeguards)?;
         match ending {
             Ending::Signalled(signal) => return Ok((128 + signal).into()),
-            Ending::Finished if cluster.ranks.is_first() => print::paths(&[plot::final_picture(&folder)?])?,
+            Ending::Finished if cluster.ranks.is_first() => draw(&folder, job.config.setup.grid.cell_count())?,
             Ending::Finished | Ending::OutOfTime => {}
         }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+/// The picture takes a whole array, which the first of many ranks may not have room for.
+fn draw(folder: &Path, cells: usize) -> Result<()> {
+    const BYTES_A_CELL: u64 = 16;
+    if Room::memory().0.is_some_and(|free| free < BYTES_A_CELL * cells as u64) {
+        Console::new(true)
+            .warn("the last snapshot is too large for this node to draw, so there is no dust_density.png");
+        return Ok(());
+    }
+    print::paths(&[plot::final_picture(folder)?])
 }
 
 /// `12:30` is refused: some schedulers mean hours by it and others minutes.

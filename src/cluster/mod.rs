@@ -1,5 +1,6 @@
 //! Joins the other processes of an MPI job. Without the `mpi` feature a process is always alone.
 
+mod meter;
 mod threads;
 #[cfg(feature = "mpi")]
 mod world;
@@ -7,6 +8,7 @@ mod world;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
+pub use meter::{Meter, Rounds, Talk};
 pub use threads::on_threads;
 
 use crate::error::{Error, Result};

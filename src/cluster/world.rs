@@ -1,5 +1,6 @@
 //! The ranks of an MPI job.
 
+use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::request::{WaitGuard, scope};
 use mpi::topology::SimpleCommunicator;
@@ -65,6 +66,16 @@ impl Ranks for World {
             work();
         });
         received
+    }
+
+    fn largest(&self, words: &[u32], work: Option<&mut dyn FnMut()>) -> Vec<u32> {
+        let (world, mut largest) = (SimpleCommunicator::world(), vec![0; words.len()]);
+        scope(|scope| {
+            let request = world.immediate_all_reduce_into(scope, words, &mut largest[..], SystemOperation::max());
+            let _reduced_when_dropped = WaitGuard::from(request);
+            work.into_iter().for_each(|work| work());
+        });
+        largest
     }
 }
 

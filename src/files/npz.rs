@@ -1,10 +1,12 @@
 //! NumPy's npz archives, written as a stream.
 
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 use npyz::{AutoSerialize, NpyWriter, WriteOptions, WriterBuilder};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
+
+use super::Checksum;
 
 /// An uncompressed zip64 archive whose bytes depend on its arrays alone.
 pub struct NpzWriter<W: Write + Seek> {
@@ -39,22 +41,49 @@ impl<W: Write + Seek> NpzWriter<W> {
 
     /// Starts an array whose values come piece by piece.
     pub fn begin<T: AutoSerialize>(&mut self, name: &str, shape: &[usize]) -> io::Result<ArrayWriter<'_, T, W>> {
+        self.start_entry(name)?;
+        // The checksum is far quicker on long pieces than on single values.
+        let buffer = BufWriter::with_capacity(1 << 16, &mut self.archive);
+        Ok(ArrayWriter { values: begin_array(buffer, shape)? })
+    }
+
+    /// Leaves a gap for an array whose values others write, with this checksum. Returns where in the file they start.
+    pub fn leave<T: AutoSerialize>(&mut self, name: &str, shape: &[usize], crc: u32) -> io::Result<u64> {
+        let (mut header, mut whole) = (Vec::new(), Checksum::default());
+        drop(begin_array::<T, _>(&mut header, shape)?);
+        whole.add(&header);
+        let length = (shape.iter().product::<usize>() * size_of::<T>()) as u64;
+        let whole: Checksum = [whole, Checksum { crc, length }].into_iter().sum();
+        self.start_entry(name)?;
+        self.archive.write_all(&header)?;
+        // SAFETY: no memory is at stake. The entry is stored, so it ends where the writer is left.
+        unsafe {
+            let writer = self.archive.get_mut().ok_or(io::ErrorKind::BrokenPipe)?;
+            let start = writer.stream_position()?;
+            writer.seek(SeekFrom::Start(start + length))?;
+            self.archive.set_file_metadata(whole.length, whole.crc)?;
+            Ok(start)
+        }
+    }
+
+    fn start_entry(&mut self, name: &str) -> io::Result<()> {
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())
             .large_file(true);
-        self.archive.start_file(format!("{name}.npy"), options)?;
-        let shape: Vec<u64> = shape.iter().map(|&n| n as u64).collect();
-        // The checksum is far quicker on long pieces than on single values.
-        let buffer = BufWriter::with_capacity(1 << 16, &mut self.archive);
-        let values = WriteOptions::new().default_dtype().shape(&shape).writer(buffer).begin_nd()?;
-        Ok(ArrayWriter { values })
+        Ok(self.archive.start_file(format!("{name}.npy"), options)?)
     }
 
     /// Writes the archive's directory and gives the writer back.
     pub fn finish(self) -> io::Result<W> {
         Ok(self.archive.finish()?)
     }
+}
+
+/// Writes the header.
+fn begin_array<T: AutoSerialize, W: Write>(out: W, shape: &[usize]) -> io::Result<NpyWriter<T, W>> {
+    let shape: Vec<u64> = shape.iter().map(|&n| n as u64).collect();
+    WriteOptions::new().default_dtype().shape(&shape).writer(out).begin_nd()
 }
 
 impl<T: AutoSerialize, W: Write + Seek> ArrayWriter<'_, T, W> {
@@ -99,6 +128,18 @@ mod tests {
         assert_eq!(read::<f64>(&bytes, "time.npy"), (vec![], vec![0.25]));
         assert_eq!(read::<u64>(&bytes, "none.npy"), (vec![0, 3], vec![]));
         assert_eq!(read::<u32>(&bytes, "ids.npy"), (vec![2, 2], vec![7, 8, 9, 10]));
+    }
+
+    #[test]
+    fn a_gap_that_is_filled_later_gives_the_same_bytes() {
+        let values = [1.5, 2.5, 3.5];
+        let (mut whole, mut gapped) =
+            (NpzWriter::new(Cursor::new(Vec::new())), NpzWriter::new(Cursor::new(Vec::new())));
+        whole.array("a", &[3], values).unwrap();
+        let start = gapped.leave::<f64>("a", &[3], crc32fast::hash(bytemuck::cast_slice(&values))).unwrap();
+        let mut bytes = gapped.finish().unwrap().into_inner();
+        bytes[start as usize..][..24].copy_from_slice(bytemuck::cast_slice(&values));
+        assert_eq!(bytes, whole.finish().unwrap().into_inner());
     }
 
     #[test]

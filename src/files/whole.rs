@@ -19,10 +19,14 @@ pub fn write_whole(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::R
         let mut writer = BufWriter::with_capacity(1 << 18, File::create(&hidden)?);
         fill(&mut writer)?;
         writer.into_inner()?.sync_all()?;
-        // `persist` would use the absolute path, which is wrong once the working folder has been moved.
-        patiently(cfg!(windows), || fs::rename(&hidden, path)).map(|()| temporary.disable_cleanup(true))
+        replace(&hidden, path).map(|()| temporary.disable_cleanup(true))
     };
     write().map_err(|error| Error::writing(path, &error))
+}
+
+/// Renames a file. `TempPath::persist` would use absolute paths, which are wrong once the working folder has been moved.
+pub fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    patiently(cfg!(windows), || fs::rename(from, to))
 }
 
 /// Windows refuses to replace a file that a reader or a virus scanner has open. This tries for four seconds.

@@ -1,7 +1,12 @@
 //! The most that a config may ask for.
 
-pub const CELLS: u64 = 2_000_000_000;
-pub const PARTICLES: u64 = 4_000_000_000;
+/// 256 GPUs of 141 GB hold fewer of either.
+pub const CELLS: u64 = 500_000_000_000;
+pub const PARTICLES: u64 = 500_000_000_000;
+/// A cell's index has 32 bits and a sign.
+pub const AXIS_CELLS: u64 = 2_000_000_000;
+/// At one index along the first axis. With more, 32 bits could not number the cells around a block.
+pub const SECTION_CELLS: u64 = 100_000_000;
 pub const SPECIES: u64 = 256;
 pub const PLANETS: usize = 8;
 pub const TRACKS: usize = 1000;

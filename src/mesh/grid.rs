@@ -115,6 +115,24 @@ impl Grid {
         inside(0) + n1 * (inside(1) + n2 * inside(2))
     }
 
+    /// Cells along the first axis that share a fault code: one, unless 32 bits cannot number them all.
+    pub(crate) fn fault_stride(&self) -> usize {
+        let [n1, n2, n3] = self.shape();
+        n1.div_ceil(((u32::MAX as usize - 1) / (n2 * n3)).max(1))
+    }
+
+    /// What a kernel reports of a cell with a fault. It is never 0.
+    pub(crate) fn fault_code(&self, cell: [i64; 3]) -> u32 {
+        let (number, width, stride) = (self.cell_number(cell), self.axes[0].cells, self.fault_stride());
+        (1 + number % width / stride + number / width * width.div_ceil(stride)) as u32
+    }
+
+    /// The first cell with that code.
+    pub(crate) fn faulty_cell(&self, code: u32) -> [i64; 3] {
+        let (number, width, stride) = (code as usize - 1, self.axes[0].cells, self.fault_stride());
+        self.numbered_cell(number % width.div_ceil(stride) * stride + number / width.div_ceil(stride) * width)
+    }
+
     /// The inverse of [`Grid::cell_number`].
     pub(crate) fn numbered_cell(&self, number: usize) -> [i64; 3] {
         let [n1, n2, _] = self.shape();

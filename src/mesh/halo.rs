@@ -87,6 +87,19 @@ impl Grid {
         }
         image
     }
+
+    /// The blocks that a block's ghosts stand for, with repeats. Rings that slide or cross the axis are in one block, so
+    /// one ghost at each depth stands for all those beside it.
+    fn sources(&self, layout: &Layout, number: usize, shear_periodic: bool) -> impl Iterator<Item = usize> {
+        let (block, depth) = (layout.block(number), layout.ghosts);
+        let places = cells_between(depth.map(|depth| -depth), depth.map(|depth| depth + 1));
+        let ghosts = places.map(move |place| {
+            std::array::from_fn(|a| block.origin[a] + place[a] + if place[a] > 0 { block.size[a] - 1 } else { 0 })
+        });
+        ghosts.flat_map(move |ghost| {
+            [Direction::Fill, Direction::Fold].map(|way| layout.block_of(self.image(ghost, shear_periodic, way).cell))
+        })
+    }
 }
 
 impl Routes {
@@ -101,7 +114,9 @@ impl Routes {
             }
         };
         let owned = |cell: [i64; 3]| (layout.block_of(cell), cell);
-        for number in 0..layout.block_count() {
+        let is_near =
+            |number: &usize| is_local(*number) || grid.sources(layout, *number, shear_periodic).any(&is_local);
+        for number in (0..layout.block_count()).filter(is_near) {
             let block = layout.block(number);
             for ghost in ghosts(&block, layout.ghosts) {
                 let image = grid.image(ghost, shear_periodic, Direction::Fill);

@@ -11,6 +11,10 @@ pub struct Block {
 }
 
 impl Block {
+    pub(crate) fn whole(grid: &Grid) -> Self {
+        Self { origin: [0; 3], size: grid.shape().map(|n| n as i64) }
+    }
+
     pub(crate) fn cell_count(&self) -> usize {
         self.size.iter().product::<i64>() as usize
     }

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use super::background::Background;
+use super::background::{self, Background};
 use super::formulas::{Formulas, Gravity};
 use super::initial::{Origin, dust_in_loaded_gas, stand_in};
 use super::kepler::KeplerRings;
 use super::support::steady_sound;
 use super::tables::Tables;
-use super::{BlockLimits, Flights, SpeciesConstants, StepRule, blocks};
+use super::{BlockLimits, Detail, Flights, SpeciesConstants, StepRule, Window, blocks};
 use crate::declaration::{Declaration, Field, Share, compile};
 use crate::error::{Error, Result};
 use crate::formula::{Curve, Program};
@@ -25,6 +25,7 @@ pub struct Model {
     pub setup: Setup,
     pub(crate) background: Background,
     pub(crate) layout: Layout,
+    pub(crate) window: Window,
     pub(crate) tables: Tables,
     pub(crate) formulas: Formulas,
     pub(crate) species: Vec<SpeciesConstants>,
@@ -49,18 +50,18 @@ pub struct Model {
     pub(super) held_rate: OnceLock<f32>,
     pub(crate) corrections: Corrections,
     pub(crate) orbits: Vec<Orbit>,
-    limits: BlockLimits,
+    pub(crate) limits: BlockLimits,
     pub(crate) share: Share,
 }
 
 impl Model {
-    pub(crate) fn new(setup: Setup, share: Share, limits: &BlockLimits) -> Result<Self> {
+    pub(crate) fn new(setup: Setup, share: Share, limits: &BlockLimits, detail: Detail) -> Result<Self> {
         if setup.grid.axes.iter().any(|axis| axis.stretch.as_ref().is_some_and(|it| it.cells() != axis.cells)) {
             return Err(Error::input("the cells of a stretched axis have changed since the config was read")
                 .help("give them as an override to `Config::load`"));
         }
         let origin = Origin::find(&setup)?;
-        Self::from_origin(setup, Some(origin), share, limits)
+        Self::from_origin(setup, Some(origin), share, limits, detail)
     }
 
     /// The model of a run that is resumed: it keeps the origin that it was saved with.
@@ -74,10 +75,16 @@ impl Model {
         if origin == self.origin.as_ref() || (origin.is_none() && self.setup.start.snapshot.is_none()) {
             return Ok(self);
         }
-        Self::from_origin(self.given.clone(), origin.cloned(), self.share, &self.limits).map(Arc::new)
+        Self::from_origin(self.given.clone(), origin.cloned(), self.share, &self.limits, Detail::Full).map(Arc::new)
     }
 
-    fn from_origin(given: Setup, origin: Option<Origin>, share: Share, limits: &BlockLimits) -> Result<Self> {
+    fn from_origin(
+        given: Setup,
+        origin: Option<Origin>,
+        share: Share,
+        limits: &BlockLimits,
+        detail: Detail,
+    ) -> Result<Self> {
         let mut setup = given.clone();
         let mut rotation = None;
         if let Some(origin) = &origin {
@@ -94,16 +101,30 @@ impl Model {
                 setup.gravity[2] = &setup.gravity[2] + pull;
             }
         }
-        if setup.ideal_gas().is_some() {
-            setup.gas.sound_speed = steady_sound(&setup);
-        }
-        let background = Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning));
+        let background = if detail.skims(&setup.grid, &(&setup.gas.density * &setup.gas.sound_speed)) {
+            Background::around(
+                &setup,
+                setup.gas.density.clone(),
+                rotation.unwrap_or_else(|| background::rotation(&setup)),
+            )
+        } else {
+            if setup.ideal_gas().is_some() {
+                setup.gas.sound_speed = steady_sound(&setup);
+            }
+            Background::fitted(&setup, rotation, origin.as_ref().map_or(1.0, |origin| origin.thinning))
+        };
         let ghosts = setup.ghost_depth();
         let particles = origin.as_ref().map_or_else(|| given.particle_count(), Origin::particle_count);
         let pulls = setup.declare(share).on_gas().chain(setup.energies()).chain(setup.felt_sound()).count();
         // An ideal gas has up to twice as many tables.
         let preferred_cells = limits.preferred_cells / if setup.ideal_gas().is_some() { 2 } else { 1 };
-        let counts = blocks::choose(&setup, [particles, pulls], ghosts, &BlockLimits { preferred_cells, ..*limits })?;
+        let counts = blocks::choose(
+            &setup,
+            [particles, pulls],
+            ghosts,
+            share.ranks,
+            &BlockLimits { preferred_cells, ..*limits },
+        )?;
         let layout = Layout::new(&setup.grid, counts, ghosts);
         Ok(Self::assemble([setup, given], origin, background, layout, share, limits))
     }
@@ -131,6 +152,7 @@ impl Model {
             .fold(gravity.moving.clone(), |sum, pull| std::array::from_fn(|a| &sum[a] + &pull[a]));
 
         Self {
+            window: Window::new(&setup.grid, limits.most_numbers),
             tables: Tables::new(&setup, &background, &layout),
             gas_pull: gas_pull.iter().any(|part| part.constant() != Some(0.0)).then(|| compile(&gas_pull)),
             flights: Flights::new(&portable, &gravity, &declared.close_passes),
@@ -257,6 +279,11 @@ impl Model {
     pub(crate) fn sum_bits(&self) -> i32 {
         let terms = self.particle_count().max(self.setup.grid.cell_count());
         (58 - terms.next_power_of_two().ilog2() as i32).min(50)
+    }
+
+    /// The same for a deposit, whose sums are those of one cell.
+    pub(crate) fn share_bits(&self) -> i32 {
+        self.sum_bits().max(26)
     }
 }
 

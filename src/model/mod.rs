@@ -3,6 +3,7 @@
 mod assembly;
 mod background;
 mod blocks;
+mod detail;
 mod entries;
 mod fit;
 mod flight;
@@ -16,6 +17,7 @@ mod support;
 mod survey;
 mod tables;
 mod units;
+mod window;
 
 pub use assembly::{DUST_COURANT, Model};
 pub use background::{Background, SPIN_MARGIN, imbalance, rotation};
@@ -29,3 +31,7 @@ pub use rule::StepRule;
 pub use species::SpeciesConstants;
 pub use support::acceleration;
 pub use tables::{Slot, Table};
+
+pub use window::{CELL_MARGIN, WINDOW_SLACK, Window};
+
+pub use detail::Detail;

@@ -7,6 +7,7 @@ mod names;
 mod piece;
 mod record;
 mod series;
+mod shared_file;
 mod snapshot;
 mod table;
 

@@ -8,6 +8,7 @@ use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
 use super::RunFile;
+use super::shared_file::new_scratch;
 use crate::error::{Error, Result};
 use crate::mesh::{Block, cells_between};
 use crate::solver::Ranks;
@@ -72,25 +73,22 @@ pub struct Spool {
 }
 
 impl Spool {
-    /// Fills one on the way to the file `target`. Another node may read it over NFS, which caches by name: so no name
-    /// is used twice, and the file is synced.
+    /// Fills one on the way to the file `target`. It is synced if another node may read it.
     pub fn fill(target: &Path, ranks: &dyn Ranks, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<Self> {
         let (failed, folder) = (|error| Error::writing(target, &error), target.parent().unwrap_or(Path::new("")));
-        let prefix = format!(".graindrift-share-{}-", ranks.rank());
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(&prefix).rand_bytes(12).suffix(".tmp");
-        let scratch = builder.make_in(folder, |path| File::create_new(path)).map_err(failed)?;
-        let mut file = BufWriter::with_capacity(1 << 18, scratch.as_file());
-        let mut writer = PieceWriter::new(&mut file, target);
-        fill(&mut writer)?;
-        let pieces = writer.pieces;
-        let file = file.into_inner().map_err(|error| failed(error.into_error()))?;
-        if !ranks.is_first() {
-            file.sync_all().map_err(failed)?;
-        }
-        let (_, path) = scratch.keep().map_err(|error| failed(error.error))?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().trim_start_matches('.').into();
-        Ok(Self { name, pieces })
+        let (file, name) = new_scratch(folder, &format!("share-{}", ranks.rank())).map_err(failed)?;
+        let (mut spool, mut file) = (Self { name, pieces: Vec::new() }, BufWriter::with_capacity(1 << 18, file));
+        let mut writer = PieceWriter::new(&mut file, target, 0);
+        let filled = fill(&mut writer);
+        spool.pieces = writer.pieces;
+        let settle = |()| {
+            file.flush()
+                .and_then(|()| if ranks.size() > 1 { file.get_ref().sync_all() } else { Ok(()) })
+                .map_err(failed)
+        };
+        let filled = filled.and_then(settle);
+        drop(file);
+        filled.inspect_err(|_| drop(spool.file().remove(folder))).map(|()| spool)
     }
 
     pub fn file(&self) -> RunFile {
@@ -103,22 +101,23 @@ pub struct PieceWriter<'a> {
     out: &'a mut dyn Write,
     /// Named in errors.
     path: &'a Path,
-    pub length: u64,
+    /// Of the next byte in the file.
+    pub offset: u64,
     pub pieces: Vec<Piece>,
 }
 
 impl<'a> PieceWriter<'a> {
-    pub fn new(out: &'a mut dyn Write, path: &'a Path) -> Self {
-        Self { out, path, length: 0, pieces: Vec::new() }
+    pub fn new(out: &'a mut dyn Write, path: &'a Path, offset: u64) -> Self {
+        Self { out, path, offset, pieces: Vec::new() }
     }
 
     pub fn begin(&mut self, block: &Block, particles: usize) {
-        let piece = Piece { origin: block.origin, size: block.size, particles: particles as u64, offset: self.length };
+        let piece = Piece { origin: block.origin, size: block.size, particles: particles as u64, offset: self.offset };
         self.pieces.push(piece);
     }
 
     pub fn write<T: Pod>(&mut self, values: &[T]) -> Result<()> {
-        self.length += size_of_val(values) as u64;
+        self.offset += size_of_val(values) as u64;
         self.out.write_all(bytemuck::cast_slice(values)).map_err(|error| Error::writing(self.path, &error))
     }
 }

@@ -71,6 +71,17 @@ pub enum Work {
     Regroup([Holding; 2]),
 }
 
+impl Work {
+    pub fn kernel(self) -> Option<Kernel> {
+        if let Self::Kernel(kernel) = self { Some(kernel) } else { None }
+    }
+
+    /// Such a kernel has nothing to do with the peaks.
+    pub fn only_moves_cells(self) -> bool {
+        matches!(self, Self::Kernel(Kernel::Shift(_) | Kernel::Copy { .. } | Kernel::CopyInterior { .. }))
+    }
+}
+
 /// In which steps a task runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gate {

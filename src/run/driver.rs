@@ -115,6 +115,7 @@ impl<'a> Driver<'a> {
             }
             let alerts = self.alerts();
             if alerts.snapshot_news {
+                self.follow_folder()?;
                 self.snapshots.finish(self.simulation.ranks().as_ref())?;
             }
             let wants_checkpoint = due.checkpoint || alerts.checkpoint || alerts.stop.is_some();
@@ -179,14 +180,14 @@ impl<'a> Driver<'a> {
             self.wall.is_running_out().into(),
             self.wall.wants_checkpoint().into(),
             self.wall.wants_record().into(),
-            self.snapshots.has_news().into(),
+            self.snapshots.is_busy().into(),
         ];
         let all = self.simulation.ranks().reduce(&ours, u8::max);
         Alerts {
             stop: (all[0] != 0).then_some(Ending::Signalled(all[0])).or((all[1] != 0).then_some(Ending::OutOfTime)),
             checkpoint: all[2] != 0,
             record: all[3] != 0,
-            snapshot_news: all[4] != 0,
+            snapshot_news: self.snapshots.is_pending() && all[4] == 0,
         }
     }
 
@@ -236,8 +237,8 @@ impl<'a> Driver<'a> {
     /// Waits until all output so far is on the disk, as a checkpoint will claim.
     fn settle(&mut self) -> Result<()> {
         let ranks = self.simulation.ranks().clone();
-        self.snapshots.finish(ranks.as_ref())?;
         self.follow_folder()?;
+        self.snapshots.finish(ranks.as_ref())?;
         let reclaimed = self.series.reclaim(&self.path, self.simulation.steps()).map(|warnings| {
             warnings.into_iter().for_each(|warning| self.watch.tell(&self.console, warning));
             self.record.warnings.clone_from(&self.watch.said);

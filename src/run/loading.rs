@@ -50,11 +50,10 @@ impl Job {
         ranks.agree(Room::memory().check_memory(&needs, &model))?;
 
         let folder = ranks.agree(ranks.is_first().then(|| self.claim(&console)).transpose())?;
-        let chosen = match &folder {
-            Some(folder) if self.reuse == Reuse::Resume => resume::choose(folder, &self.folder, &self.config, &console),
-            _ => Ok(None),
+        let step = match self.reuse {
+            Reuse::Resume => resume::choose(folder.as_ref(), &self.folder, &self.config, ranks.as_ref(), &console)?,
+            _ => None,
         };
-        let step = ranks.gather_results(chosen)?[0];
         let (mut checkpoint, model) = match step {
             Some(step) => ranks.agree(self.open(step, model)).map(|(checkpoint, model)| (Some(checkpoint), model))?,
             None => (None, model),

@@ -7,15 +7,14 @@ use crate::keys::limits;
 use crate::model::{Model, Particle};
 use crate::output::{Checkpoint, SnapshotWriter};
 use crate::setup::{DustSource, ListedParticle, Setup};
-use crate::solver::Displacement;
+use crate::solver::{Displacement, PARCEL};
 
 /// Resident bytes of the program with an empty grid: on the CPU twin, and with a driver whose compiler has
 /// nothing in its cache.
 const PROGRAM_BYTES: [u64; 2] = [20 << 20, 400 << 20];
 /// For each cell along an axis.
 pub const AXIS_BYTES: usize = 240;
-/// Particles that are loaded at a time.
-const LOADED_AT_ONCE: u64 = 1 << 18;
+
 /// A number in a table, with its comma.
 const FIELD_BYTES: f64 = 22.0;
 
@@ -23,6 +22,8 @@ const FIELD_BYTES: f64 = 22.0;
 pub struct Needs {
     /// The state, over all ranks.
     pub device_bytes: u64,
+    /// The share of a rank with the most blocks, if the dust is even.
+    pub rank_bytes: u64,
     /// What each rank adds on the host: the program, loading and output.
     pub host_bytes: u64,
     /// All that one rank takes of the host's memory, with its share of the state unless a GPU holds that in memory of its own.
@@ -45,7 +46,7 @@ impl Needs {
 
     /// For the rest of a run that has come to this step and time.
     pub fn after(device: &Device, model: &Model, step: u64, time: f64) -> Self {
-        let (setup, ranks) = (&model.setup, device.ranks().size() as u64);
+        let (setup, ranks) = (&model.setup, model.share.ranks as u64);
         let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
         let first_step = model.first_step();
         let most_steps = setup.time.max_steps.map_or(f64::INFINITY, |most| most.saturating_sub(step) as f64);
@@ -63,7 +64,8 @@ impl Needs {
             + 8 * cells * (model.saved_fields().count() + 4 * model.saved_species()) as u64
             + 24 * followed;
         let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles) + journeys;
-        let device_bytes = device.memory_needed(model);
+        let (device_bytes, blocks) = (device.memory_needed(model), model.layout.block_count() as u64);
+        let rank_bytes = (device_bytes as f64 * blocks.div_ceil(ranks) as f64 / blocks as f64) as u64;
         let host_bytes = PROGRAM_BYTES[usize::from(device.gpu().is_some())]
             + standing_bytes(setup)
             + 3 * journeys
@@ -71,16 +73,17 @@ impl Needs {
         let is_state_on_host = device.gpu().is_none_or(|gpu| gpu.shares_host_memory());
         Self {
             device_bytes,
+            rank_bytes,
             host_bytes,
-            resident_bytes: host_bytes + if is_state_on_host { device_bytes / ranks } else { 0 },
+            resident_bytes: host_bytes + if is_state_on_host { rank_bytes } else { 0 },
             first_step,
             steps: steps as u64,
             snapshots: outputs(setup.output.snapshot_every) as u64,
             snapshot_bytes,
             checkpoint_bytes,
             table_bytes: (outputs(setup.output.diagnostics_every) * FIELD_BYTES * row_fields(setup) as f64) as u64,
-            // A third checkpoint stands beside the two until it is whole, and so do the other ranks' shares of it.
-            scratch_bytes: (snapshot_bytes + 4 * particles).max(2 * checkpoint_bytes - checkpoint_bytes / ranks),
+            // A third checkpoint stands beside the two until it is whole.
+            scratch_bytes: (snapshot_bytes + 4 * particles).max(checkpoint_bytes),
         }
     }
 
@@ -118,14 +121,16 @@ fn standing_bytes(setup: &Setup) -> u64 {
 }
 
 /// The most that passes through the host at a time: a block's tables on their way to a GPU, a parcel being loaded, the
-/// blocks that the twin is sorting, a block being written, or the last picture.
+/// blocks that the twin is sorting, or a block being written.
 fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let setup = &model.setup;
     let (cells, particles) = (setup.grid.cell_count() as u64, model.particle_count() as u64);
     let (block_cells, block_particles) =
         (model.layout.padded_count() as u64, particles.div_ceil(model.layout.block_count() as u64));
-    let stored = setup.start.snapshot.as_ref().map_or(0, |_| Checkpoint::bytes(cells, particles));
-    let parcel = particles.min(LOADED_AT_ONCE) * (size_of::<Particle>() + 2 * size_of::<Migrant>()) as u64;
+    // The loaded gas is held whole only where it stands for a formula.
+    let origin = model.origin();
+    let stored = if origin.takes_density || origin.takes_velocity { Checkpoint::bytes(2 * cells, 0) } else { 0 };
+    let parcel = particles.min(PARCEL) * (2 * size_of::<Particle>() + 2 * size_of::<Migrant>()) as u64;
     let read_back = if device.gpu().is_some() { 12 * device.precision().bytes() as u64 } else { 0 };
     let writing = 152 * block_cells
         + (size_of::<Particle>() as u64 + read_back) * block_particles
@@ -134,7 +139,7 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let sorting = (sorters * cpu::Dust::bytes_per_particle(model)) as u64 * block_particles;
     // In f64, in the device's numbers, and in the driver's staging buffer.
     let tables = device.gpu().map_or(0, |_| model.tables.len * (8 + 2 * device.precision().bytes())) as u64;
-    (stored + parcel).max(tables).max(sorting).max(writing).max(16 * cells)
+    (stored + parcel).max(tables).max(sorting).max(writing)
 }
 
 fn row_fields(setup: &Setup) -> usize {

@@ -7,6 +7,7 @@ use super::schedule::early;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::output::{Checkpoint, Folder, Record, RunFile};
+use crate::solver::Ranks;
 
 /// The overrides that keep a run to its method, if it began under the defaults of an earlier release.
 ///
@@ -30,9 +31,22 @@ pub fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
     Ok(if differs(&config.with(&overrides)?, &checkpoint)? { Vec::new() } else { overrides })
 }
 
-/// The step of the checkpoint to continue from; none to start from the beginning.
-pub fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) -> Result<Option<u64>> {
-    let Some(step) = Checkpoint::first_sound(path, &folder.checkpoints(), |warning| console.warn(&warning))? else {
+/// The step of the checkpoint to continue from; none to start from the beginning. The first rank has the folder.
+/// Collective.
+pub fn choose(
+    folder: Option<&Folder>,
+    path: &Path,
+    config: &Config,
+    ranks: &dyn Ranks,
+    console: &Console,
+) -> Result<Option<u64>> {
+    let steps = ranks.gather_values(&folder.map(Folder::checkpoints).unwrap_or_default()).concat();
+    let step = Checkpoint::first_sound(path, &steps, ranks, |warning| console.warn(&warning))?;
+    ranks.agree(folder.map_or(Ok(()), |folder| check_start(folder, path, config, step))).map(|()| step)
+}
+
+fn check_start(folder: &Folder, path: &Path, config: &Config, step: Option<u64>) -> Result<()> {
+    let Some(step) = step else {
         folder.earlier_config().map_or(Ok(()), |text| check_physics(config, &text, path, false))?;
         if Record::had_checkpoint(path) {
             return Err(Error::input("the run's checkpoints are gone, and starting over would erase its results")
@@ -41,7 +55,7 @@ pub fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) 
                     "restore one, start a new run from a snapshot with `initial.snapshot`, or start again with --force",
                 ));
         }
-        return Ok(None);
+        return Ok(());
     };
     let checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(path))?;
     check_physics(config, checkpoint.config_text(), path, checkpoint.has_earlier_scheme())?;
@@ -57,7 +71,7 @@ pub fn choose(folder: &Folder, path: &Path, config: &Config, console: &Console) 
     if time.max_steps.is_some_and(|most| most < checkpoint.step()) {
         return passed("time.max_steps", format!("step {}", checkpoint.step()));
     }
-    Ok(Some(step))
+    Ok(())
 }
 
 fn check_physics(config: &Config, earlier_text: &str, run: &Path, has_earlier_scheme: bool) -> Result<()> {

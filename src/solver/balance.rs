@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Simulation;
 use super::ranks::values_from;
+use super::{PARCEL, Simulation};
 use crate::backend::{Migrant, Partition, Workload};
 use crate::declaration::Field;
 use crate::error::Result;
@@ -16,17 +16,22 @@ const LEAST_GAIN: f64 = 1.1;
 pub const BALANCE_EVERY: u32 = 256;
 
 impl Simulation {
-    /// Collective.
+    /// Collective, as are the next two.
+    fn workload(&self) -> Workload<'_> {
+        let mut counts = vec![0; self.model.layout.block_count()];
+        self.partition.local.iter().zip(self.occupancy()).for_each(|(&number, count)| counts[number] = count);
+        Workload::new(&self.model, &self.ranks.reduce(&counts, usize::max), &self.state.clock)
+    }
+
+    /// The busiest rank's work over the mean.
+    #[doc(hidden)]
+    pub fn imbalance(&self) -> f64 {
+        self.workload().imbalance(&self.partition.owners, self.ranks.size())
+    }
+
     pub(super) fn balance(&mut self) -> Result<()> {
-        let (layout, size) = (&self.model.layout, self.ranks.size());
-        let mut counts = vec![0; layout.block_count()];
-        self.partition
-            .local
-            .iter()
-            .enumerate()
-            .for_each(|(block_index, &number)| counts[number] = self.backend.occupancy(block_index));
-        let workload = Workload::new(layout, &self.ranks.reduce(&counts, usize::max), self.state.clock.cadence());
-        let owners = workload.best_owners(size);
+        let workload = self.workload();
+        let owners = workload.best_owners(self.ranks.size());
         let is_worth_it = workload.step_cost(&self.partition.owners) > LEAST_GAIN * workload.step_cost(&owners);
         if is_worth_it { self.hand_over(owners) } else { Ok(()) }
     }
@@ -52,7 +57,8 @@ impl Simulation {
                     .extend_from_slice(bytemuck::bytes_of(&particle));
             }
         }
-        let (before, gas) = (self.repartition(owners)?, self.ranks.swap(&gas, None));
+        let before = self.repartition(owners)?;
+        gas = self.ranks.swap(&gas, None);
         // Each rank's blocks arrive in order.
         let block_bytes = self.model.layout.padded_count() * size_of::<Quad>();
         let mut unread: Vec<&[u8]> = gas.iter().map(Vec::as_slice).collect();
@@ -64,7 +70,9 @@ impl Simulation {
                 self.set_energy(block_index, &next())?;
             }
         }
-        for bytes in self.ranks.swap(&dust, None).iter().flat_map(|bytes| bytes.chunks(size_of::<Particle>() << 18)) {
+        drop(gas);
+        dust = self.ranks.swap(&dust, None);
+        for bytes in dust.iter().flat_map(|bytes| bytes.chunks(size_of::<Particle>() * PARCEL as usize)) {
             self.distribute(values_from::<Particle>(bytes).into_iter().map(Migrant::from))?;
         }
         self.backend.set_clock(&self.state.clock);

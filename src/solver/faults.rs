@@ -53,12 +53,13 @@ impl Simulation {
             ),
         ];
         if let Some((fault, cause, help)) = faults.into_iter().find(|(fault, ..)| *fault != 0) {
-            let cell = grid.numbered_cell(fault as usize - 1);
+            let cell = grid.faulty_cell(fault);
+            let near = if grid.fault_stride() > 1 { "near " } else { "" };
             let (names, centre) = (grid.geometry.axis_names(), grid.centre(cell));
             let position: Vec<String> =
                 grid.active_axes().map(|a| format!("{} = {:.5}", names[a], centre[a])).collect();
             return Err(Error::failure(cause)
-                .at(format!("cell {cell:?} ({}), {when}", position.join(", ")))
+                .at(format!("{near}cell {cell:?} ({}), {when}", position.join(", ")))
                 .help(help));
         }
         if self.state.clock.has_collapsed {

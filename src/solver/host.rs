@@ -9,7 +9,7 @@ use crate::backend::{Blocks, cpu};
 use crate::config::Config;
 use crate::declaration::Share;
 use crate::error::Result;
-use crate::model::{Model, Particle};
+use crate::model::{Detail, Model, Particle};
 use crate::physics::{Host, Module, ModuleState, Pilot};
 use crate::plan::{Clock, Gate, Kernel};
 
@@ -51,7 +51,8 @@ impl Host for Hosting<'_> {
     }
 
     fn pilot(&self, name: &str, config: &str) -> Result<Box<dyn Pilot>> {
-        let model = Model::new(Config::parse(name, config, &[])?.setup, Share::default(), &cpu::block_limits())?;
+        let model =
+            Model::new(Config::parse(name, config, &[])?.setup, Share::default(), &cpu::block_limits(), Detail::Full)?;
         Ok(Box::new(Simulation::new(Arc::new(model), None, Arc::new(Alone), None)?))
     }
 }

@@ -1,9 +1,11 @@
 //! Fills a rank's blocks from the config's first state or a saved one.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::run_state::RunState;
-use super::{Simulation, Source};
+use super::{Ranks, Simulation, Source, values_from};
 use crate::backend::{Migrant, Workload};
 use crate::error::{Error, Result};
 use crate::mesh::{Block, Quad};
@@ -13,11 +15,28 @@ use crate::plan::{Clock, Peaks};
 /// In units of the clock: half of what it can count.
 const LATEST_START: f64 = (1_u32 << 30) as f64;
 
+/// Particles that a rank makes or reads at a time.
+pub const PARCEL: u64 = 1 << 16;
+
+/// A rank's even share of the particles, wherever they lie. All ranks get as many parcels. Collective.
+fn parcels(ranks: Arc<dyn Ranks>, source: &mut dyn Source) -> impl Iterator<Item = Result<Vec<Particle>>> {
+    let (own, most) =
+        (ranks.share().of(source.particle_count()), source.particle_count().div_ceil(ranks.size() as u64));
+    (0..most.div_ceil(PARCEL)).map(move |round| {
+        let [first, end] = [round, round + 1].map(|k| own.end.min(own.start + k * PARCEL));
+        ranks.agree(source.particles(first..end))
+    })
+}
+
 impl Simulation {
     /// Loads the config's first state, and sets the clock and the dust's budget from it. Collective.
     pub(super) fn load_first(&mut self, mut initial: Initial) -> Result<()> {
         let model = self.model.clone();
-        initial.take_from(&model.given, &model.origin())?;
+        let ranks = self.ranks.clone();
+        if let Some(path) = &model.given.start.snapshot {
+            ranks.check_archive(path)?;
+        }
+        ranks.agree(initial.take_from(&model.given, &model.origin()))?;
         (self.state.origin, self.state.data_sum) = (model.origin.clone(), Some(model.data_sum()));
         let initial = &initial;
         let mut peaks = Peaks { gas_rate: model.held_rate(), ..Peaks::default() };
@@ -30,12 +49,12 @@ impl Simulation {
             let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
             peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
         })?;
-        self.load_gas(initial, &mut &*initial, |block, gas, energies| {
+        ranks.agree(self.load_gas(initial, &mut &*initial, |block, gas, energies| {
             peaks.raise(&model.survey_with_energies(block, gas, energies))
-        })?;
+        }))?;
         self.load_particles(&mut &*initial)?;
 
-        let peaks = self.shared(peaks);
+        let (peaks, heaviest) = (self.shared(peaks), ranks.reduce(&[heaviest], f64::max)[0]);
         let dt = model.first_step_for(&peaks);
         let loss_exponent = model.sum_bits() - heaviest.log2().ceil() as i32;
         self.state.clock =
@@ -50,7 +69,7 @@ impl Simulation {
             self.state.clock.time = self.state.clock.split(start);
         }
 
-        self.state.dust.next_id = next_id;
+        self.state.dust.next_id = ranks.reduce(&[next_id], u64::max)[0];
         Ok(())
     }
 
@@ -62,7 +81,7 @@ impl Simulation {
             paths.displacements = source.displacements()?;
         }
         self.make_room(source, |_| {})?;
-        self.load_gas(initial, source, |_, _, _| {})?;
+        self.ranks.clone().agree(self.load_gas(initial, source, |_, _, _| {}))?;
         self.load_particles(source)
     }
 
@@ -97,22 +116,22 @@ impl Simulation {
         Ok(())
     }
 
-    /// Counts every rank's particles, and shows them to `survey` on the way. The blocks are then shared by their work,
+    /// Counts all particles, and shows this rank's share to `survey` on the way. The blocks are then shared by their work,
     /// and each one's buffers are made once at their size, so that no second copy is held.
     fn make_room(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
         let mut counts = vec![0; self.model.layout.block_count()];
-        source.particles(&mut |particles| {
-            particles.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
-            survey(particles);
-            Ok(())
-        })?;
+        for parcel in parcels(self.ranks.clone(), source) {
+            let parcel = parcel?;
+            parcel.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
+            survey(&parcel);
+        }
+        let counts = self.ranks.reduce(&counts, |ours, theirs| ours + theirs);
         if counts.iter().sum::<usize>() > 1 << (62 - self.model.sum_bits()) {
             return Err(Error::input("the snapshot holds many times more particles than the config describes")
                 .at("initial.snapshot")
                 .help("give dust.particles_per_cell the value of the run that wrote it"));
         }
-        let owners =
-            Workload::new(&self.model.layout, &counts, self.state.clock.cadence()).best_owners(self.ranks.size());
+        let owners = Workload::foreseen(&self.model, &counts).best_owners(self.ranks.size());
         if owners != self.partition.owners {
             self.repartition(owners)?;
         }
@@ -121,7 +140,19 @@ impl Simulation {
     }
 
     fn load_particles(&mut self, source: &mut dyn Source) -> Result<()> {
-        source.particles(&mut |particles| self.distribute(particles.iter().map(|&particle| particle.into())))
+        parcels(self.ranks.clone(), source).try_for_each(|parcel| self.deliver(parcel?))
+    }
+
+    /// Sends particles to the ranks that hold their cells. Collective.
+    fn deliver(&mut self, particles: Vec<Particle>) -> Result<()> {
+        let mut messages = vec![Vec::new(); self.ranks.size()];
+        for particle in particles {
+            let owner = self.partition.owners[self.model.layout.block_of(particle.grid_cell())];
+            messages[owner].extend_from_slice(bytemuck::bytes_of(&particle));
+        }
+        let arriving = self.ranks.swap(&messages, None);
+        drop(messages);
+        self.distribute(arriving.iter().flat_map(|bytes| values_from::<Particle>(bytes)).map(Migrant::from))
     }
 
     /// Gives this rank's blocks the particles that lie in them.

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod balance;
+mod checksum;
 mod diagnostics;
 mod energy;
 mod exchange;
@@ -24,7 +25,8 @@ mod tracks;
 pub use crate::backend::Precision;
 pub use crate::model::{Model, Particle};
 pub(crate) use diagnostics::ProfileValues;
-pub(crate) use exchange::Sent;
+
+pub(crate) use loading::PARCEL;
 pub(crate) use paths::Displacement;
 pub(crate) use ranks::{Alone, Ranks, values_from};
 pub(crate) use run_state::{DustBudget, RunState};

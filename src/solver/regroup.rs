@@ -1,6 +1,6 @@
 //! Trades the modules' scratch between ranks, from blocks to slabs and back.
 
-use super::{Simulation, values_from};
+use super::{Precision, Simulation, values_from};
 use crate::declaration::{Holding, Scratch, Share, Window};
 use crate::error::Result;
 use crate::mesh::{Block, cells_between};
@@ -35,16 +35,31 @@ impl Simulation {
             }
             rows
         };
+        // Blocks have a density or a potential, which are real.
+        let parts = if from == Holding::Blocks || to == Holding::Blocks { 1 } else { 2 };
+        let precision = self.backend.precision();
         let pack = |rank: usize| {
-            let pieces = rows(us, rank).into_iter().map(|(first, _, length)| &values[first..first + length]);
-            pieces.flat_map(bytemuck::cast_slice::<_, u8>).copied().collect()
+            let cells = rows(us, rank).into_iter().flat_map(|(first, _, length)| &values[first..first + length]);
+            let reals = cells.flat_map(|value| &value[..parts]);
+            match precision {
+                Precision::F32 => reals.flat_map(|&real| (real as f32).to_le_bytes()).collect(),
+                Precision::F64 => reals.flat_map(|real| real.to_le_bytes()).collect(),
+            }
         };
-        let messages: Vec<Vec<u8>> = (0..ranks).map(pack).collect();
-        for (rank, bytes) in self.ranks.swap(&messages, None).iter().enumerate() {
+        let mut messages: Vec<Vec<u8>> = (0..ranks).map(pack).collect();
+        let kept = std::mem::take(&mut messages[us]);
+        messages = self.ranks.swap(&messages, None);
+        messages[us] = kept;
+        for (rank, bytes) in messages.iter().enumerate() {
+            let reals = match precision {
+                Precision::F32 => values_from::<f32>(bytes).into_iter().map(f64::from).collect(),
+                Precision::F64 => values_from::<f64>(bytes),
+            };
             let places = rows(rank, us).into_iter().flat_map(|(_, first, length)| first..first + length);
-            places.zip(values_from::<[f64; 2]>(bytes)).for_each(|(place, value)| values[place] = value);
+            places
+                .zip(reals.chunks(parts))
+                .for_each(|(place, it)| values[place] = [it[0], it.get(1).copied().unwrap_or(0.0)]);
         }
-        self.sent.add(&messages);
         self.backend.set_scratch(&values);
         Ok(())
     }

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use super::paths::Paths;
 use super::queueing::Queueing;
 use super::run_state::RunState;
-use super::{Ranks, Sent, Source};
+use super::{Ranks, Source};
 use crate::backend::cpu::Twin;
 use crate::backend::gpu::{Gpu, Shaders};
 use crate::backend::{Backend, Blocks, Counters, Partition, in_own_units};
-use crate::declaration::{Field, Share};
+use crate::declaration::Field;
 use crate::error::Result;
 use crate::mesh::{Block, Quad};
 use crate::model::{Initial, Model, Particle};
@@ -69,7 +69,6 @@ pub struct Simulation {
     /// Steps that take about one batch's wall time.
     pub(super) batch_steps: u32,
     pub(super) has_census: bool,
-    pub(super) sent: Sent,
 }
 
 impl Simulation {
@@ -80,8 +79,7 @@ impl Simulation {
         ranks: Arc<dyn Ranks>,
         saved: Option<(RunState, &mut dyn Source)>,
     ) -> Result<Self> {
-        let share = Share { rank: ranks.rank(), ranks: ranks.size() };
-        let partition = Arc::new(Partition::even(&model.setup, &model.layout, share));
+        let partition = Arc::new(Partition::even(&model.setup, &model.layout, ranks.share()));
         let backend = in_own_units(&model, |model| {
             if let Some(gpu) = gpu {
                 return Ok(Box::new(Shaders::new(gpu.clone(), model, partition.clone())?));
@@ -104,7 +102,6 @@ impl Simulation {
             travel: f64::INFINITY,
             batch_steps: 2,
             has_census: false,
-            sent: Sent::default(),
         };
         match saved {
             Some((state, source)) => simulation.load_saved(&initial, state, source)?,
@@ -173,11 +170,6 @@ impl Simulation {
         self.backend.counters()
     }
 
-    #[doc(hidden)]
-    pub fn sent(&self) -> Sent {
-        self.sent
-    }
-
     /// See [`Stepping::profile`](crate::backend::Stepping::profile).
     pub(crate) fn profile(&mut self, is_on: bool) -> Result<Vec<(String, f64)>> {
         self.backend.profile(is_on)
@@ -186,6 +178,11 @@ impl Simulation {
     /// This rank's blocks. The methods below name one by its index here.
     pub fn blocks(&self) -> Vec<Block> {
         self.partition.local.iter().map(|&number| self.model.layout.block(number)).collect()
+    }
+
+    /// For each of those blocks: its particles, and on a GPU some places that they have left.
+    pub(crate) fn occupancy(&self) -> Vec<usize> {
+        (0..self.partition.local.len()).map(|block_index| self.backend.occupancy(block_index)).collect()
     }
 
     /// Brings the particles to the end of the cycle, which the next push would otherwise do first, and with the same

@@ -1,6 +1,6 @@
 //! Where a simulation's state comes from: the config, or a checkpoint.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use crate::error::Result;
 use crate::mesh::{Block, Quad};
@@ -11,8 +11,10 @@ pub trait Source {
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>>;
     /// An ideal gas's energies there, as deviations.
     fn energies(&mut self, block: &Block) -> Result<Vec<f64>>;
-    /// Passes every particle of the run to `take`, a bounded number at a time. It may be called more than once.
-    fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()>;
+    /// Of the whole run.
+    fn particle_count(&self) -> u64;
+    /// Some of them, by their numbers in an order of the source's own.
+    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>>;
     /// See `output.displacement`.
     fn displacements(&mut self) -> Result<Vec<super::Displacement>> {
         Ok(Vec::new())
@@ -21,14 +23,18 @@ pub trait Source {
 
 impl Source for &Initial<'_> {
     fn gas(&mut self, block: &Block) -> Result<Vec<Quad>> {
-        Ok(block.cells().collect::<Vec<_>>().par_iter().map(|&local| Initial::gas(self, block.global(local))).collect())
+        self.block_gas(block)
     }
 
     fn energies(&mut self, block: &Block) -> Result<Vec<f64>> {
-        Ok(block.cells().collect::<Vec<_>>().par_iter().map(|&local| self.energy(block.global(local))).collect())
+        self.block_energies(block)
     }
 
-    fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()> {
-        self.particle_chunks().try_for_each(|chunk| take(&chunk))
+    fn particle_count(&self) -> u64 {
+        Initial::particle_count(self) as u64
+    }
+
+    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>> {
+        Initial::particles(self, numbers.start as usize..numbers.end as usize)
     }
 }

@@ -6,7 +6,7 @@ use super::balance::BALANCE_EVERY;
 use super::{Goal, Simulation};
 use crate::backend::Blocks;
 use crate::error::Result;
-use crate::plan::{Kernel, Peaks, Queued, Schedule, Task, Work, queued_tasks};
+use crate::plan::{Gate, Kernel, Peaks, Queued, Schedule, Task, Work, queued_tasks};
 
 /// Wall time of one batch, and the submissions in it. A system resets a GPU whose submission lasts too long, and a
 /// desktop freezes meanwhile.
@@ -84,8 +84,18 @@ impl Simulation {
     }
 
     fn step_by_step(&mut self) -> Result<()> {
+        let (plan, is_shared) = (self.plan.clone(), self.ranks.size() > 1);
+        // The ranks agree on the next step while the rings shift.
+        let moves = plan
+            .iter()
+            .rev()
+            .take_while(|task| is_shared && task.gate == Gate::CycleEnd && task.work.only_moves_cells());
+        let (body, closing) = plan.split_at(plan.len() - moves.count());
+        let closing: Vec<Kernel> = closing.iter().filter_map(|task| task.work.kernel()).collect();
+        if is_shared {
+            self.share_peaks(&[])?;
+        }
         loop {
-            self.share_peaks()?;
             self.backend.advance_clock();
             let peaks = self.state.clock.peaks;
             self.state.clock = self.backend.clock()?;
@@ -93,9 +103,12 @@ impl Simulation {
                 return Ok(());
             }
             self.sort_when_due(&peaks);
-            self.perform_open(&self.plan.clone())?;
-            if self.state.clock.steps_left == 0 {
-                self.state.clock = self.backend.clock()?;
+            self.perform_open(body)?;
+            match (is_shared, self.state.clock.steps_left) {
+                (true, 0) => self.state.clock.peaks = self.share_peaks(&closing)?,
+                (true, _) => _ = self.share_peaks(&[])?,
+                (false, 0) => self.state.clock = self.backend.clock()?,
+                (false, _) => {}
             }
         }
     }
@@ -182,25 +195,11 @@ impl Simulation {
                 (Work::Kernel(kernel), _) => self.backend.run(gate, kernel, Blocks::All),
                 (Work::Exchange(exchange), _) => self.exchange(gate, None, exchange)?,
                 (Work::Migrate, _) if self.model.layout.block_count() > 1 => self.migrate()?,
-                (Work::Migrate, _) => {}
-                (Work::SharePeaks, _) => self.share_peaks()?,
+                (Work::SharePeaks, _) if self.ranks.size() > 1 => _ = self.share_peaks(&[])?,
+                (Work::Migrate | Work::SharePeaks, _) => {}
                 (Work::ShareGasSums, _) => self.share_gas_sums()?,
                 (Work::Regroup(holdings), _) => self.regroup(holdings)?,
             }
-        }
-        Ok(())
-    }
-
-    pub(super) fn shared(&self, peaks: Peaks) -> Peaks {
-        let words = self.ranks.reduce(&peaks.as_words(), u32::max);
-        Peaks::from_words(&std::array::from_fn(|k| words[k]))
-    }
-
-    fn share_peaks(&mut self) -> Result<()> {
-        if self.ranks.size() > 1 {
-            let mut clock = self.backend.clock()?;
-            clock.peaks = self.shared(clock.peaks);
-            self.backend.set_clock(&clock);
         }
         Ok(())
     }

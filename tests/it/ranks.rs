@@ -1,66 +1,21 @@
 //! Several ranks, played by threads, write the same files as one.
 
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex};
+use std::collections::BTreeSet;
 
 use graindrift::config::Config;
 use graindrift::device::{Device, DeviceChoice};
 use graindrift::error::Result;
-use graindrift::internal::{Blocks, Ranks, Reuse};
+use graindrift::internal::{self, Blocks, Reuse, measure};
 use graindrift::run::{Console, Ending, Job};
 use graindrift::solver::{Goal, Simulation};
 
 use crate::program::{BOX, DISK, Desk};
 
-/// One channel for each pair of ranks. A rank that returns early hangs up, so the others panic and do not wait.
-pub struct Threads {
-    rank: usize,
-    to: Vec<Sender<Vec<u8>>>,
-    from: Mutex<Vec<Receiver<Vec<u8>>>>,
-}
-
-impl Threads {
-    pub fn team(size: usize) -> Vec<Self> {
-        let mut team: Vec<_> = (0..size).map(|rank| Self { rank, to: Vec::new(), from: Mutex::default() }).collect();
-        for (from, to) in (0..size * size).map(|pair| (pair / size, pair % size)) {
-            let (sender, receiver) = channel();
-            team[from].to.push(sender);
-            team[to].from.get_mut().unwrap().push(receiver);
-        }
-        team
-    }
-}
-
-impl Ranks for Threads {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn size(&self) -> usize {
-        self.to.len()
-    }
-
-    fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
-        self.swap(&vec![bytes.to_vec(); self.size()], None)
-    }
-
-    fn swap_during(&self, messages: &[Vec<u8>], _: Option<&[usize]>, work: &mut dyn FnMut()) -> Vec<Vec<u8>> {
-        self.to.iter().zip(messages).for_each(|(sender, message)| sender.send(message.clone()).unwrap());
-        work();
-        self.from.lock().unwrap().iter().map(|receiver| receiver.recv().unwrap()).collect()
-    }
-}
-
-/// What `work` returns on each rank, given its number and its device.
+/// What `work` returns on each rank, given its number and its device. No rank may leave the others waiting.
 fn on_threads<T: Send>(size: usize, choice: &DeviceChoice, work: impl Fn(usize, Device) -> T + Sync) -> Vec<T> {
-    std::thread::scope(|scope| {
-        let start = |ranks: Threads| {
-            let (device, work) = (Device::open(choice, None).unwrap(), &work);
-            scope.spawn(move || work(ranks.rank, device.among(Arc::new(ranks))))
-        };
-        let threads: Vec<_> = Threads::team(size).into_iter().map(start).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
-    })
+    let outcomes =
+        internal::on_threads(size, |ranks| work(ranks.rank(), Device::open(choice, None).unwrap().among(ranks)));
+    outcomes.into_iter().map(|outcome| outcome.expect("a rank was abandoned")).collect()
 }
 
 /// Each rank runs its own job; all must end alike.
@@ -173,7 +128,7 @@ fn a_disk_starts_with_its_cells_and_its_particles_evenly_shared() {
         let [alone, shared] = [1, 2].map(|size| on_each_rank(size, &choice, (DISK, &steep), look).remove(0));
         assert_eq!((shared.0, shared.1), (vec![0, 1, 1, 0], alone.1));
 
-        // Files are assembled rank by rank, so here their blocks arrive out of order.
+        // Spools are read rank by rank, so here their blocks arrive out of order.
         let desk = Desk::new();
         for (size, out, steps) in [(1, "unbroken", 40), (2, "mirrored", 20), (2, "mirrored", 40)] {
             let limit = format!("time.max_steps={steps}");
@@ -189,12 +144,81 @@ fn inner_blocks_work_while_halos_travel_without_changing_a_bit() {
     let look = |simulation: &mut Simulation| {
         simulation.run_to(&Goal::step(40)).unwrap();
         let first_is_inner = simulation.partition().is_among(0, Blocks::Inner);
-        (simulation.diagnostics().unwrap(), first_is_inner, simulation.sent().bytes)
+        (simulation.diagnostics().unwrap(), first_is_inner)
     };
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
         let [alone, shared] = [1, 2].map(|size| on_each_rank(size, &choice, (DISK, &["grid.blocks=[8,1,1]"]), look));
         assert_eq!(alone[0].0, shared[0].0);
         assert!(shared[0].1 && !shared[1].1, "the first block of the first rank alone has no other rank beside it");
-        assert!(alone[0].2 == 0 && shared[0].2 > 0);
     }
+}
+
+const LAYER: &str = "[grid]\nx = { range = [0, 0.8], cells = 96, boundary = 'periodic' }\n\
+                     z = { range = [-0.1, 0.1], cells = 48, boundary = 'reflecting' }\n\
+                     [shearing_box]\neta_vk = 0.05\nvertical_gravity = true\n\
+                     [gas]\ndensity = 'exp(-z^2/2)'\nvelocity = [0, -0.05, 0]\nnoise = 1e-3\n\
+                     [[dust]]\ndensity = 'exp(-z^2/2e-4)'\nstopping_time = 0.3\nparticles_per_cell = 9\nplacement = 'random'\n\
+                     [[dust]]\ndensity = 0.01\nstopping_time = 1\n\
+                     [time]\nend = 9\nmax_steps = 4\n[output]\nspecies = true";
+
+/// Its arrays span several pages on each rank, and its particles several chunks.
+#[test]
+fn ranks_that_share_a_snapshot_start_as_one_does() {
+    let desk = Desk::new();
+    run_on(1, &DeviceChoice::Cpu, |_| job(&desk, LAYER, "first", &[])).unwrap();
+    let file = desk.files("first", "snapshot").pop().unwrap();
+    let start = format!("initial.snapshot='{}'", file.display());
+    let rescaled = "dust.0.from_snapshot='rescaled'";
+    for (number, change) in [
+        &["grid.blocks=[3,1,2]"][..],
+        &["grid.x.cells=70", "grid.z.cells=61", "dust.0.particles_per_cell=2", rescaled, "grid.blocks=[5,1,4]"],
+        &[
+            "grid.y={ range = [0, 0.02], cells = 4, boundary = 'periodic' }",
+            "grid.x.cells=48",
+            "dust.0.particles_per_cell=5",
+            rescaled,
+        ],
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let (settings, [one, three]) =
+            ([change, &[&start]].concat(), ["one", "three"].map(|name| format!("{name}{number}")));
+        run_on(1, &DeviceChoice::Cpu, |_| job(&desk, LAYER, &one, &[&settings[..], &["grid.blocks=[1,1,1]"]].concat()))
+            .unwrap();
+        run_on(3, &DeviceChoice::Cpu, |_| job(&desk, LAYER, &three, &settings)).unwrap();
+        desk.assert_same_results(&one, &three);
+    }
+
+    // The last bit of a particle's velocity, which only one rank reads.
+    let mut bytes = std::fs::read(&file).unwrap();
+    let place = bytes.len() - 100_000;
+    bytes[place] ^= 1;
+    std::fs::write(&file, bytes).unwrap();
+    let error = run_on(3, &DeviceChoice::Cpu, |_| job(&desk, LAYER, "damaged", &[&start])).unwrap_err();
+    assert!(error.cause.contains("the checksum of `particle_velocity` is wrong"), "{error}");
+}
+
+#[test]
+fn a_layer_is_cut_into_slabs_that_talk_only_to_their_neighbours() {
+    let look = |simulation: &mut Simulation| {
+        let columns: BTreeSet<i64> = simulation.blocks().iter().map(|block| block.origin[0]).collect();
+        assert_eq!(simulation.blocks().iter().map(|block| block.size[2]).sum::<i64>(), 48 * columns.len() as i64);
+        (simulation.partition().neighbours.clone(), simulation.imbalance())
+    };
+    let (neighbours, imbalance) = on_each_rank(6, &DeviceChoice::Cpu, (LAYER, &[]), look).remove(0);
+    assert!(neighbours == [1, 5] && imbalance < 1.02, "{neighbours:?}, {imbalance}");
+}
+
+#[test]
+fn most_of_a_cycle_s_messages_travel_behind_work() {
+    let settings = ["grid.blocks=[8,1,1]", "dust.0.particles_per_cell=1"];
+    let found =
+        on_threads(2, &DeviceChoice::Cpu, |_, device| measure(&config(LAYER, &settings), &device, 60, None).unwrap());
+    let (talk, substeps) = (found[0].talk_per_cycle.unwrap(), f64::from(found[0].substeps_per_cycle));
+    // The stages take 1/3, 1/2 and all of the substeps, each with two exchanges of three ghosts on two borders.
+    let rounds = 2.0 * substeps * 11.0 / 6.0;
+    assert!(substeps > 4.0 && talk.overlapped.count > 0.8 * rounds, "{talk:?}, {substeps}");
+    assert!(talk.overlapped.bytes / talk.overlapped.count < 1.2 * (2 * 3 * 48 * 32) as f64, "{talk:?}");
+    assert!(talk.exposed.bytes < 0.25 * talk.overlapped.bytes, "{talk:?}");
 }

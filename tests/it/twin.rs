@@ -2,7 +2,7 @@
 
 use graindrift::config::{Config, Setup};
 use graindrift::device::{Device, DeviceChoice, GpuOptions};
-use graindrift::internal::{Scatter, compare_with_twin, shader_sources};
+use graindrift::internal::{CLOCK_BYTES, PEAK_BYTES, Scatter, compare_with_twin, shader_sources};
 use graindrift::solver::{Goal, Precision};
 
 use crate::program::{Desk, Said};
@@ -200,7 +200,7 @@ fn eight_blocks_on_a_device_are_read_back_once_a_batch_as_one_is() {
         bytes as f64 / f64::from(batches)
     };
     // A read takes the clock, the peaks and 256 bytes for each of several blocks. A batch may need a second read.
-    let one_read = 144.0 + 160.0;
+    let one_read = (CLOCK_BYTES + PEAK_BYTES) as f64;
     assert!(read_back("grid.blocks=[1,1,1]") <= 3.0 * one_read);
     assert!(read_back("grid.blocks=[4,1,2]") <= 3.0 * (one_read + 8.0 * 256.0));
 }
@@ -224,6 +224,15 @@ fn every_scatter_and_march_gives_the_same_bits() {
             assert_same_bits(&expected, &bits(setup(text, &[overrides]), &device), &format!("{scatter:?}"));
         }
     }
+}
+
+#[test]
+fn cells_numbered_in_a_window_around_each_block_give_the_same_bits() {
+    // The dust crosses blocks and the sliding ends. A window has 44 cells along x, which leaves 12 for a block.
+    let wide = "grid.x.cells=60 grid.y.cells=8 grid.z.cells=4 dust.0.velocity=[0.6,0,0] grid.blocks=[5,1,1]";
+    let [whole, windowed] = [u32::MAX, 44 * 8 * 4]
+        .map(|cell_numbers| bits(setup(SHEAR_3D, &[wide]), &gpu(GpuOptions { cell_numbers, ..GpuOptions::default() })));
+    assert_same_bits(&whole, &windowed, "a window");
 }
 
 #[test]

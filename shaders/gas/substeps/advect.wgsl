@@ -52,11 +52,10 @@ fn eddy_speed(q: Line) -> Pair {
 }
 
 /// The rate at which one component of the momentum enters along an axis, by fifth-order upwind fluxes.
-fn momentum_inflow(axis: i32, cell: Cell, component: i32, masses: Pair, mixing: Pair) -> Real {
+fn momentum_inflow(axis: i32, cell: Cell, component: i32, masses: Pair, mixing: Pair, damping: array<Pair, 2>) -> Real {
     let velocity = line_of(cell, axis, component + 1);
     let jump = half_jump(velocity);
     let rise = Pair(velocity[3] - velocity[2], velocity[4] - velocity[3]);
-    let damping = damping_speeds(axis, cell);
     var speed = abs(masses);
     if ACTIVE[AZIMUTH] && axis != AZIMUTH && (axis == 0 || IS_CURVED) {
         speed = max(speed, damping[1] * wound_share(axis, cell, component, jump, rise));
@@ -84,11 +83,12 @@ fn advect(@builtin(global_invocation_id) id: vec3<u32>) {
     let normal = line_of(cell, axis, axis + 1);
     let masses = mass_fluxes(axis, cell, line_of(cell, axis, 0), normal) + table_advection(cell)[axis];
     let mixing = eddy_speed(normal);
+    let damping = damping_speeds(axis, cell);
     #if SHARPENS_SPIN
     force[AZIMUTH] += spin_correction(axis, cell);
     #end
     #unroll component in 0..3
-    force[component] += momentum_inflow(axis, cell, component, masses, mixing);
+    force[component] += momentum_inflow(axis, cell, component, masses, mixing, damping);
     #end
     #end
     #if IS_VISCOUS

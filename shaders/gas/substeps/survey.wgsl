@@ -15,8 +15,9 @@ fn survey_cell(cell: Cell, gas: Vec4) -> Vec4 {
     let rates = inflows(cell);
     var compression = Real(0.0);
     #unroll axis in AXES
-    let density = line_of(cell, axis, 0);
-    jump = max(jump, max(abs(density[2] - gas.x), abs(density[4] - gas.x)));
+    #unroll side in SIDES
+    jump = max(jump, abs(stencil[index_of(stepped(cell, axis, side))].x - gas.x));
+    #end
     let weights = face_weights(axis, cell);
     slope = max(slope, 2.0 * abs(weights.x - weights.y) / (weights.x + weights.y));
     compression = max(compression, min(abs(rates.mass), abs(rates.by_axis[axis])) / (sound * inverse[axis]));

@@ -153,7 +153,7 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn fault_code<S: Simd>(&self, cell: Cell, mask: Mask<S>) -> u32 {
         let lane = mask.to_bitmask().trailing_zeros().into();
-        self.model.setup.grid.cell_number(self.block.global(stepped(cell, 0, lane))) as u32 + 1
+        self.model.setup.grid.fault_code(self.block.global(stepped(cell, 0, lane)))
     }
 }
 

@@ -36,11 +36,13 @@ pub fn block_limits() -> BlockLimits {
     let threads = rayon::current_num_threads();
     BlockLimits {
         most_cells: 1 << 30,
+        most_numbers: usize::MAX,
         preferred_cells: 1 << 16,
         preferred_particles: 1 << 19,
         // Spare blocks even out the load once dust has clumped.
         workers: if threads > 1 { 2 * threads } else { 1 },
         fewest_cells: 2048,
+        face_cost: 2,
         row_bias: 4,
         thinnest_box: [64, 32, 32],
     }

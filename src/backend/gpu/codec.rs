@@ -5,12 +5,9 @@ use super::words::{Reader, Writer};
 use crate::backend::Precision;
 use crate::backend::budget::GasBudget;
 use crate::backend::traits::{Losses, Migrant};
-use crate::mesh::Quad;
-use crate::model::{Model, Particle};
+use crate::mesh::{Layout, Quad};
+use crate::model::{Model, Particle, Window};
 use crate::plan::{Clock, Loading, Peaks, SplitTime};
-
-/// Cells beyond either radial end that a particle's cell number can name.
-pub const CELL_MARGIN: i64 = 4;
 
 /// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
 fn from_words([low, high]: [i32; 2]) -> i64 {
@@ -35,15 +32,14 @@ pub fn read_budget(bytes: &[u8]) -> GasBudget {
 #[derive(Clone, Copy)]
 pub struct Codec {
     pub precision: Precision,
-    /// Of the whole grid.
-    pub shape: [i64; 3],
+    window: Window,
     /// Whether particles keep a [`Migrant::opening`].
     pub has_openings: bool,
 }
 
 impl Codec {
     pub fn new(model: &Model, precision: Precision) -> Self {
-        Self { precision, shape: model.layout.shape, has_openings: model.corrections.follows_fluxes }
+        Self { precision, window: model.window, has_openings: model.corrections.follows_fluxes }
     }
 
     /// Quads that a particle keeps, beside its tag.
@@ -67,7 +63,7 @@ impl Codec {
         8 + self.precision.bytes()
     }
 
-    /// Those quads, and the tag padded to another.
+    /// Those quads, and another for the tag and the block's number.
     pub fn migrant_bytes(self) -> usize {
         (self.particle_quads() + 1) * self.quad_bytes()
     }
@@ -82,12 +78,11 @@ impl Codec {
         bytes.chunks_exact(self.quad_bytes()).map(|quad| self.reader(quad).quad()).collect()
     }
 
-    /// The positions, motions, payloads, tags and openings.
-    pub fn write_particles(self, migrants: &[Migrant]) -> [Vec<u8>; 5] {
+    /// The positions, motions, payloads, tags and openings, for a block that starts at `origin` on the first axis.
+    pub fn write_particles(self, migrants: &[Migrant], origin: i64) -> [Vec<u8>; 5] {
         let [mut positions, mut motions, mut payloads, mut tags, mut openings] = [(); 5].map(|()| self.writer());
         for Migrant { particle, follow, payload, opening } in migrants {
-            let [i, j, k] = particle.grid_cell();
-            let number = (i + CELL_MARGIN + (self.shape[0] + 2 * CELL_MARGIN) * (j + self.shape[1] * k)) as u32;
+            let number = self.window.number(particle.grid_cell(), origin);
             match self.precision {
                 Precision::F32 => _ = positions.word(number),
                 Precision::F64 => positions.real(number.into()),
@@ -102,13 +97,11 @@ impl Codec {
     }
 
     /// `None` for a vacant place.
-    pub fn read_particle(self, place: &[u8], motion: &[u8], tag: &[u8]) -> Option<Migrant> {
+    pub fn read_particle(self, place: &[u8], motion: &[u8], tag: &[u8], origin: i64) -> Option<Migrant> {
         let (mut place, [p1, p2, p3, mass], mut tag) =
             (self.reader(place), self.reader(motion).quad(), self.reader(tag));
         let number: u32 = if self.precision == Precision::F32 { place.take() } else { place.real() as u32 };
-        let (number, width) =
-            (i64::from(Some(number).filter(|&number| number != u32::MAX)?), self.shape[0] + 2 * CELL_MARGIN);
-        let cell = [number % width - CELL_MARGIN, number / width % self.shape[1], number / (width * self.shape[1])];
+        let cell = self.window.cell(Some(number).filter(|&number| number != u32::MAX)?, origin);
         let label: u64 = tag.take();
         let particle = Particle {
             id: label & (u64::MAX >> 8),
@@ -121,12 +114,14 @@ impl Codec {
         Some(Migrant { follow: tag.real(), ..particle.into() })
     }
 
-    pub fn read_migrants(self, bytes: &[u8]) -> Vec<Migrant> {
+    pub fn read_migrants(self, bytes: &[u8], layout: &Layout) -> Vec<Migrant> {
         let read = |record: &[u8]| {
             let [place, motion, payload, opening, tag] =
                 [0, 1, 2, 3, self.particle_quads()].map(|k| &record[k * self.quad_bytes()..]);
             let opening = if self.has_openings { self.reader(opening).quad() } else { [0.0; 4] };
-            Some(Migrant { payload: self.reader(payload).quad(), opening, ..self.read_particle(place, motion, tag)? })
+            let owner: u32 = self.reader(&tag[self.tag_bytes()..]).take();
+            let migrant = self.read_particle(place, motion, tag, layout.block(owner as usize).origin[0])?;
+            Some(Migrant { payload: self.reader(payload).quad(), opening, ..migrant })
         };
         bytes.chunks_exact(self.migrant_bytes()).filter_map(read).collect()
     }

@@ -59,7 +59,10 @@ impl Links {
             let flags = |link: &Link| {
                 (u32::from(link.flips) | ((link.shear + 1) as u32) << 3 | u32::from(is_mailed) << 5) << 26
             };
-            let depths = filled.into_iter().flat_map(|model| Depth::of_links(model, route)).chain(repeat(Depth::Whole));
+            let depths = filled
+                .into_iter()
+                .flat_map(|model| Depth::of_links(&model.setup, &model.layout, route))
+                .chain(repeat(Depth::Whole));
             let numbered = route.links.iter().zip(slots.start as u32..);
             if route.from == block {
                 let words =

@@ -18,3 +18,5 @@ pub use device::{
 pub use operation::Scatter;
 pub use shaders::Shaders;
 pub use source::{labelled_sources, shader_sources};
+
+pub use layout::{CLOCK_BYTES, PEAK_BYTES};

@@ -41,6 +41,11 @@ pub fn read(table: &Node, scope: &Scope) -> Result<Grid> {
     if cells > limits::CELLS as f64 {
         return Err(table.error(format!("the grid has {cells:e} cells"), format!("the limit is {:e}", limits::CELLS)));
     }
+    let section = axes[1].cells as f64 * axes[2].cells as f64;
+    if cells > limits::AXIS_CELLS as f64 && section > limits::SECTION_CELLS as f64 {
+        let cause = format!("the grid has {section:e} cells at each {}", names[0]);
+        return Err(table.error(cause, format!("the limit for so large a grid is {:e}", limits::SECTION_CELLS)));
+    }
     let grid = Grid { geometry, axes };
     check_across_the_axis(&grid, nodes)?;
     Ok(grid)
@@ -71,7 +76,7 @@ fn axis(table: &Node, name: &str, scope: &Scope) -> Result<Axis> {
     let mut axis = Axis {
         active: true,
         range: each(table.get("range"), |end| scope.number(end, Bound::Finite))?,
-        cells: scope.integer(table.get("cells"), 1..=limits::CELLS)? as usize,
+        cells: scope.integer(table.get("cells"), 1..=limits::AXIS_CELLS)? as usize,
         spacing: table.get("spacing").word(),
         stretch: None,
         boundary: ends(boundary)?,
@@ -163,7 +168,7 @@ fn check_across_the_axis(grid: &Grid, nodes: [Option<&Node>; 3]) -> Result<()> {
 }
 
 pub fn blocks(list: &Node, scope: &Scope, setup: &Setup) -> Result<[usize; 3]> {
-    let blocks: [usize; 3] = each(list, |count| Ok(scope.integer(count, 1..=limits::CELLS)? as usize))?;
+    let blocks: [usize; 3] = each(list, |count| Ok(scope.integer(count, 1..=limits::AXIS_CELLS)? as usize))?;
     let grid = &setup.grid;
     for index in (0..3).filter(|&index| blocks[index] > 1) {
         let (axis, name) = (&grid.axes[index], grid.geometry.axis_names()[index]);

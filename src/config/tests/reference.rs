@@ -88,6 +88,8 @@ fn courant() -> String {
 fn limit_rows() -> String {
     let rows = [
         ("Cells", format!("{:e}", limits::CELLS)),
+        ("Cells along one axis", format!("{:e}", limits::AXIS_CELLS)),
+        ("Cells at one x, R or r, in a grid of more than that", format!("{:e}", limits::SECTION_CELLS)),
         ("Particles", format!("{:e}", limits::PARTICLES)),
         ("Species, counting each bin", limits::SPECIES.to_string()),
         ("Planets", limits::PLANETS.to_string()),

@@ -11,7 +11,7 @@ mod table;
 mod text;
 
 pub use cells::CellReader;
-pub use npz::Npz;
+pub use npz::{Npz, Sliced};
 pub use pairs::read_pairs;
 pub use particles::{MAX_CSV_BYTES, ParticleRow, particles_from_csv, particles_from_npz, read_particles};
 pub use text::{decode, read_text};

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 use std::io::{self, Read};
 
-use npyz::{DType, NpyFile, NpyHeader, Order, TypeChar};
+use npyz::{DType, NpyHeader, Order, TypeChar, TypeRead};
 
 use crate::error::{Error, Result};
 
-pub const MAX_ARRAY_VALUES: u64 = 1 << 32;
+pub const MAX_ARRAY_VALUES: u64 = 1 << 42;
 const MAX_HEADER_BYTES: u32 = 4096;
 
 /// Values in C order: the last index runs fastest.
@@ -54,47 +54,85 @@ impl<R: Read> Npy<R> {
         self.header.shape().iter().map(|&length| length as usize).collect()
     }
 
-    /// Every value, in C order.
-    pub fn values<T: Copy>(self, convert: impl Fn(Number) -> Result<T>) -> Result<Vec<T>> {
-        let DType::Plain(dtype) = self.header.dtype() else { return Err(not_numbers("records")) };
-        let (shape, order) = (self.shape(), self.header.order());
-        let float = |value| convert(Number::Float(value));
-        let integer = |value| convert(Number::Integer(value));
-        let stored = match (dtype.type_char(), dtype.size_field()) {
-            (TypeChar::Float, 2) => self.read(|value: npyz::half::f16| float(value.into())),
-            (TypeChar::Float, 4) => self.read(|value: f32| float(value.into())),
-            (TypeChar::Float, 8) => self.read(float),
-            (TypeChar::Int, 1) => self.read(|value: i8| integer(value.into())),
-            (TypeChar::Int, 2) => self.read(|value: i16| integer(value.into())),
-            (TypeChar::Int, 4) => self.read(|value: i32| integer(value.into())),
-            (TypeChar::Int, 8) => self.read(|value: i64| integer(value.into())),
-            (TypeChar::Uint, 1) => self.read(|value: u8| integer(value.into())),
-            (TypeChar::Uint, 2) => self.read(|value: u16| integer(value.into())),
-            (TypeChar::Uint, 4) => self.read(|value: u32| integer(value.into())),
-            (TypeChar::Uint, 8) => self.read(|value: u64| integer(value.into())),
-            (TypeChar::Bool, 1) => self.read(|value: bool| integer(value.into())),
-            _ => Err(not_numbers(format!("values of type `{dtype}`"))),
-        }?;
-        Ok(if order == Order::Fortran { to_c_order(&stored, &shape) } else { stored })
+    /// How the values are stored, unless their order is not C's.
+    pub fn sliceable(&self) -> Option<DType> {
+        (self.header.order() == Order::C).then(|| self.header.dtype())
     }
 
-    fn read<S: npyz::Deserialize, T>(self, convert: impl Fn(S) -> Result<T>) -> Result<Vec<T>> {
-        let count = self.header.len() as usize;
-        let mut data = io::BufReader::new(self.data);
-        // Memory grows with the values that really arrive, since the archive may misstate its sizes too.
-        let mut values = Vec::new();
-        for value in NpyFile::with_header(self.header, &mut data).data::<S>().map_err(damaged)? {
-            if values.len() == values.capacity() {
-                values.try_reserve_exact(values.len().max(4096).min(count - values.len())).map_err(|_| {
-                    Error::input(format!("the array's {count} values do not fit in memory")).help("use a smaller array")
-                })?;
-            }
-            values.push(convert(value.map_err(damaged)?)?);
-        }
+    /// Every value, in C order.
+    pub fn values<T: Copy>(self, convert: impl Fn(Number) -> Result<T>) -> Result<Vec<T>> {
+        let (shape, mut data) = (self.shape(), io::BufReader::new(self.data));
+        let stored = decode(&self.header.dtype(), self.header.len() as usize, &mut data, convert)?;
         // The archive tests its checksum when the stream ends.
-        match data.read(&mut [0]).map_err(damaged)? {
-            0 => Ok(values),
-            _ => Err(damaged("it is longer than its shape")),
+        if data.read(&mut [0]).map_err(damaged)? != 0 {
+            return Err(damaged("it is longer than its shape"));
+        }
+        Ok(if self.header.order() == Order::Fortran { to_c_order(&stored, &shape) } else { stored })
+    }
+}
+
+pub fn decode<T>(
+    dtype: &DType,
+    count: usize,
+    data: impl Read,
+    convert: impl Fn(Number) -> Result<T>,
+) -> Result<Vec<T>> {
+    let DType::Plain(plain) = dtype else { return Err(not_numbers("records")) };
+    let float = |value| convert(Number::Float(value));
+    let integer = |value| convert(Number::Integer(value));
+    let stream = (dtype, count, data);
+    match (plain.type_char(), plain.size_field()) {
+        (TypeChar::Float, 2) => read(stream, |value: npyz::half::f16| float(value.into())),
+        (TypeChar::Float, 4) => read(stream, |value: f32| float(value.into())),
+        (TypeChar::Float, 8) => read(stream, float),
+        (TypeChar::Int, 1) => read(stream, |value: i8| integer(value.into())),
+        (TypeChar::Int, 2) => read(stream, |value: i16| integer(value.into())),
+        (TypeChar::Int, 4) => read(stream, |value: i32| integer(value.into())),
+        (TypeChar::Int, 8) => read(stream, |value: i64| integer(value.into())),
+        (TypeChar::Uint, 1) => read(stream, |value: u8| integer(value.into())),
+        (TypeChar::Uint, 2) => read(stream, |value: u16| integer(value.into())),
+        (TypeChar::Uint, 4) => read(stream, |value: u32| integer(value.into())),
+        (TypeChar::Uint, 8) => read(stream, |value: u64| integer(value.into())),
+        (TypeChar::Bool, 1) => read(stream, |value: bool| integer(value.into())),
+        _ => Err(not_numbers(format!("values of type `{plain}`"))),
+    }
+}
+
+fn read<S: npyz::Deserialize, T>(
+    (dtype, count, mut data): (&DType, usize, impl Read),
+    convert: impl Fn(S) -> Result<T>,
+) -> Result<Vec<T>> {
+    let reader = S::reader(dtype).map_err(damaged)?;
+    // Memory grows with the values that really arrive, since the archive may misstate its sizes too.
+    let mut values = Vec::new();
+    while values.len() < count {
+        if values.len() == values.capacity() {
+            values.try_reserve_exact(values.len().max(4096).min(count - values.len())).map_err(|_| {
+                Error::input(format!("the array's {count} values do not fit in memory")).help("use a smaller array")
+            })?;
+        }
+        values.push(convert(reader.read_one(&mut data).map_err(damaged)?)?);
+    }
+    Ok(values)
+}
+
+impl Number {
+    pub fn float(self) -> Result<f64> {
+        Ok(match self {
+            Self::Float(value) => value,
+            Self::Integer(value) => value as f64,
+        })
+    }
+
+    /// A float must hold it exactly.
+    pub fn whole(self) -> Result<u64> {
+        let refuse = |value: f64| {
+            Error::input(format!("the array holds {value:?}")).help("it must hold whole numbers of zero or more")
+        };
+        match self {
+            Self::Integer(value) => u64::try_from(value).map_err(|_| refuse(value as f64)),
+            Self::Float(value) if value.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(&value) => Ok(value as u64),
+            Self::Float(value) => Err(refuse(value)),
         }
     }
 }

@@ -1,5 +1,9 @@
 //! NumPy's npz files: zip archives of named arrays.
 
+mod sliced;
+#[cfg(test)]
+mod tests;
+
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -8,6 +12,8 @@ use std::sync::{Mutex, PoisonError};
 use zip::ZipArchive;
 use zip::read::ZipFile;
 use zip::result::ZipError;
+
+pub use sliced::Sliced;
 
 use super::file;
 use super::file::quoted;
@@ -65,24 +71,12 @@ impl<R: Read + Seek> Npz<R> {
 
     /// An array of floats, integers or booleans, of any width, byte order and memory order.
     pub fn floats(&self, name: &str) -> Result<Array> {
-        let float = |number| match number {
-            Number::Float(value) => Ok(value),
-            Number::Integer(value) => Ok(value as f64),
-        };
-        self.with_array(name, |array| Ok(Array { shape: array.shape(), values: array.values(float)? }))
+        self.with_array(name, |array| Ok(Array { shape: array.shape(), values: array.values(Number::float)? }))
     }
 
     /// An array of whole numbers of zero or more, in C order. Floats must hold them exactly.
     pub fn integers(&self, name: &str) -> Result<Vec<u64>> {
-        let refuse = |value: f64| {
-            Error::input(format!("the array holds {value:?}")).help("it must hold whole numbers of zero or more")
-        };
-        let integer = |number| match number {
-            Number::Integer(value) => u64::try_from(value).map_err(|_| refuse(value as f64)),
-            Number::Float(value) if value.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(&value) => Ok(value as u64),
-            Number::Float(value) => Err(refuse(value)),
-        };
-        self.with_array(name, |array| array.values(integer))
+        self.with_array(name, |array| array.values(Number::whole))
     }
 
     fn with_array<T>(&self, name: &str, read: impl FnOnce(Npy<ZipFile<'_, R>>) -> Result<T>) -> Result<T> {
@@ -115,6 +109,3 @@ fn open_array<'a, R: Read + Seek>(archive: &'a mut ZipArchive<R>, name: &str) ->
     let size = entry.size();
     Npy::new(entry, size)
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,12 +1,13 @@
 //! The particles at the start.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::{Initial, Taken};
+use crate::error::Result;
 use crate::model::Particle;
 use crate::setup::{DustSource, ListedParticle};
-
-const CHUNK: usize = 1 << 18;
 
 impl Initial<'_> {
     pub fn particle_count(&self) -> usize {
@@ -18,29 +19,31 @@ impl Initial<'_> {
         self.placers[species].as_ref().map_or(0.0, |placer| placer.particle_mass)
     }
 
-    /// All particles, a bounded number at a time.
-    pub fn particle_chunks(&self) -> impl Iterator<Item = Vec<Particle>> + '_ {
-        let count = self.particle_count();
-        let ends: Vec<usize> = (1..=self.origin.counts.len()).map(|n| self.origin.counts[..n].iter().sum()).collect();
-        (0..count).step_by(CHUNK).map(move |first| {
-            let particle = |number: usize| {
-                let species = ends.partition_point(|&end| end <= number);
-                self.particle(species, number + self.origin.counts[species] - ends[species])
-            };
-            (first..count.min(first + CHUNK)).into_par_iter().map(particle).collect()
-        })
+    /// Some of the run's particles, which are numbered species by species.
+    pub fn particles(&self, numbers: Range<usize>) -> Result<Vec<Particle>> {
+        let (mut particles, mut before) = (Vec::with_capacity(numbers.len()), 0);
+        for (species, &count) in self.origin.counts.iter().enumerate() {
+            let [first, end] = [numbers.start, numbers.end].map(|number| number.clamp(before, before + count) - before);
+            before += count;
+            let new_id = |rank: usize| self.first_ids[species] + rank as u64;
+            let listed = |(id, listed): (u64, ListedParticle)| Particle { id, ..self.listed(species, &listed) };
+            match (&self.snapshot, self.origin.species[species]) {
+                (Some(stored), Taken::Whole) => {
+                    particles.par_extend(stored.grains.whole(species, first..end)?.into_par_iter().map(listed));
+                }
+                (Some(stored), Taken::Copied { .. }) => {
+                    let copies = stored.grains.copies(self.setup, &self.background.rotation, species, first..end)?;
+                    particles.par_extend((first..end).into_par_iter().map(new_id).zip(copies).map(listed));
+                }
+                _ => particles.par_extend((first..end).into_par_iter().map(|rank| self.made(species, rank))),
+            }
+        }
+        Ok(particles)
     }
 
-    fn particle(&self, species: usize, rank: usize) -> Particle {
-        let id = self.first_ids[species] + rank as u64;
-        let (id, listed) = match (&self.snapshot, self.origin.species[species]) {
-            (Some(stored), Taken::Whole) => stored.grains.whole(species, rank),
-            (Some(stored), Taken::Copied { .. }) => {
-                (id, stored.grains.copy(self.setup, &self.background.rotation, species, rank))
-            }
-            _ => return Particle { id, ..self.placed(species, rank) },
-        };
-        Particle { id, ..self.listed(species, &listed) }
+    /// A species' particle as the config describes it, whatever a snapshot holds.
+    pub fn made(&self, species: usize, rank: usize) -> Particle {
+        Particle { id: self.first_ids[species] + rank as u64, ..self.placed(species, rank) }
     }
 
     fn placed(&self, species: usize, rank: usize) -> Particle {

@@ -50,8 +50,7 @@ impl<'a> Initial<'a> {
     pub fn take_from(&mut self, given: &Setup, origin: &Origin) -> Result<()> {
         let Some(path) = &given.start.snapshot else { return Ok(()) };
         let stored = snapshot::Stored::read(path, given, origin)?;
-        let whole = (0..origin.species.len()).filter(|&species| origin.species[species] == Taken::Whole);
-        self.first_ids = first_ids(origin, whole.map(|species| stored.grains.id_after(species)).max().unwrap_or(0));
+        self.first_ids = first_ids(origin, stored.grains.next_id);
         (self.origin, self.snapshot) = (origin.clone(), Some(stored));
         Ok(())
     }

@@ -10,6 +10,7 @@ use super::random::fine_fraction;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::mesh::{Grid, axes_of, cells_between};
+use crate::model::Detail;
 use crate::setup::{DustSource, Placement, Setup};
 
 pub struct Placer {
@@ -174,10 +175,12 @@ impl<'a> Distribution<'a> {
 }
 
 /// Of a species, as the config describes it.
-pub fn total_mass(setup: &Setup, species: usize) -> f64 {
+pub fn total_mass(setup: &Setup, species: usize, detail: Detail) -> f64 {
     match &setup.species[species].source {
         DustSource::List(listed) => listed.iter().map(|particle| particle.mass).sum(),
-        DustSource::Field(field) => Distribution::new(&setup.grid, &field.density).total_mass(),
+        DustSource::Field(field) => {
+            Distribution::new(&detail.grid_for(&setup.grid, &field.density), &field.density).total_mass()
+        }
     }
 }
 

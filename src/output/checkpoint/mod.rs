@@ -125,8 +125,4 @@ impl Checkpoint {
     pub fn tables(&self) -> &TableSizes {
         &self.description.tables
     }
-
-    pub fn particle_count(&self) -> u64 {
-        self.description.blocks.iter().map(|piece| piece.particles).sum()
-    }
 }

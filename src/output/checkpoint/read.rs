@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -16,18 +17,21 @@ use crate::mesh::{Block, Quad};
 use crate::model::{Background, Model, Particle};
 use crate::output::RunFile;
 use crate::output::piece::{Piece, read_values};
-use crate::solver::{Displacement, Source};
-
-const PARTICLES_AT_ONCE: u64 = 1 << 16;
-const BYTES_AT_ONCE: u64 = 1 << 20;
+use crate::solver::{Displacement, Ranks, Source};
 
 impl Checkpoint {
     /// The first of these steps whose checkpoint is sound; none if there are no steps. Each damaged one is reported.
-    pub fn first_sound(folder: &Path, steps: &[u64], mut warn: impl FnMut(String)) -> Result<Option<u64>> {
+    /// Collective.
+    pub fn first_sound(
+        folder: &Path,
+        steps: &[u64],
+        ranks: &dyn Ranks,
+        mut warn: impl FnMut(String),
+    ) -> Result<Option<u64>> {
         for &step in steps {
             let path = RunFile::Checkpoint(step).inside(folder);
             // A file that cannot be read today may be sound, and going back would remove it.
-            match damage(&path).map_err(|error| unreadable(&path, &error))? {
+            match damage(&path, ranks)? {
                 None => return Ok(Some(step)),
                 Some(damage) => warn(format!("{} is damaged and is passed over: {damage}", path.display())),
             }
@@ -119,22 +123,24 @@ impl Source for Checkpoint {
         Ok(energies)
     }
 
-    fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()> {
-        let mut parcel = Vec::new();
+    fn particle_count(&self) -> u64 {
+        self.description.blocks.iter().map(|piece| piece.particles).sum()
+    }
+
+    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>> {
+        let (mut particles, mut before) = (Vec::<Particle>::new(), 0);
         for piece in &self.description.blocks {
-            for first in (0..piece.particles).step_by(PARTICLES_AT_ONCE as usize) {
-                let start = piece.offset + Self::bytes(piece.cells(), first);
-                let count = PARTICLES_AT_ONCE.min(piece.particles - first) as usize;
-                let stored = read_values::<Particle>(&self.file, start, count);
-                let mut stored = stored.map_err(|error| unreadable(&self.path, &error))?;
-                self.rebase.get().inspect(|rebase| stored.iter_mut().for_each(|particle| rebase.particle(particle)));
-                parcel.extend(stored);
-                if parcel.len() as u64 >= PARTICLES_AT_ONCE {
-                    take(&std::mem::take(&mut parcel))?;
-                }
+            let [first, end] =
+                [numbers.start, numbers.end].map(|it| it.clamp(before, before + piece.particles) - before);
+            before += piece.particles;
+            if first < end {
+                let stored =
+                    read_values(&self.file, piece.offset + Self::bytes(piece.cells(), first), (end - first) as usize);
+                particles.append(&mut stored.map_err(|error| unreadable(&self.path, &error))?);
             }
         }
-        take(&parcel)
+        self.rebase.get().inspect(|rebase| particles.iter_mut().for_each(|particle| rebase.particle(particle)));
+        Ok(particles)
     }
 }
 
@@ -145,20 +151,25 @@ fn unreadable(path: &Path, error: &io::Error) -> Error {
 }
 
 /// Every format version starts with the magic and ends with the checksum, so a damaged version is seen as damage.
-fn damage(path: &Path) -> io::Result<Option<&'static str>> {
-    let file = File::open(path)?;
-    let length = file.metadata()?.len();
-    if length < OPENING_BYTES + CLOSING_BYTES {
-        return Ok(Some("it is cut short"));
-    }
-    if read_values::<u8>(&file, 0, MAGIC.len())? != MAGIC {
-        return Ok(Some("it does not start as a checkpoint does"));
-    }
-    let (summed, mut hasher) = (length - 4, crc32fast::Hasher::new());
-    for start in (0..summed).step_by(BYTES_AT_ONCE as usize) {
-        hasher.update(&read_values(&file, start, BYTES_AT_ONCE.min(summed - start) as usize)?);
-    }
-    Ok((read_values::<u32>(&file, summed, 1)?[0] != hasher.finalize()).then_some("its checksum is wrong"))
+/// Collective.
+fn damage(path: &Path, ranks: &dyn Ranks) -> Result<Option<&'static str>> {
+    let ends = || {
+        let file = File::open(path)?;
+        let length = file.metadata()?.len();
+        if length < OPENING_BYTES + CLOSING_BYTES {
+            return Ok(None);
+        }
+        let has_magic = read_values::<u8>(&file, 0, MAGIC.len())? == MAGIC;
+        Ok(Some((has_magic, length - 4, read_values::<u32>(&file, length - 4, 1)?[0])))
+    };
+    let failed = |error: io::Error| unreadable(path, &error);
+    Ok(match ranks.gather_results(ends().map_err(failed))?[0] {
+        None => Some("it is cut short"),
+        Some((false, ..)) => Some("it does not start as a checkpoint does"),
+        Some((true, summed, crc)) => {
+            (ranks.checksum(path, 0..summed, failed)? != crc).then_some("its checksum is wrong")
+        }
+    })
 }
 
 fn describe(file: &File) -> io::Result<Description> {

@@ -40,7 +40,7 @@ impl Reference {
     pub fn write(model: &Model, out: &mut PieceWriter) -> Result<Self> {
         let grid = &model.setup.grid;
         let mut sample = |formula: &Formula| {
-            let samples = Samples { offset: out.length, shape: Points::Centres.shape(grid, axes_of(formula)) };
+            let samples = Samples { offset: out.offset, shape: Points::Centres.shape(grid, axes_of(formula)) };
             let value = |number| formula.at(Points::Centres.position(grid, samples.shape, number));
             let values: Vec<f64> = (0..samples.shape.iter().product()).into_par_iter().map(value).collect();
             out.write(&values).map(|()| samples)

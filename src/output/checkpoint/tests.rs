@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::mesh::{Block, Grid};
 use crate::output::RunFile;
 use crate::plan::{Clock, Peaks, SplitTime};
-use crate::solver::{DustBudget, Simulation, Source};
+use crate::solver::{Alone, DustBudget, Simulation, Source};
 
 const CONFIG: &str = r#"
 [grid]
@@ -42,8 +42,12 @@ impl Source for State {
         unreachable!("the gas is isothermal")
     }
 
-    fn particles(&mut self, take: &mut dyn FnMut(&[Particle]) -> Result<()>) -> Result<()> {
-        take(&self.particles)
+    fn particle_count(&self) -> u64 {
+        self.particles.len() as u64
+    }
+
+    fn particles(&mut self, numbers: std::ops::Range<u64>) -> Result<Vec<Particle>> {
+        Ok(self.particles[numbers.start as usize..numbers.end as usize].to_vec())
     }
 }
 
@@ -100,7 +104,7 @@ proptest! {
         let mut simulation = load(&first, run_state.clone(), &mut state);
         Checkpoint::write(folder.path(), &mut simulation, &first.text, bookmark, TableSizes::new()).unwrap();
 
-        let step = Checkpoint::first_sound(folder.path(), &[run_state.clock.step.into()], |_| ()).unwrap().unwrap();
+        let step = Checkpoint::first_sound(folder.path(), &[run_state.clock.step.into()], &Alone, |_| ()).unwrap().unwrap();
         let mut checkpoint = Checkpoint::open(&RunFile::Checkpoint(step).inside(folder.path())).unwrap();
         prop_assert_eq!((checkpoint.config_text(), checkpoint.bookmark()), (first.text.as_str(), &bookmark));
         let mut second = load(&config(cells, after), checkpoint.state(), &mut checkpoint);
@@ -123,7 +127,7 @@ proptest! {
         bytes[place] ^= 1_u8 << bit;
         for damaged in [&bytes[..], &bytes[..place]] {
             fs::write(&path, damaged).unwrap();
-            let error = Checkpoint::first_sound(folder.path(), &[0], |_| ()).unwrap_err();
+            let error = Checkpoint::first_sound(folder.path(), &[0], &Alone, |_| ()).unwrap_err();
             prop_assert!(error.cause.contains("damaged"));
         }
     }
@@ -138,7 +142,7 @@ fn a_later_format_is_refused_and_not_taken_for_damage() {
     bytes.truncate(bytes.len() - 4);
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     fs::write(&path, bytes).unwrap();
-    assert_eq!(Checkpoint::first_sound(folder.path(), &[0], |_| ()), Ok(Some(0)));
+    assert_eq!(Checkpoint::first_sound(folder.path(), &[0], &Alone, |_| ()), Ok(Some(0)));
     assert!(Checkpoint::open(&path).err().unwrap().cause.contains("format version 99"));
 }
 

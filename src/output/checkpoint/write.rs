@@ -1,36 +1,21 @@
-//! Rank 0 streams its own blocks into the file, then those that the other ranks have spooled.
+//! Each rank writes its own blocks into the file, and the last adds the description.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use super::reference::Reference;
-use super::{Bookmark, Checkpoint, Description, MAGIC, Progress, VERSION};
+use super::{Bookmark, Checkpoint, Description, MAGIC, OPENING_BYTES, Progress, VERSION};
 use crate::error::{Error, Result};
-use crate::files::write_whole;
-use crate::output::piece::{PieceWriter, Spool};
+use crate::files::Checksum;
+use crate::mesh::Block;
+use crate::output::piece::{Piece, PieceWriter};
+use crate::output::shared_file::{PAGE, SharedFile, Stretch};
 use crate::output::{RunFile, TableSizes};
 use crate::plan::Peaks;
 use crate::solver::Simulation;
 
 const KEPT: usize = 2;
-
-struct Checksummed<W> {
-    out: W,
-    hasher: crc32fast::Hasher,
-}
-
-impl<W: Write> Write for Checksummed<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.out.write(bytes)?;
-        self.hasher.update(&bytes[..count]);
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
-}
 
 impl Checkpoint {
     /// Saves the present state, and only then removes all checkpoints but the last two. Collective.
@@ -60,21 +45,68 @@ impl Checkpoint {
             has_energy: simulation.model().setup.ideal_gas().is_some(),
         };
         let ranks = simulation.ranks().clone();
-        let path = RunFile::Checkpoint(simulation.steps()).inside(folder);
-        let ours = match ranks.rank() {
-            0 => Ok(Spool::default()),
-            _ => Spool::fill(&path, ranks.as_ref(), |out| write_blocks(simulation, out)),
-        };
-        let written = ranks.gather_results(ours.clone()).and_then(|spooled| {
-            ranks.on_first(|| {
-                write_checksummed(&path, |out| fill(out, folder, simulation, &spooled, description))?;
-                remove_older(folder)
-            })
+        let mut file = SharedFile::create(folder, RunFile::Checkpoint(simulation.steps()), ranks.as_ref())?;
+        let (region, is_last) = (region(simulation), ranks.rank() + 1 == ranks.size());
+        let ours = write_from(&file, region.start, |out| {
+            if ranks.is_first() {
+                out.write(&MAGIC)?;
+                out.write(&[VERSION])?;
+            }
+            write_blocks(simulation, out)?;
+            while !is_last && out.offset < region.end {
+                out.write(&vec![0_u8; PAGE.min(region.end - out.offset) as usize])?;
+            }
+            Ok(())
         });
-        written.and(
-            ranks.agree(ours.iter().filter(|_| !ranks.is_first()).try_for_each(|spool| spool.file().remove(folder))),
-        )
+        let (sums, pieces): (Vec<Checksum>, Vec<Vec<Piece>>) = ranks.gather_results(ours)?.into_iter().unzip();
+        let description = Description { blocks: pieces.concat(), ..description };
+        ranks.agree(if is_last { close(&file, simulation, sums.into_iter().sum(), description) } else { Ok(()) })?;
+        ranks.on_first(|| file.publish().and_then(|()| remove_older(folder)))
     }
+}
+
+/// Whole pages that hold this rank's blocks. On a GPU they leave room for places that particles have left. Collective.
+fn region(simulation: &Simulation) -> Range<u64> {
+    let (ranks, cells) = (simulation.ranks(), simulation.blocks().iter().map(Block::cell_count).sum::<usize>());
+    let most = OPENING_BYTES
+        + Checkpoint::bytes_of(simulation.model(), cells as u64, simulation.occupancy().iter().sum::<usize>() as u64);
+    let lengths = ranks.gather_values(&[most.next_multiple_of(PAGE)]).concat();
+    let start = lengths[..ranks.rank()].iter().sum();
+    start..start + lengths[ranks.rank()]
+}
+
+fn write_from(
+    file: &SharedFile,
+    start: u64,
+    fill: impl FnOnce(&mut PieceWriter) -> Result<()>,
+) -> Result<(Checksum, Vec<Piece>)> {
+    let (path, mut filled) = (file.path(), Ok(()));
+    let written = file.write(|out| {
+        let mut stretch = Stretch::new(out, start, start..u64::MAX)?;
+        let mut writer = PieceWriter::new(&mut stretch, &path, start);
+        filled = fill(&mut writer);
+        let pieces = writer.pieces;
+        Ok((stretch.sum, pieces))
+    });
+    filled.and(written)
+}
+
+/// Adds all that follows the blocks, whose checksum is given.
+fn close(file: &SharedFile, simulation: &Simulation, blocks: Checksum, description: Description) -> Result<()> {
+    let (rest, _) = write_from(file, blocks.length, |out| {
+        let displacements = [out.offset, simulation.displacements().len() as u64];
+        out.write(simulation.displacements())?;
+        let reference = Some(Reference::write(simulation.model(), out)?);
+        let text = serde_json::to_vec(&Description { reference, displacements, ..description })
+            .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
+            .map_err(|error| {
+                Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}"))
+            })?;
+        out.write(&text)?;
+        out.write(&[text.len() as u64])
+    })?;
+    let whole: Checksum = [blocks, rest].into_iter().sum();
+    write_from(file, whole.length, |out| out.write(&[whole.crc])).map(drop)
 }
 
 fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()> {
@@ -86,62 +118,6 @@ fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()
         out.write(&simulation.energies(block_index)?)?;
     }
     Ok(())
-}
-
-fn fill(
-    out: &mut PieceWriter,
-    folder: &Path,
-    simulation: &mut Simulation,
-    spooled: &[Spool],
-    description: Description,
-) -> Result<()> {
-    out.write(&MAGIC)?;
-    out.write(&[VERSION])?;
-    write_blocks(simulation, out)?;
-    let mut buffer = vec![0_u8; 1 << 18];
-    for (rank, spool) in spooled.iter().enumerate().skip(1) {
-        let path = spool.file().inside(folder);
-        let unreadable = |error: io::Error| {
-            Error::failure(format!("cannot read rank {rank}'s share of the checkpoint: {error}"))
-                .at(path.display())
-                .help("give --out a folder that all ranks share")
-        };
-        let mut part = File::open(&path).map_err(unreadable)?;
-        for piece in &spool.pieces {
-            out.begin(&piece.block(), piece.particles as usize);
-            let bytes = Checkpoint::bytes_of(simulation.model(), piece.cells(), piece.particles) as usize;
-            for start in (0..bytes).step_by(buffer.len()) {
-                let count = buffer.len().min(bytes - start);
-                part.read_exact(&mut buffer[..count]).map_err(unreadable)?;
-                out.write(&buffer[..count])?;
-            }
-        }
-    }
-    let (model, displacements) = (simulation.model(), [out.length, simulation.displacements().len() as u64]);
-    out.write(simulation.displacements())?;
-    let reference = Some(Reference::write(model, out)?);
-    let text = serde_json::to_vec(&Description {
-        reference,
-        displacements,
-        blocks: std::mem::take(&mut out.pieces),
-        ..description
-    })
-    .and_then(|text| serde_json::from_slice::<Description>(&text).map(|_| text))
-    .map_err(|error| Error::failure(format!("the run's clock cannot be saved, as it is not finite: {error}")))?;
-    out.write(&text)?;
-    out.write(&[text.len() as u64])
-}
-
-/// Writes a whole file that ends with the checksum of all before it.
-fn write_checksummed(path: &Path, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<()> {
-    let mut filled = Ok(());
-    let written = write_whole(path, |file| {
-        let mut summed = Checksummed { out: file, hasher: crc32fast::Hasher::new() };
-        filled = fill(&mut PieceWriter::new(&mut summed, path));
-        filled.clone().map_err(io::Error::other)?;
-        summed.out.write_all(&summed.hasher.finalize().to_le_bytes())
-    });
-    filled.and(written)
 }
 
 fn remove_older(folder: &Path) -> Result<()> {

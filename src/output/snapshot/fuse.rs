@@ -1,17 +1,19 @@
 //! A zip archive that is dropped unfinished tries to finish itself, and prints to stderr if it cannot.
 //! Behind a fuse it always can.
 
-use std::fs::File;
-use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
-
-use crate::files::NpzWriter;
-
-pub type Archive<'a> = NpzWriter<Fuse<&'a mut BufWriter<File>>>;
+use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 
 /// Returns its writer's first error, and from then on only pretends to write.
 pub struct Fuse<W> {
     writer: Option<W>,
     position: u64,
+}
+
+impl Fuse<io::Empty> {
+    /// For a trial, to learn where things will lie.
+    pub fn blown() -> Self {
+        Self { writer: None, position: 0 }
+    }
 }
 
 impl<W> Fuse<W> {

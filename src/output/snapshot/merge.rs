@@ -9,10 +9,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use bytemuck::Pod;
-use npyz::AutoSerialize;
 
 use super::Column;
-use super::fuse::Archive;
+
 use crate::output::piece::{Piece, read_values};
 
 /// Shared among the blocks.
@@ -33,11 +32,6 @@ impl<'a, T: Pod> Cursor<'a, T> {
         Self { file, start, unread: count, at_once, buffer: Vec::new().into_iter() }
     }
 
-    fn for_each_piece(pieces: &[(&'a File, &Piece)], column: Column) -> Vec<Self> {
-        let bytes = BUFFER_BYTES / pieces.len();
-        pieces.iter().map(|(file, piece)| Self::new(file, column.start(piece), piece.particles, bytes)).collect()
-    }
-
     fn take(&mut self) -> io::Result<Option<T>> {
         if self.buffer.len() == 0 && self.unread > 0 {
             let count = self.unread.min(self.at_once as u64);
@@ -49,44 +43,55 @@ impl<'a, T: Pod> Cursor<'a, T> {
     }
 }
 
-struct Merged<'a> {
+/// One rank's range of ids.
+pub struct Merged<'a> {
     pieces: &'a [(&'a File, &'a Piece)],
+    /// For each piece: its first particle in the range, and its first beyond.
+    rows: &'a [[u64; 2]],
     order: File,
-    count: u64,
 }
 
-pub fn write(
-    archive: &mut Archive,
-    pieces: &[(&File, &Piece)],
-    folder: &Path,
-    has_displacement: bool,
-) -> io::Result<()> {
-    let order = tempfile::tempfile_in(folder)?;
-    let merged = Merged { pieces, order, count: pieces.iter().map(|(_, piece)| piece.particles).sum() };
-    merged.write_ids(archive)?;
-    merged.write_column::<u32, 1>(archive, "particle_species", Column::Species)?;
-    merged.write_column::<f64, 1>(archive, "particle_mass", Column::Mass)?;
-    merged.write_column::<f64, 3>(archive, "particle_position", Column::Position)?;
-    merged.write_column::<f64, 3>(archive, "particle_velocity", Column::Velocity)?;
-    if has_displacement {
-        merged.write_column::<f64, 3>(archive, "particle_displacement", Column::Displacement)
-    } else {
-        Ok(())
+impl<'a> Merged<'a> {
+    pub fn new(pieces: &'a [(&'a File, &'a Piece)], rows: &'a [[u64; 2]], folder: &Path) -> io::Result<Self> {
+        Ok(Self { pieces, rows, order: tempfile::tempfile_in(folder)? })
     }
-}
 
-impl Merged<'_> {
-    fn write_ids(&self, archive: &mut Archive) -> io::Result<()> {
-        let mut cursors = Cursor::<u64>::for_each_piece(self.pieces, Column::Id);
-        let mut heads = BinaryHeap::new();
+    /// The ids must come first.
+    pub fn write(&mut self, column: Column, out: &mut impl Write) -> io::Result<()> {
+        // The checksum is far quicker on long pieces than on single values.
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        match column {
+            Column::Id => self.write_ids(&mut out),
+            Column::Species => self.write_column::<u32>(column, &mut out),
+            Column::Mass => self.write_column::<f64>(column, &mut out),
+            Column::Position | Column::Velocity | Column::Displacement => {
+                self.write_column::<[f64; 3]>(column, &mut out)
+            }
+        }?;
+        out.flush()
+    }
+
+    fn cursors<T: Pod>(&self, column: Column) -> Vec<Cursor<'a, T>> {
+        let cursor = |(&(file, piece), &[first, end]): (&(&'a File, &Piece), &[u64; 2])| {
+            Cursor::new(
+                file,
+                column.start(piece) + first * column.bytes(),
+                end - first,
+                BUFFER_BYTES / self.pieces.len(),
+            )
+        };
+        self.pieces.iter().zip(self.rows).map(cursor).collect()
+    }
+
+    fn write_ids(&self, out: &mut impl Write) -> io::Result<()> {
+        let (mut cursors, mut heads) = (self.cursors::<u64>(Column::Id), BinaryHeap::new());
         for (number, cursor) in (0_u32..).zip(&mut cursors) {
             heads.extend(cursor.take()?.map(|id| Reverse((id, number))));
         }
         let mut order = BufWriter::with_capacity(1 << 16, &self.order);
-        let mut ids = archive.begin("particle_id", &[self.count as usize])?;
         while let Some(mut head) = heads.peek_mut() {
             let Reverse((id, number)) = *head;
-            ids.push(id)?;
+            out.write_all(&id.to_le_bytes())?;
             order.write_all(&number.to_le_bytes())?;
             if let Some(next) = cursors[number as usize].take()? {
                 *head = Reverse((next, number));
@@ -94,22 +99,15 @@ impl Merged<'_> {
                 PeekMut::pop(head);
             }
         }
-        order.flush()?;
-        ids.finish()
+        order.flush()
     }
 
-    fn write_column<T, const N: usize>(&self, archive: &mut Archive, name: &str, column: Column) -> io::Result<()>
-    where
-        T: AutoSerialize,
-        [T; N]: Pod,
-    {
-        let mut cursors = Cursor::<[T; N]>::for_each_piece(self.pieces, column);
-        let mut order = Cursor::<u32>::new(&self.order, 0, self.count, BUFFER_BYTES);
-        let shape = [self.count as usize, N];
-        let mut array = archive.begin::<T>(name, &shape[..N.min(2)])?;
+    fn write_column<T: Pod>(&self, column: Column, out: &mut impl Write) -> io::Result<()> {
+        let (mut cursors, count) = (self.cursors::<T>(column), self.rows.iter().map(|[first, end]| end - first).sum());
+        let mut order = Cursor::<u32>::new(&self.order, 0, count, BUFFER_BYTES);
         while let Some(number) = order.take()? {
-            array.extend(cursors[number as usize].take()?.ok_or(io::ErrorKind::UnexpectedEof)?)?;
+            out.write_all(bytemuck::bytes_of(&cursors[number as usize].take()?.ok_or(io::ErrorKind::UnexpectedEof)?))?;
         }
-        array.finish()
+        Ok(())
     }
 }

@@ -1,5 +1,5 @@
-//! Snapshots. Each rank spools its blocks into a scratch file; a thread on rank 0 turns these into the npz
-//! archive while stepping goes on.
+//! Snapshots. Each rank spools its blocks into a scratch file; a thread on each turns these into its slices
+//! of the npz archive while stepping goes on.
 
 mod assembly;
 mod fuse;
@@ -13,38 +13,92 @@ use rayon::prelude::*;
 
 use super::RunFile;
 use super::piece::{Piece, PieceWriter, Spool};
+use super::shared_file::SharedFile;
+use crate::declaration::Share;
 use crate::error::{Error, Result};
 use crate::model::{Particle, Timing};
-use crate::solver::{CellValues, Ranks, Simulation};
-use assembly::Assembly;
+use crate::solver::{Alone, CellValues, Ranks, Simulation, values_from};
+use assembly::{Assembly, Slices};
 
 /// A piece holds the gas's density and velocity, then the dust's, as this many arrays of f64. The modules' come before
 /// it, so that they move nothing else.
 const PLANES: u64 = 8;
 
 /// Then come the particles in order of id, one array for each of these.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Column {
     Id,
     Species,
     Mass,
     Position,
     Velocity,
-    /// With `output.displacement` only, so it has no entry in [`Column::BYTES`].
+    /// With `output.displacement` only.
     Displacement,
 }
 
 impl Column {
-    const BYTES: [u64; 5] = [8, 4, 8, 24, 24];
+    const ALL: [Self; 6] = [Self::Id, Self::Species, Self::Mass, Self::Position, Self::Velocity, Self::Displacement];
+
+    fn name(self) -> &'static str {
+        [
+            "particle_id",
+            "particle_species",
+            "particle_mass",
+            "particle_position",
+            "particle_velocity",
+            "particle_displacement",
+        ][self as usize]
+    }
+
+    fn bytes(self) -> u64 {
+        [8, 4, 8, 24, 24, 24][self as usize]
+    }
+
+    fn is_vector(self) -> bool {
+        self.bytes() == 24
+    }
+
+    /// A particle's bytes in the columns before it.
+    fn bytes_before(self) -> u64 {
+        Self::ALL[..self as usize].iter().map(|column| column.bytes()).sum()
+    }
 
     fn start(self, piece: &Piece) -> u64 {
-        piece.offset + 8 * PLANES * piece.cells() + piece.particles * Self::BYTES[..self as usize].iter().sum::<u64>()
+        piece.offset + 8 * PLANES * piece.cells() + piece.particles * self.bytes_before()
     }
 }
 
 pub struct SnapshotWriter {
     folder: PathBuf,
-    assembling: Option<JoinHandle<Result<()>>>,
+    assembling: Option<JoinHandle<Progress>>,
+}
+
+/// How far a rank's thread takes a snapshot. Only a rank that is alone can seal it there.
+enum Progress {
+    Sliced(Box<Assembly>, Result<Slices>),
+    Sealed(Result<()>),
+}
+
+/// Each rank merges the particles of an even range of the ids.
+struct IdShares {
+    next_id: u64,
+    /// For each rank, as a message: each piece's first particle in that range, and its first beyond.
+    rows: Vec<Vec<u8>>,
+}
+
+impl IdShares {
+    fn new(next_id: u64, ranks: usize) -> Self {
+        Self { next_id, rows: vec![Vec::new(); ranks] }
+    }
+
+    fn add_piece(&mut self, particles: &[Particle]) {
+        let ranks = self.rows.len();
+        for (rank, message) in self.rows.iter_mut().enumerate() {
+            let ids = Share { rank, ranks }.of(self.next_id);
+            let ends = [ids.start, if rank + 1 == ranks { u64::MAX } else { ids.end }];
+            message.extend(bytemuck::bytes_of(&ends.map(|id| particles.partition_point(|it| it.id < id) as u64)));
+        }
+    }
 }
 
 impl SnapshotWriter {
@@ -53,7 +107,7 @@ impl SnapshotWriter {
 
     /// The size of a snapshot, but for its axes and headers.
     pub fn bytes(cells: u64, particles: u64) -> u64 {
-        8 * PLANES * cells + Column::BYTES.iter().sum::<u64>() * particles
+        8 * PLANES * cells + Column::Displacement.bytes_before() * particles
     }
 
     pub fn new(folder: &Path) -> Self {
@@ -66,45 +120,45 @@ impl SnapshotWriter {
 
     /// Takes the present state. The file is there after [`SnapshotWriter::finish`]. Collective.
     pub fn begin(&mut self, simulation: &mut Simulation, file: &RunFile, time: f64) -> Result<()> {
-        let (ranks, model) = (simulation.ranks().clone(), simulation.model().clone());
+        let (ranks, model, step) = (simulation.ranks().clone(), simulation.model().clone(), simulation.steps());
         self.finish(ranks.as_ref())?;
         simulation.follow_paths()?;
-        let mut species = Vec::new();
-        let path = file.inside(&self.folder);
-        let spooled = (0..model.saved_species()).try_for_each(|number| {
+        let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
+        let is_kept =
+            |column: &Column| has_particles && (*column != Column::Displacement || model.setup.output.has_displacement);
+        let mut assembly = Assembly {
+            file: SharedFile::create(&self.folder, file.clone(), ranks.as_ref())?,
+            share: ranks.share(),
+            grid: model.setup.grid.clone(),
+            time,
+            step,
+            timing: Timing::of(&model.given, &model.origin(), time, step),
+            saved: model.saved_fields().map(|(_, name)| name).collect(),
+            columns: Column::ALL.into_iter().filter(is_kept).collect(),
+            spools: Vec::new(),
+            species: Vec::new(),
+            rows: Vec::new(),
+            counts: Vec::new(),
+        };
+        let path = assembly.file.path();
+        for number in 0..model.saved_species() {
             simulation.take_census_of(Some(number))?;
-            self.spool(&path, simulation, spool_dust).map(|spools| species.push(spools))
-        });
-        let discard = |_: &Error| species.iter().flatten().for_each(|spool| drop(spool.file().remove(&self.folder)));
-        spooled.inspect_err(discard)?;
+            assembly.species.push(self.spool(&path, simulation, spool_dust)?);
+        }
         simulation.take_census()?;
-        let saved: Vec<&str> = model.saved_fields().map(|(_, name)| name).collect();
-        if !saved.is_empty() {
+        if !assembly.saved.is_empty() {
             simulation.run_between_cycles()?;
         }
-        let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
-        let spools = self
-            .spool(&path, simulation, |simulation, out| spool(simulation, has_particles, out))
-            .inspect_err(discard)?;
-        if ranks.is_first() {
-            let (folder, grid, step) = (self.folder.clone(), model.setup.grid.clone(), simulation.steps());
-            let timing = Timing::of(&model.given, &model.origin(), time, step);
-            let has_displacement = model.setup.output.has_displacement;
-            let assembly = Assembly {
-                has_displacement,
-                species,
-                folder,
-                path,
-                grid,
-                time,
-                step,
-                timing,
-                has_particles,
-                saved,
-                spools,
-            };
-            self.assembling = Some(thread::spawn(move || assembly.write()));
-        }
+        let mut shares = IdShares::new(simulation.state()?.dust.next_id, ranks.size());
+        assembly.spools =
+            self.spool(&path, simulation, |simulation, out| spool(simulation, has_particles, &mut shares, out))?;
+        assembly.rows = ranks.swap(&shares.rows, None).iter().flat_map(|bytes| values_from(bytes)).collect();
+        assembly.counts =
+            ranks.gather_values(&[assembly.rows.iter().map(|[first, end]| end - first).sum::<u64>()]).concat();
+        self.assembling = Some(thread::spawn(move || match assembly.write_slices() {
+            slices if assembly.share.ranks == 1 => Progress::Sealed(assembly.seal(slices, &Alone)),
+            slices => Progress::Sliced(Box::new(assembly), slices),
+        }));
         Ok(())
     }
 
@@ -121,30 +175,37 @@ impl SnapshotWriter {
         ranks.gather_results(ours.clone()).inspect_err(discard)
     }
 
-    /// Whether [`SnapshotWriter::finish`] has news, and would not wait for it.
-    pub fn has_news(&self) -> bool {
-        self.assembling.as_ref().is_some_and(JoinHandle::is_finished)
+    /// Whether [`SnapshotWriter::finish`] has work, on every rank alike.
+    pub fn is_pending(&self) -> bool {
+        self.assembling.is_some()
+    }
+
+    /// Whether it would wait for this rank.
+    pub fn is_busy(&self) -> bool {
+        self.assembling.as_ref().is_some_and(|thread| !thread.is_finished())
     }
 
     /// Waits for the last snapshot to be on the disk. Collective.
     pub fn finish(&mut self, ranks: &dyn Ranks) -> Result<()> {
-        ranks.agree(self.join())
-    }
-
-    fn join(&mut self) -> Result<()> {
         let Some(thread) = self.assembling.take() else { return Ok(()) };
-        thread.join().unwrap_or_else(|_| Err(Error::failure("the thread that writes snapshots died")))
+        match ranks.agree(thread.join().map_err(|_| Error::failure("the thread that writes snapshots died")))? {
+            Progress::Sealed(outcome) => outcome,
+            Progress::Sliced(mut assembly, slices) => {
+                assembly.file.folder.clone_from(&self.folder);
+                assembly.seal(slices, ranks)
+            }
+        }
     }
 }
 
 impl Drop for SnapshotWriter {
-    /// A run that fails keeps the snapshot that it was writing, if it can.
+    /// A run of one rank that fails keeps the snapshot that it was writing, if it can.
     fn drop(&mut self) {
-        let _ = self.join();
+        drop(self.assembling.take().map(JoinHandle::join));
     }
 }
 
-fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter) -> Result<()> {
+fn spool(simulation: &mut Simulation, has_particles: bool, shares: &mut IdShares, out: &mut PieceWriter) -> Result<()> {
     let (model, clock) = (simulation.model().clone(), *simulation.clock());
     for (block_index, block) in simulation.blocks().iter().enumerate() {
         let particles = if has_particles { simulation.particles(block_index)? } else { Vec::new() };
@@ -152,6 +213,7 @@ fn spool(simulation: &mut Simulation, has_particles: bool, out: &mut PieceWriter
             out.write(&simulation.saved_scalars(block_index, field)?)?;
         }
         out.begin(block, particles.len());
+        shares.add_piece(&particles);
         let cells = simulation.cells_of_census(block_index)?;
         for plane in 0..PLANES as usize {
             let value = |cell: &CellValues| if plane < 4 { cell.gas[plane] } else { cell.dust[plane - 4] };

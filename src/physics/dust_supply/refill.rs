@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::declaration::{Subject, Tally, built_in};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -44,12 +46,13 @@ pub fn tally(grid: &Grid, regions: &[(usize, Formula)]) -> Option<(&'static str,
 impl Refill {
     pub fn new(model: &Model, initial: &Initial, regions: &[(usize, Formula)]) -> Option<Self> {
         let (grid, tally) = (&model.setup.grid, (!regions.is_empty()).then(|| model.declared.tally(TALLY))?);
-        let stock = initial.particle_chunks().flatten().filter_map(|particle| {
-            let term = regions.iter().position(|(s, _)| *s == particle.species as usize)?;
-            (regions[term].1.at(particle.position(grid)) != 0.0)
-                .then(|| (tally.bin(grid, particle.grid_cell()) * tally.terms + term, particle))
-        });
-        Some(Self { stock: stock.collect(), crossed: crossed_axes(regions) })
+        let mut stock = Vec::new();
+        for (term, (species, region)) in regions.iter().enumerate() {
+            let made = (0..model.setup.species[*species].particle_count()).into_par_iter();
+            let inside = made.map(|rank| initial.made(*species, rank)).filter(|it| region.at(it.position(grid)) != 0.0);
+            stock.par_extend(inside.map(|it| (tally.bin(grid, it.grid_cell()) * tally.terms + term, it)));
+        }
+        Some(Self { stock, crossed: crossed_axes(regions) })
     }
 
     pub fn heaviest(&self) -> f64 {

@@ -10,7 +10,7 @@ use crate::amounts::rounded;
 use crate::declaration::{Subject, Tally, built_in};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::model::total_mass;
+use crate::model::{Detail, total_mass};
 use crate::physics::Host;
 use crate::setup::Setup;
 
@@ -22,7 +22,8 @@ pub fn middle(setup: &Setup) -> [f64; 3] {
 
 /// The config's mass of dust with feedback, over the area in x and y.
 fn dust_surface_density(setup: &Setup) -> f64 {
-    let masses = (0..setup.species.len()).filter(|&s| setup.species[s].feedback).map(|s| total_mass(setup, s));
+    let masses =
+        (0..setup.species.len()).filter(|&s| setup.species[s].feedback).map(|s| total_mass(setup, s, Detail::Full));
     masses.sum::<f64>() / (setup.grid.axes[0].length() * setup.grid.axes[1].length())
 }
 

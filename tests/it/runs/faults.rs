@@ -4,7 +4,7 @@ use std::path::Path;
 
 use graindrift::config::Config;
 use graindrift::device::{Device, DeviceChoice};
-use graindrift::internal::Checkpoint;
+use graindrift::internal::{Alone, Checkpoint};
 use graindrift::run::{Console, Job};
 
 use crate::program::{DEVICES, Desk, SHEET};
@@ -26,7 +26,7 @@ fn assert_failed_with_a_sound_checkpoint(desk: &Desk, run: &str) {
     let record = desk.record(run);
     assert_eq!(record["status"], "failed");
     let newest = Checkpoint::open(&desk.files(run, "checkpoint").pop().unwrap()).unwrap();
-    assert_eq!(Checkpoint::first_sound(&desk.path(run), &[newest.step()], |_| ()), Ok(Some(newest.step())));
+    assert_eq!(Checkpoint::first_sound(&desk.path(run), &[newest.step()], &Alone, |_| ()), Ok(Some(newest.step())));
     assert!(newest.step() <= record["steps"].as_u64().unwrap() && !newest.state().clock.peaks.has_fault());
     assert!(desk.column(run, "gas_mass").iter().all(|mass| mass.is_finite()));
 }

@@ -65,7 +65,7 @@ impl Positions {
     /// The fault code of the first of some particles.
     pub fn fault_code(&self, context: &Context, faulty: Members) -> Option<u32> {
         let cell = |k: usize| [0, 1, 2].map(|a| self.cell[a][k] as i64);
-        members(faulty).next().map(|k| context.model.setup.grid.cell_number(cell(k)) as u32 + 1)
+        members(faulty).next().map(|k| context.model.setup.grid.fault_code(cell(k)))
     }
 }
 

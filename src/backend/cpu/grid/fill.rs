@@ -44,7 +44,11 @@ pub fn flipped<T: Copy + std::ops::Neg<Output = T>>(mut values: [T; 4], link: &L
 impl Fill {
     pub fn new(model: &Model, route: &Route, depth: Depth) -> Self {
         let layout = &model.layout;
-        let links: Vec<_> = route.links.iter().zip(Depth::of_links(model, route).map(|least| least <= depth)).collect();
+        let links: Vec<_> = route
+            .links
+            .iter()
+            .zip(Depth::of_links(&model.setup, &model.layout, route).map(|least| least <= depth))
+            .collect();
         let (mut fill, mut rings, mut start) = (Self::default(), BTreeMap::new(), 0);
         let is_plain = |&(link, is_served): &(&Link, bool)| is_served && link.shear == 0;
         let size = layout.block(route.to).size;

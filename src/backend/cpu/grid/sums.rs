@@ -8,7 +8,7 @@ use crate::plan::Deposit;
 pub fn scales(context: &Context, deposit: Deposit) -> [f64; 4] {
     let exponent = |peak: f32| (peak.to_bits() >> 23) as i32 - 126;
     context.clock.peaks.payload[deposit as usize]
-        .map(|peak| f64::from(context.model.sum_bits() - exponent(peak)).exp2())
+        .map(|peak| f64::from(context.model.share_bits() - exponent(peak)).exp2())
 }
 
 /// Returns the sums of the first `count` of eight cells, and sets them to zero.

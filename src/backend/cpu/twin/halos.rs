@@ -30,21 +30,21 @@ impl Halos for Twin {
         self.record("halo", started);
     }
 
-    fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {
-        let routes = self.crew.partition.routes_of(exchange).iter().enumerate();
-        let leaving = routes.filter(|(_, route)| self.crew.partition.block_index_of(route.to).is_none());
-        Ok(leaving
-            .map(|(number, _)| bytemuck::cast_slice(&self.posts[exchange.kind()].open(number)).to_vec())
-            .collect())
+    fn request_mail(&mut self, _: Exchange, _: Depth) {}
+
+    fn outgoing(&mut self, exchange: Exchange, depth: Depth, messages: &mut [Vec<u8>]) -> Result<()> {
+        for crossing in self.crew.partition.leaving(exchange) {
+            let letters = self.posts[exchange.kind()].open(crossing.route);
+            messages[crossing.rank].extend_from_slice(bytemuck::cast_slice(&letters[..crossing.links(depth)]));
+        }
+        Ok(())
     }
 
     fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]) {
-        let routes = self.crew.partition.routes_of(exchange).iter().enumerate();
-        for ((number, _), bytes) in
-            routes.filter(|(_, route)| self.crew.partition.block_index_of(route.from).is_none()).zip(messages)
-        {
-            *self.posts[exchange.kind()].open(number) =
-                bytes.chunks_exact(size_of::<Letter>()).map(bytemuck::pod_read_unaligned).collect();
+        for (crossing, bytes) in self.crew.partition.arriving(exchange).iter().zip(messages) {
+            let mut letters = self.posts[exchange.kind()].open(crossing.route);
+            letters.resize(crossing.links(Depth::Whole), Letter::default());
+            bytemuck::cast_slice_mut(&mut letters)[..bytes.len()].copy_from_slice(bytes);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::backend::Stepping;
 use crate::backend::cpu::clock;
 use crate::backend::cpu::kernels::{Findings, TwinKernel, run_on_block};
 use crate::backend::partition::{Blocks, Partition};
-use crate::backend::traits::{Counters, KernelChoice};
+use crate::backend::traits::{Counters, KernelChoice, Precision};
 use crate::declaration::Field;
 use crate::error::Result;
 use crate::mesh::Quad;
@@ -24,6 +24,8 @@ impl Stepping for Twin {
         clock::advance(&mut self.crew.clock, &self.crew.model);
         (self.crew.budget.weighed, self.crew.budget.friction) = (0, [0; 2]);
     }
+
+    fn request_clock(&mut self) {}
 
     fn clock(&mut self) -> Result<Clock> {
         Ok(self.crew.clock)
@@ -97,6 +99,10 @@ impl Stepping for Twin {
 
     fn counters(&self) -> Option<Counters> {
         None
+    }
+
+    fn precision(&self) -> Precision {
+        Precision::F64
     }
 
     fn kernel_choice(&self) -> Option<KernelChoice> {

@@ -27,6 +27,9 @@ pub struct GpuOptions {
     /// Cells that a thread of the gas's kernel marches.
     #[doc(hidden)]
     pub march: Option<usize>,
+    /// The numbers that particles have for their cells. Fewer let a small grid be tested as a vast one.
+    #[doc(hidden)]
+    pub cell_numbers: u32,
     /// Ranks on one node take its GPUs in turn.
     #[doc(hidden)]
     pub rank_on_node: usize,
@@ -38,7 +41,15 @@ pub struct GpuOptions {
 impl Default for GpuOptions {
     fn default() -> Self {
         let is_portable = std::env::var_os("GRAINDRIFT_PORTABLE").is_some_and(|value| value != "0");
-        Self { precision: Precision::F32, is_portable, scatter: None, march: None, rank_on_node: 0, sabotage: None }
+        Self {
+            precision: Precision::F32,
+            is_portable,
+            scatter: None,
+            march: None,
+            cell_numbers: u32::MAX,
+            rank_on_node: 0,
+            sabotage: None,
+        }
     }
 }
 
@@ -194,8 +205,8 @@ impl Gpu {
     }
 
     /// Waits for all that has been submitted.
-    pub(super) fn finish(&self) -> Result<()> {
-        polling::wait_for(&self.device).map_err(|detail| self.lose(&detail))?;
+    pub(super) fn finish(&self, submission: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        polling::wait_for(&self.device, submission).map_err(|detail| self.lose(&detail))?;
         self.check()
     }
 
@@ -208,8 +219,11 @@ impl Gpu {
             preferred_cells: quads / 12,
             // Room for dust to gather in one block.
             preferred_particles: quads / 3,
+            most_numbers: self.options.cell_numbers as usize,
             workers: 1,
             fewest_cells: 4096,
+            // A link has a fiftieth of the bandwidth of a GPU's memory.
+            face_cost: if self.is_hardware() { 40 } else { 2 },
             row_bias: 1,
             thinnest_box: [0; 3],
         }

@@ -12,4 +12,4 @@ mod receipts;
 pub use adapter::{Gpu, GpuOptions};
 pub use choice::{AdapterSummary, adapters, assignment_warning, best_adapter, hardware_adapters, is_hardware};
 pub use pipelines::{Pipeline, Pipelines};
-pub use queue::{Dispatch, Queue};
+pub use queue::{Dispatch, Queue, Request};

@@ -8,8 +8,8 @@ thread_local! {
     static IS_POLLING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The error says what happened.
-pub fn wait_for(device: &wgpu::Device) -> Result<(), String> {
+/// For one submission, or else for all. The error says what happened.
+pub fn wait_for(device: &wgpu::Device, submission_index: Option<wgpu::SubmissionIndex>) -> Result<(), String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = panic::take_hook();
@@ -20,7 +20,8 @@ pub fn wait_for(device: &wgpu::Device) -> Result<(), String> {
         }));
     });
     IS_POLLING.set(true);
-    let polled = panic::catch_unwind(AssertUnwindSafe(|| device.poll(wgpu::PollType::wait_indefinitely())));
+    let polled =
+        panic::catch_unwind(AssertUnwindSafe(|| device.poll(wgpu::PollType::Wait { submission_index, timeout: None })));
     IS_POLLING.set(false);
     match polled {
         Ok(polled) => polled.map(drop).map_err(|error| error.to_string()),

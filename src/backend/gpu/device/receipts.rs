@@ -28,6 +28,19 @@ pub struct Receipts {
     has_writes: bool,
 }
 
+/// What the book must show at a read.
+pub struct Round {
+    number: u32,
+    passes: u32,
+}
+
+impl Round {
+    pub fn is_whole(&self, book: &[u8]) -> bool {
+        let mut words = book.chunks_exact(4).map(bytemuck::pod_read_unaligned::<u32>);
+        words.next() == Some(self.passes) && words.all(|word| word == self.number)
+    }
+}
+
 pub fn pipeline(device: &wgpu::Device) -> wgpu::ComputePipeline {
     let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
     device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -101,16 +114,15 @@ impl Receipts {
         self.unchecked_passes + self.slots >= MOST_UNCHECKED
     }
 
-    /// What to read for [`Receipts::check`]: a buffer, and its first so many bytes.
+    /// What to read for [`Round::is_whole`]: a buffer, and its first so many bytes.
     pub fn claim(&self) -> (&Buffer, u64) {
         (&self.book, 4 * (1 + self.slots))
     }
 
-    /// Whether all is there. The next round then begins.
-    pub fn check(&mut self, gpu: &Gpu, book: &[u8]) -> bool {
-        let mut words = book.chunks_exact(4).map(bytemuck::pod_read_unaligned::<u32>);
-        let is_whole = words.next() == Some(self.passes) && words.all(|word| word == self.round);
+    /// Once that read has been submitted. The next round then begins.
+    pub fn close_round(&mut self, gpu: &Gpu) -> Round {
+        let round = Round { number: self.round, passes: self.passes };
         self.open_round(gpu);
-        is_whole
+        round
     }
 }

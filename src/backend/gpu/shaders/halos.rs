@@ -1,6 +1,7 @@
 //! The device's exchanges.
 
 use super::Shaders;
+use crate::backend::depth::Depth;
 use crate::backend::gpu::buffers::SUM_BYTES;
 use crate::backend::gpu::halo::mail_slots;
 use crate::backend::gpu::operation::Operation;
@@ -9,37 +10,34 @@ use crate::backend::traits::Halos;
 use crate::error::Result;
 use crate::plan::{Exchange, Gate};
 
-impl Shaders {
-    /// The byte ranges in the mail of the routes that start on another rank, or else of those that end on one.
-    fn remote_mail(&self, exchange: Exchange, is_arriving: bool) -> Vec<(usize, usize)> {
-        let (routes, bytes) = (self.partition.routes_of(exchange), self.link_bytes(exchange));
-        let remote = routes.iter().zip(mail_slots(routes));
-        let remote = remote.filter(|(route, _)| {
-            self.partition.block_index_of(if is_arriving { route.from } else { route.to }).is_none()
-        });
-        remote.map(|(_, slots)| (slots.start * bytes, slots.len() * bytes)).collect()
-    }
-}
-
 impl Halos for Shaders {
     fn send(&mut self, gate: Gate, exchange: Exchange, blocks: Blocks) {
         self.dispatch_on(blocks, gate, Operation::Send(exchange));
     }
 
-    fn outgoing(&mut self, exchange: Exchange) -> Result<Vec<Vec<u8>>> {
-        let ranges: Vec<_> = self
-            .remote_mail(exchange, false)
-            .into_iter()
-            .map(|(start, length)| (&self.shared.mail, start, length))
+    fn request_mail(&mut self, exchange: Exchange, depth: Depth) {
+        let (slots, bytes) = (mail_slots(self.partition.routes_of(exchange)), self.link_bytes(exchange));
+        let ranges: Vec<_> = (self.partition.leaving(exchange).iter())
+            .map(|crossing| (&self.shared.mail, slots[crossing.route].start * bytes, crossing.links(depth) * bytes))
             .collect();
-        let bytes = self.queue.read(&ranges)?;
+        self.requested = Some(self.queue.request(&ranges));
+    }
+
+    fn outgoing(&mut self, exchange: Exchange, depth: Depth, messages: &mut [Vec<u8>]) -> Result<()> {
+        let (requested, link_bytes) = (self.requested.take(), self.link_bytes(exchange));
+        let bytes = requested.map_or(Ok(Vec::new()), |request| self.queue.collect(request))?;
         let mut rest = &bytes[..];
-        Ok(ranges.iter().map(|range| rest.split_off(..range.2).unwrap_or_default().to_vec()).collect())
+        for crossing in self.partition.leaving(exchange) {
+            messages[crossing.rank]
+                .extend_from_slice(rest.split_off(..crossing.links(depth) * link_bytes).unwrap_or_default());
+        }
+        Ok(())
     }
 
     fn incoming(&mut self, exchange: Exchange, messages: &[&[u8]]) {
-        for ((start, _), bytes) in self.remote_mail(exchange, true).into_iter().zip(messages) {
-            self.queue.write(&self.shared.mail, start, bytes);
+        let (slots, link_bytes) = (mail_slots(self.partition.routes_of(exchange)), self.link_bytes(exchange));
+        for (crossing, bytes) in self.partition.arriving(exchange).iter().zip(messages) {
+            self.queue.write(&self.shared.mail, slots[crossing.route].start * link_bytes, bytes);
         }
     }
 

@@ -15,7 +15,7 @@ use super::Scatter;
 use super::arena::{Arena, Arenas};
 use super::buffers::{Patch, RECORD_BYTES, Shared};
 use super::codec::Codec;
-use super::device::{Dispatch, Gpu, Pipeline, Pipelines, Queue};
+use super::device::{Dispatch, Gpu, Pipeline, Pipelines, Queue, Request};
 use super::layout::gate_words;
 use super::operation::Operation;
 use super::source::{Extent, Prelude, Recipe, Tuning, prelude};
@@ -61,6 +61,8 @@ pub struct Shaders {
     sent: Clock,
     /// The losses as last read, unless a kernel has run since.
     losses: Option<Losses>,
+    /// The mail or the clock, on its way to the host.
+    requested: Option<Request>,
 }
 
 struct Compiled {
@@ -73,6 +75,11 @@ struct Compiled {
 
 impl Shaders {
     pub fn new(gpu: Arc<Gpu>, model: Arc<Model>, partition: Arc<Partition>) -> Result<Self> {
+        if (0..3).any(|a| model.layout.shape[a] * model.layout.counts[a] > u32::MAX.into()) && model.setup.has_dust() {
+            return Err(Error::input("on a GPU, an axis's cells times its blocks must stay below 4e9")
+                .at("grid.blocks")
+                .help("use fewer blocks or cells along it"));
+        }
         let codec = Codec::new(&model, gpu.options.precision);
         let tuning = Tuning {
             has_wide_atomics: gpu.has_wide_atomics(),
@@ -93,6 +100,7 @@ impl Shaders {
             prelude: None,
             failure: None,
             losses: None,
+            requested: None,
             vacant: 0,
             tried_clumping: 1.0,
             is_stalled: false,

@@ -139,11 +139,8 @@ impl Shaders {
     }
 
     fn read_migrants(&mut self, count: usize) -> Result<Vec<Migrant>> {
-        Ok(self.codec.read_migrants(&self.queue.read(&[(
-            &self.shared.migrants,
-            0,
-            count * self.codec.migrant_bytes(),
-        )])?))
+        let bytes = self.queue.read(&[(&self.shared.migrants, 0, count * self.codec.migrant_bytes())])?;
+        Ok(self.codec.read_migrants(&bytes, &self.model.layout))
     }
 
     /// Returns those bound for other ranks. A stalled device has already filled the slots once.
@@ -257,8 +254,11 @@ impl Particles for Shaders {
     fn add_particles(&mut self, block_index: usize, particles: &[Migrant]) -> Result<()> {
         self.reserve(block_index, particles.len())?;
         let patch = &self.patches[block_index];
-        for ((buffer, size), bytes) in
-            patch.particles.columns(self.codec).into_iter().zip(self.codec.write_particles(particles))
+        for ((buffer, size), bytes) in patch
+            .particles
+            .columns(self.codec)
+            .into_iter()
+            .zip(self.codec.write_particles(particles, patch.block.origin[0]))
         {
             self.queue.write(buffer, patch.count * size, &bytes);
         }
@@ -283,6 +283,7 @@ impl Particles for Shaders {
                     &bytes[k * quad..],
                     &bytes[(count + k) * quad..],
                     &bytes[2 * count * quad + k * tag..],
+                    patch.block.origin[0],
                 )
             };
             particles.par_extend((0..count).into_par_iter().filter_map(read).map(|migrant| migrant.particle));

@@ -7,11 +7,12 @@ use super::{MOST_BATCHED_BLOCKS, Shaders};
 use crate::backend::Stepping;
 use crate::backend::gpu::arena::Arena;
 use crate::backend::gpu::buffers::RECORD_BYTES;
+use crate::backend::gpu::device::Request;
 use crate::backend::gpu::layout::{CLOCK_BYTES, PEAK_BYTES};
 use crate::backend::gpu::operation::{Operation, Scatter};
 use crate::backend::gpu::source::Extent;
 use crate::backend::partition::{Blocks, Partition};
-use crate::backend::traits::{Counters, KernelChoice};
+use crate::backend::traits::{Counters, KernelChoice, Precision};
 use crate::declaration::Field;
 use crate::error::{Error, Result};
 use crate::mesh::Quad;
@@ -19,6 +20,16 @@ use crate::plan::{Clock, Gate, Kernel, Loading, Queued, queued_tasks};
 use crate::setup::Substeps;
 
 impl Shaders {
+    fn clock_request(&mut self) -> Request {
+        let records = if self.counts_on_device() { self.patches.len() * RECORD_BYTES } else { 0 };
+        let (shared, lengths) = (&self.shared, [CLOCK_BYTES as usize, PEAK_BYTES as usize]);
+        self.queue.request(&[
+            (&shared.clock, 0, lengths[0]),
+            (&shared.peaks, 0, lengths[1]),
+            (&shared.blocks, 0, records),
+        ])
+    }
+
     fn place_of(&self, field: Field) -> Result<(Arena, usize)> {
         self.arenas.place(field).ok_or_else(|| Error::failure(format!("the run has no {field:?}")))
     }
@@ -50,14 +61,18 @@ impl Stepping for Shaders {
         self.dispatch(0, Gate::Open, Operation::Clock);
     }
 
+    fn request_clock(&mut self) {
+        self.requested = Some(self.clock_request());
+    }
+
     fn clock(&mut self) -> Result<Clock> {
+        let request = self.requested.take().unwrap_or_else(|| self.clock_request());
         self.failure.clone().map_or(Ok(()), Err)?;
-        let records = if self.counts_on_device() { self.patches.len() * RECORD_BYTES } else { 0 };
-        let (shared, lengths) = (&self.shared, [CLOCK_BYTES as usize, PEAK_BYTES as usize]);
-        let ranges = [(&shared.clock, 0, lengths[0]), (&shared.peaks, 0, lengths[1]), (&shared.blocks, 0, records)];
-        let bytes = self.queue.read(&ranges)?;
+        let bytes = self.queue.collect(request)?;
         self.is_stalled = self.codec.is_stalled(&bytes);
-        for (patch, record) in self.patches.iter_mut().zip(bytes[lengths[0] + lengths[1]..].chunks(RECORD_BYTES)) {
+        for (patch, record) in
+            self.patches.iter_mut().zip(bytes[(CLOCK_BYTES + PEAK_BYTES) as usize..].chunks(RECORD_BYTES))
+        {
             patch.read_count(record, self.is_stalled);
         }
         let (clock, losses) = self.codec.read_clock(&bytes, &self.sent);
@@ -137,6 +152,10 @@ impl Stepping for Shaders {
 
     fn counters(&self) -> Option<Counters> {
         Some(self.queue.counters)
+    }
+
+    fn precision(&self) -> Precision {
+        self.codec.precision
     }
 
     fn kernel_choice(&self) -> Option<KernelChoice> {

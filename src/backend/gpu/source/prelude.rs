@@ -6,10 +6,10 @@ use super::assemble::Prelude;
 use super::formulas::{describe_formulas, frequency};
 use super::orbit;
 use crate::backend::Precision;
-use crate::backend::gpu::codec::CELL_MARGIN;
 use crate::declaration::Input;
 use crate::formula::wgsl_number;
 use crate::mesh::{Boundary, Geometry, MAP_MARGIN, Spacing};
+use crate::model::{CELL_MARGIN, WINDOW_SLACK};
 use crate::model::{DUST_COURANT, Entry, Flights, Model, SPIN_MARGIN, Slot, SpeciesConstants, StepRule, Table};
 use crate::plan::{
     CALM_COMPRESSION, CALM_JUMP, CALM_MACH, CALM_SLOPE, COARSE, Clock, DAMPING, EDDY_MIXING, FAST, FLOW_COURANT,
@@ -61,7 +61,7 @@ pub fn prelude(model: &Model, precision: Precision, clock: &Clock) -> Prelude {
     heavy_and_tight_dust(&mut prelude, model);
     substeps(&mut prelude, model);
     timing(&mut prelude, model, clock);
-    prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.sum_bits() });
+    prelude.set("SHARE_BITS", if precision == Precision::F32 { 26 } else { model.share_bits() });
     tables(&mut prelude, model);
     curves_and_maps(&mut prelude, model);
     describe_formulas(&mut prelude, model, clock);
@@ -127,6 +127,10 @@ fn grid(prelude: &mut Prelude, model: &Model) {
         .cell("STRIDES", layout.strides())
         .set("REACH", model.reach())
         .set("CELL_MARGIN", CELL_MARGIN)
+        .set("WINDOW", model.window.width)
+        .set("IS_WINDOWED", !model.window.is_whole())
+        .set("WINDOW_SLACK", WINDOW_SLACK)
+        .set("FAULT_STRIDE", grid.fault_stride() as i64)
         .reals("START", &grid.axes.each_ref().map(|axis| axis.range[0]))
         .reals("STEP", &model.steps)
         .reals("INVERSE_STEP", &model.inverse_steps)

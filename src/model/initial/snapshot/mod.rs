@@ -1,31 +1,32 @@
 //! A snapshot as the start of a new run.
 
+mod gas;
 mod grains;
 mod origin;
 mod regrid;
+mod rows;
 mod stand_in;
 mod timing;
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 pub use origin::{Origin, Taken};
 pub use stand_in::{dust_in_loaded_gas, stand_in};
 pub use timing::Timing;
 
-use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
-use crate::files::Npz;
-use crate::mesh::Quad;
+use crate::files::{Npz, Sliced};
 use crate::setup::Setup;
+use gas::Gas;
 use grains::Grains;
 use regrid::Mapping;
 
-/// A snapshot's gas and particles, fitted to a set-up.
+const HEALTHY: &str = "use a snapshot of a healthy run";
+
+/// A snapshot's gas and particles, fitted to a set-up. They are read as they are asked for.
 pub struct Stored {
-    /// Density and velocity in full, by the number of the cell.
-    pub gas: Vec<Quad>,
-    /// p / rho, if the gas is ideal and the snapshot has a pressure.
-    pub temperatures: Option<Vec<f64>>,
+    pub gas: Gas,
     pub grains: Grains,
 }
 
@@ -38,13 +39,30 @@ impl Stored {
     pub(super) fn read(path: &Path, setup: &Setup, origin: &Origin) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
         let mapping = Mapping::new(&snapshot, setup)?;
-        let has_pressure = setup.ideal_gas().is_some() && snapshot.file.contains(PRESSURE);
-        let temperatures = has_pressure.then(|| mapping.temperatures(&snapshot, &setup.gas.sound_speed)).transpose()?;
-        Ok(Self {
-            temperatures,
-            gas: mapping.gas(&snapshot)?,
-            grains: Grains::read(&snapshot, mapping, setup, origin)?,
-        })
+        let grains = Grains::read(&snapshot, mapping.new_axes.clone(), setup, origin)?;
+        Ok(Self { gas: Gas::open(&snapshot, mapping, setup)?, grains })
+    }
+}
+
+fn refusal(path: &Path, cause: impl Into<String>, help: &str) -> Error {
+    Error::input(cause.into()).at(path.display()).help(help)
+}
+
+/// An array of finite numbers, of which parts are read.
+struct Floats {
+    path: PathBuf,
+    name: String,
+    values: Sliced<f64>,
+}
+
+impl Floats {
+    fn get(&self, places: Range<usize>) -> Result<Vec<f64>> {
+        let values = self.values.get(places)?;
+        if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(self.unfit(self.values.length)) }
+    }
+
+    fn unfit(&self, length: usize) -> Error {
+        refusal(&self.path, format!("`{}` must hold {length} finite numbers", self.name), HEALTHY)
     }
 }
 
@@ -54,16 +72,16 @@ impl<'a> Snapshot<'a> {
     }
 
     fn refusal(&self, cause: impl Into<String>, help: &str) -> Error {
-        Error::input(cause.into()).at(self.path.display()).help(help)
+        refusal(self.path, cause, help)
+    }
+
+    fn sliced(&self, name: &str, length: usize) -> Result<Floats> {
+        let array = Floats { path: self.path.into(), name: name.into(), values: self.file.sliced_floats(name)? };
+        if array.values.length == length { Ok(array) } else { Err(array.unfit(length)) }
     }
 
     fn floats(&self, name: &str, length: usize) -> Result<Vec<f64>> {
-        let values = if length == 0 { Vec::new() } else { self.file.floats(name)?.values };
-        if values.len() != length || values.iter().any(|value| !value.is_finite()) {
-            let cause = format!("`{name}` must hold {length} finite numbers");
-            return Err(self.refusal(cause, "use a snapshot of a healthy run"));
-        }
-        Ok(values)
+        if length == 0 { Ok(Vec::new()) } else { self.sliced(name, length)?.get(0..length) }
     }
 
     fn scalar(&self, name: &str) -> Result<Option<f64>> {

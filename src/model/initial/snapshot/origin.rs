@@ -5,11 +5,14 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::regrid::Mapping;
+use super::rows::census;
 use super::timing::{angle_between, keepers};
-use super::{Snapshot, Timing, dust_in_loaded_gas};
+use super::{Gas, Snapshot, Timing, dust_in_loaded_gas};
+use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
 use crate::keys::Word;
-use crate::mesh::Quad;
+use crate::mesh::Block;
+use crate::model::Detail;
 use crate::model::initial::total_mass;
 use crate::setup::{Course, DustSource, FromSnapshot, Placement, Setup, Start};
 
@@ -88,7 +91,7 @@ impl Origin {
                 );
             }
             let mapping = Mapping::new(&snapshot, setup)?;
-            if setup.ideal_gas().is_none() && snapshot.file.contains(super::PRESSURE) {
+            if setup.ideal_gas().is_none() && snapshot.file.contains(PRESSURE) {
                 let doubt =
                     "the snapshot's pressure is left aside, as this gas is isothermal; to keep it, give `gas.gamma`";
                 origin.warnings.push(doubt.into());
@@ -106,7 +109,7 @@ impl Origin {
             origin.takes_density = start.lacks_density && !goes_on(0);
             origin.takes_velocity = start.lacks_velocity && !goes_on(1);
             if !origin.takes_density {
-                origin.weigh(&mapping.gas(&snapshot)?, setup);
+                origin.weigh(&Gas::open(&snapshot, mapping.clone(), setup)?, setup)?;
             }
             let mut loaded = Setup::clone(setup);
             dust_in_loaded_gas(&mut loaded, &vec![Taken::Whole; setup.species.len()])?;
@@ -127,14 +130,14 @@ impl Origin {
         self.counts.iter().sum()
     }
 
-    /// Of each species at the start.
+    /// Of each species at the start, for a report.
     pub fn masses(&self, setup: &Setup) -> Result<Vec<f64>> {
         let path = setup.start.snapshot.as_ref().filter(|_| self.species.contains(&Taken::Whole));
         let held = path.map(|path| census(&Snapshot::open(path)?, self.species.len())).transpose()?.flatten();
         let mass = |(number, taken): (usize, &Taken)| match (taken, &held) {
             (Taken::Copied { mass }, _) => *mass,
             (Taken::Whole, Some(held)) => held[number].1,
-            _ => total_mass(setup, number),
+            _ => total_mass(setup, number, Detail::Sketch),
         };
         Ok(self.species.iter().enumerate().map(mass).collect())
     }
@@ -165,12 +168,12 @@ impl Origin {
     }
 
     /// Gas much thinner than the background would lose its digits.
-    fn weigh(&mut self, gas: &[Quad], setup: &Setup) {
-        let grid = &setup.grid;
-        let cells = (0..gas.len()).step_by((gas.len() / 4096) | 1);
-        let [loaded, given] = cells.fold([0.0; 2], |[loaded, given], number| {
-            [loaded + gas[number][0], given + setup.gas.density.at(grid.centre(grid.numbered_cell(number)))]
-        });
+    fn weigh(&mut self, gas: &Gas, setup: &Setup) -> Result<()> {
+        let (grid, mut loaded, mut given) = (&setup.grid, 0.0, 0.0);
+        for cell in (0..grid.cell_count()).step_by((grid.cell_count() / 4096) | 1).map(|n| grid.numbered_cell(n)) {
+            loaded += gas.of(&Block { origin: cell, size: [1; 3] })?[0][0];
+            given += setup.gas.density.at(grid.centre(cell));
+        }
         let ratio = loaded / given;
         if ratio.is_normal() && !(0.25..=4.0).contains(&ratio) {
             self.thinning = ratio.log2().round().exp2();
@@ -181,6 +184,7 @@ impl Origin {
                 ));
             }
         }
+        Ok(())
     }
 
     fn take_dust(
@@ -213,7 +217,7 @@ impl Origin {
                 return Err(snapshot.refusal("the snapshot holds no particles", help));
             };
             let (wanted, mass) = (species.particle_count(), mass * mapping.mass_factor());
-            let wanted_mass = total_mass(setup, number);
+            let wanted_mass = total_mass(setup, number, Detail::Full);
             (self.species[number], self.counts[number]) = match choice {
                 Some(FromSnapshot::Rescaled) if count == 0 => {
                     let cause =
@@ -244,27 +248,4 @@ impl Origin {
         }
         Ok(())
     }
-}
-
-/// The count and the mass of each of the config's species; none if the snapshot was written without particles.
-fn census(snapshot: &Snapshot, species_count: usize) -> Result<Option<Vec<(usize, f64)>>> {
-    if !snapshot.file.contains("particle_id") {
-        return Ok(None);
-    }
-    let species = snapshot.file.integers("particle_species")?;
-    let mut held = vec![(0, 0.0); species_count.max(1)];
-    for (&species, mass) in species.iter().zip(snapshot.floats("particle_mass", species.len())?) {
-        let Some((count, sum)) = held.get_mut(if species_count == 0 { 0 } else { species as usize }) else {
-            return Err(
-                snapshot.refusal("the snapshot has more dust species than the config", "give each a [[dust]] table")
-            );
-        };
-        if mass < 0.0 {
-            return Err(
-                snapshot.refusal("the snapshot has a density or mass below zero", "use a snapshot of a healthy run")
-            );
-        }
-        (*count, *sum) = (*count + 1, *sum + mass);
-    }
-    Ok(Some(held))
 }

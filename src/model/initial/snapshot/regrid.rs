@@ -1,12 +1,14 @@
 //! Maps a snapshot's gas onto another grid of the same ranges, and keeps its mass and its momenta.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Snapshot;
-use crate::declaration::PRESSURE;
+
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Axis, Grid, POSITION, Quad};
+use crate::mesh::{Axis, Block, Grid, POSITION, Quad};
 use crate::setup::Setup;
 
 /// Edges this close, as a share of the axis, are the same.
@@ -17,6 +19,8 @@ pub struct Mapping {
     grid: Grid,
     edges: [Vec<f64>; 3],
     centres: [Vec<f64>; 3],
+    /// The grid's edges, along each axis on which they differ from the snapshot's.
+    new_edges: [Option<Vec<f64>>; 3],
     /// The axes of the grid that the snapshot lacks.
     pub new_axes: Vec<usize>,
     /// The config's gas, which gives the profiles along them.
@@ -31,6 +35,14 @@ struct Cells {
     values: Vec<Quad>,
 }
 
+/// Part of a line that is mapped, by the cells' indices along it.
+struct Part {
+    /// Of the old values at hand.
+    first: usize,
+    sources: Range<usize>,
+    targets: Range<usize>,
+}
+
 impl Mapping {
     pub fn new(snapshot: &Snapshot, setup: &Setup) -> Result<Self> {
         let grid = &setup.grid;
@@ -40,6 +52,7 @@ impl Mapping {
             grid: grid.clone(),
             edges: grid.axes.each_ref().map(|axis| axis.edges()),
             centres: Default::default(),
+            new_edges: Default::default(),
             new_axes: Vec::new(),
             profiles,
             scales: false,
@@ -67,6 +80,8 @@ impl Mapping {
                 );
                 return Err(snapshot.refusal(cause, "give [grid] the ranges of the run that wrote it"));
             }
+            let is_kept = axis.active && !mapping.new_axes.contains(&a);
+            mapping.new_edges[a] = Some(axis.edges()).filter(|new| is_kept && !is_same(axis, &edges, new));
             mapping.centres[a] = centres(snapshot, a, &edges)?;
             mapping.edges[a] = edges;
         }
@@ -102,62 +117,49 @@ impl Mapping {
         self.new_axes.iter().map(|&a| self.widening(a) * self.dilution(a)).product()
     }
 
-    /// One of the snapshot's arrays of cells, with this many parts.
-    fn array(&self, snapshot: &Snapshot, name: &str, parts: usize) -> Result<Vec<f64>> {
-        let [n1, n2, n3] = self.shape();
-        let (shape, found) = (&[parts, n3, n2, n1][usize::from(parts == 1)..], snapshot.file.shape(name)?);
-        let count = shape.iter().fold(1, |count: usize, &n| count.saturating_mul(n));
-        let squeezed = |shape: &[usize]| shape.iter().copied().filter(|&n| n != 1).collect::<Vec<_>>();
-        if squeezed(&found) != squeezed(shape) && squeezed(&found) != squeezed(&[count]) {
-            let cause = format!("`{name}` has the shape {found:?}, and its edges call for {shape:?}");
-            return Err(snapshot.refusal(cause, "put the components first, and the first axis of the grid last"));
-        }
-        snapshot.floats(name, count)
-    }
-
-    /// Density and velocity in each cell of the grid.
-    pub fn gas(&self, snapshot: &Snapshot) -> Result<Vec<Quad>> {
-        let (density, velocity) = (self.array(snapshot, "gas_density", 1)?, self.array(snapshot, "gas_velocity", 3)?);
-        if density.iter().any(|&density| density <= 0.0) {
-            return Err(
-                snapshot.refusal("the snapshot has a density or mass below zero", "use a snapshot of a healthy run")
-            );
-        }
-        let count = density.len();
-        Ok(self.fitted(
-            (0..count).map(|n| [density[n], velocity[n], velocity[count + n], velocity[2 * count + n]]).collect(),
-        ))
-    }
-
-    /// p / rho in each cell of the grid. It is mapped as a velocity is, which keeps the thermal energy.
-    pub fn temperatures(&self, snapshot: &Snapshot, sound: &Formula) -> Result<Vec<f64>> {
-        let (density, pressure) = (self.array(snapshot, "gas_density", 1)?, self.array(snapshot, PRESSURE, 1)?);
+    pub fn of_temperature(&self, sound: &Formula) -> Self {
         let mut mapping = self.clone();
         (mapping.profiles[1], mapping.scales) = (sound * sound, true);
-        let values = density.iter().zip(pressure).map(|(&density, pressure)| [density, pressure / density, 0.0, 0.0]);
-        let temperatures: Vec<f64> = mapping.fitted(values.collect()).into_iter().map(|value| value[1]).collect();
-        if !temperatures.iter().all(|&temperature| temperature > 0.0) {
-            return Err(snapshot.refusal(
-                "the snapshot's pressure is not above zero all over the grid",
-                "use a snapshot of a healthy run",
-            ));
-        }
-        Ok(temperatures)
+        mapping
     }
 
-    /// From the snapshot's cells to the grid's.
-    fn fitted(&self, values: Vec<Quad>) -> Vec<Quad> {
-        let mut cells = Cells { shape: self.shape(), values };
-        for a in self.grid.active_axes().filter(|a| !self.new_axes.contains(a)) {
-            if !is_same(&self.grid.axes[a], &self.edges[a], &self.grid.axes[a].edges()) {
-                cells = cells.along(a, self.grid.axes[a].cells, |_, line| self.remapped(a, line));
-            }
+    /// The snapshot's cells that a block of the grid depends on.
+    pub fn window(&self, block: &Block) -> Block {
+        let mut window = *block;
+        self.new_axes.iter().for_each(|&a| (window.origin[a], window.size[a]) = (0, 1));
+        for a in (0..3).filter(|&a| self.new_edges[a].is_some()) {
+            // A slope looks two cells away at an end.
+            let (cells, last) = (self.overlapping(a, block), self.shape()[a]);
+            let [first, end] = [cells.start.saturating_sub(2), last.min(cells.end + 2)].map(|cell| cell as i64);
+            (window.origin[a], window.size[a]) = (first, end - first);
+        }
+        window
+    }
+
+    /// The snapshot's cells along an axis that may overlap a block.
+    fn overlapping(&self, a: usize, block: &Block) -> Range<usize> {
+        let (old, new) = (&self.edges[a], self.new_edges[a].as_ref().unwrap_or(&self.edges[a]));
+        let [first, end] = [0, block.size[a]].map(|cell| new[(block.origin[a] + cell) as usize]);
+        let cells_to = |x: f64| old.partition_point(|&edge| edge <= x);
+        let end = if block.global(block.size)[a] as usize + 1 == new.len() { old.len() } else { cells_to(end) };
+        (if block.origin[a] == 0 { 0 } else { cells_to(first).saturating_sub(1) })..end.min(old.len() - 1)
+    }
+
+    /// From the cells of a block's window to its own. A cell's value does not depend on the block.
+    pub fn fitted(&self, values: Vec<Quad>, block: &Block) -> Vec<Quad> {
+        let window = self.window(block);
+        let mut cells = Cells { shape: window.size.map(|n| n as usize), values };
+        let targets = |a: usize| block.origin[a] as usize..(block.origin[a] + block.size[a]) as usize;
+        for (a, new) in self.new_edges.iter().enumerate().filter_map(|(a, new)| Some((a, new.as_ref()?))) {
+            let part =
+                Part { first: window.origin[a] as usize, sources: self.overlapping(a, block), targets: targets(a) };
+            cells = cells.along(a, part.targets.len(), |_, line| self.remapped((a, new), line, &part));
         }
         for (done, &a) in self.new_axes.iter().enumerate() {
-            cells = cells.along(a, self.grid.axes[a].cells, |cell, line| {
-                let mut x = self.grid.centre(cell);
+            cells = cells.along(a, targets(a).len(), |cell, line| {
+                let mut x = self.grid.centre(block.global(cell));
                 self.new_axes[done..].iter().for_each(|&later| x[later] = self.level(later));
-                self.spread(a, x, line[0])
+                self.spread(a, x, line[0])[targets(a)].to_vec()
             });
         }
         cells.values
@@ -184,20 +186,20 @@ impl Mapping {
 
     /// Within each old cell the density is linear about the centre of volume, and the velocity about the centre of mass,
     /// so both sums are kept. Along the azimuth of a curved grid, what is kept is the angular momentum.
-    fn remapped(&self, a: usize, line: &[Quad]) -> Vec<Quad> {
+    fn remapped(&self, (a, new): (usize, &[f64]), line: &[Quad], part: &Part) -> Vec<Quad> {
         let (grid, axis, old) = (&self.grid, &self.grid.axes[a], &self.edges[a]);
-        let (new, spin) = (axis.edges(), 1 + grid.geometry.azimuth());
+        let spin = 1 + grid.geometry.azimuth();
         let arm = |x: f64| {
             let middle = grid.axes.each_ref().map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
             grid.geometry.scale_factors(std::array::from_fn(|b| if b == a { x } else { middle[b] }))[spin - 1]
         };
         let centres = &self.centres[a];
         let mut line = line.to_vec();
-        line.iter_mut().zip(centres).for_each(|(value, &x)| value[spin] *= arm(x));
+        line.iter_mut().zip(&centres[part.first..]).for_each(|(value, &x)| value[spin] *= arm(x));
 
-        let mut sums = vec![[0.0; 4]; axis.cells];
-        for (cell, value) in line.iter().enumerate() {
-            let (lower, upper) = (old[cell], old[cell + 1]);
+        let mut sums = vec![[0.0; 4]; part.targets.len()];
+        for cell in part.sources.clone() {
+            let (value, lower, upper) = (line[cell - part.first], old[cell], old[cell + 1]);
             let first = new.partition_point(|&edge| edge <= lower).clamp(1, axis.cells) - 1;
             let piece = |target: usize| {
                 let from = if target == first { lower } else { new[target] };
@@ -209,15 +211,16 @@ impl Mapping {
                 pieces.iter().map(|&(_, x, volume)| x * weight(x, volume)).sum::<f64>()
                     / pieces.iter().map(|&(_, x, volume)| weight(x, volume)).sum::<f64>()
             };
-            let mut slopes: Quad = std::array::from_fn(|k| slope(centres, cell, |cell| line[cell][k]));
+            let mut slopes: Quad = std::array::from_fn(|k| slope(centres, cell, |cell| line[cell - part.first][k]));
             let steepest = value[0] / (upper - lower);
             slopes[0] = slopes[0].clamp(-steepest, steepest);
             let middle = mean_place(&|_, volume| volume);
             let mass = |x: f64, volume: f64| volume * (value[0] + slopes[0] * (x - middle));
             let balance = mean_place(&mass);
-            for &(target, x, volume) in &pieces {
-                sums[target][0] += mass(x, volume);
-                (1..4).for_each(|k| sums[target][k] += mass(x, volume) * (value[k] + slopes[k] * (x - balance)));
+            for &(target, x, volume) in pieces.iter().filter(|piece| part.targets.contains(&piece.0)) {
+                let sum = &mut sums[target - part.targets.start];
+                sum[0] += mass(x, volume);
+                (1..4).for_each(|k| sum[k] += mass(x, volume) * (value[k] + slopes[k] * (x - balance)));
             }
         }
         let primitive = |(cell, sum): (i64, Quad)| {
@@ -226,7 +229,7 @@ impl Mapping {
             value[spin] /= arm(axis.centre(cell));
             value
         };
-        (0..).zip(sums).map(primitive).collect()
+        (part.targets.start as i64..).zip(sums).map(primitive).collect()
     }
 }
 

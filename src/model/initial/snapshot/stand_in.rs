@@ -2,11 +2,11 @@
 //! and the gas beyond `fixed` ends.
 
 use super::regrid::Mapping;
-use super::{Origin, Snapshot, Taken};
-use crate::declaration::PRESSURE;
+use super::{Gas, Origin, Snapshot, Taken};
+
 use crate::error::Result;
 use crate::formula::{Curve, Formula};
-use crate::mesh::{Grid, POSITION, Points, Quad};
+use crate::mesh::{Block, Grid, POSITION, Points, Quad};
 use crate::setup::{DustSource, GasMode, InLoadedGas, Setup};
 
 /// Radial samples of the rotation, at most.
@@ -20,7 +20,7 @@ pub fn stand_in(setup: &mut Setup, origin: &Origin) -> Result<Option<Formula>> {
         return Ok(None);
     };
     let snapshot = Snapshot::open(path)?;
-    let gas = Mapping::new(&snapshot, setup)?.gas(&snapshot)?;
+    let gas = Gas::open(&snapshot, Mapping::new(&snapshot, setup)?, setup)?.of(&Block::whole(grid))?;
     if origin.takes_density {
         setup.gas.density = sampled(grid, gas.iter().map(|value| value[0]).collect());
     }
@@ -50,14 +50,13 @@ pub fn dust_in_loaded_gas(setup: &mut Setup, taken: &[Taken]) -> Result<()> {
     let is_needed = setup.gas.mode != GasMode::Analytic && own.iter().any(|it| *it != InLoadedGas::default());
     let Some(path) = setup.start.snapshot.as_ref().filter(|_| is_needed) else { return Ok(()) };
     let (snapshot, given) = (Snapshot::open(path)?, &setup.gas);
-    let mapping = Mapping::new(&snapshot, setup)?;
-    let gas = mapping.gas(&snapshot)?;
+    let (stored, whole) = (Gas::open(&snapshot, Mapping::new(&snapshot, setup)?, setup)?, Block::whole(grid));
+    let gas = stored.of(&whole)?;
     // Measured from the config's formulas, a steep atmosphere or a rotation is not blurred between the centres.
     let centre = |number: usize| grid.centre(grid.numbered_cell(number));
     let sample = |value: &dyn Fn(usize) -> f64| sampled(grid, (0..gas.len()).map(value).collect());
     let mut sound = given.sound_speed.clone();
-    if setup.ideal_gas().is_some() && snapshot.file.contains(PRESSURE) {
-        let temperatures = mapping.temperatures(&snapshot, &sound)?;
+    if let Some(temperatures) = stored.temperatures(&whole)? {
         sound = &sound * sample(&|n| temperatures[n].sqrt() / sound.at(centre(n)));
     }
     let density = &given.density * sample(&|n| gas[n][0] / given.density.at(centre(n)));
