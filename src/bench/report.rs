@@ -21,7 +21,11 @@ const COMPARED: [(&str, &str, &[&str]); 6] = [
     ("planet_gap", include_str!("../../configs/planet_gap.toml"), &["grid.R.cells=48", "grid.phi.cells=96"]),
     ("global_disk", include_str!("../../configs/global_disk.toml"), &["grid.R.cells=768", "grid.z.cells=8"]),
     ("self_gravity", BOX_3D, &["grid.x.cells=16", "grid.y.cells=16", "grid.z.cells=16", GRAVITY]),
-    ("stratified_disk", include_str!("../../configs/stratified_disk.toml"), &["grid.r.cells=48"]),
+    (
+        "stratified_disk",
+        include_str!("../../configs/stratified_disk.toml"),
+        &["grid.r.cells=48", "dust.0.diffusivity=1e-8"],
+    ),
     ("vertical_shear", include_str!("../../configs/vertical_shear.toml"), &["grid.r.cells=56", "grid.theta.cells=48"]),
 ];
 const COMPARED_STEPS: u64 = 24;

@@ -10,7 +10,7 @@ use super::{Console, Ending, Job, Needs, Room, opening_warnings, resume};
 use crate::amounts::rounded;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Detail, Model};
 use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series, TableSizes, Verdict};
 use crate::solver::Source;
 
@@ -37,8 +37,7 @@ impl Job {
 
     fn load_and_run(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
         let ranks = device.ranks();
-        let model =
-            ranks.agree(Room::memory().check_grid(&self.config).and_then(|()| device.model_for(&self.config)))?;
+        let model = ranks.agree(self.check_size(device).and_then(|()| device.model_for(&self.config)))?;
         let warnings = [opening_warnings(&self.config, &model), device.warnings()].concat();
         warnings.iter().for_each(|warning| console.warn(warning));
         let needs = Needs::of(device, &model);
@@ -105,6 +104,17 @@ impl Job {
         }
         record.warnings.clone_from(&watch.said);
         Driver::new(self, simulation, bookmark, Outputs { folder, attempt, record, series, console }, watch).run()
+    }
+
+    /// The model of a large grid takes long to build, so a sketch first shows whether the run can fit.
+    fn check_size(&self, device: &Device) -> Result<()> {
+        const LARGE_CELLS: usize = 1 << 26;
+        Room::memory().check_grid(&self.config)?;
+        if self.config.setup.grid.cell_count() < LARGE_CELLS {
+            return Ok(());
+        }
+        let sketch = device.model_among(self.config.setup.clone(), device.ranks().share(), Detail::Sketch)?;
+        Room::memory().check_memory(&Needs::of(device, &sketch), &sketch)
     }
 
     /// Each rank checks its own GPU. Collective.

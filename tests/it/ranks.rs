@@ -9,7 +9,7 @@ use graindrift::internal::{self, Blocks, Reuse, measure};
 use graindrift::run::{Console, Ending, Job};
 use graindrift::solver::{Goal, Simulation};
 
-use crate::program::{BOX, DISK, Desk};
+use crate::program::{BOX, DISK, Desk, assert_near};
 
 /// What `work` returns on each rank, given its number and its device. No rank may leave the others waiting.
 fn on_threads<T: Send>(size: usize, choice: &DeviceChoice, work: impl Fn(usize, Device) -> T + Sync) -> Vec<T> {
@@ -221,4 +221,18 @@ fn most_of_a_cycle_s_messages_travel_behind_work() {
     assert!(substeps > 4.0 && talk.overlapped.count > 0.8 * rounds, "{talk:?}, {substeps}");
     assert!(talk.overlapped.bytes / talk.overlapped.count < 1.2 * (2 * 3 * 48 * 32) as f64, "{talk:?}");
     assert!(talk.exposed.bytes < 0.25 * talk.overlapped.bytes, "{talk:?}");
+}
+
+#[test]
+fn check_gives_each_rank_its_share_of_a_vast_grid() {
+    let desk = Desk::new();
+    desk.ok("new wedge");
+    let gibibytes = |ranks: usize| -> f64 {
+        let said =
+            desk.ok(&format!("check wedge.toml --device cpu --threads 1 --set constants.zoom=4 --ranks {ranks}"));
+        said.mentions(&["8589934592 cells", &format!("for each of {ranks} ranks")]);
+        let line = said.stdout.lines().find(|line| line.starts_with("memory")).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse().unwrap()
+    };
+    assert_near(gibibytes(16) / gibibytes(64), 4.0, 0.8);
 }

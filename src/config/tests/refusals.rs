@@ -89,7 +89,8 @@ fn impossible_grids_are_refused() {
         grid.phi.boundary=fixed => must be periodic
         grid.r={ range = [0, 1], cells = 8, boundary = ['axis', 'fixed'] } => r = 0
         grid.blocks=[1, 1, 2] => whole rings
-        grid.r.cells=1e9 => limit
+        grid.r.cells=2e9; grid.theta.cells=1000 => the limit is 5e11
+        grid.r.cells=3e9 => 2000000000
         shearing_box.omega=1 => spherical grid
         scheme.orbital_advection=true => touches the axis",
     );
@@ -153,7 +154,7 @@ fn inconsistent_physics_is_refused() {
         perturbation.amplitude=0.1; dust.0.density=2 + z => uniform
         perturbation.amplitude=0.1; gas.velocity=[0, 0, 0] => drift_equilibrium
         perturbation.amplitude=0.1; perturbation.waves.1=200 => cannot hold
-        dust.0.particles_per_cell=1e6 => limit
+        dust.0.particles_per_cell=1e9 => limit
         dust.0.particles_per_cell=1e-9 => no particles
         dust.0.particles_per_cell=[2, 2, 2] => left out
         dust.0.stopping_time={ range = [1, 2], bins = 256 }; dust.1={ density = 1, stopping_time = 1 } => 256 species

@@ -6,11 +6,13 @@ mod problem;
 use std::path::{Path, PathBuf};
 
 use graindrift::config::Config;
-use graindrift::device::Device;
+use graindrift::device::{Device, DeviceChoice};
 use graindrift::internal::{Needs, Npz};
 use graindrift::run::{Console, Job};
 use problem::{Problem, Variant};
 use tempfile::TempDir;
+
+use crate::ranks::run_on;
 
 /// Of the problems' own; the sound speed is a quarter of the unit.
 const SOUND_SPEED: f64 = 0.25;
@@ -68,7 +70,14 @@ impl Lab<'_> {
     fn run(&self, variant: Variant, settings: &[String], [speed, density]: [f64; 2]) -> Result<Outcome, String> {
         let folder = tempfile::tempdir().unwrap();
         let job = Job::new(self.config(variant, settings), folder.path());
-        job.run(self.device, Console::silent()).map_err(|error| format!("{settings:?}: {}", error.cause))?;
+        // On the twin, up to three ranks share the blocks that a setting asks for.
+        let blocks: usize = self.problem.most_blocks().iter().product();
+        let ending = if self.device.gpu().is_none() && settings.contains(&self.cut()) {
+            run_on(blocks.min(3), &DeviceChoice::Cpu, |_| job.clone())
+        } else {
+            job.run(self.device, Console::silent())
+        };
+        ending.map_err(|error| format!("{settings:?}: {}", error.cause))?;
         let names = (0..4).map(|number| folder.path().join(format!("snapshot_{number:04}.npz")));
         let last = Npz::open(names.rev().find(|path| Path::exists(path)).unwrap()).unwrap();
         let read = |name: &str, unit: f64| last.floats(name).unwrap().values.iter().map(|value| value / unit).collect();
@@ -86,6 +95,10 @@ impl Lab<'_> {
         })
     }
 
+    fn cut(&self) -> String {
+        format!("grid.blocks={:?}", self.problem.most_blocks())
+    }
+
     fn plain(&self, variant: Variant, settings: &[String]) -> Result<Outcome, String> {
         self.run(variant, settings, [1.0; 2])
     }
@@ -101,7 +114,7 @@ impl Lab<'_> {
         };
         let usual = self.plain(any, &["grid.blocks=[1,1,1]".into()])?;
 
-        let cut = self.plain(any, &[format!("grid.blocks={:?}", self.problem.most_blocks())])?;
+        let cut = self.plain(any, &[self.cut()])?;
         note("blocks", usual.distance(&cut) + f64::from(usual.particles != cut.particles), 0.0);
 
         let [length, time, density] = [0; 3].map(|_| 10f64.powf(self.problem.dice.between(-15.0, 15.0)));
@@ -124,6 +137,7 @@ impl Lab<'_> {
         let whole = self.plain(tame, &steps)?;
         let clock = if self.problem.seed.is_multiple_of(2) { "initial.time=continue" } else { "time.end=0.4" };
         let start = [format!("initial.snapshot={}", whole.snapshot(1).display()), clock.into()];
+        let start = Vec::from_iter(start.into_iter().chain(self.device.gpu().is_none().then(|| self.cut())));
         note("snapshot", whole.distance(&self.plain(tame, &[&steps[..], &start].concat())?), self.tolerance);
 
         let mut mirrored = self.plain(Variant { is_mirrored: true, ..tame }, &steps)?;
