@@ -164,15 +164,7 @@ impl Device {
             (limits.workers, limits.fewest_cells) = (limits.workers.max(2) * share.ranks, limits.fewest_cells.min(32));
         }
         let model = Model::new(setup, share, &limits, detail)?;
-        if model.layout.block_count() < share.ranks {
-            return Err(Error::input(format!(
-                "{} ranks cannot share {} blocks",
-                share.ranks,
-                model.layout.block_count()
-            ))
-            .at("grid.blocks")
-            .help("start fewer ranks, or ask for more blocks"));
-        }
+
         if self.precision() == Precision::F32 {
             check_f32(&model)?;
         }

@@ -17,26 +17,34 @@ pub struct Workload<'a> {
     particles: Vec<f64>,
     /// See [`BlockLimits::face_cost`](crate::model::BlockLimits::face_cost).
     face_cost: f64,
+    /// A cut through a layer may look even now, but the layer moves across it.
+    keeps_columns: bool,
 }
 
 impl<'a> Workload<'a> {
     /// In cycles like the clock's latest.
     pub fn new(model: &'a Model, particles: &[usize], clock: &Clock) -> Self {
         let weight = PARTICLE_COSTS[usize::from(clock.substeps > 0)] / f64::from(clock.cadence());
-        Self { face_cost: model.limits.face_cost as f64, ..Self::weighted(&model.layout, particles, weight) }
+        Self::of(model, particles, weight)
     }
 
     /// Before the first cycle.
     pub fn foreseen(model: &'a Model, particles: &[usize]) -> Self {
         let is_split = model.corrections.substeps != Substeps::Never;
         let weight = if is_split { PARTICLE_COSTS[1] / USUAL_CADENCE } else { PARTICLE_COSTS[0] };
-        Self { face_cost: model.limits.face_cost as f64, ..Self::weighted(&model.layout, particles, weight) }
+        Self::of(model, particles, weight)
+    }
+
+    fn of(model: &'a Model, particles: &[usize], weight: f64) -> Self {
+        let (face_cost, keeps_columns) = (model.limits.face_cost as f64, model.setup.has_settling_dust());
+        Self { face_cost, keeps_columns, ..Self::weighted(&model.layout, particles, weight) }
     }
 
     fn weighted(layout: &'a Layout, particles: &[usize], weight: f64) -> Self {
         Self {
             layout,
             face_cost: 0.0,
+            keeps_columns: false,
             cells: (0..layout.block_count()).map(|number| layout.block(number).cell_count() as f64).collect(),
             particles: particles.iter().map(|&count| count as f64 * weight).collect(),
         }
@@ -71,8 +79,10 @@ impl<'a> Workload<'a> {
         let mut by_columns = by_rows.clone();
         by_columns.sort_by_key(|&number| self.layout.block(number).origin);
         let mut ways = Vec::new();
-        for (order, costs) in
-            [&by_rows, &by_columns].into_iter().flat_map(|order| [(order, &self.cells), (order, &totals)])
+        for (order, costs) in [&by_rows, &by_columns]
+            .into_iter()
+            .skip(self.keeps_columns.into())
+            .flat_map(|order| [(order, &self.cells), (order, &totals)])
         {
             let costs: Vec<f64> = order.iter().map(|&number| costs[number]).collect();
             for runs in [ranks, 2 * ranks].into_iter().filter(|&runs| runs <= costs.len()) {

@@ -1,11 +1,13 @@
 //! The files that a config names, and the copies of them that a run keeps so that it can resume without them.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use toml_edit::DocumentMut;
 
-use super::ROOT;
-use crate::error::Result;
+use super::{Config, ROOT};
+use crate::error::{Error, Result};
+use crate::files::Checksum;
 use crate::keys::{Node, Override, Value};
 
 #[derive(Clone, Debug)]
@@ -13,6 +15,24 @@ pub struct InputFile {
     /// Such as `dust.0.file`.
     pub key: String,
     pub path: PathBuf,
+}
+
+impl Config {
+    /// A checksum of the text and of the files that it names, wherever those lie. A snapshot's first MiB stands for it.
+    pub(crate) fn checksum(&self) -> Result<u32> {
+        let (mut text, mut sums) = (self.text.clone(), Vec::new());
+        for InputFile { key, path } in &self.inputs {
+            text = text.replace(&*path.to_string_lossy(), key);
+            let end = if key == "initial.snapshot" { 1 << 20 } else { u64::MAX };
+            let sum = File::open(path).and_then(|file| Checksum::read(&file, 0..end));
+            sums.push(sum.map_err(|error| {
+                Error::input(format!("cannot read the file: {error}")).at(path.display()).help("restore it")
+            })?);
+        }
+        let mut sum: Checksum = sums.into_iter().sum();
+        sum.add(text.as_bytes());
+        Ok(sum.crc)
+    }
 }
 
 /// Where a run keeps its copies, each under the name of its key.

@@ -52,12 +52,10 @@ impl BlockLimits {
 /// Blocks along the first axis to start from. Settled dust lies in a few planes, so ranks then share the grid by slabs that
 /// keep the vertical whole. With four each, two can work while the borders of the others travel.
 fn slabs(setup: &Setup, ranks: usize) -> usize {
-    let (grid, vertical) = (&setup.grid, 3 - setup.grid.geometry.azimuth());
-    let settles = grid.geometry.is_curved() || setup.gravity[vertical].constant() != Some(0.0);
-    if ranks == 1 || !(setup.has_dust() && grid.axes[vertical].active && settles) {
+    if ranks == 1 || !setup.has_settling_dust() {
         return 1;
     }
-    let fits = |&(each, narrowest): &(usize, usize)| grid.axes[0].cells >= each * ranks * narrowest;
+    let fits = |&(each, narrowest): &(usize, usize)| setup.grid.axes[0].cells >= each * ranks * narrowest;
     [(4, 64), (2, 2 * NARROWEST), (1, NARROWEST)].into_iter().find(fits).map_or(1, |(each, _)| each * ranks)
 }
 
@@ -97,8 +95,9 @@ pub fn choose(
         let cells = Layout::new(grid, counts, ghosts).padded_count();
         let (is_too_large, is_crowded) = (cells > limits.most_cells, cells / 3 > limits.most_cells / sharers);
         let may_split = setup.blocks.is_none() || (is_crowded && !is_too_large);
-        let must_split =
-            is_crowded || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
+        let must_split = is_crowded
+            || blocks < ranks
+            || (blocks < limits.workers && grid.cell_count() / blocks >= 2 * limits.fewest_cells);
         let wants_split = must_split
             || grid.cell_count() / blocks > limits.preferred_cells
             || particles / blocks > limits.preferred_particles;
@@ -120,7 +119,30 @@ pub fn choose(
                 .at("grid.blocks")
                 .help("ask for more blocks, leave the key out, or use fewer cells along y or phi"));
             }
-            _ => return Ok(counts),
+            _ => return one_for_each(setup, counts, ranks),
         }
+    }
+}
+
+/// Where halving has left too few blocks for the ranks, each axis in turn is cut as finely as it must and may be.
+fn one_for_each(setup: &Setup, mut counts: [usize; 3], ranks: usize) -> Result<[usize; 3]> {
+    let grid = &setup.grid;
+    let is_whole = |a: usize| a == grid.geometry.azimuth() && setup.needs_whole_rings();
+    let most = [0, 1, 2].map(|a| if is_whole(a) { 1 } else { (grid.axes[a].cells / NARROWEST).max(1) });
+    for a in (0..3).filter(|_| setup.blocks.is_none()) {
+        let others = counts.iter().product::<usize>() / counts[a];
+        counts[a] = counts[a].max(ranks.div_ceil(others).min(most[a]));
+    }
+    let [blocks, most] = [counts, most].map(|counts| counts.iter().product::<usize>());
+    match setup.blocks {
+        _ if blocks >= ranks => Ok(counts),
+        Some(_) if most >= ranks => {
+            Err(Error::input(format!("{ranks} ranks need a block each, and there are {blocks}"))
+                .at("grid.blocks")
+                .help("ask for more blocks, or leave the key out"))
+        }
+        _ => Err(Error::input(format!("{ranks} ranks are too many for this grid, which can take {most}"))
+            .at("grid")
+            .help("start fewer ranks, or use more cells")),
     }
 }

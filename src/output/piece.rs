@@ -75,7 +75,14 @@ pub struct Spool {
 impl Spool {
     /// Fills one on the way to the file `target`. It is synced if another node may read it.
     pub fn fill(target: &Path, ranks: &dyn Ranks, fill: impl FnOnce(&mut PieceWriter) -> Result<()>) -> Result<Self> {
-        let (failed, folder) = (|error| Error::writing(target, &error), target.parent().unwrap_or(Path::new("")));
+        let folder = target.parent().unwrap_or(Path::new(""));
+        let failed = |error: io::Error| match Error::writing(target, &error) {
+            failure if ranks.is_first() || error.kind() != io::ErrorKind::NotFound => failure,
+            failure => failure.help(format!(
+                "rank {} does not see the run's folder; give --out one that all ranks share",
+                ranks.rank()
+            )),
+        };
         let (file, name) = new_scratch(folder, &format!("share-{}", ranks.rank())).map_err(failed)?;
         let (mut spool, mut file) = (Self { name, pieces: Vec::new() }, BufWriter::with_capacity(1 << 18, file));
         let mut writer = PieceWriter::new(&mut file, target, 0);

@@ -12,7 +12,7 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::model::{Detail, Model};
 use crate::output::{Bookmark, Checkpoint, Folder, Record, Reuse, RunFile, Series, TableSizes, Verdict};
-use crate::solver::Source;
+use crate::solver::{Ranks, Source};
 
 impl Job {
     /// Only rank 0 uses its console. Every rank returns the same, unless one rank's device fails in the middle of a
@@ -23,6 +23,7 @@ impl Job {
 
     pub(super) fn attempt(&self, device: &Device, console: Console, attempt: &Attempt) -> Result<Ending> {
         let (ranks, device) = (device.ranks(), &device.in_agreement());
+        self.check_ranks_agree(ranks.as_ref())?;
         let console = if ranks.is_first() { console } else { Console::silent() };
         console.note(&format!("Running on {}", device.summary()));
         let is_resumed = self.reuse == Reuse::Resume;
@@ -104,6 +105,19 @@ impl Job {
         }
         record.warnings.clone_from(&watch.said);
         Driver::new(self, simulation, bookmark, Outputs { folder, attempt, record, series, console }, watch).run()
+    }
+
+    /// Ranks that had read different configs would give a wrong answer, or wait for each other for ever. Collective.
+    fn check_ranks_agree(&self, ranks: &dyn Ranks) -> Result<()> {
+        if ranks.size() == 1 {
+            return Ok(());
+        }
+        let own =
+            self.config.checksum().map(|sum| (sum, env!("CARGO_PKG_VERSION").to_owned(), self.reuse == Reuse::Resume));
+        let all = ranks.gather_results(own)?;
+        let Some(rank) = all.iter().position(|theirs| *theirs != all[0]) else { return Ok(()) };
+        Err(Error::input(format!("rank {rank} has another config, input file or program than rank 0"))
+            .help("give every rank the same files and options, and do not edit them while the job starts"))
     }
 
     /// The model of a large grid takes long to build, so a sketch first shows whether the run can fit.

@@ -141,6 +141,12 @@ impl Setup {
         self.is_shear_periodic() || self.shifts_rings() || self.grid.touches_axis()
     }
 
+    pub(crate) fn has_settling_dust(&self) -> bool {
+        let vertical = 3 - self.grid.geometry.azimuth();
+        let is_pulled = self.grid.geometry.is_curved() || self.gravity[vertical].constant() != Some(0.0);
+        self.has_dust() && self.grid.axes[vertical].active && is_pulled
+    }
+
     /// Whether a `reflecting` end lies in the midplane of a disk, so that the grid stands for its mirror image too.
     pub(crate) fn is_mirrored(&self) -> bool {
         let is_disk = self.grid.geometry.is_curved() || self.shearing_box.is_some();

@@ -74,9 +74,15 @@ fn a_signal_or_an_error_on_one_rank_ends_all_alike() {
     let refused = run_on(3, &DeviceChoice::Cpu, |_| Job { reuse: Reuse::Refuse, ..job(&desk, DISK, "run", &[]) });
     assert!(refused.unwrap_err().cause.contains("already holds a run"));
 
+    let unlike = run_on(2, &DeviceChoice::Cpu, |rank| {
+        job(&desk, DISK, "unlike", &[["time.end=20", "dust.0.density=0.2"][rank]])
+    });
+    assert!(unlike.unwrap_err().cause.contains("rank 1 has another config") && !desk.path("unlike").exists());
+
     // One rank does not see the folder, as on a node without the shared file system.
     let apart = run_on(2, &DeviceChoice::Cpu, |rank| job(&desk, DISK, ["new", "elsewhere"][rank], &[]));
-    assert!(apart.unwrap_err().cause.contains("cannot write"));
+    let apart = apart.unwrap_err();
+    assert!(apart.cause.contains("cannot write") && apart.help.unwrap().contains("rank 1 does not see"));
     assert_eq!(desk.record("new")["status"], "failed");
 
     let unstable = run_on(2, &DeviceChoice::Cpu, |_| job(&desk, DISK, "unstable", &["time.step=0.4"]));
@@ -106,13 +112,13 @@ fn blocks_follow_the_dust_without_changing_a_bit() {
             simulation.partition().owners.clone()
         };
         // A look waits for the end of a batch, whose length follows the wall clock. These pauses fix its step.
-        ([1, 256, 512, 600].map(owners_at), simulation.diagnostics().unwrap())
+        ([1, 256, 1535, 1536, 1600].map(owners_at), simulation.diagnostics().unwrap())
     };
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
         let [(_, alone), (owners, shared)] =
             [1, 2].map(|size| on_each_rank(size, &choice, (text, &[]), look).remove(0));
         assert_eq!(alone, shared);
-        assert!(!owners[0].is_sorted() && owners[1] != owners[0] && owners[2] != owners[1], "{owners:?}");
+        assert!(!owners[0].is_sorted() && owners[1] != owners[0] && owners[3] != owners[1], "{owners:?}");
     }
 }
 
@@ -235,4 +241,10 @@ fn check_gives_each_rank_its_share_of_a_vast_grid() {
         line.split_whitespace().nth(1).unwrap().parse().unwrap()
     };
     assert_near(gibibytes(16) / gibibytes(64), 4.0, 0.8);
+
+    // No block is under four cells wide, so 28 by 8 cells make 14 at most.
+    let small = "check disk.toml --device cpu --set grid.R.cells=28 --ranks";
+    desk.ok(&format!("{small} 13")).mentions(&["14 (7 x 1 x 2)"]);
+    desk.exits(2, &format!("{small} 15")).mentions(&["which can take 14"]);
+    desk.exits(2, &format!("{small} 3 --set grid.blocks=[2,1,1]")).mentions(&["grid.blocks", "there are 2"]);
 }
