@@ -6,6 +6,7 @@ mod field;
 mod inputs;
 mod launch;
 mod scratch;
+mod share;
 mod tally;
 
 pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step};
@@ -13,5 +14,6 @@ pub use dimension::Dimension;
 pub use field::{CellField, Field, Half, PRESSURE, Role};
 pub use inputs::{INPUTS, Input, built_in, compile};
 pub use launch::{Launch, Over, real_vector};
-pub use scratch::{Holding, Scratch, Share, Window};
+pub use scratch::{Holding, Scratch, Window};
+pub use share::Share;
 pub use tally::{LEAST_TERM, Subject, Tally};

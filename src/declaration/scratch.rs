@@ -1,30 +1,9 @@
 //! A complex number for each cell of the whole grid, and for one more beyond each end: room for a solve that is not
 //! local. One rank holds it as one array. Several hold it by blocks or by slabs, and trade it between the two.
 
-use std::ops::Range;
+use super::Share;
 
 use crate::mesh::{Block, Grid, Layout};
-
-/// This process among those that share the run.
-#[derive(Clone, Copy, Debug)]
-pub struct Share {
-    pub rank: usize,
-    pub ranks: usize,
-}
-
-impl Share {
-    /// This rank's even part of so many items.
-    pub fn of(self, count: u64) -> Range<u64> {
-        let cut = |rank: usize| (u128::from(count) * rank as u128 / self.ranks as u128) as u64;
-        cut(self.rank)..cut(self.rank + 1)
-    }
-}
-
-impl Default for Share {
-    fn default() -> Self {
-        Self { rank: 0, ranks: 1 }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Holding {

@@ -9,7 +9,7 @@ const MOST_SAMPLES: usize = 1 << 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Full,
-    /// Enough to foresee a run's needs at once, whatever its size, but not to run it.
+    /// Enough to foresee a run's needs quickly, but not to run it.
     Sketch,
 }
 

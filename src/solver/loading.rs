@@ -9,7 +9,7 @@ use super::{Ranks, Simulation, Source, values_from};
 use crate::backend::{Migrant, Workload};
 use crate::error::{Error, Result};
 use crate::mesh::{Block, Quad};
-use crate::model::{Initial, Particle};
+use crate::model::{Detail, Initial, Particle};
 use crate::plan::{Clock, Peaks};
 
 /// In units of the clock: half of what it can count.
@@ -19,12 +19,16 @@ const LATEST_START: f64 = (1_u32 << 30) as f64;
 pub const PARCEL: u64 = 1 << 16;
 
 /// A rank's even share of the particles, wherever they lie. All ranks get as many parcels. Collective.
-fn parcels(ranks: Arc<dyn Ranks>, source: &mut dyn Source) -> impl Iterator<Item = Result<Vec<Particle>>> {
+fn parcels(
+    ranks: Arc<dyn Ranks>,
+    source: &mut dyn Source,
+    detail: Detail,
+) -> impl Iterator<Item = Result<Vec<Particle>>> {
     let (own, most) =
         (ranks.share().of(source.particle_count()), source.particle_count().div_ceil(ranks.size() as u64));
     (0..most.div_ceil(PARCEL)).map(move |round| {
         let [first, end] = [round, round + 1].map(|k| own.end.min(own.start + k * PARCEL));
-        ranks.agree(source.particles(first..end))
+        ranks.agree(source.particles(first..end, detail))
     })
 }
 
@@ -42,17 +46,17 @@ impl Simulation {
         let mut peaks = Peaks { gas_rate: model.held_rate(), ..Peaks::default() };
         let mut heaviest = self.modules.iter().map(|module| module.heaviest_particle()).fold(1e-20, f64::max);
         let mut next_id = 0;
-        self.make_room(&mut &*initial, |particles| {
+        self.make_room(&mut &*initial)?;
+        ranks.agree(self.load_gas(initial, &mut &*initial, |block, gas, energies| {
+            peaks.raise(&model.survey_with_energies(block, gas, energies))
+        }))?;
+        self.load_particles(&mut &*initial, |particles| {
             for particle in particles {
                 (heaviest, next_id) = (heaviest.max(particle.mass), next_id.max(particle.id + 1));
             }
             let surveys = particles.par_iter().map(|particle| model.survey_particle(particle));
             peaks.raise(&surveys.reduce(Peaks::default, |ours, theirs| ours.raised(&theirs)));
         })?;
-        ranks.agree(self.load_gas(initial, &mut &*initial, |block, gas, energies| {
-            peaks.raise(&model.survey_with_energies(block, gas, energies))
-        }))?;
-        self.load_particles(&mut &*initial)?;
 
         let (peaks, heaviest) = (self.shared(peaks), ranks.reduce(&[heaviest], f64::max)[0]);
         let dt = model.first_step_for(&peaks);
@@ -80,9 +84,9 @@ impl Simulation {
         if let Some(paths) = &mut self.paths {
             paths.displacements = source.displacements()?;
         }
-        self.make_room(source, |_| {})?;
+        self.make_room(source)?;
         self.ranks.clone().agree(self.load_gas(initial, source, |_, _, _| {}))?;
-        self.load_particles(source)
+        self.load_particles(source, |_| {})
     }
 
     /// Shows each of this rank's blocks to `survey` on the way.
@@ -116,14 +120,12 @@ impl Simulation {
         Ok(())
     }
 
-    /// Counts all particles, and shows this rank's share to `survey` on the way. The blocks are then shared by their work,
+    /// Counts all particles. The blocks are then shared by their work,
     /// and each one's buffers are made once at their size, so that no second copy is held.
-    fn make_room(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
+    fn make_room(&mut self, source: &mut dyn Source) -> Result<()> {
         let mut counts = vec![0; self.model.layout.block_count()];
-        for parcel in parcels(self.ranks.clone(), source) {
-            let parcel = parcel?;
-            parcel.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
-            survey(&parcel);
+        for parcel in parcels(self.ranks.clone(), source, Detail::Sketch) {
+            parcel?.iter().for_each(|particle| counts[self.model.layout.block_of(particle.grid_cell())] += 1);
         }
         let counts = self.ranks.reduce(&counts, |ours, theirs| ours + theirs);
         if counts.iter().sum::<usize>() > 1 << (62 - self.model.sum_bits()) {
@@ -139,8 +141,10 @@ impl Simulation {
         places.try_for_each(|(block_index, &number)| self.backend.reserve(block_index, counts[number]))
     }
 
-    fn load_particles(&mut self, source: &mut dyn Source) -> Result<()> {
-        parcels(self.ranks.clone(), source).try_for_each(|parcel| self.deliver(parcel?))
+    /// Shows this rank's share to `survey` on the way.
+    fn load_particles(&mut self, source: &mut dyn Source, mut survey: impl FnMut(&[Particle])) -> Result<()> {
+        parcels(self.ranks.clone(), source, Detail::Full)
+            .try_for_each(|parcel| self.deliver(parcel.inspect(|it| survey(it))?))
     }
 
     /// Sends particles to the ranks that hold their cells. Collective.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::mesh::{Block, Quad};
-use crate::model::{Initial, Particle};
+use crate::model::{Detail, Initial, Particle};
 
 pub trait Source {
     /// The gas in a block's cells, in the order of [`Block::cells`].
@@ -13,8 +13,8 @@ pub trait Source {
     fn energies(&mut self, block: &Block) -> Result<Vec<f64>>;
     /// Of the whole run.
     fn particle_count(&self) -> u64;
-    /// Some of them, by their numbers in an order of the source's own.
-    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>>;
+    /// Some of them, by their numbers in an order of the source's own. A sketch need have only their places.
+    fn particles(&mut self, numbers: Range<u64>, detail: Detail) -> Result<Vec<Particle>>;
     /// See `output.displacement`.
     fn displacements(&mut self) -> Result<Vec<super::Displacement>> {
         Ok(Vec::new())
@@ -34,7 +34,7 @@ impl Source for &Initial<'_> {
         Initial::particle_count(self) as u64
     }
 
-    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>> {
-        Initial::particles(self, numbers.start as usize..numbers.end as usize)
+    fn particles(&mut self, numbers: Range<u64>, detail: Detail) -> Result<Vec<Particle>> {
+        Initial::particles(self, numbers.start as usize..numbers.end as usize, detail)
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{Initial, Taken};
 use crate::error::Result;
-use crate::model::Particle;
+use crate::model::{Detail, Particle};
 use crate::setup::{DustSource, ListedParticle};
 
 impl Initial<'_> {
@@ -20,7 +20,7 @@ impl Initial<'_> {
     }
 
     /// Some of the run's particles, which are numbered species by species.
-    pub fn particles(&self, numbers: Range<usize>) -> Result<Vec<Particle>> {
+    pub fn particles(&self, numbers: Range<usize>, detail: Detail) -> Result<Vec<Particle>> {
         let (mut particles, mut before) = (Vec::with_capacity(numbers.len()), 0);
         for (species, &count) in self.origin.counts.iter().enumerate() {
             let [first, end] = [numbers.start, numbers.end].map(|number| number.clamp(before, before + count) - before);
@@ -35,31 +35,34 @@ impl Initial<'_> {
                     let copies = stored.grains.copies(self.setup, &self.background.rotation, species, first..end)?;
                     particles.par_extend((first..end).into_par_iter().map(new_id).zip(copies).map(listed));
                 }
-                _ => particles.par_extend((first..end).into_par_iter().map(|rank| self.made(species, rank))),
+                _ => particles.par_extend((first..end).into_par_iter().map(|rank| self.made(species, rank, detail))),
             }
         }
         Ok(particles)
     }
 
     /// A species' particle as the config describes it, whatever a snapshot holds.
-    pub fn made(&self, species: usize, rank: usize) -> Particle {
-        Particle { id: self.first_ids[species] + rank as u64, ..self.placed(species, rank) }
+    pub fn made(&self, species: usize, rank: usize, detail: Detail) -> Particle {
+        Particle { id: self.first_ids[species] + rank as u64, ..self.placed(species, rank, detail) }
     }
 
-    fn placed(&self, species: usize, rank: usize) -> Particle {
+    /// A sketch leaves out the velocity, whose formulas may cost more than all else.
+    fn placed(&self, species: usize, rank: usize, detail: Detail) -> Particle {
         match (&self.setup.species[species].source, &self.placers[species]) {
             (DustSource::List(list), _) => self.listed(species, &list[rank]),
             (DustSource::Field(field), Some(placer)) => {
                 let grid = &self.setup.grid;
                 let mut index = placer.index(rank);
                 let x = std::array::from_fn(|a| grid.axes[a].coordinate(index[a]));
-                let mut velocity = std::array::from_fn(|a| field.velocity[a].at(x));
-                if let Some(mode) = &self.mode {
-                    let (displacement, wave) = mode.dust(species, x);
-                    index[0] += displacement / grid.axes[0].width_at_index(index[0]);
-                    velocity = std::array::from_fn(|a| velocity[a] + wave[a]);
+                let wave = self.mode.as_ref().map(|mode| mode.dust(species, x));
+                wave.inspect(|(displacement, _)| index[0] += displacement / grid.axes[0].width_at_index(index[0]));
+                let particle = Particle::at_index(grid, species, index);
+                if detail == Detail::Sketch {
+                    return particle;
                 }
-                self.moving(Particle::at_index(grid, species, index), velocity, placer.particle_mass)
+                let velocity: [f64; 3] = std::array::from_fn(|a| field.velocity[a].at(x));
+                let velocity = wave.map_or(velocity, |(_, wave)| std::array::from_fn(|a| velocity[a] + wave[a]));
+                self.moving(particle, velocity, placer.particle_mass)
             }
             (DustSource::Field(_), None) => unreachable!("every dust field has a placer"),
         }

@@ -14,7 +14,7 @@ use super::reference::Rebase;
 use super::{CLOSING_BYTES, Checkpoint, Description, MAGIC, OPENING_BYTES, VERSION};
 use crate::error::{Error, Result};
 use crate::mesh::{Block, Quad};
-use crate::model::{Background, Model, Particle};
+use crate::model::{Background, Detail, Model, Particle};
 use crate::output::RunFile;
 use crate::output::piece::{Piece, read_values};
 use crate::solver::{Displacement, Ranks, Source};
@@ -127,7 +127,7 @@ impl Source for Checkpoint {
         self.description.blocks.iter().map(|piece| piece.particles).sum()
     }
 
-    fn particles(&mut self, numbers: Range<u64>) -> Result<Vec<Particle>> {
+    fn particles(&mut self, numbers: Range<u64>, _: Detail) -> Result<Vec<Particle>> {
         let (mut particles, mut before) = (Vec::<Particle>::new(), 0);
         for piece in &self.description.blocks {
             let [first, end] =

@@ -46,7 +46,7 @@ impl Source for State {
         self.particles.len() as u64
     }
 
-    fn particles(&mut self, numbers: std::ops::Range<u64>) -> Result<Vec<Particle>> {
+    fn particles(&mut self, numbers: std::ops::Range<u64>, _: crate::model::Detail) -> Result<Vec<Particle>> {
         Ok(self.particles[numbers.start as usize..numbers.end as usize].to_vec())
     }
 }

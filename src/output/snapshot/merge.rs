@@ -12,6 +12,8 @@ use bytemuck::Pod;
 
 use super::Column;
 
+use crate::declaration::Share;
+use crate::model::Particle;
 use crate::output::piece::{Piece, read_values};
 
 /// Shared among the blocks.
@@ -40,6 +42,28 @@ impl<'a, T: Pod> Cursor<'a, T> {
             self.unread -= count;
         }
         Ok(self.buffer.next())
+    }
+}
+
+/// Each rank merges the particles of an even range of the ids.
+pub struct IdShares {
+    next_id: u64,
+    /// For each rank, as a message: each piece's first particle in that range, and its first beyond.
+    pub rows: Vec<Vec<u8>>,
+}
+
+impl IdShares {
+    pub fn new(next_id: u64, ranks: usize) -> Self {
+        Self { next_id, rows: vec![Vec::new(); ranks] }
+    }
+
+    pub fn add_piece(&mut self, particles: &[Particle]) {
+        let ranks = self.rows.len();
+        for (rank, message) in self.rows.iter_mut().enumerate() {
+            let ids = Share { rank, ranks }.of(self.next_id);
+            let ends = [ids.start, if rank + 1 == ranks { u64::MAX } else { ids.end }];
+            message.extend(bytemuck::bytes_of(&ends.map(|id| particles.partition_point(|it| it.id < id) as u64)));
+        }
     }
 }
 

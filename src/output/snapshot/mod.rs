@@ -14,11 +14,12 @@ use rayon::prelude::*;
 use super::RunFile;
 use super::piece::{Piece, PieceWriter, Spool};
 use super::shared_file::SharedFile;
-use crate::declaration::Share;
+
 use crate::error::{Error, Result};
 use crate::model::{Particle, Timing};
 use crate::solver::{Alone, CellValues, Ranks, Simulation, values_from};
 use assembly::{Assembly, Slices};
+use merge::IdShares;
 
 /// A piece holds the gas's density and velocity, then the dust's, as this many arrays of f64. The modules' come before
 /// it, so that they move nothing else.
@@ -77,28 +78,6 @@ pub struct SnapshotWriter {
 enum Progress {
     Sliced(Box<Assembly>, Result<Slices>),
     Sealed(Result<()>),
-}
-
-/// Each rank merges the particles of an even range of the ids.
-struct IdShares {
-    next_id: u64,
-    /// For each rank, as a message: each piece's first particle in that range, and its first beyond.
-    rows: Vec<Vec<u8>>,
-}
-
-impl IdShares {
-    fn new(next_id: u64, ranks: usize) -> Self {
-        Self { next_id, rows: vec![Vec::new(); ranks] }
-    }
-
-    fn add_piece(&mut self, particles: &[Particle]) {
-        let ranks = self.rows.len();
-        for (rank, message) in self.rows.iter_mut().enumerate() {
-            let ids = Share { rank, ranks }.of(self.next_id);
-            let ends = [ids.start, if rank + 1 == ranks { u64::MAX } else { ids.end }];
-            message.extend(bytemuck::bytes_of(&ends.map(|id| particles.partition_point(|it| it.id < id) as u64)));
-        }
-    }
 }
 
 impl SnapshotWriter {

@@ -11,7 +11,7 @@ use crate::declaration::{Subject, Tally, built_in};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::mesh::{Grid, axes_of};
-use crate::model::{Initial, Model, Particle};
+use crate::model::{Detail, Initial, Model, Particle};
 use crate::physics::Host;
 
 /// Steps between looks at the lanes, at most.
@@ -49,7 +49,9 @@ impl Refill {
         let mut stock = Vec::new();
         for (term, (species, region)) in regions.iter().enumerate() {
             let made = (0..model.setup.species[*species].particle_count()).into_par_iter();
-            let inside = made.map(|rank| initial.made(*species, rank)).filter(|it| region.at(it.position(grid)) != 0.0);
+            let is_inside =
+                |&rank: &usize| region.at(initial.made(*species, rank, Detail::Sketch).position(grid)) != 0.0;
+            let inside = made.filter(is_inside).map(|rank| initial.made(*species, rank, Detail::Full));
             stock.par_extend(inside.map(|it| (tally.bin(grid, it.grid_cell()) * tally.terms + term, it)));
         }
         Some(Self { stock, crossed: crossed_axes(regions) })

@@ -204,7 +204,7 @@ impl Gpu {
         failure.get_or_insert(device_lost(detail)).clone().at(self.name())
     }
 
-    /// Waits for all that has been submitted.
+    /// Waits for one submission, or else for all.
     pub(super) fn finish(&self, submission: Option<wgpu::SubmissionIndex>) -> Result<()> {
         polling::wait_for(&self.device, submission).map_err(|detail| self.lose(&detail))?;
         self.check()
