@@ -44,20 +44,20 @@ impl Ranks for Delayed {
     }
 }
 
-/// `open` gives each rank its device, which must keep to one thread.
-pub fn check_latency(targets: &mut Targets, name: &str, open: impl Fn() -> Device + Sync) {
+/// On the twin: threads that share a software driver would take turns.
+pub fn check_latency(targets: &mut Targets) {
     let sizes = ["grid.x.cells=512", "grid.y.cells=32", "grid.z.cells=32"].map(String::from);
     let config = case("cube", &sizes).expect("a shipped case");
     let seconds = |delay: Duration| {
         let epoch = Instant::now();
         let on_rank = |ranks| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
-            let device = open().among(Arc::new(Delayed { ranks, epoch, delay }));
+            let device = Device::cpu().among(Arc::new(Delayed { ranks, epoch, delay }));
             pool.install(|| measure(&config, &device, 100, None).expect("the case runs").seconds_per_step)
         };
         on_threads(2, on_rank).into_iter().flatten().fold(0.0, f64::max)
     };
     let faster = |best: [f64; 2], _| [best[0].min(seconds(Duration::ZERO)), best[1].min(seconds(DELAY))];
     let [prompt, delayed] = (0..ROUNDS).fold([f64::INFINITY; 2], faster);
-    targets.at_most(&format!("{name}: cost of a step on two ranks with 1 ms more a message"), delayed / prompt, 1.1);
+    targets.at_most("twin: cost of a step on two ranks with 1 ms more a message", delayed / prompt, 1.1);
 }

@@ -121,7 +121,9 @@ fn check(targets: &mut Targets, device: &Device) -> Result<()> {
 fn check_ranks(targets: &mut Targets, choice: &DeviceChoice) {
     let (name, word, steps) = if *choice == DeviceChoice::Cpu { ("twin", "cpu", 256) } else { ("shaders", "gpu", 64) };
     processes::check_ranks(targets, name, word, steps);
-    latency::check_latency(targets, name, || Device::open(choice, None).expect("the device opens"));
+    if *choice == DeviceChoice::Cpu {
+        latency::check_latency(targets);
+    }
 }
 
 const SPARSE: &[&str] = &["dust.0.particles_per_cell=1"];

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
+use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 use wgpu::{Adapter, Backends, DeviceType, Features};
@@ -45,6 +46,9 @@ fn installed_dxc() -> Option<PathBuf> {
 
 /// Adapters that run compute shaders, the best first; and a warning if the scheduler's assignment cannot be honoured.
 fn survey() -> (Vec<Adapter>, Option<String>) {
+    // OpenGL's adapters share a context, which only one thread may hold.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     let usable = |backends| {
         let mut adapters = pollster::block_on(instance().enumerate_adapters(backends));
         adapters.retain(|adapter| {
