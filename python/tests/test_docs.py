@@ -23,8 +23,10 @@ CARGO_RUN = ["cargo", "run", "--release", "--"]
 
 
 def coarsening(config: Path) -> list[str]:
-    """Options that halve the cells along each axis until the grid is small."""
+    """Options that make the grid small: by its own `zoom`, or by halving the cells along each axis."""
     text = tomllib.loads(config.read_text(encoding="utf-8"))
+    if "zoom" in text.get("constants", {}):
+        return ["--set=constants.zoom=1/32"]
     given = {name: axis["cells"] for name, axis in text["grid"].items() if isinstance(axis, dict)}
     counts = {name: text.get("constants", {}).get(cells, cells) for name, cells in given.items()}
     # Only the small benchmarks give their cells by longer formulas.
