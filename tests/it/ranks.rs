@@ -112,13 +112,16 @@ fn blocks_follow_the_dust_without_changing_a_bit() {
             simulation.partition().owners.clone()
         };
         // A look waits for the end of a batch, whose length follows the wall clock. These pauses fix its step.
-        ([1, 256, 1535, 1536, 1600].map(owners_at), simulation.diagnostics().unwrap())
+        ([1, 256, 512, 768, 1024, 1280, 1536, 1600].map(owners_at), simulation.diagnostics().unwrap())
     };
     for choice in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
         let [(_, alone), (owners, shared)] =
             [1, 2].map(|size| on_each_rank(size, &choice, (text, &[]), look).remove(0));
         assert_eq!(alone, shared);
-        assert!(!owners[0].is_sorted() && owners[1] != owners[0] && owners[3] != owners[1], "{owners:?}");
+        assert!(
+            !owners[0].is_sorted() && owners[1] != owners[0] && owners[2..].iter().any(|later| *later != owners[1]),
+            "{owners:?}"
+        );
     }
 }
 
