@@ -187,18 +187,18 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
-            #[test]
-            fn every_rank_works_and_no_slower_than_with_even_cells(
-                particles in prop::collection::vec(prop_oneof![Just(0), 0..1000_usize], 6..40),
-                ranks in 1..=6_usize,
-            ) {
-                let layout = layout([particles.len(), 1]);
-    let workload = Workload::weighted(&layout, &particles, 1.0);
-                let owners = workload.best_owners(ranks);
-                prop_assert!(owners.iter().all(|&owner| owner < ranks) && (0..ranks).all(|rank| owners.contains(&rank)));
-                prop_assert!(workload.step_cost(&owners) <= workload.step_cost(&even_runs(&workload.cells, ranks)));
-            }
+        #[test]
+        fn every_rank_works_and_no_slower_than_with_even_cells(
+            particles in prop::collection::vec(prop_oneof![Just(0), 0..1000_usize], 6..40),
+            ranks in 1..=6_usize,
+        ) {
+            let layout = layout([particles.len(), 1]);
+            let workload = Workload::weighted(&layout, &particles, 1.0);
+            let owners = workload.best_owners(ranks);
+            prop_assert!(owners.iter().all(|&owner| owner < ranks) && (0..ranks).all(|rank| owners.contains(&rank)));
+            prop_assert!(workload.step_cost(&owners) <= workload.step_cost(&even_runs(&workload.cells, ranks)));
         }
+    }
 }
