@@ -10,8 +10,6 @@ import pandas as pd
 from .program import GraindriftError, find_binary
 from .table import read_table
 
-SCALARS = ("time", "G", "threshold", "slope", "slope_error", "material_density")
-
 
 def catalogue(folder: Path, number: int, G: float | None, material_density: float | None) -> pd.DataFrame:
     """The one in the run's folder if no option is given, else a new one, which leaves the folder as it is."""
@@ -34,5 +32,5 @@ def _read(stem: Path) -> pd.DataFrame:
     with np.load(stem.with_suffix(".npz")) as arrays:
         ids, starts = arrays["member_id"], arrays["member_start"]
         table["ids"] = pd.Series([ids[starts[n] : starts[n + 1]] for n in range(len(table))], dtype=object)
-        table.attrs.update({name: float(arrays[name]) for name in SCALARS})
+        table.attrs.update({name: float(arrays[name]) for name in arrays if not name.startswith("member_")})
     return table

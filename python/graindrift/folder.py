@@ -65,6 +65,21 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
             raise FileNotFoundError(f"{path} does not exist; list particle ids in output.tracks")
         return read_table(path)
 
+    @property
+    def sinks(self) -> pd.DataFrame:
+        """One row for each sink and output time: their growth histories."""
+        return read_table(self._of_sinks("sinks.csv"))
+
+    @property
+    def sink_events(self) -> pd.DataFrame:
+        """One row for each birth, merger and loss of a sink."""
+        return pd.read_csv(self._of_sinks("sink_events.csv"), float_precision="round_trip")
+
+    def _of_sinks(self, name: str) -> Path:
+        if "sinks" not in self.record:
+            raise FileNotFoundError(f"{self.folder} has no {name}, as its config has no [sinks] table")
+        return self.folder / name
+
     def particles(self, index: int = -1) -> pd.DataFrame:
         """The particles at this index along `time`, by id: species, mass, x1, x2, x3, v1, v2, v3.
 
@@ -87,7 +102,8 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
     def clumps(self, index: int = -1, *, G: float | None = None, material_density: float | None = None) -> pd.DataFrame:
         """The bound clumps at this index along `time`, the heaviest first, with their members in the column `ids`.
 
-        `attrs` holds the mass function's `slope` and `slope_error`. The options are those of `graindrift clumps`.
+        If there are sinks, it lists those, with their births and binaries. `attrs` holds the fits to the mass
+        function, such as `slope` and `slope_error`. The options are those of `graindrift clumps`.
         """
         return catalogue(
             self.folder, int(self.snapshot_path(index).stem.removeprefix("snapshot_")), G, material_density

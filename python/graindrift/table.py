@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-COUNTS = ("step", "id", "particles", "particles_lost", "particles_injected")
+COUNTS = ("step", "id", "particles", "particles_lost", "particles_injected", "partner")
 
 
 def read_table(path: Path) -> pd.DataFrame:

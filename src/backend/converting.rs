@@ -24,8 +24,8 @@ struct Converting {
     inner: Box<dyn Backend>,
     scale: Scale,
     sum_bits: i32,
-    /// The power of two of each declared list's unit.
-    list_units: Vec<i32>,
+    /// The powers of two of each declared list's units.
+    list_units: Vec<Vec<i32>>,
     module_fields: Vec<CellField>,
     /// By id: each tally in the inner units, and the power of two of each term's unit.
     tallies: HashMap<usize, Arc<(Tally, Vec<i32>)>>,
@@ -41,7 +41,12 @@ pub fn in_own_units(
         inner: build(scale.model(model))?,
         scale,
         sum_bits: model.sum_bits(),
-        list_units: model.declared.lists.iter().map(|list| scale.unit(list.dimension)).collect(),
+        list_units: model
+            .declared
+            .lists
+            .iter()
+            .map(|list| list.dimensions.iter().map(|&it| scale.unit(it)).collect())
+            .collect(),
         module_fields: model.declared.fields.clone(),
         tallies: HashMap::new(),
     }))
@@ -154,8 +159,12 @@ impl Stepping for Converting {
     }
 
     fn set_list(&mut self, list: usize, values: &[f64]) {
-        let factor = two_to(-self.list_units[list]);
-        self.inner.set_list(list, &values.iter().map(|value| value * factor).collect::<Vec<_>>());
+        let scaled = values.iter().zip(self.list_units[list].iter().cycle()).map(|(value, unit)| value * two_to(-unit));
+        self.inner.set_list(list, &scaled.collect::<Vec<_>>());
+    }
+
+    fn list(&mut self, list: usize, length: usize) -> Result<Vec<f64>> {
+        self.inner.list(list, length)
     }
 
     fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
@@ -291,6 +300,14 @@ impl Sums for Converting {
 
     fn budget(&mut self) -> Result<GasBudget> {
         self.inner.budget()
+    }
+
+    fn ledger(&mut self, entries: usize) -> Result<Vec<[i64; 4]>> {
+        self.inner.ledger(entries)
+    }
+
+    fn set_ledger(&mut self, entries: &[[i64; 4]]) {
+        self.inner.set_ledger(entries);
     }
 
     fn has_own_units(&self) -> bool {

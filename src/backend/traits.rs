@@ -104,6 +104,8 @@ pub trait Stepping {
     fn set_field(&mut self, block: usize, field: Field, values: &[Quad]) -> Result<()>;
     /// Writes a list that a physics module has declared.
     fn set_list(&mut self, list: usize, values: &[f64]);
+    /// The first numbers of a list without dimensions.
+    fn list(&mut self, list: usize, length: usize) -> Result<Vec<f64>>;
     /// The complex numbers that a physics module has declared, in the back end's own units and order.
     fn scratch(&mut self) -> Result<Vec<[f64; 2]>>;
     fn set_scratch(&mut self, values: &[[f64; 2]]);
@@ -170,6 +172,9 @@ pub trait Sums {
     fn sums(&mut self, tally: &Tally, exponents: &[i32]) -> Result<Vec<i64>>;
     fn set_budget(&mut self, budget: &GasBudget);
     fn budget(&mut self) -> Result<GasBudget>;
+    /// The first entries of the ledger.
+    fn ledger(&mut self, entries: usize) -> Result<Vec<[i64; 4]>>;
+    fn set_ledger(&mut self, entries: &[[i64; 4]]);
     /// Whether it converts to units of its own, so that a tally's terms may have any size.
     fn has_own_units(&self) -> bool {
         false

@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Make that scale logarithmic
     #[arg(long, requires = "field")]
     log: bool,
+    /// Turn the fields with a planet, so that it stands at phi = 0
+    #[arg(long, value_name = "PLANET", num_args = 0..=1, default_missing_value = "0")]
+    corotate: Option<usize>,
 }
 
 fn slice(text: &str) -> std::result::Result<(String, f64), &'static str> {
@@ -47,7 +50,7 @@ fn range(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        let run = Run::open(&self.dir)?;
+        let run = Run { corotating: self.corotate, ..Run::open(&self.dir)? };
         let (out, snapshot) = (self.out.unwrap_or_else(|| self.dir.join("plots")), self.snapshot.path_in(&run)?);
         let snapshot = snapshot.map_or_else(|| run.numbered_snapshot(None).map(|(_, path)| path), Ok)?;
         let Some(formula) = self.field else { return print::paths(&plot::gallery(&run, &snapshot, &out)?) };

@@ -58,7 +58,7 @@ const CORE: &[Key] = &[
     key("grid", Table(GRID), Required, "The geometry and its axes."),
     key("shearing_box", Table(SHEARING_BOX), NONE,
         "A Cartesian patch that orbits with the disk. With a y axis, `periodic` in x is shear-periodic."),
-    key("gravity", Table(GRAVITY), NONE, "Static gravity on gas and dust. Give exactly one key."),
+    key("gravity", Table(GRAVITY), NONE, "Gravity on gas, dust and bodies. Give one of `acceleration`, `central_mass` and `potential`."),
     key("gas", Table(GAS), Is("{}"), "The gas: isothermal, or ideal with `gamma`."),
     key("dust", List(&Table(DUST)), Is("[]"), "One table for each species or size distribution."),
     key("perturbation", Table(PERTURBATION), NONE,
@@ -115,6 +115,12 @@ const GRAVITY: &[Key] = &[
     key("acceleration", Tuple(&Field, 3), NONE, "Physical components along the three axes."),
     key("central_mass", Number, NONE, "GM of a point mass at the origin."),
     key("potential", Field, NONE, "The acceleration is minus its gradient along the axes that the grid has."),
+    key(
+        "G",
+        Number,
+        Means("that of `self_gravity`, or else of `[units]`"),
+        "The constant of gravitation, for planets that feel or accrete gas or dust.",
+    ),
 ];
 
 #[rustfmt::skip]

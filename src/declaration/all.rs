@@ -28,6 +28,9 @@ pub struct Declaration {
     pub routines: Vec<Routine>,
     /// One module at most has one.
     pub scratch: Option<Scratch>,
+    /// Entries of the *ledger*, each four 64-bit integers, in which blocks add up what they exchange with bodies. One module
+    /// at most has any.
+    pub ledger: usize,
 }
 
 pub struct DeclaredKernel {
@@ -44,6 +47,8 @@ pub struct ClosePass {
     pub pace: Formula,
     /// Of the first coordinate.
     pub range: [f64; 2],
+    /// The size of the gradient of its pull, if that is to shorten the cycles of particles that cannot fly.
+    pub steepness: Option<Formula>,
 }
 
 /// Of diagnostics.csv.
@@ -70,6 +75,7 @@ impl ColumnPlace {
 
 /// Work on the device that is part of the step.
 pub struct Routine {
+    pub turn: Turn,
     /// Cycles end exactly at this time, and `each_cycle` runs in those that follow.
     pub start: f64,
     /// With the particles at the middle of the cycle, before their drag is deposited.
@@ -79,6 +85,14 @@ pub struct Routine {
     pub between_cycles: Vec<Step>,
     /// Whether, once it has started, a cycle must be one gas step.
     pub needs_every_step: bool,
+}
+
+/// Routines run in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Turn {
+    BeforeGravity,
+    Gravity,
+    AfterGravity,
 }
 
 #[derive(Clone, Copy)]
@@ -92,13 +106,24 @@ pub enum Step {
     /// The particles take their [`Role::DustAcceleration`], and add to their drag what it passes on to the gas.
     PullDust,
     Regroup([Holding; 2]),
+    /// Fills the gas's ghosts again, after a kernel has changed its cells.
+    FillGas,
+    /// Gives each rank the sum of all ranks' ledgers.
+    ShareLedger,
 }
 
-/// Numbers that the host writes and all blocks read.
+/// Numbers that all blocks read. The host writes them, or a kernel that runs once for the whole rank.
 pub struct List {
     pub name: &'static str,
     pub length: usize,
-    pub dimension: Dimension,
+    /// Of each number in turn, and then from the first again.
+    pub dimensions: Vec<Dimension>,
+}
+
+impl List {
+    pub fn new(name: &'static str, length: usize, dimension: Dimension) -> Self {
+        Self { name, length, dimensions: vec![dimension] }
+    }
 }
 
 impl Declaration {
@@ -115,7 +140,9 @@ impl Declaration {
         self.tallies.extend(other.tallies);
         self.columns.extend(other.columns);
         self.routines.extend(other.routines);
+        self.routines.sort_by_key(|routine| routine.turn);
         self.scratch = self.scratch.or(other.scratch);
+        self.ledger = self.ledger.max(other.ledger);
         self
     }
 
@@ -144,6 +171,11 @@ impl Declaration {
 
     pub fn list(&self, name: &str) -> usize {
         number_of(self.lists.iter().map(|list| list.name), name)
+    }
+
+    /// The number of the list of [`Paths`](super::Paths), if there is one.
+    pub fn paths(&self) -> Option<usize> {
+        self.lists.iter().position(|list| list.name == super::PATHS)
     }
 
     pub fn field(&self, name: &str) -> Field {

@@ -2,12 +2,22 @@
 
 use crate::formula::{Formula, Program};
 
+macro_rules! inputs {
+    ([$($plain:literal,)*] and planets $($number:literal)*) => {
+        [$($plain,)* $(
+            concat!("planet_", $number, "_x"), concat!("planet_", $number, "_y"), concat!("planet_", $number, "_z"),
+            concat!("planet_", $number, "_vx"), concat!("planet_", $number, "_vy"), concat!("planet_", $number, "_vz"),
+            concat!("planet_", $number, "_mass"),
+        )*]
+    };
+}
+
 /// The variables of every program, in the order of [`Input`].
-pub const INPUTS: [&str; 31] = [
+pub const INPUTS: [&str; 91] = inputs!([
     "x1", "x2", "x3", "rho", "cs", "dv", "v1", "v2", "v3", "w1", "w2", "w3", "rho_dust", "v1_dust", "v2_dust",
     "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "time", "angle0", "angle1", "angle2", "angle3",
-    "angle4", "angle5", "angle6", "angle7",
-];
+    "angle4", "angle5", "angle6", "angle7", "slide", "frame1", "frame2", "frame3",
+] and planets 0 1 2 3 4 5 6 7);
 
 /// Where each variable, or the first of a group, stands in [`INPUTS`].
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +43,11 @@ pub enum Input {
     Time = 22,
     /// How far each of the modules' orbits has turned.
     OrbitAngle = 23,
+    /// The share of the box by which its radial ends have slid. This and the rest come with the [`Paths`](super::Paths).
+    Slide = 31,
+    /// The acceleration that the disk's pull on the star gives the frame.
+    Frame = 32,
+    Planet = 35,
 }
 
 pub fn built_in(text: &str, names: &[(&str, Formula)]) -> Formula {

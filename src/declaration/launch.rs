@@ -38,6 +38,8 @@ pub enum Over {
     Particles,
     /// This many threads, once for the whole rank.
     Items(usize),
+    /// This many threads for each block.
+    ItemsInBlocks(usize),
     /// One thread, which may shut the gates of later tasks.
     Clock,
 }

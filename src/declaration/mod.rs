@@ -5,15 +5,17 @@ mod dimension;
 mod field;
 mod inputs;
 mod launch;
+mod paths;
 mod scratch;
 mod share;
 mod tally;
 
-pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step};
+pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step, Turn};
 pub use dimension::Dimension;
 pub use field::{CellField, Field, Half, PRESSURE, Role};
 pub use inputs::{INPUTS, Input, built_in, compile};
 pub use launch::{Launch, Over, real_vector};
+pub use paths::{PATHS, PLANET_INPUTS, Paths};
 pub use scratch::{Holding, Scratch, Window};
 pub use share::Share;
 pub use tally::{LEAST_TERM, Subject, Tally};

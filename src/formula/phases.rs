@@ -60,12 +60,17 @@ impl Formula {
 
     /// The sum of those terms that use a variable.
     pub fn terms_with(&self, variable: &str) -> Self {
+        if self.uses(variable) { self.terms_where(&|term| term.uses(variable)) } else { Self::number(0.0) }
+    }
+
+    /// The terms of a sum that pass a test.
+    pub fn terms_where(&self, is_kept: &dyn Fn(&Self) -> bool) -> Self {
         match self.node() {
-            _ if !self.uses(variable) => Self::number(0.0),
             Node::Call(function @ (Add | Subtract | Negate), terms) => {
-                Self::call(*function, terms.iter().map(|term| term.terms_with(variable)).collect())
+                Self::call(*function, terms.iter().map(|term| term.terms_where(is_kept)).collect())
             }
-            _ => self.clone(),
+            _ if is_kept(self) => self.clone(),
+            _ => Self::number(0.0),
         }
     }
 }

@@ -21,6 +21,7 @@ pub fn is_variable(name: &str) -> bool {
     ["dv", "t", "rho_initial", "cs_initial"].contains(&name)
         || CELL_VARIABLES.contains(&name)
         || POSITION_NAMES.contains(&name)
+        || super::planets::is_planet_name(name)
         || component.is_some_and(|axis| POSITION_NAMES[..7].contains(&axis))
 }
 

@@ -1,6 +1,7 @@
 //! Reads formulas of the position, and checks them at points spread over the grid.
 
 use super::node::Node;
+use super::planets::{follows_planets, planet_names};
 use super::scope::{AXES, Bound, Scope, each, left_out_coordinate};
 use crate::error::Result;
 use crate::formula::{Formula, Program};
@@ -17,16 +18,19 @@ pub fn at_time_zero(formula: &Formula) -> Formula {
 pub struct FieldReader {
     pub grid: Grid,
     pub scope: Scope,
+    pub planets: usize,
 }
 
 impl FieldReader {
     pub fn new(grid: Grid, scope: &Scope) -> Self {
-        Self { scope: scope.with_position(&grid), grid }
+        Self { scope: scope.with_position(&grid), grid, planets: 0 }
     }
 
-    /// For formulas that may also use `t`. They are checked at time 0.
+    /// For formulas that may also use `t` and the planets' places. They are checked at time 0, unless they use those.
     pub fn timed(&self) -> Self {
-        Self { grid: self.grid.clone(), scope: self.scope.with([("t", TIME)]) }
+        let names = planet_names(self.planets);
+        let scope = self.scope.with([("t", TIME)]).with_formulas(names.iter().map(|(name, it)| (name.as_str(), it)));
+        Self { grid: self.grid.clone(), scope, ..*self }
     }
 
     pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
@@ -45,6 +49,9 @@ impl FieldReader {
 
     /// Blames `node` if the formula leaves its bound.
     pub fn check(&self, node: &Node, formula: &Formula, bound: Bound) -> Result<()> {
+        if follows_planets(formula) {
+            return Ok(());
+        }
         let formula = &at_time_zero(formula);
         for (table, share) in formula.curves() {
             let is_beyond = |(_, share): ([f64; 3], f64)| !(-1e-9..=1.0 + 1e-9).contains(&share);

@@ -78,6 +78,9 @@ impl Scope {
         let misplaced = |what: String, span| {
             let help = match variables.is_empty() {
                 _ if what.starts_with("`t`") => "the time is for gravity, `gas.acceleration` and diagnostics",
+                _ if what.starts_with("`planet_") => {
+                    "a planet's place is for gravity, `gas.acceleration` and diagnostics; [[planet]] tables count from 0"
+                }
                 true => "it is one number for the whole run",
                 false => {
                     "`dv` is for stopping times, and `rho` and `cs` also for viscosity, diffusivity and dust density \

@@ -32,7 +32,7 @@ pub fn is_unit(name: &str) -> bool {
 }
 
 impl Units {
-    pub(super) fn value_of(&self, name: &str) -> Option<f64> {
+    pub(crate) fn value_of(&self, name: &str) -> Option<f64> {
         let &(_, cgs, [length, time, mass]) = NAMED.iter().find(|unit| unit.0 == name)?;
         Some(cgs / (self.length.powi(length) * self.time.powi(time) * self.mass.powi(mass)))
     }

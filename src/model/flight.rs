@@ -8,6 +8,7 @@
 use super::formulas::Gravity;
 use crate::declaration::{ClosePass, INPUTS, Input, built_in, compile};
 use crate::formula::{Formula, Program};
+use crate::keys::follows_planets;
 use crate::mesh::{Geometry, POSITION, axes_of, cells_between};
 use crate::setup::{Coupling, Setup};
 
@@ -50,12 +51,14 @@ impl Flights {
         let grid = &setup.grid;
         let meets_axis = grid.touches_axis() || (grid.geometry.is_curved() && grid.axes[0].range[0] == 0.0);
         let may_shorten = setup.time.step.is_none() && setup.scheme.coupling != Coupling::Paper;
+        let larger = |a: Formula, b: Formula| built_in("max(a, b)", &[("a", a), ("b", b)]);
         let steep = (may_shorten && !setup.species.is_empty()).then(|| steepness(setup, &gravity.given)).flatten();
+        let of_bodies = close_passes.iter().filter(|_| may_shorten).filter_map(|pass| pass.steepness.clone());
+        let steepest = steep.clone().into_iter().chain(of_bodies).reduce(larger);
 
         if setup.species.is_empty() || (close_passes.is_empty() && !meets_axis && steep.is_none()) {
             return None;
         }
-        let larger = |a: Formula, b: Formula| built_in("max(a, b)", &[("a", a), ("b", b)]);
         let (mut urgency, mut pace) = (Formula::number(0.0), Formula::number(0.0));
         let mut range = [f64::INFINITY, f64::NEG_INFINITY];
         for pass in close_passes {
@@ -90,7 +93,7 @@ impl Flights {
         let [g1, g2, g3] = gravity.whole.clone();
         let pull = [g1, g2, g3, pace].map(|output| output.substitute(&times));
         Some(Self {
-            urgency: compile(&[urgency, steep.unwrap_or(Formula::number(0.0))]),
+            urgency: compile(&[urgency, steepest.unwrap_or(Formula::number(0.0))]),
             pull: compile(&pull),
             range,
             meets_axis,
@@ -113,7 +116,8 @@ fn steepness(setup: &Setup, gravity: &[Formula; 3]) -> Option<Formula> {
     let excess = norm(&grid.active_axes().flat_map(slopes).collect::<Vec<_>>()) - Formula::number(4.0) * orbit;
     let (varies, at) = (axes_of(&excess), |cell: [i64; 3]| excess.at(grid.centre(cell)));
     // A small body could hide between the cells' centres, but not without breaking the symmetry about the axis.
-    let may_hide = varies[grid.geometry.azimuth()] || excess.uses(INPUTS[Input::Time as usize]);
+    let may_hide =
+        varies[grid.geometry.azimuth()] || excess.uses(INPUTS[Input::Time as usize]) || follows_planets(&excess);
     let shape = std::array::from_fn(|a| if varies[a] { grid.axes[a].cells as i64 } else { 1 });
     (may_hide || cells_between([0; 3], shape).any(|cell| at(cell) > 0.0))
         .then(|| built_in("if(T > 0, T, 0)", &[("T", excess.clone())]))

@@ -30,7 +30,7 @@ pub use particle::Particle;
 pub use rule::StepRule;
 pub use species::SpeciesConstants;
 pub use support::acceleration;
-pub use tables::{Slot, Table};
+pub use tables::{Slot, Table, ring_rate};
 
 pub use window::{CELL_MARGIN, WINDOW_SLACK, Window};
 

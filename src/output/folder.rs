@@ -28,6 +28,7 @@ pub enum Reuse {
 struct Earlier {
     name: String,
     profiles: Vec<String>,
+    sinks: Option<serde_json::Value>,
     #[serde(rename = "format_version")]
     _format_version: u32,
 }
@@ -55,14 +56,18 @@ impl Folder {
             fs::read(RunFile::Record.inside(path)).ok().and_then(|text| serde_json::from_slice(&text).ok());
         let named = RunFile::list(path)?;
         let holds_run = earlier.is_some() || matches!(named.first(), Some(RunFile::Checkpoint(_)));
-        let is_wanted = |name: &String| setup.output.profiles.iter().any(|profile| profile.name == *name);
+        let is_wanted = |file: &RunFile| match file {
+            RunFile::Profile(name) => setup.output.profiles.iter().any(|profile| profile.name == *name),
+            RunFile::Sinks | RunFile::SinkEvents => setup.has_sinks(),
+            _ => true,
+        };
         let (files, others): (Vec<_>, Vec<_>) = named.into_iter().partition(|file| match (file, &earlier) {
             (RunFile::Scratch(_), _) => true,
             (RunFile::Profile(name), Some(earlier)) => earlier.profiles.contains(name),
-            (RunFile::Profile(name), None) => holds_run && is_wanted(name),
-            _ => holds_run,
+            (RunFile::Sinks | RunFile::SinkEvents, Some(earlier)) => earlier.sinks.is_some(),
+            _ => holds_run && is_wanted(file),
         });
-        if let Some(file) = others.iter().find(|file| !matches!(file, RunFile::Profile(name) if !is_wanted(name))) {
+        if let Some(file) = others.iter().find(|file| is_wanted(file)) {
             return Err(in_the_way(&file.inside(path)));
         }
         if holds_run && reuse == Reuse::Refuse {
@@ -121,6 +126,7 @@ impl Folder {
             (RunFile::Record, _) => false,
             (RunFile::Checkpoint(step), Some((kept, _))) => *step > kept,
             (RunFile::Snapshot(number), Some((_, bookmark))) => *number >= bookmark.snapshots,
+            (RunFile::Sinks | RunFile::SinkEvents, Some(_)) => false,
             (RunFile::Diagnostics | RunFile::Tracks | RunFile::Profile(_) | RunFile::Config, Some(_)) => false,
             _ => true,
         })

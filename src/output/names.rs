@@ -16,6 +16,8 @@ pub enum RunFile {
     Picture,
     Diagnostics,
     Tracks,
+    Sinks,
+    SinkEvents,
     Profile(String),
     /// A file that is being written, or a rank's share of one.
     Scratch(String),
@@ -32,6 +34,8 @@ impl fmt::Display for RunFile {
             Self::Picture => f.write_str("dust_density.png"),
             Self::Diagnostics => f.write_str("diagnostics.csv"),
             Self::Tracks => f.write_str("tracks.csv"),
+            Self::Sinks => f.write_str("sinks.csv"),
+            Self::SinkEvents => f.write_str("sink_events.csv"),
             Self::Profile(name) => write!(f, "profile_{name}.csv"),
             Self::Scratch(name) => write!(f, ".{name}.tmp"),
             Self::Config => f.write_str("config.toml"),
@@ -61,7 +65,12 @@ impl RunFile {
             between(".", ".tmp").filter(is_ours).map(|name| Self::Scratch(name.into())),
         ];
         let fixed = [Self::FailedState, Self::Picture, Self::Diagnostics, Self::Tracks, Self::Config, Self::Record];
-        patterned.into_iter().flatten().chain(fixed).find(|file| file.to_string() == name)
+        patterned
+            .into_iter()
+            .flatten()
+            .chain(fixed)
+            .chain([Self::Sinks, Self::SinkEvents])
+            .find(|file| file.to_string() == name)
     }
 
     /// The files of a folder that have a run's names, in order.

@@ -1,4 +1,4 @@
-//! The tables that get rows at the diagnostics' cadence: diagnostics, tracks and profiles.
+//! The tables that get rows at the diagnostics' cadence: diagnostics, tracks, sinks and profiles.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -9,11 +9,14 @@ use super::RunFile;
 use super::table::{GrowingTable, push_float};
 use crate::error::Result;
 use crate::mesh::{Grid, cells_between};
-use crate::setup::{Profile, Setup};
+use crate::physics::News;
+use crate::setup::{BodyArrays, Profile, Setup};
 use crate::solver::{ProfileValues, Simulation};
 
 /// The columns of diagnostics.csv that count something.
 const COUNTS: [&str; 3] = ["particles", "particles_lost", "particles_injected"];
+/// More, in a run with sinks.
+const SINK_COUNTS: [&str; 2] = ["sinks", "particles_in_sinks"];
 
 /// Bytes, by the file's name.
 pub type TableSizes = BTreeMap<String, u64>;
@@ -23,6 +26,9 @@ pub type TableSizes = BTreeMap<String, u64>;
 pub struct Series {
     diagnostics: Option<GrowingTable>,
     tracks: Option<GrowingTable>,
+    sinks: Option<GrowingTable>,
+    /// It gets its rows as they happen.
+    sink_events: Option<GrowingTable>,
     profiles: Vec<GrowingTable>,
 }
 
@@ -37,7 +43,10 @@ impl Series {
         let profile =
             |profile: &Profile| headed(RunFile::Profile(profile.name.clone()), &profile_header(&setup.grid, profile));
         let tracks = || headed(RunFile::Tracks, "step,time,id,x1,x2,x3,v1,v2,v3");
+        let of_sinks = |file: RunFile, header: &str| setup.has_sinks().then(|| headed(file, header)).transpose();
         Ok(Self {
+            sinks: of_sinks(RunFile::Sinks, "step,time,id,mass,x1,x2,x3,v1,v2,v3,spin_1,spin_2,spin_3")?,
+            sink_events: of_sinks(RunFile::SinkEvents, "step,time,event,id,other,mass")?,
             diagnostics: Some(open(RunFile::Diagnostics)?),
             tracks: (setup.output.track_where.is_some() || !setup.output.tracks.is_empty()).then(tracks).transpose()?,
             profiles: setup.output.profiles.iter().map(profile).collect::<Result<_>>()?,
@@ -67,8 +76,27 @@ impl Series {
             position.into_iter().chain(velocity).for_each(|value| push_float(&mut tracks, value));
             tracks.push('\n');
         }
-        simulation.ranks().agree(self.append(&start, &columns, &profiles, &tracks))?;
+        let sinks = sink_rows(&start, &simulation.bodies()?);
+        let appended = self.append(&start, &columns, &profiles, &tracks);
+        simulation
+            .ranks()
+            .agree(appended.and_then(|()| self.sinks.iter_mut().try_for_each(|table| table.append(&sinks))))?;
         Ok(columns)
+    }
+
+    /// Writes the modules' events, and returns their warnings. Collective.
+    pub fn write_news(&mut self, simulation: &mut Simulation, time: f64) -> Result<Vec<String>> {
+        let (mut rows, mut warnings) = (String::new(), Vec::new());
+        for news in simulation.take_news() {
+            match news {
+                News::Warning(warning) => warnings.push(warning),
+                News::SinkEvent(event) => rows += &format!("{},{time:?},{event}\n", simulation.steps()),
+            }
+        }
+        if !rows.is_empty() {
+            simulation.ranks().agree(self.sink_events.iter_mut().try_for_each(|table| table.append(&rows)))?;
+        }
+        Ok(warnings)
     }
 
     fn append(
@@ -84,7 +112,7 @@ impl Series {
             table.head(&names[..columns.len()].join(","))?;
             let mut row = start.to_owned();
             for (name, value) in columns.iter().filter(|(name, _)| name != "step" && name != "time") {
-                if COUNTS.contains(&name.as_str()) {
+                if COUNTS.contains(&name.as_str()) || (self.sinks.is_some() && SINK_COUNTS.contains(&name.as_str())) {
                     row += &format!(",{value:.0}");
                 } else {
                     push_float(&mut row, *value);
@@ -101,7 +129,7 @@ impl Series {
     }
 
     fn tables(&self) -> impl Iterator<Item = &GrowingTable> {
-        self.diagnostics.iter().chain(&self.tracks).chain(&self.profiles)
+        [&self.diagnostics, &self.tracks, &self.sinks, &self.sink_events].into_iter().flatten().chain(&self.profiles)
     }
 
     pub fn sizes(&self) -> TableSizes {
@@ -110,16 +138,19 @@ impl Series {
 
     /// The names of those that have lost rows, just after opening: against their sizes and last step at a checkpoint.
     pub fn cut_short(&self, sizes: &TableSizes, step: Option<u64>) -> Vec<String> {
-        // Tracks end when their particles leave, so only the size tells.
-        let ends_early =
-            |table: &GrowingTable| table.last_step != step && table.size().0 != RunFile::Tracks.to_string();
+        // Tracks end when their particles leave, and sinks come and go, so only their size tells.
+        let is_sparse = |name: &String| {
+            [RunFile::Tracks, RunFile::Sinks, RunFile::SinkEvents].iter().any(|file| file.to_string() == *name)
+        };
+        let ends_early = |table: &GrowingTable| table.last_step != step && !is_sparse(&table.size().0);
         let has_shrunk = |table: &GrowingTable| sizes.get(&table.size().0).is_some_and(|&size| table.size().1 < size);
         self.tables().filter(|table| ends_early(table) || has_shrunk(table)).map(|table| table.size().0).collect()
     }
 
     /// Puts back the tables that are no longer in the folder, and returns a warning for each.
     pub fn reclaim(&mut self, folder: &Path, step: u64) -> Result<Vec<String>> {
-        let tables = self.diagnostics.iter_mut().chain(&mut self.tracks).chain(&mut self.profiles);
+        let single = [&mut self.diagnostics, &mut self.tracks, &mut self.sinks, &mut self.sink_events];
+        let tables = single.into_iter().flatten().chain(&mut self.profiles);
         tables.filter_map(|table| table.reclaim(folder, step).transpose()).collect()
     }
 
@@ -127,6 +158,18 @@ impl Series {
     pub fn sync(&self) -> Result<()> {
         self.tables().try_for_each(GrowingTable::sync)
     }
+}
+
+fn sink_rows(start: &str, bodies: &BodyArrays) -> String {
+    let mut rows = String::new();
+    for (row, id) in bodies.get("sink_id").into_iter().flatten().enumerate() {
+        rows += &format!("{start},{id}");
+        push_float(&mut rows, bodies["sink_mass"][row]);
+        let vectors = ["sink_position", "sink_velocity", "sink_spin"].map(|name| &bodies[name][3 * row..][..3]);
+        vectors.concat().into_iter().for_each(|value| push_float(&mut rows, value));
+        rows.push('\n');
+    }
+    rows
 }
 
 fn profile_header(grid: &Grid, profile: &Profile) -> String {

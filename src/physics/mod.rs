@@ -2,13 +2,13 @@
 
 mod module;
 
-pub use module::{Found, Host, Module, ModuleState, Pair, Pilot, Registration};
+pub use module::{Found, Host, Module, ModuleState, News, Pair, Pilot, Registration};
 
+mod bodies;
 mod dust_supply;
 mod forcing;
 mod gravity;
-mod planets;
 
 /// Between cycles they work in this order.
 pub const MODULES: &[Registration] =
-    &[dust_supply::REGISTRATION, forcing::REGISTRATION, gravity::REGISTRATION, planets::REGISTRATION];
+    &[dust_supply::REGISTRATION, forcing::REGISTRATION, gravity::REGISTRATION, bodies::PLANETS, bodies::SINKS];

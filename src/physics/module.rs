@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::keys::{FieldReader, Key, Node};
 use crate::model::{Initial, Model, Particle};
 use crate::plan::Clock;
-use crate::setup::{Physics, Refusal, Setup};
+use crate::setup::{BodyArrays, Physics, Refusal, Setup};
 
 /// What a module reads from a config: none if that does not call for it.
 pub type Found = Result<Option<Arc<dyn Physics>>>;
@@ -46,6 +46,9 @@ impl Pair {
 pub struct ModuleState {
     /// The step at which it next has work between cycles.
     pub next_step: u32,
+    /// If it also has work after the first cycle that reaches a time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub next_time: Option<f64>,
     /// Null at first.
     pub own: Value,
 }
@@ -73,6 +76,11 @@ pub trait Module: Send + Sync {
         false
     }
 
+    /// Whether it is called whenever the host has the run, to fetch a state that changes on the device.
+    fn works_at_pauses(&self) -> bool {
+        false
+    }
+
     /// Fills its lists and fields again from its state, on blocks that have just been loaded.
     fn restore(&self, _host: &mut dyn Host, _state: &Value) -> Result<()> {
         Ok(())
@@ -83,10 +91,23 @@ pub trait Module: Send + Sync {
         Ok(Vec::new())
     }
 
+    /// Its bodies now, for snapshots and tables.
+    fn bodies(&self, _model: &Model, _clock: &Clock, _state: &Value) -> Result<BodyArrays> {
+        Ok(BodyArrays::new())
+    }
+
     /// Of the particles that it may add, in the mass unit.
     fn heaviest_particle(&self) -> f64 {
         0.0
     }
+}
+
+/// What a module has to tell the user.
+#[derive(Clone, Debug, PartialEq)]
+pub enum News {
+    Warning(String),
+    /// A row of sink_events.csv, after its step and time.
+    SinkEvent(String),
 }
 
 /// A run between cycles, in the config's units. Tallies, lists and kernels go by their declared names.
@@ -101,12 +122,32 @@ pub trait Host {
     /// The sum of each term of a tally, over the whole grid.
     fn sums(&mut self, tally: &str) -> Result<Vec<f64>>;
 
+    /// The same by bin.
+    fn binned_sums(&mut self, tally: &str) -> Result<Vec<Vec<f64>>>;
+
     /// The same for each bin in turn, where the terms are whole numbers.
     fn counts(&mut self, tally: &str) -> Result<Vec<i64>>;
 
     fn write(&mut self, list: &str, values: &[f64]);
 
+    /// The first numbers of a list without dimensions.
+    fn read(&mut self, list: &str, length: usize) -> Result<Vec<f64>>;
+
     fn run(&mut self, kernel: &str);
+
+    /// Deposits the dust's density and velocity, which tallies then read.
+    fn take_census(&mut self) -> Result<()>;
+
+    /// Runs the routines' work between cycles, which finds the potential.
+    fn run_routines(&mut self) -> Result<()>;
+
+    /// The first entries of each rank's ledger.
+    fn ledgers(&mut self, entries: usize) -> Result<Vec<Vec<[i64; 4]>>>;
+
+    /// Sets those entries to zero. From now on, ranks share that many in a cycle.
+    fn clear_ledger(&mut self, entries: usize);
+
+    fn report(&mut self, news: News);
 
     /// Gives new particles their ids, and counts their mass.
     fn add_particles(&mut self, particles: Vec<Particle>) -> Result<()>;

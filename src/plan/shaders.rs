@@ -7,7 +7,7 @@ use crate::declaration::Field::{
     Crossed, Drag, EdgeFlux, Energy, Flow, Gas, Load, MeanChange, Response, Seen, Slow, Sound, StageA, StageB, Start,
     Viscous,
 };
-use crate::declaration::{Field, Half, Launch, Over, Role};
+use crate::declaration::{Field, Half, Launch, Over, Role, real_vector};
 use crate::setup::Reconstruction;
 
 /// What a pass over the particles loads their payloads with.
@@ -35,7 +35,12 @@ impl Plan<'_> {
         };
         vec![match kernel {
             Kernel::Module(number) => {
-                let in_cycle = |launch: &Launch| launch.clone().reals("MOMENT", &Moment::MIDDLE.0).reads("gas", Gas);
+                // A launch's own moment comes later, and prevails.
+                let in_cycle = |launch: &Launch| {
+                    let mut launch = launch.clone().reads("gas", Gas);
+                    launch.constants.insert(0, ("MOMENT", real_vector(&Moment::MIDDLE.0)));
+                    launch
+                };
                 return self.declared.kernels[number].launches.iter().map(in_cycle).collect();
             }
             Kernel::Copy { from, to } => {

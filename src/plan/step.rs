@@ -264,6 +264,8 @@ impl Builder<'_> {
                     self.fold(Moment::MIDDLE);
                 }
                 Step::PullDust => self.kernel(Kernel::TakePull),
+                Step::FillGas => self.fill_gas(Field::Gas, Moment::START),
+                Step::ShareLedger => self.add(Work::ShareLedger),
                 Step::Regroup(_) if self.share.ranks == 1 => {}
                 Step::Regroup(holdings) => self.add(Work::Regroup(holdings)),
             }

@@ -67,6 +67,8 @@ pub enum Work {
     SharePeaks,
     /// Adds up the ranks' sums of the gas's mass and friction.
     ShareGasSums,
+    /// Adds up the ranks' ledgers.
+    ShareLedger,
     /// Trades the scratch between ranks, from one holding to the other.
     Regroup([Holding; 2]),
 }

@@ -14,5 +14,5 @@ mod tests;
 pub(crate) use cell_array::CellArray;
 pub(crate) use profile::Profile;
 pub use run::Run;
-pub(crate) use snapshot::{Fluid, ParticleArrays, Snapshot};
+pub(crate) use snapshot::{Fluid, ParticleArrays, SavedSink, Snapshot};
 pub(crate) use table::CsvTable;

@@ -25,6 +25,9 @@ pub struct Run {
     pub grid: Grid,
     pub(crate) shearing_box: Option<Rotation>,
     pub(crate) units: Option<Units>,
+    /// The planet that its snapshots' fields turn with.
+    #[serde(skip)]
+    pub(crate) corotating: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -107,7 +110,8 @@ impl Run {
     }
 
     pub(crate) fn snapshot(&self, path: &Path) -> Result<Snapshot> {
-        Snapshot::open(path, self.grid.clone())
+        let snapshot = Snapshot::open(path, self.grid.clone())?;
+        if let Some(planet) = self.corotating { snapshot.turning_with(planet) } else { Ok(snapshot) }
     }
 
     pub(crate) fn last_snapshot(&self) -> Result<Snapshot> {
@@ -121,6 +125,10 @@ impl Run {
 
     pub(crate) fn tracks(&self) -> Result<CsvTable> {
         CsvTable::open(&self.folder.join("tracks.csv"))
+    }
+
+    pub(crate) fn sinks(&self) -> Result<CsvTable> {
+        CsvTable::open(&self.folder.join("sinks.csv"))
     }
 
     /// Those that have a row, in order of name.

@@ -30,6 +30,19 @@ pub struct Snapshot {
     grid: Grid,
     path: PathBuf,
     arrays: Npz,
+    /// The cells along phi by which its fields are turned back.
+    turn: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SavedSink {
+    pub id: u64,
+    pub mass: f64,
+    pub position: [f64; 3],
+    pub velocity: [f64; 3],
+    pub spin: [f64; 3],
+    pub birth_time: f64,
+    pub birth_mass: f64,
 }
 
 /// In order of id.
@@ -44,10 +57,25 @@ pub struct ParticleArrays {
 
 impl Snapshot {
     pub(super) fn open(path: &Path, grid: Grid) -> Result<Self> {
-        let mut snapshot = Self { time: 0.0, step: 0, grid, path: path.into(), arrays: Npz::open(path)? };
+        let mut snapshot = Self { time: 0.0, step: 0, grid, path: path.into(), arrays: Npz::open(path)?, turn: 0 };
         snapshot.time = snapshot.floats("time", &[])?[0];
         snapshot.step = snapshot.integers("step", &[])?[0];
         Ok(snapshot)
+    }
+
+    /// With its fields turned by whole cells, so that a planet stands at the azimuth 0.
+    pub(super) fn turning_with(self, planet: usize) -> Result<Self> {
+        let phi = &self.grid.axes[self.grid.geometry.azimuth()];
+        let refuse = |cause: String, help: &str| Error::input(cause).at("--corotate").help(help);
+        if !self.grid.geometry.is_curved() || !phi.active || !phi.is_periodic() || phi.is_stretched() {
+            return Err(refuse("pictures can turn only with an even, periodic phi".into(), "leave the option out"));
+        }
+        let azimuths =
+            self.arrays.contains("planet_azimuth").then(|| self.arrays.floats("planet_azimuth")).transpose()?;
+        let Some(azimuth) = azimuths.and_then(|all| all.values.get(planet).copied()) else {
+            return Err(refuse(format!("{} has no planet {planet}", self.path.display()), "planets count from 0"));
+        };
+        Ok(Self { turn: (azimuth / phi.step()).round().rem_euclid(phi.cells as f64) as usize, ..self })
     }
 
     pub fn density(&self, fluid: Fluid) -> Result<CellArray> {
@@ -133,9 +161,39 @@ impl Snapshot {
         })
     }
 
+    /// In order of id.
+    pub fn sinks(&self) -> Result<Vec<SavedSink>> {
+        if !self.arrays.contains("sink_id") {
+            return Ok(Vec::new());
+        }
+        let count = self.arrays.shape("sink_id")?.iter().product();
+        let [mass, birth_time, birth_mass] =
+            ["sink_mass", "sink_birth_time", "sink_birth_mass"].map(|name| self.floats(name, &[count]));
+        let vectors = |name| self.floats(name, &[count, 3]).map(|values| values.as_chunks().0.to_vec());
+        let (position, velocity, spin) = (vectors("sink_position")?, vectors("sink_velocity")?, vectors("sink_spin")?);
+        let (mass, birth_time, birth_mass) = (mass?, birth_time?, birth_mass?);
+        let sink = |(k, id): (usize, u64)| SavedSink {
+            id,
+            mass: mass[k],
+            position: position[k],
+            velocity: velocity[k],
+            spin: spin[k],
+            birth_time: birth_time[k],
+            birth_mass: birth_mass[k],
+        };
+        Ok(self.integers("sink_id", &[count])?.into_iter().enumerate().map(sink).collect())
+    }
+
     fn floats(&self, name: &str, shape: &[usize]) -> Result<Vec<f64>> {
         self.check_shape(name, shape)?;
-        Ok(self.arrays.floats(name)?.values)
+        let mut values = self.arrays.floats(name)?.values;
+        // Only arrays of cells have three dimensions or more.
+        if shape.len() >= 3 {
+            let (azimuth, cells) = (self.grid.geometry.azimuth(), self.grid.shape());
+            let stride: usize = cells[..azimuth].iter().product();
+            values.chunks_mut(stride * cells[azimuth]).for_each(|rings| rings.rotate_left(stride * self.turn));
+        }
+        Ok(values)
     }
 
     fn integers(&self, name: &str, shape: &[usize]) -> Result<Vec<u64>> {

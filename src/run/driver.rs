@@ -97,6 +97,7 @@ impl<'a> Driver<'a> {
     }
 
     fn step_and_write(&mut self) -> Result<Ending> {
+        self.pass_on_news()?;
         if self.saved_step.is_none() {
             self.write_row()?;
             self.write_snapshot()?;
@@ -106,6 +107,7 @@ impl<'a> Driver<'a> {
             self.advance(&schedule)?;
             let due = schedule.due(&self.simulation);
             self.bookmark.time = due.time;
+            self.pass_on_news()?;
             self.show_progress();
             if due.row {
                 self.write_row()?;
@@ -154,6 +156,12 @@ impl<'a> Driver<'a> {
                 .help("lengthen output.snapshot_every; after billions of steps, start a new run from a snapshot"));
         }
         self.watch.check_step(&self.simulation);
+        self.speak_up();
+        Ok(())
+    }
+
+    fn pass_on_news(&mut self) -> Result<()> {
+        self.watch.said.extend(self.series.write_news(&mut self.simulation, self.bookmark.time)?);
         self.speak_up();
         Ok(())
     }

@@ -20,7 +20,7 @@ impl<'a> InGas<'a> {
         // Shaders cannot evaluate a density that only a snapshot holds.
         names.extend((!is_loaded || table.given("density").is_some()).then(|| ("rho_initial", gas.density.clone())));
         let scope = fields.scope.with_formulas(names.iter().map(|(name, formula)| (*name, formula)));
-        Self { fields: FieldReader { grid: fields.grid.clone(), scope }, gas }
+        Self { fields: FieldReader { grid: fields.grid.clone(), scope, ..*fields }, gas }
     }
 
     /// It is checked in the config's gas.

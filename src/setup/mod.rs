@@ -20,7 +20,7 @@ pub use gas::{EquationOfState, Gas, GasMode};
 pub use ideal::IdealGas;
 pub use in_gas::InGas;
 pub use output::{Output, Profile, Reduction, UserDiagnostic};
-pub use physics::{Course, Orbit, Physics};
+pub use physics::{BODY_ARRAYS, BodyArrays, Course, Orbit, Physics};
 pub use refusals::{REFUSALS, Refusal};
 pub use scale::{Scale, is_angle};
 pub use scheme::{

@@ -1,6 +1,7 @@
 //! The settings of a physics module, as part of a [`Setup`].
 
 use std::any::Any;
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use serde_json::Value;
 
 use super::{Scale, Setup};
 use crate::declaration::{Declaration, Share};
+use crate::error::Result;
 use crate::formula::Formula;
 
 pub trait Physics: Any + Debug + Send + Sync + RefUnwindSafe {
@@ -45,6 +47,11 @@ pub trait Physics: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// Looks over the bodies of the snapshot that a run starts from at a time, and returns warnings.
+    fn check_bodies(&self, _bodies: &BodyArrays, _time: f64) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
     /// For a module that may wait before it acts: the override that has it act at once.
     fn immediate_start(&self) -> Option<&'static str> {
         None
@@ -60,6 +67,23 @@ pub trait Physics: Any + Debug + Send + Sync + RefUnwindSafe {
         Vec::new()
     }
 }
+
+/// What a snapshot holds of planets and sinks, by the arrays' names: a row for each body, one after another.
+pub type BodyArrays = BTreeMap<String, Vec<f64>>;
+
+/// Each of those arrays, with the numbers in a row. The first of a kind says how many bodies there are.
+pub const BODY_ARRAYS: [&[(&str, usize)]; 2] = [
+    &[("planet_gained", 1), ("planet_position", 3), ("planet_velocity", 3), ("planet_orbit_keys", 12)],
+    &[
+        ("sink_id", 1),
+        ("sink_mass", 1),
+        ("sink_position", 3),
+        ("sink_velocity", 3),
+        ("sink_spin", 3),
+        ("sink_birth_time", 1),
+        ("sink_birth_mass", 1),
+    ],
+];
 
 /// A steady rotation, whose angle the clock keeps exact however long the run.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +105,10 @@ pub struct Course {
 impl Setup {
     pub(crate) fn module<T: Physics>(&self) -> Option<&T> {
         self.modules.iter().find_map(|module| (&**module as &dyn Any).downcast_ref())
+    }
+
+    pub(crate) fn has_sinks(&self) -> bool {
+        self.modules.iter().any(|module| module.name() == "sinks")
     }
 
     pub(crate) fn orbits(&self) -> Vec<Orbit> {

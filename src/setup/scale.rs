@@ -5,7 +5,7 @@
 
 use super::gas::EquationOfState;
 use super::{DustSource, Setup};
-use crate::declaration::{Dimension, INPUTS, Input};
+use crate::declaration::{Dimension, INPUTS, Input, PLANET_INPUTS};
 use crate::formula::{Formula, Scaled, two_to};
 use crate::mesh::{Geometry, Grid};
 
@@ -58,7 +58,12 @@ impl Scale {
             _ if is(Input::Volume) => -self.density,
             _ if is(Input::Time) => self.time,
             Some(place) if place < Input::Mass as usize => self.speed(),
-            _ if name.starts_with("pull") => self.unit(Dimension::ACCELERATION),
+            Some(place) if place >= Input::Planet as usize => match (place - Input::Planet as usize) % PLANET_INPUTS {
+                0..3 => self.length,
+                3..6 => self.speed(),
+                _ => self.unit(Dimension::GM),
+            },
+            _ if name.starts_with("pull") || name.starts_with("frame") => self.unit(Dimension::ACCELERATION),
             _ => 0,
         }
     }

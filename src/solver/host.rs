@@ -10,8 +10,9 @@ use crate::config::Config;
 use crate::declaration::Share;
 use crate::error::Result;
 use crate::model::{Detail, Model, Particle};
-use crate::physics::{Host, Module, ModuleState, Pilot};
+use crate::physics::{Host, Module, ModuleState, News, Pilot};
 use crate::plan::{Clock, Gate, Kernel};
+use crate::setup::BodyArrays;
 
 struct Hosting<'a>(&'a mut Simulation);
 
@@ -29,8 +30,12 @@ impl Host for Hosting<'_> {
     }
 
     fn sums(&mut self, tally: &str) -> Result<Vec<f64>> {
+        Ok(self.binned_sums(tally)?.remove(0))
+    }
+
+    fn binned_sums(&mut self, tally: &str) -> Result<Vec<Vec<f64>>> {
         let tally = self.0.model.declared.tally(tally);
-        Ok(self.0.total(&tally)?.sums.remove(0))
+        Ok(self.0.total(&tally)?.sums)
     }
 
     fn counts(&mut self, tally: &str) -> Result<Vec<i64>> {
@@ -42,8 +47,36 @@ impl Host for Hosting<'_> {
         self.0.backend.set_list(self.0.model.declared.list(list), values);
     }
 
+    fn read(&mut self, list: &str, length: usize) -> Result<Vec<f64>> {
+        self.0.backend.list(self.0.model.declared.list(list), length)
+    }
+
     fn run(&mut self, kernel: &str) {
+        self.0.has_census = false;
         self.0.backend.run(Gate::Open, Kernel::Module(self.0.model.declared.kernel(kernel)), Blocks::All);
+    }
+
+    fn take_census(&mut self) -> Result<()> {
+        self.0.take_census()
+    }
+
+    fn run_routines(&mut self) -> Result<()> {
+        self.0.run_between_cycles()
+    }
+
+    fn ledgers(&mut self, entries: usize) -> Result<Vec<Vec<[i64; 4]>>> {
+        Ok(self.0.ranks.gather_values(&self.0.backend.ledger(entries)?))
+    }
+
+    fn clear_ledger(&mut self, entries: usize) {
+        self.0.ledger_entries = entries;
+        if entries > 0 {
+            self.0.backend.set_ledger(&vec![[0; 4]; entries]);
+        }
+    }
+
+    fn report(&mut self, news: News) {
+        self.0.news.push(news);
     }
 
     fn add_particles(&mut self, particles: Vec<Particle>) -> Result<()> {
@@ -70,6 +103,35 @@ impl Simulation {
         self.state.modules.values().map(|state| state.next_step).min().unwrap_or(u32::MAX)
     }
 
+    pub(super) fn next_module_time(&self) -> f64 {
+        self.state.modules.values().filter_map(|state| state.next_time).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Collective.
+    pub(super) fn share_ledger(&mut self) -> Result<()> {
+        if self.ranks.size() > 1 && self.ledger_entries > 0 {
+            let add = |ours: [i64; 4], theirs: [i64; 4]| std::array::from_fn(|k| ours[k] + theirs[k]);
+            let sums = self.ranks.reduce(&self.backend.ledger(self.ledger_entries)?, add);
+            self.backend.set_ledger(&sums);
+        }
+        Ok(())
+    }
+
+    /// The planets that are not on fixed circles, and the sinks.
+    pub(crate) fn bodies(&self) -> Result<BodyArrays> {
+        let mut all = BodyArrays::new();
+        for module in self.modules.iter() {
+            let state = self.state.modules.get(module.name()).map_or(&Value::Null, |state| &state.own);
+            all.extend(module.bodies(&self.model, &self.state.clock, state)?);
+        }
+        Ok(all)
+    }
+
+    /// What the modules have reported since the last call.
+    pub(crate) fn take_news(&mut self) -> Vec<News> {
+        std::mem::take(&mut self.news)
+    }
+
     fn with_each_module(
         &mut self,
         mut work: impl FnMut(&dyn Module, &mut dyn Host, &mut ModuleState) -> Result<()>,
@@ -86,7 +148,9 @@ impl Simulation {
     /// Those whose step has come. Collective, as are the next two.
     pub(super) fn run_modules(&mut self, has_stopped: bool) -> Result<()> {
         self.with_each_module(|module, host, state| {
-            let is_due = host.clock().step >= state.next_step || (has_stopped && module.works_at_stops());
+            let is_due = host.clock().step >= state.next_step
+                || module.works_at_pauses()
+                || (has_stopped && module.works_at_stops());
             if is_due { module.between_cycles(host, state) } else { Ok(()) }
         })
     }

@@ -15,7 +15,7 @@ use crate::declaration::Field;
 use crate::error::Result;
 use crate::mesh::{Block, Quad};
 use crate::model::{Initial, Model, Particle};
-use crate::physics::{MODULES, Module};
+use crate::physics::{MODULES, Module, News};
 use crate::plan::{Clock, Exchange, Gate, Kernel, Moment, Remap, Tallies, Task};
 use crate::setup::Substeps;
 
@@ -69,6 +69,9 @@ pub struct Simulation {
     /// Steps that take about one batch's wall time.
     pub(super) batch_steps: u32,
     pub(super) has_census: bool,
+    /// Those in use.
+    pub(super) ledger_entries: usize,
+    pub(super) news: Vec<News>,
 }
 
 impl Simulation {
@@ -102,6 +105,8 @@ impl Simulation {
             travel: f64::INFINITY,
             batch_steps: 2,
             has_census: false,
+            ledger_entries: 0,
+            news: Vec::new(),
         };
         match saved {
             Some((state, source)) => simulation.load_saved(&initial, state, source)?,

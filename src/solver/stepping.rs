@@ -44,7 +44,7 @@ impl Simulation {
         self.state.clock.schedule = Schedule {
             stop_time: self.state.clock.split(stop_time),
             stop_step: narrow(goal.stop_step),
-            pause_time: self.state.clock.split(goal.pause_time.min(stop_time)),
+            pause_time: self.state.clock.split(goal.pause_time.min(stop_time).min(self.next_module_time())),
             pause_step: narrow(goal.pause_step.min(goal.stop_step))
                 .min(self.next_module_step().max(first_step + 1))
                 .min(first_step.saturating_add(self.batch_steps).min(look_step)),
@@ -198,6 +198,7 @@ impl Simulation {
                 (Work::SharePeaks, _) if self.ranks.size() > 1 => _ = self.share_peaks(&[])?,
                 (Work::Migrate | Work::SharePeaks, _) => {}
                 (Work::ShareGasSums, _) => self.share_gas_sums()?,
+                (Work::ShareLedger, _) => self.share_ledger()?,
                 (Work::Regroup(holdings), _) => self.regroup(holdings)?,
             }
         }

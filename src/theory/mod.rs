@@ -18,6 +18,7 @@ mod streaming;
 mod streaming_scan;
 mod viscous_ring;
 
+pub use bisection::bisect;
 pub use disk_orbit::{DiskOrbit, OrbitState};
 pub use drift::{DriftEquilibrium, DustSpecies};
 pub use dusty_shock::{DustyShock, ShockDrag};

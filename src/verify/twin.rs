@@ -3,7 +3,7 @@
 use super::{Check, Report};
 use crate::backend::Precision;
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::run::Sample;
 use crate::setup::Setup;
 use crate::solver::Goal;
@@ -13,8 +13,11 @@ use crate::theory::peak;
 pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<Report> {
     let start = |device: &Device| device.start(setup.clone());
     let goal = Goal { stop_step: steps, ..Goal::time(setup.time.end) };
-    let state = |device: &Device| Sample::at(&mut start(device)?, &goal);
-    let (ours, twin) = (state(device)?, state(&Device::cpu())?);
+    let state = |device: &Device| {
+        let mut simulation = start(device)?;
+        Ok::<_, Error>((Sample::at(&mut simulation, &goal)?, simulation.bodies()?))
+    };
+    let ((ours, our_bodies), (twin, twins_bodies)) = (state(device)?, state(&Device::cpu())?);
     let first = Sample::at(&mut start(&Device::cpu())?, &Goal::step(0))?;
     let (tolerance, rounding) = if device.precision() == Precision::F32 { (1e-4, 4e-7) } else { (1e-6, 1e-15) };
     let (names, mut checks) = (setup.grid.geometry.axis_names(), Vec::new());
@@ -65,5 +68,16 @@ pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<R
         });
     }
     checks.push(Check::new("particles", ours.grains.len() as f64, twin.grains.len() as f64, 0.0));
+    for (name, expected) in twins_bodies.iter().filter(|(name, values)| !values.is_empty() && !name.ends_with("keys")) {
+        let (found, size) = (&our_bodies[name], peak(expected.iter().copied()));
+        let difference =
+            if found.len() == expected.len() { peak(found.iter().zip(expected).map(|(a, b)| a - b)) } else { f64::NAN };
+        checks.push(Check::new(
+            name.replace('_', " "),
+            if difference == 0.0 { 0.0 } else { difference / size },
+            0.0,
+            tolerance,
+        ));
+    }
     Ok(Report::new(checks))
 }

@@ -7,11 +7,12 @@ use serde::Deserialize;
 
 use super::finder;
 use super::finder::Clump;
-use super::slope::Slope;
+use super::sinks::{self, Sink};
+use super::slope::Fits;
 use super::space::{Shear, Space};
 use crate::error::{Error, Result};
 use crate::keys::Units;
-use crate::results::{ParticleArrays, Run, Snapshot};
+use crate::results::{Fluid, ParticleArrays, Run, Snapshot};
 
 /// In g/cm³: that of ice, or of porous rock and ice.
 const MATERIAL_DENSITY: f64 = 1.0;
@@ -27,10 +28,14 @@ pub struct Options {
 pub struct Catalogue {
     /// The heaviest first.
     pub clumps: Vec<Clump>,
-    pub slope: Option<Slope>,
+    /// One for each clump, if those are the snapshot's sinks.
+    pub sinks: Vec<Sink>,
+    /// To the masses now, and to the sinks' at birth.
+    pub fits: Fits,
+    pub birth_fits: Fits,
     pub time: f64,
     pub threshold: f64,
-    /// The mass of all particles.
+    /// The mass of all particles and sinks.
     pub dust_mass: f64,
     /// In g/cm³. None without units.
     pub material_density: Option<f64>,
@@ -45,6 +50,12 @@ pub struct Catalogue {
 struct Forces {
     shearing_box: Option<BoxRecord>,
     self_gravity: Option<SelfGravity>,
+    sinks: Option<SinkKeys>,
+}
+
+#[derive(Deserialize)]
+struct SinkKeys {
+    density: f64,
 }
 
 #[derive(Deserialize)]
@@ -74,21 +85,33 @@ impl Catalogue {
         }
         let (forces, snapshot) = (run.more::<Forces>()?, run.snapshot(path)?);
         let space = forces.space(run, &snapshot, options.g)?;
-        let mut particles = snapshot.particles()?;
-        let weightless = forces.self_gravity.as_ref().map_or(&[][..], |own| &own.test_species);
-        let all = particles.mass.iter_mut().zip(&particles.species);
-        all.filter(|(_, species)| weightless.contains(species)).for_each(|(mass, _)| *mass = 0.0);
-        let particles = checked(&space, particles).map_err(|error| error.at(path.display()))?;
-        let threshold = finder::threshold(&space, &particles);
-        let clumps = finder::find(&space, &particles, threshold);
+        let (clumps, sinks) = sinks::list(&space, snapshot.sinks()?);
+        let mut notes = forces.notes(snapshot.time, space.g);
+        let (clumps, threshold, dust_mass) = match forces.sinks.as_ref().filter(|_| !sinks.is_empty()) {
+            Some(keys) => {
+                let dust = snapshot.density(Fluid::Dust)?;
+                let masses = dust.values.iter().zip(dust.volumes()).map(|(density, volume)| density * volume);
+                let mass = masses.chain(clumps.iter().map(|clump| clump.mass)).sum();
+                notes.push("These are the run's sinks. Dust that has not joined one is left out.".into());
+                (clumps, keys.density, mass)
+            }
+            None => {
+                let particles = checked(&space, forces.weighted(snapshot.particles()?))
+                    .map_err(|error| error.at(path.display()))?;
+                let threshold = finder::threshold(&space, &particles);
+                (finder::find(&space, &particles, threshold), threshold, particles.mass.iter().sum())
+            }
+        };
         Ok(Self {
-            slope: Slope::fitted(&clumps.iter().map(|clump| clump.mass).collect::<Vec<_>>()),
+            fits: Fits::of(clumps.iter().map(|clump| clump.mass)),
+            birth_fits: Fits::of(sinks.iter().map(|sink| sink.birth_mass)),
             clumps,
+            sinks,
             time: snapshot.time,
             threshold,
-            dust_mass: particles.mass.iter().sum(),
+            dust_mass,
             material_density: run.units.map(|_| options.material_density.unwrap_or(MATERIAL_DENSITY)),
-            notes: forces.notes(snapshot.time, space.g),
+            notes,
             space,
             units: run.units,
         })
@@ -96,7 +119,8 @@ impl Catalogue {
 
     /// Whether the run's own dust gravitates, and the snapshot can be searched.
     pub fn is_expected(run: &Run, snapshot: &Snapshot) -> Result<bool> {
-        let can_search = check_grid(run).is_ok() && snapshot.has_massive_particles()?;
+        let can_search =
+            check_grid(run).is_ok() && (snapshot.has_massive_particles()? || !snapshot.sinks()?.is_empty());
         Ok(can_search && run.more::<Forces>()?.self_gravity.is_some_and(|own| own.pulls_dust_together()))
     }
 
@@ -120,6 +144,14 @@ impl SelfGravity {
 }
 
 impl Forces {
+    /// Test particles lose their mass.
+    fn weighted(&self, mut particles: ParticleArrays) -> ParticleArrays {
+        let weightless = self.self_gravity.as_ref().map_or(&[][..], |own| &own.test_species);
+        let all = particles.mass.iter_mut().zip(&particles.species);
+        all.filter(|(_, species)| weightless.contains(species)).for_each(|(mass, _)| *mass = 0.0);
+        particles
+    }
+
     fn space(&self, run: &Run, snapshot: &Snapshot, given: Option<f64>) -> Result<Space> {
         let refuse = |cause: &str| Error::input(cause).at(run.folder.join("run.json").display());
         let advice = "give --G, in the config's units, to count the clumps that such gravity would bind";

@@ -3,12 +3,14 @@
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Catalogue, Options};
+use super::{Catalogue, Options, Sink};
 use crate::error::Result;
 use crate::files::guard::{adopt, check_replaceable, is_listed, remove_own, write_own};
 use crate::files::{Npz, NpzWriter};
 
 const COLUMNS: &str = "mass,particles,x1,x2,x3,v1,v2,v3,hill_radius,spin_1,spin_2,spin_3,peak_density";
+
+const SINK_COLUMNS: &str = ",id,birth_time,birth_mass,partner,semi_major_axis,eccentricity,inclination";
 
 #[derive(Clone, Copy)]
 pub enum File {
@@ -41,13 +43,20 @@ impl Catalogue {
     }
 
     fn write_table(&self, file: &mut impl Write) -> io::Result<()> {
-        writeln!(file, "{COLUMNS}{}", if self.material_density.is_some() { ",diameter_km" } else { "" })?;
-        for clump in &self.clumps {
+        let diameter = if self.material_density.is_some() { ",diameter_km" } else { "" };
+        writeln!(file, "{COLUMNS}{diameter}{}", if self.sinks.is_empty() { "" } else { SINK_COLUMNS })?;
+        for (row, clump) in self.clumps.iter().enumerate() {
             write!(file, "{:?},{}", clump.mass, clump.ids.len())?;
             let hill_radius = clump.hill_radius.unwrap_or(f64::NAN);
             let values = [&clump.position[..], &clump.velocity, &[hill_radius], &clump.spin, &[clump.peak_density]];
             for value in values.concat().into_iter().chain(self.diameter_km(clump.mass)) {
                 write!(file, ",{value:?}")?;
+            }
+            if let Some(Sink { id, birth_time, birth_mass, binary }) = self.sinks.get(row) {
+                let [size, shape, tilt] =
+                    binary.map_or([f64::NAN; 3], |it| [it.semi_major_axis, it.eccentricity, it.inclination]);
+                let partner = binary.map_or(-1, |it| it.partner as i64);
+                write!(file, ",{id},{birth_time:?},{birth_mass:?},{partner},{size:?},{shape:?},{tilt:?}")?;
             }
             writeln!(file)?;
         }
@@ -64,8 +73,16 @@ impl Catalogue {
         npz.scalar("time", self.time)?;
         npz.scalar("G", self.space.g)?;
         npz.scalar("threshold", self.threshold)?;
-        npz.scalar("slope", self.slope.map_or(f64::NAN, |slope| slope.index))?;
-        npz.scalar("slope_error", self.slope.map_or(f64::NAN, |slope| slope.error))?;
+        for (start, fits) in [("", self.fits), ("birth_", self.birth_fits)] {
+            let [slope, tapered] =
+                [fits.slope, fits.taper.map(|taper| taper.slope)].map(|it| it.map(|it| [it.index, it.error]));
+            let taper = fits.taper.map(|taper| [taper.mass, taper.mass_error]);
+            for (name, pair) in [("slope", slope), ("tapered_slope", tapered), ("taper_mass", taper)] {
+                let [value, error] = pair.unwrap_or([f64::NAN; 2]);
+                npz.scalar(&format!("{start}{name}"), value)?;
+                npz.scalar(&format!("{start}{name}_error"), error)?;
+            }
+        }
         npz.scalar("material_density", self.material_density.unwrap_or(f64::NAN))?;
         npz.finish().map(drop)
     }

@@ -1,4 +1,4 @@
-//! Gravitationally bound clumps of particles, after the idea of PLAN (Li, Youdin & Simon 2019).
+//! Gravitationally bound clumps of particles, after the idea of PLAN (Li, Youdin & Simon 2019); or a run's sinks.
 
 mod binding;
 mod body;
@@ -9,6 +9,7 @@ mod finder;
 mod groups;
 mod necks;
 mod potential;
+mod sinks;
 mod sites;
 mod slope;
 mod space;
@@ -17,3 +18,5 @@ mod vector;
 
 pub use catalogue::{Catalogue, Options};
 pub use files::{File, remove_files};
+pub use sinks::{Binary, Sink};
+pub use slope::Fits;

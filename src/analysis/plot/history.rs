@@ -44,7 +44,7 @@ pub fn time_series(labels: &Labels, table: &CsvTable) -> Option<Figure> {
     groups.push((labels.length("scale height"), by_species("scale_height")));
     groups.push((labels.speed(&format!("mean v_{{{}}}", labels.symbol(0))), by_species("mean_v1")));
     let own = table.names.iter().skip_while(|name| *name != LAST_STANDARD_COLUMN).skip(1);
-    for name in own.filter(|name| !is_placed(name)) {
+    for name in own.filter(|name| !is_placed(name, table)) {
         groups.push((labels.unknown(name), vec![(String::new(), table.column(name)?)]));
     }
 
@@ -53,11 +53,17 @@ pub fn time_series(labels: &Labels, table: &CsvTable) -> Option<Figure> {
     (!charts.is_empty()).then(|| Figure { panel_width: 760, ..Figure::new("", 3, charts) })
 }
 
-/// Whether a column is a species' or a planet's place, which get no chart of their own.
-fn is_placed(name: &str) -> bool {
+/// Whether a column gets no chart of its own: a species', a planet's place, and an orbit or a mass that stays as it is.
+fn is_placed(name: &str, table: &CsvTable) -> bool {
     let numbered =
         |start: &str| name.strip_prefix(start).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    numbered("dust_") || (numbered("planet_") && !name.contains("torque"))
+    let changes = || {
+        table
+            .column(name)
+            .is_some_and(|values| values.iter().any(|value| (value - values[0]).abs() > 1e-9 * values[0].abs()))
+    };
+    let evolves = ["_a", "_e", "_i", "_mass", "_accreted"].iter().any(|end| name.ends_with(end)) && changes();
+    numbered("dust_") || (numbered("planet_") && !name.contains("torque") && !evolves)
 }
 
 /// Logarithmic if the curves are nowhere negative and span a wide range, as during growth.

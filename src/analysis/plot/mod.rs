@@ -9,6 +9,7 @@ mod gallery;
 mod history;
 mod labels;
 mod report;
+mod sinks;
 mod space_time;
 mod state;
 mod tracks;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::base::axes::AxisMap;
 use super::lanes::*;
 use crate::backend::budget::GasBudget;
-use crate::declaration::{INPUTS, Input};
+use crate::declaration::{INPUTS, Input, Paths};
 use crate::mesh::{Block, Geometry};
 use crate::model::{Entry, Model, Slot, Table};
 use crate::plan::{Clock, Moment};
@@ -70,12 +70,7 @@ impl<'a> Context<'a> {
 
     /// The formulas' inputs at a time this long before the end of the cycle. Those that do not follow from it are zero.
     pub fn timed_inputs(&self, before_end: f64) -> [f64; INPUTS.len()] {
-        let mut inputs = [0.0; INPUTS.len()];
-        inputs[Input::Time as usize] = self.clock.now() - before_end;
-        for (number, orbit) in self.model.orbits.iter().enumerate() {
-            inputs[Input::OrbitAngle as usize + number] = TAU * self.clock.turns(orbit.omega / TAU, before_end);
-        }
-        inputs
+        timed_inputs(self.model, self.clock, self.lists, before_end)
     }
 
     #[inline(always)]
@@ -155,6 +150,20 @@ impl<'a> Context<'a> {
         let lane = mask.to_bitmask().trailing_zeros().into();
         self.model.setup.grid.fault_code(self.block.global(stepped(cell, 0, lane)))
     }
+}
+
+/// [`Context::timed_inputs`], for a kernel that has no block.
+pub fn timed_inputs(model: &Model, clock: &Clock, lists: &[Vec<f64>], before_end: f64) -> [f64; INPUTS.len()] {
+    let mut inputs = [0.0; INPUTS.len()];
+    inputs[Input::Time as usize] = clock.now() - before_end;
+    for (number, orbit) in model.orbits.iter().enumerate() {
+        inputs[Input::OrbitAngle as usize + number] = TAU * clock.turns(orbit.omega / TAU, before_end);
+    }
+    if let Some(list) = model.declared.paths() {
+        inputs[Input::Slide as usize] = model.shear_turns(clock, before_end);
+        Paths(lists[list].as_chunks().0).fill(&mut inputs, clock.time.units() - before_end / clock.unit, clock.unit);
+    }
+    inputs
 }
 
 /// Cells by which the upper radial end has slid along y.

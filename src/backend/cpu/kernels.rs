@@ -15,10 +15,21 @@ use crate::plan::{Clock, Kernel, Peaks};
 type OnBlock = dyn Fn(Context, Parts) -> Peaks + Send + Sync;
 type OnScratch = dyn Fn(&Model, &Clock, &mut [Complex64]) + Send + Sync;
 
+type OnRank = dyn Fn(RankParts) -> Peaks + Send + Sync;
+
+/// What a kernel that runs once for the whole rank may read and write.
+pub struct RankParts<'a> {
+    pub model: &'a Model,
+    pub clock: &'a Clock,
+    pub lists: &'a mut [Vec<f64>],
+    pub ledger: &'a mut [[i64; 4]],
+}
+
 /// The function for a kernel that a physics module declares.
 pub enum TwinKernel {
     EachBlock(Box<OnBlock>),
     Scratch(Box<OnScratch>),
+    Rank(Box<OnRank>),
 }
 
 /// What a kernel reports of one block.

@@ -22,10 +22,10 @@ mod tally;
 mod team;
 mod twin;
 
-pub use context::{Cell, Context, stepped};
+pub use context::{Cell, Context, stepped, timed_inputs};
 pub use dust::Dust;
 pub use fields::Fields;
-pub use kernels::TwinKernel;
+pub use kernels::{RankParts, TwinKernel};
 pub use lanes::WIDTH;
 pub use patch::Parts;
 pub use twin::Twin;

@@ -1,6 +1,6 @@
 //! One block's fields and particles.
 
-use std::sync::RwLock;
+use std::sync::{Mutex, RwLock};
 
 use num_complex::Complex64;
 
@@ -50,4 +50,5 @@ pub struct Parts<'a> {
     pub dust: &'a mut Dust,
     /// The complex scratch of the whole rank.
     pub scratch: &'a RwLock<Vec<Complex64>>,
+    pub ledger: &'a Mutex<Vec<[i64; 4]>>,
 }

@@ -151,6 +151,7 @@ pub struct Shared {
     /// Those that physics modules declare.
     pub lists: Vec<Buffer>,
     pub scratch: Buffer,
+    pub ledger: Buffer,
     /// Stand in for fields that a shader names but this run never touches: one to read, one to write.
     pub unused: [Buffer; 2],
 }
@@ -179,6 +180,7 @@ impl Shared {
                     model.scratch_length(partition.local.len()).div_ceil(2) * codec.quad_bytes(),
                 )
                 .map_err(|error| error.help("use more ranks, or fewer cells"))?,
+            ledger: queue.buffer("the bodies' ledger", model.declared.ledger.max(1) * SUM_BYTES)?,
             unused: [queue.buffer("a stand-in", SUM_BYTES)?, queue.buffer("a stand-in", SUM_BYTES)?],
         })
     }
@@ -201,6 +203,7 @@ impl Gpu {
         (blocks * per_block
             + particles
             + migrant_slots(model) * codec.migrant_bytes()
-            + lists * codec.precision.bytes()) as u64
+            + lists * codec.precision.bytes()
+            + model.declared.ledger * SUM_BYTES) as u64
     }
 }

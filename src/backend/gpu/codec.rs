@@ -10,11 +10,11 @@ use crate::model::{Model, Particle, Window};
 use crate::plan::{Clock, Loading, Peaks, SplitTime};
 
 /// Two signed words: see `Wide` in shaders/base/numbers.wgsl.
-fn from_words([low, high]: [i32; 2]) -> i64 {
+pub fn from_words([low, high]: [i32; 2]) -> i64 {
     (i64::from(high) << 32) + i64::from(low)
 }
 
-fn as_words(value: i64) -> [i32; 2] {
+pub fn as_words(value: i64) -> [i32; 2] {
     [value as i32, ((value - i64::from(value as i32)) >> 32) as i32]
 }
 

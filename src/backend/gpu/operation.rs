@@ -70,7 +70,7 @@ impl Operation {
                 }
                 Work::Kernel(kernel) => operations.extend(Self::of_kernel(model, kernel)),
                 Work::Exchange(exchange) => operations.extend([Self::Send(exchange), Self::Receive(exchange)]),
-                Work::Migrate | Work::SharePeaks | Work::ShareGasSums | Work::Regroup(_) => {}
+                Work::Migrate | Work::SharePeaks | Work::ShareGasSums | Work::ShareLedger | Work::Regroup(_) => {}
             }
         }
         operations

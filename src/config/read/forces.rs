@@ -4,13 +4,13 @@ use std::array::from_fn;
 
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::keys::{AXES, Bound, FieldReader, Node, TIME, Word, at_time_zero, expand, position};
+use crate::keys::{AXES, Bound, FieldReader, Node, TIME, Word, at_time_zero, expand, follows_planets, position};
 use crate::mesh::{Geometry, Grid};
 use crate::setup::ShearingBox;
 
 pub fn shearing_box(root: &Node, fields: &FieldReader) -> Result<Option<ShearingBox>> {
     let Some(table) = root.given("shearing_box") else { return Ok(None) };
-    let FieldReader { grid, scope } = fields;
+    let FieldReader { grid, scope, .. } = fields;
     if grid.geometry.is_curved() {
         let cause = format!("`shearing_box` cannot be used in a {} grid", grid.geometry.word());
         return Err(table.error(cause, "use a cartesian grid, or replace the box by [gravity]"));
@@ -33,8 +33,10 @@ pub fn gravity(
     fields: &FieldReader,
     shearing_box: Option<ShearingBox>,
 ) -> Result<([Formula; 3], Option<[Formula; 3]>)> {
-    let mut gravity = match root.given("gravity") {
-        Some(table) => acceleration(table.one_of(&["acceleration", "central_mass", "potential"])?, &fields.timed())?,
+    const FORCES: [&str; 3] = ["acceleration", "central_mass", "potential"];
+    let has_force = |table: &&Node| table.given("G").is_none() || FORCES.iter().any(|name| table.given(name).is_some());
+    let mut gravity = match root.given("gravity").filter(has_force) {
+        Some(table) => acceleration(table.one_of(&FORCES)?, &fields.timed())?,
         None => [0.0; 3].map(Formula::number),
     };
     if let (Some(table), Some(ShearingBox { omega, .. })) = (root.given("shearing_box"), shearing_box)
@@ -45,8 +47,21 @@ pub fn gravity(
         }
         gravity[2] = &gravity[2] + Formula::number(-omega * omega) * Formula::variable("x3");
     }
-    let changing = gravity.each_ref().map(|part| part.terms_with(TIME)).map(|terms| &terms - &at_time_zero(&terms));
-    Ok((gravity.each_ref().map(at_time_zero), gravity.iter().any(|part| part.uses(TIME)).then_some(changing)))
+    Ok(split(gravity))
+}
+
+/// Into the part at time 0 and the rest, which has all the terms that follow a planet.
+fn split(mut gravity: [Formula; 3]) -> ([Formula; 3], Option<[Formula; 3]>) {
+    let changes = gravity.iter().any(|part| part.uses(TIME) || follows_planets(part));
+    let changing = gravity.each_mut().map(|part| {
+        let mut following = Formula::number(0.0);
+        if follows_planets(part) {
+            (following, *part) = (part.terms_where(&follows_planets), part.terms_where(&|it| !follows_planets(it)));
+        }
+        let timed = part.terms_with(TIME);
+        &timed - &at_time_zero(&timed) + following
+    });
+    (gravity.each_ref().map(at_time_zero), changes.then_some(changing))
 }
 
 fn acceleration(node: &Node, fields: &FieldReader) -> Result<[Formula; 3]> {

@@ -23,7 +23,7 @@ pub use orbits::has_orbits;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::keys::{Constants, FieldReader, Node, Scope};
+use crate::keys::{Constants, FieldReader, Node, Scope, limits};
 use crate::physics::MODULES;
 use crate::setup::{REFUSALS, Setup, Start};
 
@@ -34,7 +34,8 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
     let units = root.given("units").map(|table| units::read(table, constants, &tables)).transpose()?;
     let scope = Scope::new(Constants::read(constants, units, &tables)?);
     let grid = widths::read(root.get("grid"), grid::read(root.get("grid"), &scope)?, &scope)?;
-    let fields = FieldReader::new(grid.clone(), &scope);
+    let planets = root.get("planet").items().len().min(limits::PLANETS);
+    let fields = FieldReader { planets, ..FieldReader::new(grid.clone(), &scope) };
     let shearing_box = forces::shearing_box(root, &fields)?;
     let (gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let mut gas = gas::read(root, &fields)?;

@@ -18,7 +18,7 @@ pub fn check_count(node: &Node, count: f64) -> Result<()> {
 }
 
 pub fn placement(table: &Node, fields: &FieldReader) -> Result<Placement> {
-    let FieldReader { grid, scope } = fields;
+    let FieldReader { grid, scope, .. } = fields;
     let node = table.get("particles_per_cell");
     let (per_cell, per_axis) = if node.items().is_empty() {
         (scope.number(node, Bound::Positive)?, None)
@@ -89,7 +89,7 @@ fn even_factors(n: u64, count: usize) -> Vec<u64> {
 
 /// From the key `particles` or `file`. A velocity that is left out is NaN, until the equilibrium is known.
 pub fn listed(node: &Node, fields: &FieldReader) -> Result<Vec<ListedParticle>> {
-    let FieldReader { grid, scope } = fields;
+    let FieldReader { grid, scope, .. } = fields;
     let help = "particles start inside the grid, from its lower edge to below its upper edge";
     if node.name() == "file" {
         let mut unknown = Vec::new();

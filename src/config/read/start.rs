@@ -8,7 +8,7 @@ use crate::setup::{DustSource, FromSnapshot, Gas, GasMode, Setup, Species, Start
 
 pub fn read(
     root: &Node,
-    FieldReader { grid, scope }: &FieldReader,
+    FieldReader { grid, scope, .. }: &FieldReader,
     (first_gas, species): (&Gas, &[Species]),
     read_writer: fn(&Path) -> Option<Setup>,
 ) -> Result<Start> {

@@ -26,7 +26,7 @@ pub fn raise(root: &Node, fields: &FieldReader, setup: &Setup) {
     }
     if setup.species.is_empty() {
         root.get("output").warn_idle(&["particles"], "without dust");
-        if setup.gas.mode != GasMode::Evolving {
+        if setup.gas.mode != GasMode::Evolving && root.given_at("planet.*").is_none() {
             root.warn_idle(&["gravity"], "on frozen gas without dust");
         }
     }

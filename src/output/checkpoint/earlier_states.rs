@@ -39,8 +39,11 @@ pub fn earlier_module_states(text: &[u8]) -> serde_json::Result<Vec<(String, Mod
     let supply_steps = next_step_of(&inflow).into_iter().chain(Some(next_refill_step).filter(|&step| step > 0));
     if let Some(next_step) = supply_steps.min() {
         let own = json!({ "inflow": inflow, "next_refill_step": next_refill_step });
-        states.push(("dust_supply".into(), ModuleState { next_step, own }));
+        states.push(("dust_supply".into(), ModuleState { next_time: None, next_step, own }));
     }
-    states.extend(next_step_of(&torques).map(|next_step| ("planets".into(), ModuleState { next_step, own: torques })));
+    states.extend(
+        next_step_of(&torques)
+            .map(|next_step| ("planets".into(), ModuleState { next_time: None, next_step, own: torques })),
+    );
     Ok(states)
 }

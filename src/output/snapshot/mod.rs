@@ -111,7 +111,7 @@ impl SnapshotWriter {
             grid: model.setup.grid.clone(),
             time,
             step,
-            timing: Timing::of(&model.given, &model.origin(), time, step),
+            timing: Timing::of(&model.given, &model.origin(), time, step).with_bodies(simulation.bodies()?),
             saved: model.saved_fields().map(|(_, name)| name).collect(),
             columns: Column::ALL.into_iter().filter(is_kept).collect(),
             spools: Vec::new(),

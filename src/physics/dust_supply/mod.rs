@@ -99,7 +99,11 @@ impl Module for Suppliers {
             }
         };
         let steps = own.inflow.iter().map(|it| it.next_step).chain(self.refill.as_ref().map(|_| own.next_refill_step));
-        *state = ModuleState { next_step: steps.min().unwrap_or(u32::MAX).max(clock.step + 1), own: json!(own) };
+        *state = ModuleState {
+            next_time: None,
+            next_step: steps.min().unwrap_or(u32::MAX).max(clock.step + 1),
+            own: json!(own),
+        };
         Ok(())
     }
 

@@ -124,7 +124,11 @@ impl Module for Forcing {
         regulator.cancel_mean([before.mean_force, Stirred::of(host)?.mean_force], now, hold);
         stir::offset(host, regulator.offset);
         regulator.time = Some(now);
-        *state = ModuleState { next_step: clock.step.saturating_add(steps - cadence / 2), own: regulator.into() };
+        *state = ModuleState {
+            next_time: None,
+            next_step: clock.step.saturating_add(steps - cadence / 2),
+            own: regulator.into(),
+        };
         Ok(())
     }
 

@@ -43,9 +43,9 @@ pub fn declare(setup: &Setup) -> Declaration {
             saved_as: None,
         }],
         lists: vec![
-            List { name: "wave_turns", length: 4 * COUNT, dimension: Dimension::NONE },
-            List { name: "wave_amplitudes", length: 4 * COUNT, dimension: Dimension::ACCELERATION },
-            List { name: "uniform_force", length: 4, dimension: Dimension::ACCELERATION },
+            List::new("wave_turns", 4 * COUNT, Dimension::NONE),
+            List::new("wave_amplitudes", 4 * COUNT, Dimension::ACCELERATION),
+            List::new("uniform_force", 4, Dimension::ACCELERATION),
         ],
         kernels: kernels().map(|pair| pair.declared).into(),
         tallies: vec![("stirred", Arc::new(Tally::new(&setup.grid, Subject::Cells, &terms, [false; 3])))],

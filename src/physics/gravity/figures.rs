@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::model::{Detail, total_mass};
 use crate::physics::Host;
-use crate::setup::Setup;
+use crate::setup::{Setup, ShearingBox};
 
 const ROCHE_COLUMN: &str = "dust_above_roche";
 
@@ -28,10 +28,15 @@ fn dust_surface_density(setup: &Setup) -> f64 {
 }
 
 impl SelfGravity {
+    /// The Roche density.
+    pub fn tidal_density(&self, frame: ShearingBox) -> f64 {
+        9.0 * frame.omega.powi(2) / self.four_pi_g()
+    }
+
     /// Of dust, in a shearing box. A sheet has no density to compare with it.
     fn roche_density(&self, setup: &Setup) -> Option<f64> {
         let frame = setup.shearing_box.filter(|_| self.of_dust && !self.is_sheet)?;
-        Some(9.0 * frame.omega.powi(2) / self.four_pi_g())
+        Some(self.tidal_density(frame))
     }
 
     pub(super) fn roche_tally(&self, setup: &Setup) -> Option<(&'static str, Arc<Tally>)> {

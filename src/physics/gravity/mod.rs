@@ -17,7 +17,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Host, Module, ModuleState, Registration};
-use crate::declaration::{CellField, ColumnPlace, Declaration, Dimension, List, Role, Routine, Share, Step};
+use crate::declaration::{CellField, ColumnPlace, Declaration, Dimension, List, Role, Routine, Share, Step, Turn};
 use crate::error::Result;
 use crate::formula::{Formula, two_to};
 use crate::setup::{Integrator, Physics, Scale, Setup};
@@ -38,27 +38,27 @@ pub const REGISTRATION: Registration = Registration {
 
 /// A cycle is kept below 0.9 over this of the time of free fall, 1/sqrt(4 pi G rho), and of sqrt(cell / pull). The
 /// kernels raise these rates, times this, as if they were a particle's across the cells.
-const PACE: f64 = 3.0;
+pub(super) const PACE: f64 = 3.0;
 
 /// The potential and the acceleration, which the dust may gather.
-const POTENTIAL: &str = "self_gravity";
+pub(super) const POTENTIAL: &str = "self_gravity";
 /// The gas's density at the middle of the cycle over the background's, and that times the acceleration.
 const GAS_WEIGHT: &str = "gas_weight";
 /// By layer, the acceleration along z that the background bears.
 const STEADY_PULL: &str = "steady_pull";
 
 #[derive(Clone, Copy, Debug)]
-struct SelfGravity {
-    g: f64,
-    of_dust: bool,
+pub(super) struct SelfGravity {
+    pub g: f64,
+    pub of_dust: bool,
     of_gas: bool,
-    start: f64,
+    pub start: f64,
     /// Whether there is nothing above and below the grid.
-    is_open: bool,
+    pub is_open: bool,
     /// The side of z that is a `reflecting` midplane, with the grid's image behind it.
     mirror: Option<usize>,
     /// In x and y alone, densities are surface densities.
-    is_sheet: bool,
+    pub is_sheet: bool,
     /// The config's, at the middle of the grid.
     gas_density: f64,
 }
@@ -100,12 +100,18 @@ impl Physics for SelfGravity {
         if self.of_gas && setup.scheme.integrator == Integrator::Ctu {
             each_cycle.push(Step::Fill(GAS_WEIGHT));
         }
-        let routine = Routine { start: self.start, each_cycle, between_cycles, needs_every_step: self.of_gas };
+        let routine = Routine {
+            turn: Turn::Gravity,
+            start: self.start,
+            each_cycle,
+            between_cycles,
+            needs_every_step: self.of_gas,
+        };
 
         let mut fields = vec![CellField {
             name: POTENTIAL,
             role: if self.of_dust { Role::DustAcceleration } else { Role::Bound },
-            dimensions: [Dimension([2, -2, 0]), Dimension::ACCELERATION],
+            dimensions: [Dimension::POTENTIAL, Dimension::ACCELERATION],
             saved_as: Some("potential"),
         }];
         if self.of_gas {
@@ -113,8 +119,7 @@ impl Physics for SelfGravity {
             fields.push(CellField { name: GAS_WEIGHT, role: Role::GasForce, dimensions, saved_as: None });
         }
         let tallies = Vec::from_iter(self.roche_tally(setup));
-        let steady_pull =
-            List { name: STEADY_PULL, length: setup.grid.axes[2].cells, dimension: Dimension::ACCELERATION };
+        let steady_pull = List::new(STEADY_PULL, setup.grid.axes[2].cells, Dimension::ACCELERATION);
         Declaration {
             columns: tallies.iter().map(|tally| ColumnPlace::AfterUsers.named(tally.0)).collect(),
             routines: vec![routine],

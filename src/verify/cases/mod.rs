@@ -1,5 +1,6 @@
 //! The list of cases. Each module's `run` makes its checks.
 
+mod bodies;
 mod coupling;
 mod gas;
 mod gravity;
@@ -76,6 +77,11 @@ pub const CASES: &[Case] = &[
     case!(gas::cooling_wave, Quick, "Sound with any cooling time"),
     case!(coupling::friction, Quick, "Drag and viscosity heat the gas"),
     case!(gas::vertical_shear, Quick, "A disk with a temperature gradient"),
+    case!(bodies::planet_orbits, Quick, "Planets on ellipses, and pulling on each other"),
+    case!(bodies::planet_budget, Quick, "Planets keep the mass and the momentum that they take"),
+    case!(bodies::migration, Full, "Planets migrate, lose eccentricity and are caught in a resonance"),
+    case!(bodies::pebbles, Full, "A planet accretes pebbles in the Hill regime"),
+    case!(bodies::sinks, Quick, "Sinks are born, pull with Newton's force, orbit and merge"),
 ];
 
 impl Case {

@@ -1,5 +1,6 @@
 //! The physics, on problems with known behaviour.
 
+pub mod bodies;
 pub mod equilibrium;
 pub mod extremes;
 pub mod first_state;

@@ -174,6 +174,11 @@ fn hold_on_the_twin() {
 }
 
 #[test]
+fn hold_with_bodies_on_the_twin() {
+    check(&Device::cpu(), Problem::with_bodies, 0..12, 1e-6);
+}
+
+#[test]
 fn hold_in_substeps_on_the_twin() {
     check(&Device::cpu(), Problem::calm, 0..24, 1e-6);
 }

@@ -66,6 +66,8 @@ pub struct Problem {
     gas: Vec<(String, bool, bool)>,
     dust: Vec<Vec<(String, bool, bool)>>,
     planet: Option<String>,
+    /// A table of planets or sinks; then keys for it whose effect depends on when the host looks.
+    bodies: Option<[String; 2]>,
     scheme: String,
     has_gravity: bool,
     is_stirred: bool,
@@ -232,6 +234,7 @@ impl Problem {
             gas,
             dust,
             planet,
+            bodies: None,
             scheme,
             has_gravity,
             dice,
@@ -253,6 +256,30 @@ impl Problem {
         let self_gravity = problem.self_gravity.as_ref().map(|table| table.replace("0.03", "1e-4"));
         let ratio = if is_driven { 1e-3 } else { problem.ratio };
         Self { is_calm: true, planet: None, self_gravity, ratio, ..problem }
+    }
+
+    /// One that has a planet in a disk, a planet in a box or sinks, by turns.
+    pub fn with_bodies(seed: u32) -> Self {
+        let tables = [
+            [
+                "[[planet]]\nmass = '1e-2*GM'\nradius = 'L'\nsoftening = '0.1*L'\neccentricity = 0.1\nperiapsis = 1\ntorque_cut = 0.5",
+                "feels = ['gas', 'dust']\naccretion_radius = '0.2*L'\ngas_accretion_time = '3*T'",
+            ],
+            [
+                "[[planet]]\nmass = '5e-3*GM'\nposition = ['0.5*L', '0.9*L', 0]\nvelocity = ['0.2*L/T', 0, 0]\nsoftening = '0.08*L'",
+                "feels = ['gas', 'dust']\naccretion_radius = '0.2*L'\ngas_accretion_time = '3*T'",
+            ],
+            [
+                "[sinks]\ndensity = '1e9*D'\ninitial = [{ mass = '0.2*D*volume', position = ['0.55*L', '0.9*L', 0], velocity = ['0.1*L/T', 0, 0] }]",
+                "",
+            ],
+        ];
+        let drawn = (1000 * seed..1000 * (seed + 1)).map(|own| {
+            let problem = Self::new(own);
+            Self { planet: None, bodies: Some(tables[seed as usize % 3].map(String::from)), ..problem }
+        });
+        let is_valid = |problem: &Self| Config::parse("drawn.toml", &problem.text(Variant::default()), &[]).is_ok();
+        drawn.filter(|problem| !problem.dust.is_empty()).find(is_valid).expect("one in a thousand is valid")
     }
 
     /// Two along each axis that may be cut.
@@ -335,7 +362,20 @@ impl Problem {
             format!("wave = '{wave}'\nstill = 'D*{still}'\n[grid]\ngeometry = '{}'", self.geometry),
         ];
         lines.extend((0..3).filter_map(|a| self.axis_line(a, variant.is_mirrored)));
-        lines.push(forces);
+        let bodies = self.bodies.as_ref().filter(|_| !variant.is_still);
+        let feels = bodies.is_some_and(|[_, keys]| !keys.is_empty() && !variant.is_tame);
+        // An axis left out has no length.
+        let volume = format!("L^{}", self.axes.iter().flatten().count());
+        lines.push(forces.clone());
+        if feels {
+            let header = if forces.starts_with("[gravity]") { "" } else { "[gravity]\n" };
+            lines.push(format!("{header}G = '0.01*GM/(D*{volume})'"));
+        }
+        lines.extend(
+            bodies.map(|[table, keys]| {
+                format!("{}\n{}", table.replace("volume", &volume), if feels { keys } else { "" })
+            }),
+        );
         lines.extend(self.planet.clone().filter(|_| !variant.is_still));
         lines.push(
             "[gas]\ndensity = 'still*(1 + a*wave)*(1 + bump*exp(-20*(x/L - 0.13)^2))'\nsound_speed = 'cs0'".into(),

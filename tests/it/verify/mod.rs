@@ -73,7 +73,10 @@ quick_cases!(
     sod_tube,
     cooling_wave,
     friction,
-    vertical_shear
+    vertical_shear,
+    planet_orbits,
+    planet_budget,
+    sinks
 );
 
 #[test]
@@ -126,6 +129,9 @@ fn slightly_wrong_physics_fails_its_case() {
         ("cooling_wave", "gas.gamma=1.401"),
         ("friction", "gas.cooling_time=1e5"),
         ("vertical_shear", "gas.acceleration=[1e-7, 0, 0]"),
+        ("planet_orbits", "planet.1.indirect=false"),
+        ("planet_budget", "planet.0.torque_cut=0.5"),
+        ("sinks", "self_gravity.G=1.03"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
     let mut unnoticed = Vec::new();

@@ -12,9 +12,7 @@ use crate::backend::cpu::lanes::*;
 
 /// The mass of the species with feedback, scaled as losses are.
 pub fn deposit_mass(context: Context, dust: &mut Dust, sums: &mut [[i64; 4]]) {
-    if std::mem::take(&mut dust.early.count) > 0 {
-        sums.fill([0; 4]);
-    }
+    dust.forget_early_deposit(sums);
     let mut depositor = Depositor::new(sums, [f64::from(context.clock.loss_exponent).exp2(), 0.0, 0.0, 0.0]);
     let (mut clouds, mut payload) = (Clouds::zeroed(), [Row::all(0.0); 4]);
     vectorised!(simd => dust.each_batch(0, &[], |Turn { batch, count, mut ahead, .. }| {

@@ -153,6 +153,36 @@ impl Dust {
         migrant
     }
 
+    /// A particle's index coordinates, its mass and its `follow`: far less to read than the whole of it.
+    #[inline(always)]
+    pub fn glance(&self, number: usize) -> ([f64; 3], f64, f64) {
+        let (batch, k) = (&self.batches[number / BATCH], number % BATCH);
+        let index = std::array::from_fn(|a| batch.positions.cell[a][k] + 0.5 + batch.positions.offset[a][k]);
+        (index, batch.mass[k], batch.follow[k])
+    }
+
+    #[inline(always)]
+    pub fn species_of(&self, number: usize) -> usize {
+        self.batches[number / BATCH].species(number % BATCH)
+    }
+
+    /// Adds to a particle's momentum, and this times the dust that follows the gas to the impulse that it will deposit.
+    #[inline(always)]
+    pub fn nudge(&mut self, number: usize, kept: [f64; 3], passed_on: [f64; 3]) {
+        let (batch, k) = (&mut self.batches[number / BATCH], number % BATCH);
+        for a in 0..3 {
+            batch.momentum[a][k] += kept[a];
+            batch.payload[a + 1][k] += batch.payload[0][k] * passed_on[a];
+        }
+    }
+
+    /// Takes back what the push has deposited, as the particles are about to change.
+    pub fn forget_early_deposit(&mut self, sums: &mut [[i64; 4]]) {
+        if std::mem::take(&mut self.early.count) > 0 {
+            sums.fill([0; 4]);
+        }
+    }
+
     fn set(&mut self, number: usize, migrant: &Migrant) {
         self.batches[number / BATCH].set(number % BATCH, migrant);
         if let Some(openings) = &mut self.openings {

@@ -7,7 +7,7 @@ mod stepping;
 mod sums;
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::Instant;
 
 use num_complex::Complex64;
@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::patch::{Parts, Patch};
-use super::{TwinKernel, team};
+use super::{RankParts, TwinKernel, team};
 use crate::backend::budget::GasBudget;
 use crate::backend::partition::{Blocks, Partition};
 use crate::model::Model;
@@ -42,6 +42,7 @@ struct Crew {
     budget: GasBudget,
     lists: Vec<Vec<f64>>,
     scratch: RwLock<Vec<Complex64>>,
+    ledger: Mutex<Vec<[i64; 4]>>,
 }
 
 impl Crew {
@@ -49,14 +50,19 @@ impl Crew {
         self.scratch.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn rank_parts(&mut self) -> RankParts<'_> {
+        let ledger = self.ledger.get_mut().unwrap_or_else(PoisonError::into_inner);
+        RankParts { model: &self.model, clock: &self.clock, lists: &mut self.lists, ledger }
+    }
+
     fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {
-        let Self { model, partition, patches, clock, budget, lists, scratch } = self;
+        let Self { model, partition, patches, clock, budget, lists, scratch, ledger } = self;
         let on_patch = |(block_index, patch): (usize, &mut Patch)| {
             let Patch { block, tables, fields, sums, dust } = patch;
             let sums = bytemuck::cast_slice_mut(sums);
             work(
                 Context { model, clock, budget, lists, block: *block, tables, level: None },
-                Parts { block_index, fields, sums, dust, scratch },
+                Parts { block_index, fields, sums, dust, scratch, ledger },
             )
         };
         let chosen = patches.iter_mut().enumerate().filter(|(block_index, _)| partition.is_among(*block_index, blocks));
@@ -72,9 +78,18 @@ impl Twin {
         let patches = partition.local.par_iter().map(|&number| Patch::new(&model, number)).collect();
         let lists = model.declared.lists.iter().map(|list| vec![0.0; list.length]).collect();
         let scratch = RwLock::new(vec![Complex64::ZERO; model.scratch_length(partition.local.len())]);
+        let ledger = Mutex::new(vec![[0; 4]; model.declared.ledger]);
         let tracks = model.setup.output.tracks.clone();
-        let crew =
-            Crew { model, partition, patches, lists, scratch, clock: Clock::default(), budget: GasBudget::default() };
+        let crew = Crew {
+            model,
+            partition,
+            patches,
+            lists,
+            scratch,
+            ledger,
+            clock: Clock::default(),
+            budget: GasBudget::default(),
+        };
         Self { crew, posts, tracks, of_modules, seconds: None }
     }
 

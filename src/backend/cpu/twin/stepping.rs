@@ -43,12 +43,12 @@ impl Stepping for Twin {
                 self.crew.each_block(blocks, |context, parts| own(context, parts).into())
             }
             // Work for the whole rank goes with the first of its blocks.
+            Some(_) if blocks == Blocks::Inner => Vec::new(),
             Some(TwinKernel::Scratch(own)) => {
-                if blocks != Blocks::Inner {
-                    own(&model, &self.crew.clock.clone(), self.crew.scratch());
-                }
+                own(&model, &self.crew.clock.clone(), self.crew.scratch());
                 Vec::new()
             }
+            Some(TwinKernel::Rank(own)) => vec![own(self.crew.rank_parts()).into()],
             None if kernel == Kernel::JudgeLoading => return clock::judge_loading(&mut self.crew.clock, &model),
             None => self.crew.each_block(blocks, |context, parts| run_on_block(context, parts, kernel)),
         };
@@ -87,6 +87,10 @@ impl Stepping for Twin {
 
     fn set_list(&mut self, list: usize, values: &[f64]) {
         self.crew.lists[list][..values.len()].copy_from_slice(values);
+    }
+
+    fn list(&mut self, list: usize, length: usize) -> Result<Vec<f64>> {
+        Ok(self.crew.lists[list][..length].to_vec())
     }
 
     fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {

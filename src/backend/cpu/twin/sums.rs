@@ -54,6 +54,14 @@ impl Sums for Twin {
         self.crew.budget = *budget;
     }
 
+    fn ledger(&mut self, entries: usize) -> Result<Vec<[i64; 4]>> {
+        Ok(self.crew.rank_parts().ledger[..entries].to_vec())
+    }
+
+    fn set_ledger(&mut self, entries: &[[i64; 4]]) {
+        self.crew.rank_parts().ledger[..entries.len()].copy_from_slice(entries);
+    }
+
     fn budget(&mut self) -> Result<GasBudget> {
         Ok(self.crew.budget)
     }

@@ -182,6 +182,7 @@ impl Shaders {
             ("clock" | "next", ..) => &shared.clock,
             ("peaks", ..) => &shared.peaks,
             ("scratch", ..) => &shared.scratch,
+            ("ledger", ..) => &shared.ledger,
             ("counted", ..) => &shared.unused[1],
             ("mail", ..) => &shared.mail,
             ("migrants", ..) => &shared.migrants,

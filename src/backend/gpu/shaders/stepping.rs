@@ -141,6 +141,11 @@ impl Stepping for Shaders {
         self.queue.write(&self.shared.lists[list], 0, &self.codec.write_reals(values));
     }
 
+    fn list(&mut self, list: usize, length: usize) -> Result<Vec<f64>> {
+        let bytes = self.queue.read(&[(&self.shared.lists[list], 0, length.div_ceil(4) * self.codec.quad_bytes())])?;
+        Ok(self.codec.read_quads(&bytes).as_flattened()[..length].to_vec())
+    }
+
     fn scratch(&mut self) -> Result<Vec<[f64; 2]>> {
         let bytes = self.queue.read(&[(&self.shared.scratch, 0, self.shared.scratch.size() as usize)])?;
         Ok(self.codec.read_quads(&bytes).as_flattened().as_chunks().0.to_vec())

@@ -2,7 +2,8 @@
 
 use super::Shaders;
 use crate::backend::budget::GasBudget;
-use crate::backend::gpu::codec::{read_budget, write_budget};
+use crate::backend::gpu::buffers::SUM_BYTES;
+use crate::backend::gpu::codec::{as_words, from_words, read_budget, write_budget};
 use crate::backend::gpu::layout::{BUDGET_START, PEAK_BYTES};
 use crate::backend::gpu::operation::Operation;
 use crate::backend::traits::Sums;
@@ -54,6 +55,19 @@ impl Sums for Shaders {
 
     fn set_budget(&mut self, budget: &GasBudget) {
         self.queue.write(&self.shared.peaks, BUDGET_START as usize, &write_budget(budget));
+    }
+
+    fn ledger(&mut self, entries: usize) -> Result<Vec<[i64; 4]>> {
+        let bytes = self.queue.read(&[(&self.shared.ledger, 0, entries * SUM_BYTES)])?;
+        Ok(bytes
+            .chunks(SUM_BYTES)
+            .map(|entry| bytemuck::pod_read_unaligned::<[[i32; 2]; 4]>(entry).map(from_words))
+            .collect())
+    }
+
+    fn set_ledger(&mut self, entries: &[[i64; 4]]) {
+        let words: Vec<[i32; 2]> = entries.as_flattened().iter().copied().map(as_words).collect();
+        self.queue.write(&self.shared.ledger, 0, bytemuck::cast_slice(&words));
     }
 
     fn budget(&mut self) -> Result<GasBudget> {

@@ -64,7 +64,7 @@ impl Prelude {
         for (name, expression) in &self.constants {
             let _ = writeln!(assembly.text, "const {name} = {expression};");
         }
-        let base = ["base/numbers", "base/functions", "base/axes", "base/state", "base/curve"];
+        let base = ["base/numbers", "base/functions", "base/axes", "base/state", "base/curve", "bodies/paths"];
         base.into_iter().chain([file]).for_each(|name| assembly.include(name));
         assembly.text
     }

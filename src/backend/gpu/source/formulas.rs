@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use super::Prelude;
-use crate::declaration::{INPUTS, Input, real_vector};
+use crate::declaration::{INPUTS, Input, Paths, real_vector};
 use crate::formula::{Program, wgsl_number};
+use crate::keys::limits::PLANETS;
 use crate::model::Model;
 use crate::plan::Clock;
 use crate::setup::GasMode;
@@ -17,6 +18,22 @@ pub fn frequency(per_time: f64, time_unit: f64) -> String {
     format!("Frequency({}, {bits}u, {})", wgsl_number(turns), wgsl_number(rest))
 }
 
+/// The WGSL for [`Input::Time`] and all after it. The planets are taken `ago` before the kernel's moment.
+fn timed_inputs(ago: &str) -> Vec<String> {
+    let parts = |vector: String| ["x", "y", "z"].map(|part| format!("{vector}.{part}"));
+    let mut timed = vec!["time_now()".to_owned()];
+    timed.extend((0..PLANETS).map(|k| format!("orbit_angle_{k}()")));
+    timed.push(format!("slid_share({ago})"));
+    timed.extend(parts("planet_paths[1]".into()));
+    for k in 0..PLANETS {
+        timed.extend(
+            ["position", "velocity"].into_iter().flat_map(|it| parts(format!("planet_motion({k}, {ago}).{it}"))),
+        );
+        timed.push(format!("planet_quad({k}, 0).w"));
+    }
+    timed
+}
+
 /// A function that runs a program. `inputs` are WGSL expressions for the first of [`INPUTS`].
 pub fn function(
     prelude: &mut Prelude,
@@ -24,8 +41,7 @@ pub fn function(
     (program, inputs): (&Program, &[&str]),
     result: impl Fn(&[String]) -> String,
 ) {
-    let timed: Vec<String> =
-        ["time_now()".to_owned()].into_iter().chain((0..8).map(|k| format!("orbit_angle_{k}()"))).collect();
+    let timed = timed_inputs(inputs.iter().find(|&&name| name == "ago").unwrap_or(&"0.0"));
     let mut names = vec![""; INPUTS.len()];
     names[..inputs.len()].copy_from_slice(inputs);
     names[Input::Time as usize..].iter_mut().zip(&timed).for_each(|(name, call)| *name = call);
@@ -42,6 +58,10 @@ pub fn function(
 
 pub fn describe_formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
     prelude.time_unit = clock.unit;
+    let paths = model.declared.paths().map(|list| model.declared.lists[list].length / 4);
+    prelude.set("HAS_PATHS", paths.is_some()).set("PATH_QUADS", paths.unwrap_or(0));
+    prelude.set("PATH_HEAD", Paths::HEAD).set("PATH_EACH", Paths::EACH).set("PATH_TERMS", Paths::TERMS);
+    prelude.list("FALLING_TERMS", (0..Paths::TERMS as i64).rev());
     for (number, orbit) in model.orbits.iter().enumerate() {
         let _ = writeln!(
             prelude.code,
@@ -69,18 +89,18 @@ pub fn describe_formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
         law.iter().for_each(|law| function(prelude, &signature, (law, &inputs), |it| format!("return {};", it[0])));
     }
     if let Some(flights) = &model.flights {
-        let inputs = ["x.x", "x.y", "x.z", "", "", "ago", "v.x", "v.y", "v.z"];
+        let inputs = |ago| ["x.x", "x.y", "x.z", "", "", ago, "v.x", "v.y", "v.z"];
         let result = |kind| move |outputs: &[String]| format!("return {kind}({});", outputs.join(", "));
         function(
             prelude,
             "formula_urgency(x: Vec3, v: Vec3) -> vec2<Real>",
-            (&flights.urgency, &inputs),
+            (&flights.urgency, &inputs("")),
             result("vec2<Real>"),
         );
         function(
             prelude,
             "formula_flight(x: Vec3, v: Vec3, ago: Real) -> Vec4",
-            (&flights.pull, &inputs),
+            (&flights.pull, &inputs("ago")),
             result("Vec4"),
         );
     }

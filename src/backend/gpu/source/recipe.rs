@@ -124,6 +124,7 @@ impl Builder<'_> {
         let extent = match launch.extent {
             Over::Particles => Extent::Particles,
             Over::Items(count) => Extent::Rank(count),
+            Over::ItemsInBlocks(count) => Extent::Items(count),
             Over::Clock => Extent::Clock,
             _ => Extent::Items(counts.iter().product::<i64>() as usize),
         };

@@ -14,7 +14,7 @@ use crate::keys::Word;
 use crate::mesh::Block;
 use crate::model::Detail;
 use crate::model::initial::total_mass;
-use crate::setup::{Course, DustSource, FromSnapshot, Placement, Setup, Start};
+use crate::setup::{BodyArrays, Course, DustSource, FromSnapshot, Placement, Setup, Start};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Origin {
@@ -39,6 +39,8 @@ pub struct Origin {
     /// Particles of each species at the start.
     pub counts: Vec<usize>,
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub bodies: BodyArrays,
 }
 
 /// Where a species' particles come from.
@@ -71,6 +73,7 @@ impl Origin {
             species: vec![Taken::FromConfig; setup.species.len()],
             counts: setup.species.iter().map(|species| species.particle_count()).collect(),
             warnings: Vec::new(),
+            bodies: BodyArrays::new(),
         }
     }
 
@@ -102,6 +105,7 @@ impl Origin {
                     time.ok_or_else(|| snapshot.refusal("the snapshot has no `time`", "give `initial.time` a number"))?;
             }
             origin.follow(&timing, setup, mapping.shape()[1] > 1);
+            origin.take_bodies(&timing.bodies, setup).map_err(|error| error.at(path.display()))?;
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
             let ways = keepers(setup);
             let goes_on =
@@ -165,6 +169,19 @@ impl Origin {
             }
             *course = Course { phase: (azimuth - planet.omega * self.time).rem_euclid(TAU), birth: self.time - age };
         }
+    }
+
+    fn take_bodies(&mut self, bodies: &BodyArrays, setup: &Setup) -> Result<()> {
+        for module in &setup.modules {
+            self.warnings.extend(module.check_bodies(bodies, self.time)?);
+        }
+        let sinks = bodies.get("sink_id").map_or(0, Vec::len);
+        if sinks > 0 && !setup.has_sinks() {
+            self.warnings
+                .push(format!("the snapshot's {sinks} sinks are left out, as the config has no [sinks] table"));
+        }
+        self.bodies.clone_from(bodies);
+        Ok(())
     }
 
     /// Gas much thinner than the background would lose its digits.

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::files::NpzWriter;
 use crate::keys::Word;
 use crate::mesh::Geometry;
-use crate::setup::Setup;
+use crate::setup::{BODY_ARRAYS, BodyArrays, Setup};
 
 #[derive(Clone, Debug, Default)]
 pub struct Timing {
@@ -22,6 +22,7 @@ pub struct Timing {
     pub steps: u64,
     /// Whether `fixed` ends, and damping, kept to the default density and to the default velocity.
     pub kept_defaults: [[bool; 2]; 2],
+    pub bodies: BodyArrays,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +56,18 @@ impl Timing {
             species_count: Some(setup.species.len()),
             geometry: Some(setup.grid.geometry),
             steps: origin.earlier_steps + steps,
+            bodies: BodyArrays::new(),
         }
+    }
+
+    /// Planets that have a position there stand at its azimuth.
+    pub fn with_bodies(mut self, bodies: BodyArrays) -> Self {
+        for (planet, x) in
+            self.planets.iter_mut().zip(bodies.get("planet_position").into_iter().flat_map(|it| it.chunks(3)))
+        {
+            planet.azimuth = x[1].atan2(x[0]).rem_euclid(TAU);
+        }
+        Self { bodies, ..self }
     }
 
     pub fn write<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
@@ -70,6 +82,15 @@ impl Timing {
         for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
             let values = self.planets.iter().map(|planet| [planet.azimuth, planet.age, planet.phase][k]);
             archive.array(name, &[self.planets.len()], values)?;
+        }
+        for (name, width) in BODY_ARRAYS.concat() {
+            let Some(values) = self.bodies.get(name) else { continue };
+            let shape = &[values.len() / width, width][..width.min(2)];
+            if name.ends_with("_id") {
+                archive.array(name, shape, values.iter().map(|&id| id as i64))?;
+            } else {
+                archive.array(name, shape, values.iter().copied())?;
+            }
         }
         Ok(())
     }
@@ -96,6 +117,7 @@ impl Timing {
                     .scalar("geometry")?
                     .and_then(|number| Geometry::VALUES.get(number as usize).copied()),
                 steps: count("total_steps")?,
+                bodies: read_bodies(snapshot)?,
             });
         }
         let (time, steps) = (snapshot.scalar("time")?.unwrap_or(0.0), count("step")?);
@@ -122,6 +144,17 @@ impl Timing {
         }
         Ok(timing)
     }
+}
+
+fn read_bodies(snapshot: &Snapshot) -> Result<BodyArrays> {
+    let mut bodies = BodyArrays::new();
+    for kind in BODY_ARRAYS.into_iter().filter(|kind| snapshot.file.contains(kind[0].0)) {
+        let count: usize = snapshot.file.shape(kind[0].0)?.iter().product();
+        for &(name, width) in kind {
+            bodies.insert(name.into(), snapshot.floats(name, count * width)?);
+        }
+    }
+    Ok(bodies)
 }
 
 /// Whether there are `fixed` ends, and whether there is damping: the two things that keep to the first gas.

@@ -1,4 +1,4 @@
-//! The torques on the planets, as means over the time since the last row of diagnostics.
+//! The torques on planets on fixed circles, as means over the time since the last row of diagnostics.
 
 use std::sync::Arc;
 

@@ -16,27 +16,31 @@ const HILL_RADII: f64 = 4.0;
 /// The error that a single kick may make in the energy, in units of (Hill radius × Omega)².
 const KICK_ERROR: f64 = 3e-4;
 
-pub fn close_pass(near: &Sight) -> ClosePass {
+pub fn close_pass(setup: &Setup, near: &Sight, is_followed: bool) -> ClosePass {
     let planet = &near.planet;
-    let hill = (planet.mass / (3.0 * planet.omega.powi(2))).cbrt();
-    let slips = (0..3).map(|a| {
-        Formula::variable(INPUTS[Input::Velocity as usize + a])
-            - Formula::number(planet.radius * planet.omega) * &near.heading[a]
-    });
+    // A box that does not rotate has no Hill radius, and its width stands for the region.
+    let width = setup.grid.axes[0].length() / HILL_RADII;
+    let omega = if planet.omega > 0.0 { planet.omega } else { (planet.mass / (3.0 * width.powi(3))).sqrt() };
+    let hill = (planet.mass / (3.0 * omega.powi(2))).cbrt();
+    let slips = (0..3).map(|a| Formula::variable(INPUTS[Input::Velocity as usize + a]) - &near.velocity[a]);
     let numbers = [
-        ("GM", planet.mass),
         ("reach", (HILL_RADII * hill).powi(2) + planet.softening.powi(2)),
-        ("error", 24.0 * KICK_ERROR * (hill * planet.omega).powi(2)),
+        ("error", 24.0 * KICK_ERROR * (hill * omega).powi(2)),
         ("turn", STEP_ANGLE),
+        ("tide", 4.0 * omega.powi(2)),
     ];
     let mut names = numbers.map(|(name, value)| (name, Formula::number(value))).to_vec();
+    names.push(("GM", near.whole_mass.clone()));
     names.push(("vv", slips.fold(Formula::number(0.0), |sum, slip| sum + &slip * &slip)));
     names.push(("dd", near.squared.clone()));
+    let reach = if is_followed { f64::INFINITY } else { HILL_RADII * hill };
     ClosePass {
         // A kick errs by the potential times the square of the angle swept, over 24.
         urgency: built_in("(dd < reach)*sqrt(GM/sqrt(dd)/error*((vv + GM/sqrt(dd))/dd))", &names),
         pace: built_in("sqrt((vv + GM/sqrt(dd))/dd)/turn", &names),
-        range: [planet.radius - HILL_RADII * hill, planet.radius + HILL_RADII * hill],
+        range: [planet.radius - reach, planet.radius + reach],
+        steepness: (planet.is_in_box() || planet.more.accretion_radius > 0.0)
+            .then(|| built_in("max(2.45*GM*dd^-1.5 - tide, 0)", &names)),
     }
 }
 
@@ -48,10 +52,16 @@ pub fn falling_rate(setup: &Setup, planets: &[Planet]) -> f64 {
         return 0.0;
     }
     let rates = planets.iter().flat_map(|planet| {
-        let radius = planet.radius.clamp(setup.grid.axes[0].range[0], setup.grid.axes[0].range[1]);
+        let [inner, outer] = setup.grid.axes[0].range;
+        let own = if planet.is_in_box() {
+            0.5 * (inner + outer)
+        } else {
+            planet.radius * (1.0 - planet.more.shape.eccentricity)
+        };
+        let radius = own.clamp(inner, outer);
         let lengths = setup.grid.cell_lengths([radius, if is_spherical { FRAC_PI_2 } else { 0.0 }, 0.0]);
         // The pull is steepest at 0.7 softenings, and gas on coarser cells is mostly further away.
-        let reach = move |length: f64| planet.softening.max(0.5 * length).max((planet.radius - radius).abs());
+        let reach = move |length: f64| planet.softening.max(0.5 * length).max((own - radius).abs());
         let pull = move |length: f64| 0.385 * planet.mass / reach(length).powi(2);
         setup.grid.active_axes().map(move |a| 0.6 * (pull(lengths[a]) / lengths[a]).sqrt())
     });

@@ -1,0 +1,137 @@
+// The particles near sinks: the part of Newton's pull that the mesh lacks, accretion, and the sums that decide a birth.
+// src/physics/bodies/sinks/nearby.rs describes the entries of the ledger.
+
+#include bodies/sink
+#include bodies/ledger
+#include dust/position
+
+/// Each thread finds the first sink of a bin, or the next after a sink. So every bin lists its sinks in order.
+@compute @workgroup_size(THREADS)
+fn bin(@builtin(global_invocation_id) id: vec3<u32>) {
+    let slot = i32(thread_number(id));
+    if slot >= BIN_COUNT + sink_count() {
+        return;
+    }
+    let wanted = select(slot, bin_of(max(slot - BIN_COUNT, 0)), slot >= BIN_COUNT);
+    var other = max(slot - BIN_COUNT + 1, 0);
+    while other < sink_count() && bin_of(other) != wanted {
+        other++;
+    }
+    sinks[first_quad(MOST, ENDED) + slot].x = Real(select(-1, other, other < sink_count()));
+}
+
+/// The first sink in one of the bins around a position, which are numbered from 0 to `AROUND.x * AROUND.y`.
+fn first_around(position: Position, which: i32, slid: Real) -> i32 {
+    let column = laps_before(position.cell.x * BINS.x, SHAPE.x) + which % AROUND.x - AROUND.x / 2;
+    let y = position.cell.y + i32(floor(offset_of(position).y + Real(laps_before(column, BINS.x)) * slid + 0.5));
+    let row = wrapped(y, SHAPE.y) * BINS.y / SHAPE.y + which / AROUND.x - AROUND.y / 2;
+    return bin_link(wrapped(column, BINS.x) + BINS.x * wrapped(row, BINS.y));
+}
+
+fn scaled_velocity(velocity: Vec3) -> Vec3 {
+    return select(Vec3(0.0), velocity * TIME_UNIT / WIDEST, ACTIVE);
+}
+
+/// Enters a scaled mass among a sink's: its place, its motion and its angular momentum.
+fn enter(number: i32, mass: Real, apart: Vec3, slip: Vec3) {
+    let share = mass * VECTOR_SHARE;
+    add_to_ledger(ENTRIES * number, wide_rounded(Vec4(share * apart, mass)));
+    add_to_ledger(ENTRIES * number + 1, wide_rounded(Vec4(share * ledger_time() * slip, 1.0)));
+    add_to_ledger(ENTRIES * number + 2, wide_rounded(Vec4(share * ledger_time() * cross(apart, inertial(apart, slip)), 0.0)));
+}
+
+/// The energy that a particle lacks to climb out to a sink's Hill radius, over the sink's GM.
+fn binding(sink: Sink, apart: Vec3, slip: Vec3) -> Real {
+    let mass = gravitation() * sink.mass;
+    let velocity = slip - Vec3(0.0, frame_shear() * apart.x, 0.0);
+    let tide = 3.0 * frame_omega() * frame_omega() / mass;
+    let rim = select(Real(0.0), real_exp(real_log(max(tide, 1e-30)) / 3.0), tide > 0.0);
+    return 1.0 / max(sqrt(dot(apart, apart)), SOFTENING) - rim - 0.5 * dot(velocity, velocity) / mass;
+}
+
+/// Pulls on a particle, and on the sinks in return. The sink that binds it most then takes it, if one is near enough.
+fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
+    let mass = grain.mass * species_feedback(grain.species) * LOSS_SCALE;
+    let velocity = scaled_velocity(velocity_of(grain));
+    let span = cycle_span();
+    var change = Vec3(0.0);
+    var taker = -1;
+    var deepest = Real(0.0);
+    for (var which = 0; which < AROUND.x * AROUND.y; which++) {
+        for (var number = first_around(grain.position, which, slid); number >= 0; number = bin_link(BIN_COUNT + number)) {
+            let sink = sink_of(number, present_state());
+            let apart = separation(sink, grain.position.cell, offset_of(grain.position), slid);
+            let distance = sqrt(dot(apart, apart));
+            if distance >= DUST_REACH {
+                continue;
+            }
+            // One kick must not give more than the speed of an orbit there.
+            let fall = gravitation() * sink.mass * span * span;
+            var softening = SOFTENING;
+            if distance * distance * distance < fall {
+                softening = max(real_exp(real_log(fall) / 3.0), SOFTENING);
+            }
+            let missing = fall * (newton(apart, softening) - mesh_pull(apart, 0, DUST_POINTS, DUST_REACH));
+            change -= missing;
+            add_to_ledger(ENTRIES * number + 3, wide_rounded(Vec4(mass * VECTOR_SHARE * missing, 0.0)));
+            if distance < accretion_radius() {
+                let depth = sink.mass * binding(sink, apart, velocity - sink.velocity);
+                taker = select(taker, number, depth > deepest);
+                deepest = max(deepest, depth);
+            }
+        }
+    }
+    var owed = Vec3(0.0);
+    if span > 0.0 {
+        change /= span;
+        owed = scaled_velocity(payloads[slot].yzw / select(Real(1.0), grain.mass, grain.mass > 0.0));
+    }
+    if taker >= 0 {
+        // The impulse that it was about to give the gas goes with it.
+        let sink = sink_of(taker, present_state());
+        enter(taker, mass, separation(sink, grain.position.cell, offset_of(grain.position), slid),
+            velocity + change + owed - sink.velocity);
+        positions[slot].x = word_as_fraction(VACANT);
+    } else if any(change != Vec3(0.0)) {
+        // As with the mesh's pull, its drag hands the share beta to the gas.
+        let speed = change * WIDEST / TIME_UNIT;
+        motions[slot] = Vec4(grain.momentum + (1.0 - abs(tags[slot].follow)) * speed, grain.mass);
+        payloads[slot] += Vec4(0.0, payloads[slot].x * speed);
+    }
+}
+
+/// Enters a particle for every well that it is near, with its second moments.
+fn survey(grain: Grain, slid: Real) {
+    let mass = grain.mass * species_feedback(grain.species) * LOSS_SCALE;
+    for (var which = 0; which < AROUND.x * AROUND.y; which++) {
+        for (var number = first_around(grain.position, which, slid); number >= 0; number = bin_link(BIN_COUNT + number)) {
+            let apart = separation(sink_of(number, ENDED), grain.position.cell, offset_of(grain.position), slid);
+            if sqrt(dot(apart, apart)) < accretion_radius() {
+                let velocity = scaled_velocity(velocity_of(grain));
+                let way = ledger_time() * inertial(apart, velocity);
+                enter(number, mass, apart, velocity);
+                let moments = Vec4(dot(apart, apart), dot(way, way), dot(apart, way), 0.0);
+                add_to_ledger(ENTRIES * number + 3, wide_rounded(mass * VECTOR_SHARE * moments));
+            }
+        }
+    }
+}
+
+@compute @workgroup_size(THREADS)
+fn visit(@builtin(global_invocation_id) id: vec3<u32>) {
+    if sink_count() == 0 {
+        return;
+    }
+    let first = first_particle(id);
+    let slid = slide();
+    for (var slot = first; slot < particles_end(first); slot += THREADS) {
+        let stored = positions[slot];
+        if !is_vacant(stored) {
+            #if SURVEYS
+            survey(grain_of(slot, stored), slid);
+            #else
+            pull_and_take(slot, grain_of(slot, stored), slid);
+            #end
+        }
+    }
+}

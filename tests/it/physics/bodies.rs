@@ -1,0 +1,196 @@
+//! Planets and sinks with the rest: resumes, ranks, snapshots, their fates, and the commands that read them.
+
+use std::f64::consts::PI;
+use std::path::Path;
+
+use graindrift::device::DeviceChoice;
+use graindrift::internal::CsvTable;
+
+use crate::program::{Desk, assert_near};
+use crate::ranks::{job, run_on};
+use crate::twin::{BOX_PLANET, FREE_PLANETS, SINKS};
+
+const PLANET_DISK: &str = include_str!("../configs/features/planet_disk.toml");
+
+/// Runs a config on the twin, into a folder of its name.
+fn ran(desk: &Desk, name: &str, text: &str, options: &str) -> crate::program::Said {
+    desk.write(&format!("{name}.toml"), text);
+    desk.ok(format!("run {name}.toml --out {name} --device cpu {options}").trim())
+}
+
+#[test]
+fn bodies_keep_their_bits_through_resumes_on_other_blocks_and_ranks() {
+    let cases = [
+        (FREE_PLANETS, DeviceChoice::Cpu, "grid.blocks=[3,1,1]"),
+        (BOX_PLANET, DeviceChoice::Cpu, "grid.blocks=[3,1,1]"),
+        (SINKS, DeviceChoice::Cpu, "grid.blocks=[3,1,2]"),
+        (SINKS, DeviceChoice::Gpu, "grid.blocks=[2,1,1]"),
+    ];
+    for (text, choice, blocks) in cases {
+        let desk = Desk::new();
+        run_on(1, &choice, |_| job(&desk, text, "unbroken", &["grid.blocks=[1,1,1]"])).unwrap();
+        for (ranks, steps) in [(2, "time.max_steps=13"), (1, "time.max_steps=9999")] {
+            run_on(ranks, &choice, |_| job(&desk, text, "moved", &[blocks, steps])).unwrap();
+        }
+        desk.assert_same_results("unbroken", "moved");
+    }
+}
+
+#[test]
+fn rows_do_not_move_a_body() {
+    for text in [FREE_PLANETS, SINKS] {
+        let desk = Desk::new();
+        ran(&desk, "few", text, "");
+        ran(&desk, "many", text, "--set output.diagnostics_every=1e-9");
+        desk.assert_same("few", "many", &[".npz"]);
+    }
+}
+
+#[test]
+fn bodies_go_on_from_a_snapshot() {
+    let desk = Desk::new();
+    for (name, text, arrays) in [
+        ("disk", FREE_PLANETS, &["planet_position", "planet_velocity", "planet_gained"][..]),
+        ("box", BOX_PLANET, &["planet_position", "planet_velocity"]),
+        ("layer", SINKS, &["sink_id", "sink_mass", "sink_position", "sink_velocity", "sink_spin", "sink_birth_mass"]),
+    ] {
+        ran(&desk, name, text, "");
+        let start = format!("{name}/snapshot_0001.npz");
+        ran(&desk, &format!("{name}_on"), text, &format!("--set initial.snapshot={start} --set time.max_steps=1"));
+        for array in arrays {
+            let [then, now] =
+                [start.clone(), format!("{name}_on/snapshot_0000.npz")].map(|file| desk.array(Path::new(&file), array));
+            assert!(then.len() == now.len() && then.iter().any(|&value| value != 0.0), "{array}");
+            then.into_iter().zip(now).for_each(|(then, now)| assert_near(now, then, 1e-12));
+        }
+    }
+    let moved = "--set initial.snapshot=disk/snapshot_0001.npz --set planet.0.radius=1.1 --set time.max_steps=1";
+    ran(&desk, "moved", FREE_PLANETS, moved).mentions(&["planet 0 starts where its keys put it"]);
+    let (without, _) = SINKS.split_once("[sinks]").unwrap();
+    let options = "--set initial.snapshot=layer/snapshot_0001.npz --set time.max_steps=1";
+    ran(&desk, "bare", without, options).mentions(&["sinks are left out"]);
+}
+
+#[test]
+fn a_followed_planet_on_a_circle_has_the_wake_and_the_torque_of_a_fixed_one() {
+    let (desk, options) = (Desk::new(), "--set time.end=6 --set output.diagnostics_every=3 --set time.step=0.05");
+    ran(&desk, "fixed", PLANET_DISK, options);
+    let following =
+        format!("{PLANET_DISK}[[output.diagnostic]]\nname = 'r'\nformula = 'planet_0_R'\nreduction = 'max'");
+    ran(&desk, "followed", &following, options);
+    assert_near(desk.last("followed", "r"), 1.0, 1e-10);
+    let [fixed, followed] = ["fixed", "followed"].map(|run| desk.last_array(run, "gas_density"));
+    fixed.into_iter().zip(followed).for_each(|(fixed, followed)| assert_near(followed, fixed, 1e-9));
+    // One is sampled every quarter of a radian, and the other in every cycle.
+    let torque = desk.last("fixed", "planet_0_torque_dust");
+    assert_near(desk.last("followed", "planet_0_torque_dust"), torque, 0.1 * torque.abs());
+}
+
+#[test]
+fn a_cut_leaves_out_the_torque_of_the_hill_sphere() {
+    let desk = Desk::new();
+    // Two particles lead the planet, at a quarter of its Hill radius of 0.1 and at three times that radius.
+    let pair = "dust=[{stopping_time=1,particles=[{position=[1,0.025,0],mass=1},{position=[1,0.3,0],mass=1}]}]";
+    let options = format!(
+        "--set {pair} --set planet.0={{mass=3e-3,radius=1,softening=0.15,torque_cut=0.8}} --set time.max_steps=0"
+    );
+    ran(&desk, "cut", PLANET_DISK, &options);
+    let far = 3e-3 * 0.3_f64.sin() * ((2.0 * 0.15_f64.sin()).powi(2) + 0.15 * 0.15).powf(-1.5);
+    // A thousandth of the near one's torque is left, as the cut is smooth.
+    assert_near(desk.last("cut", "planet_0_torque_dust"), far, 2e-3 * far);
+}
+
+#[test]
+fn a_planet_that_leaves_the_grid_and_hits_the_star_is_reported_and_adds_to_its_pull() {
+    let desk = Desk::new();
+    let text = "[grid]\ngeometry = 'cylindrical'\nR = { range = [0.9, 3], cells = 8, boundary = 'reflecting' }\n\
+                phi = { range = [0, '2*pi'], cells = 8, boundary = 'periodic' }\n\
+                [gravity]\nacceleration = ['-(1 + if(R < 1.5, t, 0))/R^2', 0, 0]\n[gas]\nfrozen = true\n\
+                [[planet]]\nmass = 0.01\nradius = 1\nsoftening = 0.1\ntorque_cut = 0.1\n[time]\nend = 5";
+    ran(&desk, "fall", text, "").mentions(&["planet 0 left the grid", "counts as having hit it"]);
+    assert_eq!([desk.last("fall", "planet_0_x"), desk.last("fall", "planet_0_mass")], [0.0, 0.01]);
+    assert_eq!(desk.record("fall")["warnings"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn sinks_account_for_all_dust_through_births_mergers_and_losses() {
+    let desk = Desk::new();
+    let thrown = "--set sinks.initial.2={mass=0.01,position=[0.3,-0.5,0.4],velocity=[0,0,1]}";
+    ran(&desk, "run", SINKS, thrown).mentions(&["a sink left the grid"]);
+    let masses = ["dust_mass", "dust_mass_lost", "sink_mass", "sink_mass_lost"].map(|name| desk.column("run", name));
+    let total = |row: usize| masses.iter().map(|column| column[row]).sum::<f64>();
+    (1..masses[0].len()).for_each(|row| assert_near(total(row), total(0), 1e-12));
+    assert_eq!(
+        ["particles", "particles_lost", "particles_in_sinks"].map(|name| desk.last("run", name)).iter().sum::<f64>(),
+        3200.0
+    );
+    let text = desk.text("run/sink_events.csv");
+    let mut events: Vec<String> =
+        text.lines().map(|line| line.split(',').skip(2).take(3).collect::<Vec<_>>().join(" ")).collect();
+    events[1..].sort();
+    assert_eq!(events, ["event id other", "birth 3 -1", "loss 2 -1", "merger 0 1"]);
+}
+
+#[test]
+fn the_catalogue_of_sinks_has_their_births_and_binaries() {
+    let desk = Desk::new();
+    // The second moves along z about the first, at the speed of a circle; so their orbit stands upright.
+    let pair = "{mass=0.3,position=[0.99,0,0]},{mass=0.1,position=[-0.99,0,0],velocity=[0,0.01,1.4142135623731]}";
+    let options = format!(
+        "--set sinks.initial=[{pair},{{mass=0.2,position=[0,0.8,0]}}] --set sinks.density=1e9 --set time.max_steps=0"
+    );
+    ran(&desk, "run", SINKS, &options);
+    desk.ok("clumps run").mentions(&["sinks", "slope at birth", "binaries"]);
+    let table = CsvTable::open(&desk.path("run/clumps_0000.csv")).unwrap();
+    let column = |name: &str| table.column(name).unwrap();
+    assert_eq!(
+        [column("id"), column("partner"), column("birth_mass")],
+        [[0.0, 2.0, 1.0], [1.0, -1.0, 0.0], [0.3, 0.2, 0.1]]
+    );
+    assert_near(column("semi_major_axis")[0], 0.02, 1e-9);
+    assert_near(column("inclination")[2], PI / 2.0, 1e-9);
+}
+
+#[test]
+fn pictures_turn_with_a_planet() {
+    let desk = Desk::new();
+    // The same lump lies at each planet.
+    for (name, phase) in [("ahead", "pi/2"), ("plain", "0")] {
+        let lump =
+            format!("--set gas.density=1+(cos(phi-{phase})>0.9) --set planet.0.phase={phase} --set time.max_steps=0");
+        desk.write("disk.toml", PLANET_DISK);
+        desk.ok(&format!("run disk.toml --out {name} --device cpu {lump}"));
+    }
+    let picture = |options: &str| {
+        desk.ok(&format!("plot {options} --field rho --out pictures"));
+        std::fs::read(desk.path("pictures/field.png")).unwrap()
+    };
+    assert!(picture("ahead --corotate") == picture("plain") && picture("ahead") != picture("plain"));
+    desk.exits(2, "plot ahead --corotate 1").mentions(&["has no planet 1"]);
+}
+
+#[test]
+fn what_bodies_cannot_do_is_refused_by_its_cause() {
+    let desk = Desk::new();
+    for (text, setting, cause) in [
+        (FREE_PLANETS, "gravity={central_mass=1}", "needs the constant G"),
+        (FREE_PLANETS, "planet.0.eccentricity=1", "not bound"),
+        (FREE_PLANETS, "planet.0.inclination=30", "radians"),
+        (FREE_PLANETS, "scheme.preset=paper_rk2", "fixed circles"),
+        (FREE_PLANETS, "output.diagnostic.0.formula=planet_2_x", "count from 0"),
+        (PLANET_DISK, "planet.0.inclination=0.1", "without a vertical axis"),
+        (PLANET_DISK, "planet.0.gas_accretion_time=1", "without `accretion_radius`"),
+        (BOX_PLANET, "planet.0.eccentricity=0.1", "beside `position`"),
+        (SINKS, "self_gravity.sources=gas", "the dust's self-gravity"),
+        (SINKS, "self_gravity.start=0.5", "until self-gravity starts"),
+        (SINKS, "gravity.G=1", "differs from `self_gravity.G`"),
+        (SINKS, "grid.z.width=1+z^2", "even cells along z"),
+        (SINKS, "grid.x.cells=6", "widest cells long"),
+        (SINKS, "sinks.accretion_radius=0.6", "up to 4 cells"),
+        (SINKS, "sinks.initial.0.position=[2,0,0]", "outside the grid"),
+        (SINKS, "planet.0={mass=1,softening=1,position=[0,0,0]}", "would not feel them"),
+    ] {
+        desk.write("case.toml", text);
+        desk.exits(2, &format!("check case.toml --device cpu --set {setting}")).mentions(&[cause]);
+    }
+}
