@@ -9,6 +9,14 @@ use crate::{Run, against_peer, cost_ratio, in_turns};
 
 const LARGE: &[&str] = &["grid.x.cells=128", "grid.y.cells=128", "grid.z.cells=128"];
 
+/// Light sinks on a sequence that fills the midplane evenly.
+fn sinks(count: u32) -> String {
+    let place = |k: u32| [0.754_877_666, 0.569_840_291].map(|step| 0.2 * (f64::from(k) * step).fract() - 0.1);
+    let listed: Vec<_> =
+        (0..count).map(place).map(|[x, y]| format!("{{ mass = 1e-9, position = [{x}, {y}, 0] }}")).collect();
+    format!("sinks.initial=[{}]", listed.join(", "))
+}
+
 pub fn check(targets: &mut Targets, name: &str, device: &Device) -> Result<()> {
     let (floors, steps) = if device.gpu().is_some() { ([8.0, 2.0, 14.0], 64) } else { ([35.0, 6.0, 40.0], 128) };
     let cases = ["cube", "cube_every_step", "cube_slow_sound", "cube_clumped", "cube_gravity"];
@@ -26,6 +34,14 @@ pub fn check(targets: &mut Targets, name: &str, device: &Device) -> Result<()> {
         let [large] = in_turns(device, [Run::new("cube", LARGE, steps / 2)])?;
         targets.at_most("twin: the cost a cell at 128³ over 64³", cost_ratio(&large, &default) / 8.0, 1.2);
     }
+    let listed = sinks(2000);
+    let with_sinks = [LARGE, &[listed.as_str()]].concat();
+    let [without, with] = in_turns(device, [LARGE, &with_sinks].map(|size| Run::new("cube_gravity", size, 16)))?;
+    targets.at_most(
+        &format!("{name}: a step at 128³ with 2000 sinks over one without"),
+        cost_ratio(&with, &without),
+        1.25,
+    );
     let solve = |run: &Measurement| {
         let own = run.kernels.iter().filter(|kernel| kernel.name == "modules");
         own.map(|kernel| kernel.seconds_per_step).sum::<f64>() / run.cells as f64

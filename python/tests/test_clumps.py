@@ -56,3 +56,30 @@ def test_only_a_run_with_self_gravity_has_a_potential(cubes: graindrift.Run, tmp
     run = graindrift.run(config, tmp_path / "wave", device="cpu")
     # The mesh errs by (k dx)² / 12 of the amplitude.
     np.testing.assert_allclose(run["potential"][0], -0.1 * np.cos(2 * np.pi * run["x"]), atol=2e-4)
+
+
+
+def test_sinks_come_with_their_histories_events_and_fits(cubes: graindrift.Run, tmp_path: Path) -> None:
+    masses = [0.001 * 2**k for k in range(5)]
+    config = {
+        "grid": {name: axis(-0.5, 0.5, 16, "periodic") for name in "xyz"},
+        "dust": [{"file": tmp_path / "cubes.csv", "stopping_time": "inf"}],
+        "self_gravity": {"G": 1e-6},
+        "sinks": {"density": 1e9, "initial": [{"mass": m, "position": [0.3, 0, 20 * m]} for m in masses]},
+        "time": {"end": 0.01},
+    }
+    run = graindrift.run(config, tmp_path / "given", device="cpu")
+    assert list(run.sinks.groupby("id")["mass"].last()) == pytest.approx(masses)
+    assert run.sink_events.empty
+    sinks = run.clumps()
+    assert list(sinks["id"]) == [4, 3, 2, 1, 0]
+    assert sinks.attrs["birth_slope"] == pytest.approx(1 + 1 / (2 * np.log(2)))
+    assert 0 < sinks.attrs["taper_mass"] < np.inf
+
+    config["sinks"] = {"density": 300}
+    config["self_gravity"] = {"G": 0.02}
+    born = graindrift.run(config, tmp_path / "born", device="cpu").sink_events
+    assert list(born["event"]) == ["birth"] * len(born)
+    assert born["mass"].max() == pytest.approx(0.4)
+    with pytest.raises(FileNotFoundError, match="no .sinks. table"):
+        _ = cubes.sinks

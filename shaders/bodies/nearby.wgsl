@@ -1,32 +1,9 @@
 // The particles near sinks: the part of Newton's pull that the mesh lacks, accretion, and the sums that decide a birth.
 // src/physics/bodies/sinks/nearby.rs describes the entries of the ledger.
 
-#include bodies/sink
+#include bodies/bins
 #include bodies/ledger
 #include dust/position
-
-/// Each thread finds the first sink of a bin, or the next after a sink. So every bin lists its sinks in order.
-@compute @workgroup_size(THREADS)
-fn bin(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = i32(thread_number(id));
-    if slot >= BIN_COUNT + sink_count() {
-        return;
-    }
-    let wanted = select(slot, bin_of(max(slot - BIN_COUNT, 0)), slot >= BIN_COUNT);
-    var other = max(slot - BIN_COUNT + 1, 0);
-    while other < sink_count() && bin_of(other) != wanted {
-        other++;
-    }
-    sinks[first_quad(MOST, ENDED) + slot].x = Real(select(-1, other, other < sink_count()));
-}
-
-/// The first sink in one of the bins around a position, which are numbered from 0 to `AROUND.x * AROUND.y`.
-fn first_around(position: Position, which: i32, slid: Real) -> i32 {
-    let column = laps_before(position.cell.x * BINS.x, SHAPE.x) + which % AROUND.x - AROUND.x / 2;
-    let y = position.cell.y + i32(floor(offset_of(position).y + Real(laps_before(column, BINS.x)) * slid + 0.5));
-    let row = wrapped(y, SHAPE.y) * BINS.y / SHAPE.y + which / AROUND.x - AROUND.y / 2;
-    return bin_link(wrapped(column, BINS.x) + BINS.x * wrapped(row, BINS.y));
-}
 
 fn scaled_velocity(velocity: Vec3) -> Vec3 {
     return select(Vec3(0.0), velocity * TIME_UNIT / WIDEST, ACTIVE);
@@ -58,7 +35,8 @@ fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
     var taker = -1;
     var deepest = Real(0.0);
     for (var which = 0; which < AROUND.x * AROUND.y; which++) {
-        for (var number = first_around(grain.position, which, slid); number >= 0; number = bin_link(BIN_COUNT + number)) {
+        let first = first_around(grain.position.cell, offset_of(grain.position), which, slid);
+        for (var number = first; number >= 0; number = next_in_bin(number)) {
             let sink = sink_of(number, present_state());
             let apart = separation(sink, grain.position.cell, offset_of(grain.position), slid);
             let distance = sqrt(dot(apart, apart));
@@ -104,7 +82,8 @@ fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
 fn survey(grain: Grain, slid: Real) {
     let mass = grain.mass * species_feedback(grain.species) * LOSS_SCALE;
     for (var which = 0; which < AROUND.x * AROUND.y; which++) {
-        for (var number = first_around(grain.position, which, slid); number >= 0; number = bin_link(BIN_COUNT + number)) {
+        let first = first_around(grain.position.cell, offset_of(grain.position), which, slid);
+        for (var number = first; number >= 0; number = next_in_bin(number)) {
             let apart = separation(sink_of(number, ENDED), grain.position.cell, offset_of(grain.position), slid);
             if sqrt(dot(apart, apart)) < accretion_radius() {
                 let velocity = scaled_velocity(velocity_of(grain));

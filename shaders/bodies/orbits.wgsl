@@ -1,6 +1,6 @@
 // Moves the sinks by drift, kick and drift. Two that pull each other hardest orbit each other during the drifts.
 
-#include bodies/sink
+#include bodies/bins
 #include bodies/ledger
 
 /// Finds each sink's partner, and raises the rates that a cycle must resolve.
@@ -15,14 +15,16 @@ fn pair(@builtin(global_invocation_id) id: vec3<u32>) {
     var partner = -1;
     // The largest mass over the distance cubed, and the next.
     var strongest = vec2<Real>();
-    for (var other = 0; other < sink_count(); other++) {
-        let at = first_quad(other, ENDED);
-        let apart = separation(sink, Cell(sinks[at].xyz), sinks[at + 1].xyz, slid);
-        let distance = max(sqrt(dot(apart, apart)), SOFTENING);
-        if other != number && 2.0 * distance < SINK_REACH {
-            let strength = (sink.mass + sinks[at].w) / (distance * distance * distance);
-            partner = select(partner, other, strength > strongest.x);
-            strongest = vec2(max(strongest.x, strength), max(strongest.y, min(strongest.x, strength)));
+    for (var which = 0; which < AROUND.x * AROUND.y; which++) {
+        for (var other = first_around(sink.cell, sink.offset, which, slid); other >= 0; other = next_in_bin(other)) {
+            let at = first_quad(other, ENDED);
+            let apart = separation(sink, Cell(sinks[at].xyz), sinks[at + 1].xyz, slid);
+            let distance = max(sqrt(dot(apart, apart)), SOFTENING);
+            if other != number && 2.0 * distance < SINK_REACH {
+                let strength = (sink.mass + sinks[at].w) / (distance * distance * distance);
+                partner = select(partner, other, strength > strongest.x);
+                strongest = vec2(max(strongest.x, strength), max(strongest.y, min(strongest.x, strength)));
+            }
         }
     }
     sinks[first_quad(number, ENDED) + 1].w = Real(partner);
@@ -144,12 +146,14 @@ fn pull_of_sinks(number: i32, sink: Sink) -> Vec3 {
     let mate = mate_of(number, HALFWAY);
     let slid = slide();
     var pull = Vec3(0.0);
-    for (var other = 0; other < sink_count(); other++) {
-        let at = first_quad(other, HALFWAY);
-        let apart = separation(sink, Cell(sinks[at].xyz), sinks[at + 1].xyz, slid);
-        if other != number && sqrt(dot(apart, apart)) < SINK_REACH {
-            let wanted = select(newton(apart, SOFTENING), Vec3(0.0), other == mate);
-            pull += sinks[at].w * (wanted - mesh_pull(apart, SINK_TABLE, SINK_POINTS, SINK_REACH));
+    for (var which = 0; which < AROUND.x * AROUND.y; which++) {
+        for (var other = first_around(sink.cell, sink.offset, which, slid); other >= 0; other = next_in_bin(other)) {
+            let at = first_quad(other, HALFWAY);
+            let apart = separation(sink, Cell(sinks[at].xyz), sinks[at + 1].xyz, slid);
+            if other != number && sqrt(dot(apart, apart)) < SINK_REACH {
+                let wanted = select(newton(apart, SOFTENING), Vec3(0.0), other == mate);
+                pull += sinks[at].w * (wanted - mesh_pull(apart, SINK_TABLE, SINK_POINTS, SINK_REACH));
+            }
         }
     }
     return gravitation() * pull;

@@ -108,16 +108,3 @@ fn mesh_pull(apart: Vec3, start: i32, points: i32, reach: Real) -> Vec3 {
     #end
     return select(pull, -pull, apart < Vec3(0.0));
 }
-
-const BIN_COUNT = BINS.x * BINS.y;
-
-/// After the sinks, the list has the first sink of each bin, and then the next after each sink in its bin; -1 for none.
-fn bin_link(slot: i32) -> i32 {
-    return i32(sinks[first_quad(MOST, ENDED) + slot].x);
-}
-
-
-fn bin_of(number: i32) -> i32 {
-    let cell = Cell(sinks[first_quad(number, present_state())].xyz);
-    return cell.x * BINS.x / SHAPE.x + BINS.x * (cell.y * BINS.y / SHAPE.y);
-}

@@ -43,7 +43,7 @@ impl std::fmt::Display for Slope {
     }
 }
 
-/// N(≥ M) ∝ M^(1 - p) exp(-M / `mass`), from the lightest mass on (Abod et al. 2019).
+/// N(≥ M) ∝ M^(1 - p) exp(-M / `mass`), from the lightest mass on .
 #[derive(Clone, Copy)]
 pub struct Taper {
     pub slope: Slope,

@@ -1,4 +1,4 @@
-//! Bodies: planets, and the sinks that clumps of dust become. docs/bodies.md has the method.
+//! Bodies: planets, and the sinks that clumps of dust become. docs/planets.md and docs/sinks.md have the method.
 //!
 //! The device adds up what the gas and the dust give each body, in a [`ledger`]. The host moves the few planets, in f64. The
 //! device moves the many sinks.

@@ -25,10 +25,10 @@ const ORBIT_ANGLE: f64 = 0.1;
 const SWING_ANGLE: f64 = 0.2;
 /// Between looks, where there is no orbit.
 const MOST_STEPS: f64 = 64.0;
-/// Looks between those that weigh the rings.
+/// Looks between those that weigh the gas.
 const WEIGHING: u64 = 8;
-/// The gas's first mass is scaled to just under two to this power.
-const GAS_BITS: i32 = 48;
+/// The gas's mass is scaled to just under two to this power. The rest of 63 bits is room for it to grow, and for speeds.
+const GAS_BITS: i32 = 54;
 
 pub struct Following {
     dynamics: Dynamics,
@@ -172,10 +172,11 @@ impl Following {
         }
     }
 
-    fn weigh_rings(host: &mut dyn Host, state: &mut State) -> Result<f64> {
+    fn weigh_gas(host: &mut dyn Host, state: &mut State) -> Result<()> {
         let rings = host.binned_sums(RINGS)?;
         state.ring_densities = rings.iter().map(|sums| sums[0] / sums[1]).collect();
-        Ok(rings.iter().map(|sums| sums[0]).sum())
+        state.gas_exponent = GAS_BITS - rings.iter().map(|sums| sums[0]).sum::<f64>().log2().ceil() as i32;
+        Ok(())
     }
 
     fn write(&self, host: &mut dyn Host, state: &State) {
@@ -205,7 +206,7 @@ impl Following {
         };
         state.bodies.iter_mut().for_each(|body| self.wrap(&model, &clock, body));
         state.has_left = state.bodies.iter().map(|body| report::is_outside(&model.setup.grid, body)).collect();
-        state.gas_exponent = GAS_BITS - Self::weigh_rings(host, &mut state)?.log2().ceil() as i32;
+        Self::weigh_gas(host, &mut state)?;
         self.write(host, &state);
         KERNELS.iter().take(1 + usize::from(model.setup.has_dust())).for_each(|kernel| host.run(kernel));
         state.pending = ledger::take(host, entries(count))?;
@@ -240,8 +241,8 @@ impl Following {
             }
         }
         state.looks += 1;
-        if state.looks.is_multiple_of(WEIGHING) && model.setup.grid.geometry.is_curved() {
-            Self::weigh_rings(host, state)?;
+        if state.looks.is_multiple_of(WEIGHING) {
+            Self::weigh_gas(host, state)?;
         }
         Ok(Some(reckoning))
     }

@@ -11,7 +11,18 @@ pub fn counts(space: &Space, reach: f64) -> [[i64; 2]; 2] {
     [bins, bins.map(|count| count.min(3))]
 }
 
-/// The shaders keep the bins of the dust's reach as so many links, after the sinks in their list.
+/// The shaders have only the bins of the dust's reach. This is how many of those a search with any reach covers.
+pub fn around(space: &Space, reach: f64) -> [i64; 2] {
+    let bins = counts(space, space.dust_reach)[0];
+    let [across, along] = [0, 1].map(|a| {
+        let narrowest = (space.counts[a] / bins[a] as f64).floor();
+        2 * (reach / space.sizes[a] / narrowest).ceil() as i64 + 1
+    });
+    // A search that covers every column may meet either image of one, so it covers every row too.
+    if across > bins[0] { bins } else { [across, along.min(bins[1])] }
+}
+
+/// The shaders keep their bins as so many links, after the sinks in their list.
 pub fn links(space: &Space) -> usize {
     counts(space, space.dust_reach)[0].iter().product::<i64>() as usize + super::MOST
 }

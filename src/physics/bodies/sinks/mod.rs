@@ -72,7 +72,13 @@ impl Sinks {
     /// With the constants that all their shaders share.
     fn launch(&self, setup: &Setup, (file, entry): (&'static str, &'static str), over: Over) -> Launch {
         let (space, grid) = (Space::new(self, setup), &setup.grid);
-        let [bins, around] = bins::counts(&space, space.dust_reach).map(|[x, y]| format!("vec2({x}, {y})"));
+        let reach = match entry {
+            "pair" => space.sink_reach / 2.0,
+            "kick" => space.sink_reach,
+            _ => space.dust_reach,
+        };
+        let searches = [bins::counts(&space, space.dust_reach)[0], bins::around(&space, reach)];
+        let [bins, around] = searches.map(|[x, y]| format!("vec2({x}, {y})"));
         Launch::new(file, entry, over)
             .reals("SIZES", space.sizes.as_slice())
             .real("WIDEST", space.widest)
@@ -82,6 +88,7 @@ impl Sinks {
             .set("MOST", MOST)
             .set("BINS", bins)
             .set("AROUND", around)
+            .set("SORTS", entry == "bin")
             .real("SOFTENING", sink::SOFTENING)
             .real("DUST_REACH", space.dust_reach)
             .real("SINK_REACH", space.sink_reach)
@@ -92,6 +99,12 @@ impl Sinks {
             .real("VECTOR_SHARE", nearby::VECTOR_SHARE)
             .real("PULL_SCALE", clouds::PULL_SCALE)
             .real("PACE", PACE)
+    }
+
+    /// Sorts the sinks into bins, as they stand at the end of a cycle or beside the particles.
+    fn binning(&self, setup: &Setup, is_before_drift: bool) -> Launch {
+        let over = Over::Items(bins::links(&Space::new(self, setup)));
+        self.launch(setup, ("bodies/bins", "bin"), over).set("IS_BEFORE_DRIFT", is_before_drift)
     }
 
     fn kernels(&self, setup: &Setup) -> Vec<Pair> {

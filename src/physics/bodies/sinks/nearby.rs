@@ -4,7 +4,7 @@
 //! relative to it and their number; and their angular momentum. Then come the reaction to its pull on all particles, and the
 //! mesh's pull on it. A survey has the second moments in place of the reaction.
 
-use super::bins::{self, Bins};
+use super::bins::Bins;
 use super::mesh_pull::MeshPull;
 use super::sink::{self, Head, SOFTENING, Sink, Space, State, newton};
 use super::{MESH_PULLS, Sinks};
@@ -25,9 +25,8 @@ pub fn kernels(sinks: &Sinks, setup: &Setup) -> Vec<Pair> {
     let space = Space::new(sinks, setup);
 
     let kernel = |(name, surveys): (&'static str, bool)| {
-        let launch = |entry, over| sinks.launch(setup, ("bodies/nearby", entry), over).set("SURVEYS", surveys);
-        let launches =
-            vec![launch("bin", Over::Items(bins::links(&space))), launch("visit", Over::Particles).per_thread(8)];
+        let launch = sinks.launch(setup, ("bodies/nearby", "visit"), Over::Particles).set("SURVEYS", surveys);
+        let launches = vec![sinks.binning(setup, false), launch.per_thread(8)];
         Pair::new(
             name,
             launches,

@@ -36,7 +36,9 @@ pub fn kernels(sinks: &Sinks, setup: &Setup) -> Vec<Pair> {
                 .real("STEP_ANGLE", STEP_ANGLE)
                 .real("MOST_STEPS", MOST_STEPS);
             let twin = move |parts: RankParts| twin(space.at(parts.model, parts.clock, moment), [from, to], parts);
-            Pair::new(name, vec![launch], TwinKernel::Rank(Box::new(twin)))
+            // A kick finds the bins as the particles have left them.
+            let launches = (entry == "pair").then(|| sinks.binning(setup, true)).into_iter().chain([launch]);
+            Pair::new(name, launches.collect(), TwinKernel::Rank(Box::new(twin)))
         };
     vec![
         kernel("pair_sinks", "pair", Moment::START, [Ended, Ended], pair),

@@ -64,7 +64,9 @@ fn forces(trial: &mut Trial) -> Result<()> {
         distances.iter().flat_map(|&far| ways.map(|way| way.normalize() * far)).collect()
     };
     let near = [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 3.9];
-    let (of_dust, of_sinks) = (around(&near), around(&trial.list(&near, &[5.0, 7.0, 9.9, 10.1, 12.0])));
+    // The particles lie opposite the sinks, which would take them.
+    let (of_dust, of_sinks) =
+        (around(&near.map(|far: f64| -far)), around(&trial.list(&near, &[5.0, 7.0, 9.9, 10.1, 12.0])));
     let light = |places: &[Vector]| {
         places.iter().map(|apart| listed(1e-9, centre + apart, Vector::zeros())).collect::<Vec<_>>().join(", ")
     };
