@@ -24,6 +24,7 @@ fn word_as_fraction(word: u32) -> Fraction { return f64(word); }
 fn fraction_as_word(part: Fraction) -> u32 { return u32(part); }
 fn integers(whole: Vec4) -> vec4<i32> { return vec4<i32>(whole); }
 fn sealed(value: Real) -> Real { return value; }
+fn dithered_less(value: Real, loss: Real, step: u32) -> Real { return value - loss; }
 
 fn mixed_add(start: Mixed, amount: Real) -> Mixed {
     let part = start.part + amount;
@@ -43,6 +44,13 @@ fn fraction_as_word(part: Fraction) -> u32 { return bitcast<u32>(part); }
 /// (small + a) - b. It may also fuse a product with a later sum.
 fn sealed(value: Real) -> Real {
     return bitcast<f32>(opaque(bitcast<u32>(value)));
+}
+
+/// A value less a loss. The rounding is dithered by the step, so that a loss below the last digit is right on average.
+fn dithered_less(value: Real, loss: Real, step: u32) -> Real {
+    let digit = bitcast<f32>(bitcast<u32>(max(max(abs(value), loss), 1e-20)) & 0x7f800000u) * (1.0 / 8388608.0);
+    let dither = f32(i32((step * 2654435761u) >> 8u)) * (1.0 / 16777216.0);
+    return sealed(value - floor(loss / digit + dither) * digit);
 }
 
 /// Converts whole numbers from -2^31 to just under 2^31, by their bits: Mesa 25's lavapipe converts one lane at a time.

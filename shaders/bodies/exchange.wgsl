@@ -137,7 +137,7 @@ fn accrete(planet: Planet, point: Point, cell: Cell) -> Real {
     let index = index_of(cell);
     let before = gas[index].x;
     let share = min(relaxations * exponential(relaxations).phi, MOST_TAKEN);
-    let after = max(sealed(before - (1.0 + before) * share), min(before, THINNEST - 1.0));
+    let after = max(dithered_less(before, (1.0 + before) * share, clock.step), min(before, THINNEST - 1.0));
     gas[index].x = after;
     #if IS_IDEAL
     energy[index].x -= (1.0 + energy[index].x) * ((before - after) / (1.0 + before));
@@ -196,6 +196,8 @@ fn exchange_dust(@builtin(global_invocation_id) id: vec3<u32>) {
     for (var which = 0; which < PLANET_COUNT; which++) {
         let at_middle = planet_at(which, 0.0);
         let at_end = planet_at(which, -before_end());
+        let softening = at_middle.softening / at_middle.gauge;
+        let share = max(softening * softening, STAR_SHARE);
         var pull: Wide;
         var haul: Wide;
         var on_star: Wide;
@@ -216,9 +218,9 @@ fn exchange_dust(@builtin(global_invocation_id) id: vec3<u32>) {
             }
             let point = point_near(planet, coordinates_of(position));
             let mass = grain.mass * LOSS_SCALE;
-            pull = wide_add(pull, pull_of(planet, point, mass * DUST_SHARE * cycle_weight()));
+            pull = wide_add(pull, pull_of(planet, point, mass * share * cycle_weight()));
             if PULLS_STAR && which == 0 {
-                on_star = wide_add(on_star, pull_on_star(point, mass * DUST_SHARE * cycle_weight()));
+                on_star = wide_add(on_star, pull_on_star(point, mass * STAR_SHARE * cycle_weight()));
             }
             if ACCRETES && clock.span > 0.0 && is_caught(planet, point, velocity_of(grain)) {
                 // The impulse that it was about to give the gas goes with it.

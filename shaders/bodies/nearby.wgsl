@@ -73,7 +73,8 @@ fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
     } else if any(change != Vec3(0.0)) {
         // As with the mesh's pull, its drag hands the share beta to the gas.
         let speed = change * WIDEST / TIME_UNIT;
-        motions[slot] = Vec4(grain.momentum + (1.0 - abs(tags[slot].follow)) * speed, grain.mass);
+        let kept = 1.0 - abs(tags[slot].follow);
+        motions[slot] = Vec4(grain.momentum + with_coriolis(kept * speed, kept * clock.span), grain.mass);
         payloads[slot] += Vec4(0.0, payloads[slot].x * speed);
     }
 }

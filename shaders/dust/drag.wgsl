@@ -47,12 +47,6 @@ fn kept_of_pull(pull: Vec3, follow: Real) -> Vec3 {
     return with_coriolis(time * pull, time);
 }
 
-/// A change over a time, with the Coriolis force that its own mean gives rise to.
-fn with_coriolis(plain: Vec3, time: Real) -> Vec3 {
-    let turn = 0.5 * time * DUST_CORIOLIS;
-    return Vec3((plain.xy + turn * plain.yx) / (1.0 - turn.x * turn.y), plain.z);
-}
-
 /// The gas's density and momentum at a position. The momentum has the particle's reference, but is less the gas's
 /// drift.
 fn gather_gas(grain: Grain, position: Position) -> Vec4 {

@@ -81,3 +81,10 @@ fn deviation_of(grain: Grain) -> Vec3 {
     deviation[AZIMUTH] -= formula_rotation(coordinates_of(grain.position));
     return deviation;
 }
+
+
+/// A change over a time, with the Coriolis force that its own mean gives rise to.
+fn with_coriolis(plain: Vec3, time: Real) -> Vec3 {
+    let turn = 0.5 * time * DUST_CORIOLIS;
+    return Vec3((plain.xy + turn * plain.yx) / (1.0 - turn.x * turn.y), plain.z);
+}

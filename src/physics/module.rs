@@ -130,7 +130,7 @@ pub trait Host {
 
     fn write(&mut self, list: &str, values: &[f64]);
 
-    /// The first numbers of a list without dimensions.
+    /// The first numbers of a list without dimensions. All get the first rank's, as unlike devices round differently.
     fn read(&mut self, list: &str, length: usize) -> Result<Vec<f64>>;
 
     fn run(&mut self, kernel: &str);

@@ -48,7 +48,8 @@ impl Host for Hosting<'_> {
     }
 
     fn read(&mut self, list: &str, length: usize) -> Result<Vec<f64>> {
-        self.0.backend.list(self.0.model.declared.list(list), length)
+        let own = self.0.backend.list(self.0.model.declared.list(list), length)?;
+        Ok(self.0.ranks.gather_values(if self.0.ranks.rank() == 0 { &own } else { &[] }).swap_remove(0))
     }
 
     fn run(&mut self, kernel: &str) {

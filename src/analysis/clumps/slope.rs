@@ -110,7 +110,8 @@ mod tests {
 
     #[test]
     fn a_taper_that_is_not_there_or_has_too_few_masses_is_not_claimed() {
-        let taper = Fits::of([1.0, 1.1, 1.3, 2.0, 900.0].into_iter()).taper.unwrap();
+        // The likelihood peaks without a taper if the mean of ln(M / M_min) is below 1 - M_min / the mean of M.
+        let taper = Fits::of([1.0, 1.01, 1.02, 1.03, 20.0].into_iter()).taper.unwrap();
         assert_eq!(taper.mass, f64::INFINITY);
         assert!(Fits::of([1.0, 2.0, 3.0, 4.0].into_iter()).taper.is_none());
         assert!(Fits::of([2.0; 9].into_iter()).taper.is_none());

@@ -66,6 +66,8 @@ fn bodies_go_on_from_a_snapshot() {
     }
     let moved = "--set initial.snapshot=disk/snapshot_0001.npz --set planet.0.radius=1.1 --set time.max_steps=1";
     ran(&desk, "moved", FREE_PLANETS, moved).mentions(&["planet 0 starts where its keys put it"]);
+    let held = "--set initial.snapshot=disk/snapshot_0001.npz --set planet.0.release=9 --set time.max_steps=1";
+    ran(&desk, "held", FREE_PLANETS, held).mentions(&["planet 0 is held again"]);
     let (without, _) = SINKS.split_once("[sinks]").unwrap();
     let options = "--set initial.snapshot=layer/snapshot_0001.npz --set time.max_steps=1";
     ran(&desk, "bare", without, options).mentions(&["sinks are left out"]);
@@ -106,10 +108,48 @@ fn a_planet_that_leaves_the_grid_and_hits_the_star_is_reported_and_adds_to_its_p
     let text = "[grid]\ngeometry = 'cylindrical'\nR = { range = [0.9, 3], cells = 8, boundary = 'reflecting' }\n\
                 phi = { range = [0, '2*pi'], cells = 8, boundary = 'periodic' }\n\
                 [gravity]\nacceleration = ['-(1 + if(R < 1.5, t, 0))/R^2', 0, 0]\n[gas]\nfrozen = true\n\
-                [[planet]]\nmass = 0.01\nradius = 1\nsoftening = 0.1\ntorque_cut = 0.1\n[time]\nend = 5";
+                [[planet]]\nmass = 0.01\nradius = 1\nsoftening = 0.1\nfeels = ['planets']\n[time]\nend = 5";
     ran(&desk, "fall", text, "").mentions(&["planet 0 left the grid", "counts as having hit it"]);
     assert_eq!([desk.last("fall", "planet_0_x"), desk.last("fall", "planet_0_mass")], [0.0, 0.01]);
     assert_eq!(desk.record("fall")["warnings"].as_array().unwrap().len(), 2);
+    ran(&desk, "held", text, "--set planet.0.release=9");
+    assert_near(desk.last("held", "planet_0_x"), (5.0 * 1.01_f64.sqrt()).cos(), 1e-10);
+}
+
+/// Frozen gas in a sheared sheet.
+const SHEET: &str = "[grid]\nx = { range = [-1, 1], cells = 16, boundary = 'periodic' }\n\
+                     y = { range = [-1, 1], cells = 16, boundary = 'periodic' }\n[shearing_box]\neta_vk = 0\n\
+                     [time]\nend = 2\n[gas]\nfrozen = true\n";
+
+#[test]
+fn a_pair_of_planets_orbits_across_the_sheared_ends_as_in_the_middle() {
+    let desk = Desk::new();
+    let pair = |x: f64, apart: f64| {
+        let planet = |x, speed| {
+            format!("{{mass=0.1,softening=0.1,position=[{x},0,0],velocity=[0,{speed},0],feels=['planets']}}")
+        };
+        format!("--set planet=[{},{}]", planet(x - apart, -7.0 * apart), planet(x + apart, 7.0 * apart))
+    };
+    let slip = |name: &str, x: f64| {
+        ran(&desk, name, SHEET, &pair(x, 0.05));
+        desk.last(name, "planet_1_vx") - desk.last(name, "planet_0_vx")
+    };
+    assert_near(slip("ends", 0.98), slip("middle", 0.0), 1e-7);
+    desk.exits(1, &format!("run ends.toml --out one --device cpu {}", pair(0.0, 0.0).replace("0.1,p", "1e-3,p")))
+        .mentions(&["too closely"]);
+}
+
+#[test]
+fn gas_accretes_in_f32_by_less_than_its_last_digit_a_step() {
+    let desk = Desk::new();
+    let planet =
+        "[[planet]]\nmass = 0\nsoftening = 0.1\nposition = [0, 0, 0]\naccretion_radius = 9\ngas_accretion_time = 2e6";
+    desk.write("slow.toml", &format!("[grid]\nx = {{ range = [0, 1], cells = 4, boundary = 'periodic' }}\n\
+                     y = {{ range = [0, 1], cells = 4, boundary = 'periodic' }}\n[gravity]\nG = 1e-20\n[time]\nend = 4\nstep = 0.01\n\
+                     [gas]\ndensity = '1 + 0.5*sign(x - 0.5)'\nsound_speed = 1e-4\n{planet}"));
+    desk.ok("run slow.toml --out slow --device gpu --no-self-check");
+    // In all, a cell loses 17 or 50 digits, and one of them is in doubt.
+    assert_near(desk.last("slow", "planet_0_gas_accreted"), 2e-6, 1e-7);
 }
 
 #[test]

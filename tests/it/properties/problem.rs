@@ -364,8 +364,9 @@ impl Problem {
         lines.extend((0..3).filter_map(|a| self.axis_line(a, variant.is_mirrored)));
         let bodies = self.bodies.as_ref().filter(|_| !variant.is_still);
         let feels = bodies.is_some_and(|[_, keys]| !keys.is_empty() && !variant.is_tame);
-        // An axis left out has no length.
-        let volume = format!("L^{}", self.axes.iter().flatten().count());
+        // An axis left out adds no length to a volume, unless it is an angle.
+        let lengths = if self.geometry == "spherical" { 3 } else { self.axes.iter().flatten().count() };
+        let volume = format!("L^{lengths}");
         lines.push(forces.clone());
         if feels {
             let header = if forces.starts_with("[gravity]") { "" } else { "[gravity]\n" };

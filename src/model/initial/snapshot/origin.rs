@@ -105,7 +105,9 @@ impl Origin {
                     time.ok_or_else(|| snapshot.refusal("the snapshot has no `time`", "give `initial.time` a number"))?;
             }
             origin.follow(&timing, setup, mapping.shape()[1] > 1);
-            origin.take_bodies(&timing.bodies, setup).map_err(|error| error.at(path.display()))?;
+            origin
+                .take_bodies(&timing.bodies, setup, mapping.mass_factor())
+                .map_err(|error| error.at(path.display()))?;
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
             let ways = keepers(setup);
             let goes_on =
@@ -171,7 +173,7 @@ impl Origin {
         }
     }
 
-    fn take_bodies(&mut self, bodies: &BodyArrays, setup: &Setup) -> Result<()> {
+    fn take_bodies(&mut self, bodies: &BodyArrays, setup: &Setup, mass_factor: f64) -> Result<()> {
         for module in &setup.modules {
             self.warnings.extend(module.check_bodies(bodies, self.time)?);
         }
@@ -179,8 +181,18 @@ impl Origin {
         if sinks > 0 && !setup.has_sinks() {
             self.warnings
                 .push(format!("the snapshot's {sinks} sinks are left out, as the config has no [sinks] table"));
+        } else if sinks > 0
+            && (0..setup.species.len())
+                .any(|number| matches!(setup.start.choice(number), Some(FromSnapshot::No | FromSnapshot::Rescaled)))
+        {
+            self.warnings.push(format!(
+                "the snapshot's {sinks} sinks are kept as they are, beside the dust that `from_snapshot` makes anew"
+            ));
         }
         self.bodies.clone_from(bodies);
+        for name in ["sink_mass", "sink_birth_mass", "sink_spin"] {
+            self.bodies.get_mut(name).into_iter().flatten().for_each(|value| *value *= mass_factor);
+        }
         Ok(())
     }
 

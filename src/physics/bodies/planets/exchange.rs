@@ -24,8 +24,8 @@ pub const KERNELS: [&str; 2] = ["exchange_gas", "exchange_dust"];
 /// A tally and a list. A disk does not feel the pull of its rings' mean density, so neither must the planet: it would orbit
 /// at another rate than the gas, and its resonances would shift (Baruteau & Masset 2008).
 pub const RINGS: &str = "ring_densities";
-/// The dust's pulls are scaled by this beside its mass, which leaves room for all of it to lie within a softening.
-pub const DUST_SHARE: f64 = 1.0 / 1024.0;
+/// The dust's pull on the star is scaled by this beside its mass, which leaves room for all of it to lie near the star.
+pub const STAR_SHARE: f64 = 1.0 / 1024.0;
 /// Of a cell's gas in one cycle, so that no face's flux can empty it.
 const MOST_TAKEN: f64 = 0.5;
 /// Of the background's density. Accretion stops here, where f32 still has three digits of a cell's density.
@@ -37,6 +37,11 @@ pub struct Gauges {
     /// For torques and speeds.
     pub levers: Vec<f64>,
     pub of_star: f64,
+}
+
+/// The same for its pull on a planet, which leaves room for all of it to lie within the softening.
+pub fn dust_share(softening: f64, gauge: f64) -> f64 {
+    (softening / gauge).powi(2).max(STAR_SHARE)
 }
 
 pub fn entries(planets: usize) -> usize {
@@ -86,7 +91,7 @@ pub fn kernels(planets: &Planets, setup: &Setup) -> Vec<Pair> {
             .set("PULLS_STAR", options.pulls_star)
             .set("ACCRETES", options.accretes)
             .real("STAR_GAUGE", options.star_gauge)
-            .real("DUST_SHARE", DUST_SHARE)
+            .real("STAR_SHARE", STAR_SHARE)
             .real("MOST_TAKEN", MOST_TAKEN)
             .real("THINNEST", THINNEST)
             .reals("LENGTHS", &grid.axes.each_ref().map(|axis| axis.length()))
@@ -340,11 +345,11 @@ fn exchange_gas(options: Options, moment: Moment, context: Context, Parts { fiel
 
 fn exchange_dust(options: Options, moment: Moment, context: Context, Parts { dust, sums, ledger, .. }: Parts) -> Peaks {
     let (model, span, count) = (context.model, context.clock.span, paths(&context).count());
-    let (grid, scale, weight) =
-        (&model.setup.grid, two_to(context.clock.loss_exponent), DUST_SHARE * cycle_weight(&context));
+    let (grid, scale, weight) = (&model.setup.grid, two_to(context.clock.loss_exponent), cycle_weight(&context));
     let (azimuth, mut own) = (grid.geometry.azimuth(), vec![[0; 4]; entries(count)]);
     for which in 0..count {
         let [at_middle, at_end] = [moment, Moment::END].map(|moment| Planet::at(&context, options, which, moment));
+        let share = dust_share(at_middle.softening, at_middle.gauge);
         for number in (0..dust.count()).rev() {
             let (index, mass, follow) = dust.glance(number);
             let coordinate =
@@ -356,9 +361,9 @@ fn exchange_dust(options: Options, moment: Moment, context: Context, Parts { dus
                 planet = &at_end;
             }
             let point = planet.point_near(x, planet.axes_at(x));
-            planet.enter_pull(&mut own[pull_entry(which, 1)], &point, mass * scale * weight);
+            planet.enter_pull(&mut own[pull_entry(which, 1)], &point, mass * scale * share * weight);
             if options.pulls_star && which == 0 {
-                point.enter_pull_on_star(&mut own[1], options.star_gauge, mass * scale * weight);
+                point.enter_pull_on_star(&mut own[1], options.star_gauge, mass * scale * STAR_SHARE * weight);
             }
             if span == 0.0 || point.apart.norm_squared() >= planet.accretion_radius.powi(2) {
                 continue;

@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::exchange::{DUST_SHARE, Gauges, KERNELS, RINGS, entries, haul_entry, pull_entry};
+use super::exchange::{Gauges, KERNELS, RINGS, STAR_SHARE, dust_share, entries, haul_entry, pull_entry};
 use super::motion::{Body, DiskForces, Dynamics, from_ledger_axes};
 use super::path::Stint;
 use super::{NAME, Planets, report};
@@ -90,7 +90,7 @@ impl Following {
     /// `share` is the part of the horizon that the ledger covers.
     fn reckon(&self, model: &Model, clock: &Clock, state: &State, share: f64) -> Reckoning {
         let (planets, [gas, dust]) = (&self.dynamics.planets, Self::count_masses(model, clock, state));
-        let masses = [gas / share, dust / DUST_SHARE / share];
+        let masses = [gas / share, dust / STAR_SHARE / share];
         let on_star = (0..2).filter(|&fluid| planets.star_feels()[fluid]);
         let on_star: Vector = on_star.map(|fluid| Self::vector_of(model, state.pending[fluid]) * masses[fluid]).sum();
         let forces =
@@ -100,6 +100,7 @@ impl Following {
         for (number, (planet, body)) in planets.all.iter().zip(&state.bodies).enumerate() {
             let (gauge, lever) =
                 (self.gauges.of_pulls[number], if planet.is_in_box() { 1.0 } else { self.gauges.levers[number] });
+            let masses = [gas / share, dust / dust_share(planet.softening, gauge) / share];
             let (mut felt, mut gradient, mut torques) = (Vector::zeros(), 0.0, [0.0; 2]);
             for fluid in 0..2 {
                 let entry = state.pending[pull_entry(number, fluid)];
@@ -161,15 +162,8 @@ impl Following {
 
     /// Takes a planet in a box across its periodic ends.
     fn wrap(&self, model: &Model, clock: &Clock, body: &mut Body) {
-        let axes = &model.setup.grid.axes;
-        for a in (0..3).filter(|&a| self.dynamics.planets.are_in_box() && axes[a].active && axes[a].is_periodic()) {
-            let laps = ((body.position[a] - axes[a].range[0]) / axes[a].length()).floor();
-            body.position[a] -= laps * axes[a].length();
-            if a == 0 && model.setup.is_shear_periodic() {
-                body.position[1] += laps * model.shear_turns(clock, 0.0) * axes[1].length();
-                body.velocity[1] += laps * self.dynamics.frame[1] * axes[0].length();
-            }
-        }
+        let middle = Vector::from_fn(|a, _| model.setup.grid.axes[a].middle());
+        [body.position, body.velocity] = self.dynamics.image_near(middle, body.motion(), clock.now()).map(Into::into);
     }
 
     fn weigh_gas(host: &mut dyn Host, state: &mut State) -> Result<()> {
@@ -248,7 +242,7 @@ impl Following {
     }
 
     /// Foresees the forces, writes the paths, and returns the time of the next look.
-    fn open_stint(&self, host: &mut dyn Host, state: &mut State, reckoning: Reckoning) -> f64 {
+    fn open_stint(&self, host: &mut dyn Host, state: &mut State, reckoning: Reckoning) -> Result<f64> {
         let (model, clock) = (host.model().clone(), *host.clock());
         let (now, elapsed, step) =
             (clock.now(), clock.time.since(state.start) * clock.unit, model.first_step_for(&clock.peaks));
@@ -261,6 +255,14 @@ impl Following {
         let cycle = step * f64::from(model.rule.cadence);
         state.horizon =
             length + if model.rule.fixed_step.is_some() { cycle } else { cycle.min(model.rule.longest_span) };
+
+        if let Some([one, other]) = self.dynamics.tight_pair(&state.bodies, now, length) {
+            return Err(Error::failure(format!(
+                "planets {one} and {other} orbit each other too closely to be followed"
+            ))
+            .at(format_args!("time {now:.6e}"))
+            .help("start them further apart, or as one planet"));
+        }
 
         // The frame's acceleration turns with the planets, so a lag would be a torque. Its trend is carried on, and what
         // that misses is made up for.
@@ -276,7 +278,7 @@ impl Following {
         self.write(host, state);
         // On a tick that every clock can hold, so that all agree on when it has come.
         let tick = clock.unit * two_to(-16);
-        (((now + length) / tick).floor() + 1.0) * tick
+        Ok((((now + length) / tick).floor() + 1.0) * tick)
     }
 }
 
@@ -301,7 +303,7 @@ impl Module for Following {
             (state, reckoning)
         };
         if let Some(reckoning) = reckoning {
-            module.next_time = Some(self.open_stint(host, &mut state, reckoning));
+            module.next_time = Some(self.open_stint(host, &mut state, reckoning)?);
         }
         (module.next_step, module.own) = (u32::MAX, json!(state));
         Ok(())

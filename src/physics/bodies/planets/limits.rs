@@ -31,6 +31,20 @@ pub fn close_pass(setup: &Setup, near: &Sight, is_followed: bool) -> ClosePass {
     ];
     let mut names = numbers.map(|(name, value)| (name, Formula::number(value))).to_vec();
     names.push(("GM", near.whole_mass.clone()));
+    if planet.more.accretion_radius > 0.0 {
+        // The Hill radius grows with the mass.
+        names.push(("soft", Formula::number(planet.softening)));
+        names.push((
+            "hill",
+            if planet.omega > 0.0 {
+                built_in("(max(GM, 1e-30)/(0.75*tide))^(1/3)", &names)
+            } else {
+                Formula::number(width)
+            },
+        ));
+        names[0].1 = built_in(&format!("({HILL_RADII}*hill)^2 + soft^2"), &names);
+        names[1].1 = built_in(&format!("8*{KICK_ERROR}*max(GM, 1e-30)/hill"), &names);
+    }
     names.push(("vv", slips.fold(Formula::number(0.0), |sum, slip| sum + &slip * &slip)));
     names.push(("dd", near.squared.clone()));
     let reach = if is_followed { f64::INFINITY } else { HILL_RADII * hill };

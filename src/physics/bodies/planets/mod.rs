@@ -179,7 +179,7 @@ impl Physics for Planets {
             (0..self.all.len())
                 .flat_map(move |number| names.iter().map(move |name| place.named(format!("planet_{number}_{name}"))))
         };
-        let massive = views.iter().filter(|view| view.planet.mass > 0.0);
+        let massive = views.iter().filter(|view| view.planet.mass > 0.0 || view.planet.more.accretion_radius > 0.0);
         let own = Declaration {
             pulls: views.iter().map(|view| view.pull(view.planet.indirect)).collect(),
             close_passes: massive.map(|view| limits::close_pass(setup, view, self.are_followed)).collect(),
@@ -200,8 +200,8 @@ impl Physics for Planets {
         Some(Arc::new(Self { all: self.all.iter().zip(courses).map(go_on).collect(), ..*self }))
     }
 
-    fn check_bodies(&self, bodies: &BodyArrays, _: f64) -> Result<Vec<String>> {
-        Ok(report::doubts(self, bodies))
+    fn check_bodies(&self, bodies: &BodyArrays, time: f64) -> Result<Vec<String>> {
+        Ok(report::doubts(self, bodies, time))
     }
 
     fn describe(&self, _: &Setup, time: f64) -> Vec<(String, String)> {

@@ -15,6 +15,8 @@ use crate::physics::bodies::Vector;
 const STEP_ANGLE: f64 = 0.1;
 /// Planets soften their pull on each other by this share of their softenings, so that a collision takes finite time.
 const CONTACT: f64 = 1e-3;
+/// Radians of a bound pair's orbit from one look to the next, beyond which a run would all but stand still.
+const MOST_TURNING: f64 = 1e4;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Body {
@@ -53,6 +55,10 @@ pub struct Dynamics {
     pub frame: [f64; 2],
     /// For each planet, the distance from the star within which it has hit it.
     pub fall_radii: Vec<f64>,
+    /// In a box, the length of each periodic axis.
+    periods: [Option<f64>; 3],
+    /// If its ends along x shear: their offset at time 0 and its rate, as shares of the length along y.
+    slide: Option<[f64; 2]>,
 }
 
 /// The grid's coordinates of a point, and its unit vectors there.
@@ -95,8 +101,39 @@ impl Dynamics {
             gravity: Program::new(&gravity, &[AXES[0], AXES[1], AXES[2], TIME]),
             frame: setup.shearing_box.map_or([0.0; 2], |frame| [frame.omega, frame.q * frame.omega]),
             fall_radii: planets.all.iter().map(fall_radius).collect(),
+            periods: setup
+                .grid
+                .axes
+                .each_ref()
+                .map(|axis| (planets.are_in_box() && axis.active && axis.is_periodic()).then(|| axis.length())),
+            slide: setup.is_shear_periodic().then(|| [model.shear_offset(), setup.shear_frequency()]),
             planets,
         }
+    }
+
+    /// The image of a position and a velocity that lies within half of each period of a point.
+    pub fn image_near(&self, point: Vector, [mut position, mut velocity]: [Vector; 2], time: f64) -> [Vector; 2] {
+        for (a, length) in self.periods.into_iter().enumerate().filter_map(|(a, length)| Some((a, length?))) {
+            let laps = ((position[a] - point[a]) / length + 0.5).floor();
+            position[a] -= laps * length;
+            if let Some([offset, rate]) = self.slide.filter(|_| a == 0) {
+                position.y += laps * (offset + rate * time).fract() * self.periods[1].unwrap_or(0.0);
+                velocity.y += laps * self.frame[1] * length;
+            }
+        }
+        [position, velocity]
+    }
+
+    /// Two planets that are bound so tightly that they cannot be followed for a time.
+    pub fn tight_pair(&self, bodies: &[Body], time: f64, length: f64) -> Option<[usize; 2]> {
+        let system = System { dynamics: self, bodies, disk: &DiskForces::default(), release: time, moving: Vec::new() };
+        let moving = (0..bodies.len()).filter(|&i| !bodies[i].has_fallen);
+        moving.flat_map(|i| system.felt(i).map(move |j| [i, j])).find(|&pair| {
+            let ([squared, speed_squared, _], [.., mass]) =
+                (system.encounter(pair, time), system.encounter(pair, time + length));
+            let inverse_axis = 2.0 / squared.sqrt() - speed_squared / mass;
+            (mass * inverse_axis.powi(3)).sqrt() * length > MOST_TURNING
+        })
     }
 
     /// That of the config.
@@ -174,16 +211,23 @@ impl System<'_> {
         (0..self.bodies.len()).filter(move |&other| other != number && planet.is_free(self.release) && feels(other))
     }
 
+    /// The squares of two planets' distance and relative speed, and their GM.
+    fn encounter(&self, [i, j]: [usize; 2], time: f64) -> [f64; 3] {
+        let [position, velocity] = self.bodies[i].motion();
+        let [there, theirs] = self.dynamics.image_near(position, self.bodies[j].motion(), time);
+        [
+            self.softened_square([i, j], there - position),
+            (theirs - velocity).norm_squared(),
+            self.mass(i, time) + self.mass(j, time),
+        ]
+    }
+
     fn pace(&self, time: f64) -> f64 {
         let mut pace = 0.0_f64;
         for &i in &self.moving {
-            let [position, velocity] = self.bodies[i].motion();
-            pace = pace.max(self.dynamics.orbit_rate([position, velocity], time));
-            for j in self.felt(i) {
-                let [there, theirs] = self.bodies[j].motion();
-                let squared = self.softened_square([i, j], there - position);
-                let depth = (self.mass(i, time) + self.mass(j, time)) / squared.sqrt();
-                pace = pace.max((((theirs - velocity).norm_squared() + depth) / squared).sqrt());
+            pace = pace.max(self.dynamics.orbit_rate(self.bodies[i].motion(), time));
+            for [squared, speed_squared, mass] in self.felt(i).map(|j| self.encounter([i, j], time)) {
+                pace = pace.max(((speed_squared + mass / squared.sqrt()) / squared).sqrt());
             }
         }
         pace
@@ -193,12 +237,15 @@ impl System<'_> {
         let (planets, [omega, shear]) = (&self.dynamics.planets, self.dynamics.frame);
         let (planet, x, v) = (&planets.all[i], phase[i], phase[self.bodies.len() + i]);
         let is_free = planet.is_free(self.release);
+        if !is_free && !planet.is_in_box() {
+            return -planet.attraction() * x / x.norm().powi(3);
+        }
         let mut sum = self.dynamics.gravity_at(x, time) + 2.0 * omega * Vector::new(v.y + shear * x.x, -v.x, 0.0);
         if !planet.is_in_box() {
-            sum -= (planet.mass + if is_free { self.bodies[i].gained } else { 0.0 }) * x / x.norm().powi(3);
+            sum -= (planet.mass + self.bodies[i].gained) * x / x.norm().powi(3);
         }
         for j in self.felt(i) {
-            let apart = phase[j] - x;
+            let apart = self.dynamics.image_near(x, [phase[j], v], time)[0] - x;
             sum += self.mass(j, time) * apart * self.softened_square([i, j], apart).powf(-1.5);
             if planets.all[j].indirect && !self.bodies[j].has_fallen {
                 sum -= self.mass(j, time) * phase[j] / phase[j].norm().powi(3);

@@ -150,13 +150,15 @@ pub fn first_bodies(dynamics: &Dynamics, model: &Model, time: f64) -> Vec<Body> 
 }
 
 /// A warning for each planet that does not go on from a snapshot.
-pub fn doubts(planets: &Planets, bodies: &BodyArrays) -> Vec<String> {
+pub fn doubts(planets: &Planets, bodies: &BodyArrays, time: f64) -> Vec<String> {
     let doubt = |(number, planet): (usize, &Planet)| {
         let (body, is_same) = saved(bodies, number, planet)?;
         let place = body.position.map(rounded).join(", ");
         let has_changed = body.gained > 0.0 || (body.motion()[0].norm() / planet.radius - 1.0).abs() > 1e-6;
         match (is_same, planets.are_followed) {
-            (true, true) => None,
+            (true, true) => (has_changed && planet.is_free(f64::INFINITY) && !planet.is_free(time)).then(|| {
+format!("planet {number} is held again, until time {}; to let it go on at once, remove its `release`", rounded(planet.more.release))
+}),
             (true, false) => has_changed.then(|| {
                 format!(
                     "planet {number} starts on its fixed circle with its first mass, and the snapshot left it at ({place}); \

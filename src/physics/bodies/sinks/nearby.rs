@@ -110,8 +110,11 @@ impl Visit<'_> {
             dust.remove(slot);
         } else if change != Vector::zeros() {
             // As with the mesh's pull, its drag hands the share beta to the gas.
-            let speed = change / self.slowness;
-            dust.nudge(slot, ((1.0 - dust.glance(slot).2.abs()) * speed).into(), speed.into());
+            let (speed, kept) = (change / self.slowness, 1.0 - dust.glance(slot).2.abs());
+            let [up, down] =
+                self.context.model.setup.dust_coriolis().map(|rate| 0.5 * kept * self.context.clock.span * rate);
+            let turned = [speed.x + up * speed.y, speed.y + down * speed.x].map(|part| part / (1.0 - up * down));
+            dust.nudge(slot, [turned[0], turned[1], speed.z].map(|part| kept * part), speed.into());
         }
     }
 
