@@ -26,6 +26,21 @@ fn binding(sink: Sink, apart: Vec3, slip: Vec3) -> Real {
     return 1.0 / max(sqrt(dot(apart, apart)), SOFTENING) - rim - 0.5 * dot(velocity, velocity) / mass;
 }
 
+/// What the mesh gives a particle at an offset from its cell's centre, beside the mean pull.
+fn ripple(apart: Vec3, offset: Vec3) -> Vec3 {
+    let nearest = Cell(abs(apart) * (Real(DUST_POINTS - 1) / DUST_REACH) + 0.5);
+    let at = RIPPLE_TABLE + 6 * dot(nearest, Cell(1, DUST_POINTS, DUST_POINTS * DUST_POINTS));
+    let signs = select(Vec3(1.0), Vec3(-1.0), apart < Vec3(0.0));
+    let square = offset * offset;
+    let cosine = PI * PI * PI * PI * (7.0 / 720.0 - square * (1.0 / 6.0 - square * (1.0 / 3.0)));
+    let sine = PI * PI * PI / 6.0 * offset * (1.0 - 4.0 * square) * signs;
+    var pull = Vec3(0.0);
+    #unroll axis in 0..3
+    pull += cosine[axis] * mesh_pulls[at + 2 * axis].xyz + sine[axis] * mesh_pulls[at + 2 * axis + 1].xyz;
+    #end
+    return pull * signs;
+}
+
 /// Pulls on a particle, and on the sinks in return. The sink that binds it most then takes it, if one is near enough.
 fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
     let mass = grain.mass * species_feedback(grain.species) * LOSS_SCALE;
@@ -49,7 +64,8 @@ fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
             if distance * distance * distance < fall {
                 softening = max(real_exp(real_log(fall) / 3.0), SOFTENING);
             }
-            let missing = fall * (newton(apart, softening) - mesh_pull(apart, 0, DUST_POINTS, DUST_REACH));
+            let of_mesh = mesh_pull(apart, 0, DUST_POINTS, DUST_REACH) + ripple(apart, offset_of(grain.position));
+            let missing = fall * (newton(apart, softening) - of_mesh);
             change -= missing;
             add_to_ledger(ENTRIES * number + 3, wide_rounded(Vec4(mass * VECTOR_SHARE * missing, 0.0)));
             if distance < accretion_radius() {

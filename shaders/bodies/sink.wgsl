@@ -1,7 +1,7 @@
 // The list of sinks. src/physics/bodies/sinks/sink.rs has its layout and its units.
 
 var<storage, read_write> sinks: array<Vec4>;
-/// Two tables of the mesh's pull between two masses; see src/physics/bodies/sinks/mesh_pull.rs.
+/// Tables of the mesh's pull between two masses; see src/physics/bodies/sinks/mesh_pull.rs.
 var<storage> mesh_pulls: array<Vec4>;
 
 /// The states of a sink: at the end of a cycle, at the middle, and there after the kick.

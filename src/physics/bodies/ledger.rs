@@ -11,7 +11,10 @@ pub type Entry = [i64; 4];
 /// Rounds each number before it is added, so that any order gives the same bits.
 #[inline(always)]
 pub fn enter(entry: &mut Entry, vector: Vector, last: f64) {
-    add(entry, &[vector.x, vector.y, vector.z, last].map(|value| value.round_ties_even() as i64));
+    // A sum with 1.5 × 2^52 has no fraction. That is far quicker than a call to round.
+    const WHOLE: f64 = 6_755_399_441_055_744.0;
+    let rounded = |value: f64| ((value + WHOLE) - WHOLE) as i64;
+    add(entry, &[rounded(vector.x), rounded(vector.y), rounded(vector.z), rounded(last)]);
 }
 
 #[inline(always)]

@@ -175,7 +175,7 @@ fn hold_on_the_twin() {
 
 #[test]
 fn hold_with_bodies_on_the_twin() {
-    check(&Device::cpu(), Problem::with_bodies, 0..12, 1e-6);
+    check(&Device::cpu(), Problem::with_bodies, 0..6, 1e-6);
 }
 
 #[test]

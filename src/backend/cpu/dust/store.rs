@@ -161,6 +161,12 @@ impl Dust {
         (index, batch.mass[k], batch.follow[k])
     }
 
+    /// From its cell's centre, in cells.
+    #[inline(always)]
+    pub fn offset_of(&self, number: usize) -> [f64; 3] {
+        std::array::from_fn(|a| self.batches[number / BATCH].positions.offset[a][number % BATCH])
+    }
+
     #[inline(always)]
     pub fn species_of(&self, number: usize) -> usize {
         self.batches[number / BATCH].species(number % BATCH)

@@ -200,6 +200,7 @@ impl Following {
         };
         state.bodies.iter_mut().for_each(|body| self.wrap(&model, &clock, body));
         state.has_left = state.bodies.iter().map(|body| report::is_outside(&model.setup.grid, body)).collect();
+        self.dynamics.check_pairs(&state.bodies, clock.now(), state.horizon)?;
         Self::weigh_gas(host, &mut state)?;
         self.write(host, &state);
         KERNELS.iter().take(1 + usize::from(model.setup.has_dust())).for_each(|kernel| host.run(kernel));
@@ -256,13 +257,7 @@ impl Following {
         state.horizon =
             length + if model.rule.fixed_step.is_some() { cycle } else { cycle.min(model.rule.longest_span) };
 
-        if let Some([one, other]) = self.dynamics.tight_pair(&state.bodies, now, length) {
-            return Err(Error::failure(format!(
-                "planets {one} and {other} orbit each other too closely to be followed"
-            ))
-            .at(format_args!("time {now:.6e}"))
-            .help("start them further apart, or as one planet"));
-        }
+        self.dynamics.check_pairs(&state.bodies, now, length)?;
 
         // The frame's acceleration turns with the planets, so a lag would be a torque. Its trend is carried on, and what
         // that misses is made up for.

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use serde::{Deserialize, Serialize};
 
 use super::Planets;
+use crate::error::{Error, Result};
 use crate::formula::{Formula, Program};
 use crate::keys::{AXES, TIME, follows_planets};
 use crate::mesh::Geometry;
@@ -124,16 +125,20 @@ impl Dynamics {
         [position, velocity]
     }
 
-    /// Two planets that are bound so tightly that they cannot be followed for a time.
-    pub fn tight_pair(&self, bodies: &[Body], time: f64, length: f64) -> Option<[usize; 2]> {
+    /// Fails if two planets are bound so tightly that they cannot be followed for a length of time.
+    pub fn check_pairs(&self, bodies: &[Body], time: f64, length: f64) -> Result<()> {
         let system = System { dynamics: self, bodies, disk: &DiskForces::default(), release: time, moving: Vec::new() };
         let moving = (0..bodies.len()).filter(|&i| !bodies[i].has_fallen);
-        moving.flat_map(|i| system.felt(i).map(move |j| [i, j])).find(|&pair| {
+        let tight = moving.flat_map(|i| system.felt(i).map(move |j| [i, j])).find(|&pair| {
             let ([squared, speed_squared, _], [.., mass]) =
                 (system.encounter(pair, time), system.encounter(pair, time + length));
             let inverse_axis = 2.0 / squared.sqrt() - speed_squared / mass;
             (mass * inverse_axis.powi(3)).sqrt() * length > MOST_TURNING
-        })
+        });
+        let Some([one, other]) = tight else { return Ok(()) };
+        Err(Error::failure(format!("planets {one} and {other} orbit each other too closely to be followed"))
+            .at(format_args!("time {time:.6e}"))
+            .help("start them further apart, or as one planet"))
     }
 
     /// That of the config.

@@ -3,17 +3,14 @@
 use super::sink::{Sink, Space};
 use crate::physics::bodies::Vector;
 
-/// The bins along x and y, none narrower than the reach; then how many of them a search covers along each.
-pub fn counts(space: &Space, reach: f64) -> [[i64; 2]; 2] {
-    let [across, along] = [0, 1].map(|a| (space.counts[a] / (reach / space.sizes[a]).ceil()) as i64);
-    // With fewer than three, a search would meet a bin twice.
-    let bins = if across < 3 { [1, 1] } else { [across, if along < 3 { 1 } else { along }] };
-    [bins, bins.map(|count| count.min(3))]
+/// The shaders' bins along x and y, none narrower than the dust's reach.
+pub fn counts(space: &Space) -> [i64; 2] {
+    [0, 1].map(|a| (space.counts[a] / (space.dust_reach / space.sizes[a]).ceil()) as i64)
 }
 
-/// The shaders have only the bins of the dust's reach. This is how many of those a search with any reach covers.
+/// How many of those a search covers.
 pub fn around(space: &Space, reach: f64) -> [i64; 2] {
-    let bins = counts(space, space.dust_reach)[0];
+    let bins = counts(space);
     let [across, along] = [0, 1].map(|a| {
         let narrowest = (space.counts[a] / bins[a] as f64).floor();
         2 * (reach / space.sizes[a] / narrowest).ceil() as i64 + 1
@@ -24,49 +21,60 @@ pub fn around(space: &Space, reach: f64) -> [i64; 2] {
 
 /// The shaders keep their bins as so many links, after the sinks in their list.
 pub fn links(space: &Space) -> usize {
-    counts(space, space.dust_reach)[0].iter().product::<i64>() as usize + super::MOST
+    counts(space).iter().product::<i64>() as usize + super::MOST
 }
 
+/// The twin's bins are finer, and each lists in order every sink that may reach into it.
 pub struct Bins {
     space: Space,
     counts: [i64; 2],
-    around: [i64; 2],
+    /// Bins a cell.
+    scales: [f64; 2],
     reach: f64,
-    /// Each sink's number and index coordinates, bin after bin; and where each bin starts.
-    members: Vec<(usize, Vector)>,
-    starts: Vec<usize>,
+    /// The sinks' index coordinates.
+    places: Vec<Vector>,
+    members: Vec<Vec<u32>>,
 }
 
 impl Bins {
     pub fn new(space: Space, reach: f64, sinks: &[Sink]) -> Self {
-        let [counts, around] = counts(&space, reach);
-        let along = |sink: &Sink, a: usize| sink.cell[a] as i64 * counts[a] / space.counts[a] as i64;
-        let bin = |number: usize| (along(&sinks[number], 0) + counts[0] * along(&sinks[number], 1)) as usize;
-        let mut members: Vec<_> = sinks.iter().map(Sink::index).enumerate().collect();
-        members.sort_by_key(|member| bin(member.0));
-        let starts =
-            (0..=(counts[0] * counts[1]) as usize).map(|own| members.partition_point(|it| bin(it.0) < own)).collect();
-        Self { space, counts, around, reach, members, starts }
+        // A quarter of the reach wide, or of the mean distance between sinks if that is more.
+        let most = (sinks.len().max(1) as f64).sqrt();
+        let counts = [0, 1].map(|a| (4.0 * (space.counts[a] * space.sizes[a] / reach).min(most)).ceil() as i64);
+        let scales = [0, 1].map(|a| counts[a] as f64 / space.counts[a]);
+        let covered = |a: usize, middle: f64| {
+            let [first, last] = [-reach, reach].map(|way| ((middle + way / space.sizes[a]) * scales[a]).floor() as i64);
+            first..=last
+        };
+        let places: Vec<Vector> = sinks.iter().map(Sink::index).collect();
+        let mut members = vec![Vec::new(); (counts[0] * counts[1]) as usize];
+        for (number, place) in (0..).zip(&places) {
+            for column in covered(0, place.x) {
+                for row in covered(1, place.y + column.div_euclid(counts[0]) as f64 * space.slide) {
+                    let bin =
+                        &mut members[(column.rem_euclid(counts[0]) + counts[0] * row.rem_euclid(counts[1])) as usize];
+                    if bin.last() != Some(&number) {
+                        bin.push(number);
+                    }
+                }
+            }
+        }
+        Self { space, counts, scales, reach, places, members }
     }
 
     /// Visits each sink within the reach of a point, with the separation from it to the point.
     #[inline(always)]
     pub fn each_near(&self, point: Vector, mut visit: impl FnMut(usize, Vector)) {
-        let (space, [across, along]) = (&self.space, self.counts);
-        let own_column = (point.x.floor() * across as f64 / space.counts.x).floor() as i64;
-        for column in (own_column - self.around[0] / 2..).take(self.around[0] as usize) {
-            let laps = i64::from(column >= across) - i64::from(column < 0);
-            let y = (point.y + laps as f64 * space.slide).floor();
-            let own_row = ((y - (y / space.counts.y).floor() * space.counts.y) * along as f64 / space.counts.y) as i64;
-            for row in (own_row - self.around[1] / 2..).take(self.around[1] as usize) {
-                let row = row + along * (i64::from(row < 0) - i64::from(row >= along));
-                let bin = (column - laps * across + across * row) as usize;
-                for &(number, index) in &self.members[self.starts[bin]..self.starts[bin + 1]] {
-                    let apart = space.separation(index, point);
-                    if apart.norm_squared() < self.reach * self.reach {
-                        visit(number, apart);
-                    }
-                }
+        let (space, mut inside) = (&self.space, [point.x, point.y]);
+        if (0..2).any(|a| !(0.0..space.counts[a]).contains(&point[a])) {
+            let laps = (point.x / space.counts.x).floor();
+            inside = [point.x - laps * space.counts.x, (point.y + laps * space.slide).rem_euclid(space.counts.y)];
+        }
+        let bin = |a: usize| ((inside[a] * self.scales[a]) as i64).min(self.counts[a] - 1);
+        for &number in &self.members[(bin(0) + self.counts[0] * bin(1)) as usize] {
+            let apart = space.separation(self.places[number as usize], point);
+            if apart.norm_squared() < self.reach * self.reach {
+                visit(number as usize, apart);
             }
         }
     }

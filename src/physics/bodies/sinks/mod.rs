@@ -77,7 +77,7 @@ impl Sinks {
             "kick" => space.sink_reach,
             _ => space.dust_reach,
         };
-        let searches = [bins::counts(&space, space.dust_reach)[0], bins::around(&space, reach)];
+        let searches = [bins::counts(&space), bins::around(&space, reach)];
         let [bins, around] = searches.map(|[x, y]| format!("vec2({x}, {y})"));
         Launch::new(file, entry, over)
             .reals("SIZES", space.sizes.as_slice())
@@ -95,6 +95,7 @@ impl Sinks {
             .set("DUST_POINTS", mesh_pull::DUST_POINTS)
             .set("SINK_POINTS", mesh_pull::SINK_POINTS)
             .set("SINK_TABLE", mesh_pull::DUST_POINTS.pow(3))
+            .set("RIPPLE_TABLE", mesh_pull::RIPPLE_TABLE)
             .set("ENTRIES", nearby::ENTRIES)
             .real("VECTOR_SHARE", nearby::VECTOR_SHARE)
             .real("PULL_SCALE", clouds::PULL_SCALE)

@@ -88,7 +88,10 @@ impl Visit<'_> {
             // One kick must not give more than the speed of an orbit there.
             let fall = self.head.gravitation * sink.mass * span * span;
             let softening = if squared.powi(3) < fall * fall { fall.cbrt().max(SOFTENING) } else { SOFTENING };
-            let missing = fall * (newton(apart, softening) - self.mesh.at(apart));
+            let missing = fall
+                * (newton(apart, softening)
+                    - self.mesh.at(apart)
+                    - self.mesh.ripple(apart, dust.offset_of(slot).into()));
             change -= missing;
             enter(&mut own[ENTRIES * number + 3], mass * VECTOR_SHARE * missing, 0.0);
             if squared < self.head.accretion_radius.powi(2) {
