@@ -147,7 +147,8 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     if "species_density" not in absent:
         coords |= _species_coordinates(record)
 
-    is_thin = record["grid"]["geometry"] == "cylindrical" and "z" not in _dimensions(record)
+    is_sheet = "self_gravity" in record and set(_dimensions(record)) == {"x", "y"}
+    is_thin = is_sheet or (record["grid"]["geometry"] == "cylindrical" and "z" not in _dimensions(record))
     fields = {}
     for name, kind in FIELDS.items():
         if name not in absent:

@@ -83,3 +83,15 @@ def test_sinks_come_with_their_histories_events_and_fits(cubes: graindrift.Run, 
     assert born["mass"].max() == pytest.approx(0.4)
     with pytest.raises(FileNotFoundError, match="no .sinks. table"):
         _ = cubes.sinks
+
+
+
+def test_a_self_gravitating_sheet_has_surface_densities(tmp_path: Path) -> None:
+    config = {
+        "grid": {name: axis(0, 1, 8, "periodic") for name in "xy"},
+        "units": {"length": "10 cm", "mass": "1 g", "time": "1 s"},
+        "self_gravity": {"sources": "gas"},
+        "time": {"end": 1, "max_steps": 0},
+    }
+    run = graindrift.run(config, tmp_path / "sheet", device="cpu")
+    assert run["gas_density"].attrs["to_cgs"] == pytest.approx(0.01)

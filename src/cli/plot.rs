@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long, requires = "field")]
     log: bool,
     /// Turn the fields with a planet, so that it stands at phi = 0
-    #[arg(long, value_name = "PLANET", num_args = 0..=1, default_missing_value = "0")]
+    #[arg(long, value_name = "PLANET", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
     corotate: Option<usize>,
 }
 

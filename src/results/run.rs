@@ -4,12 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{CsvTable, Profile, Snapshot};
 use crate::error::{Error, Result};
 use crate::keys::Units;
-use crate::mesh::{Axis, Grid, Spacing};
+use crate::mesh::{Axis, Geometry, Grid, Spacing};
 use crate::setup::GrainKind;
 
 /// The part of run.json that readers need.
@@ -25,6 +25,7 @@ pub struct Run {
     pub grid: Grid,
     pub(crate) shearing_box: Option<Rotation>,
     pub(crate) units: Option<Units>,
+    pub(crate) self_gravity: Option<IgnoredAny>,
     /// The planet that its snapshots' fields turn with.
     #[serde(skip)]
     pub(crate) corotating: Option<usize>,
@@ -53,6 +54,12 @@ impl Run {
             return Err(refuse("the run's grid has no cells".into()));
         }
         Ok(Self { folder: folder.into(), ..run })
+    }
+
+    /// Whether its densities are surface densities: in a thin disk, or a sheet with self-gravity.
+    pub(crate) fn is_thin(&self) -> bool {
+        let [x, y, z] = self.grid.axes.each_ref().map(|axis| axis.active);
+        !z && (self.grid.geometry == Geometry::Cylindrical || (x && y && self.self_gravity.is_some()))
     }
 
     /// Other keys of run.json.

@@ -68,7 +68,10 @@ impl Snapshot {
         let phi = &self.grid.axes[self.grid.geometry.azimuth()];
         let refuse = |cause: String, help: &str| Error::input(cause).at("--corotate").help(help);
         if !self.grid.geometry.is_curved() || !phi.active || !phi.is_periodic() || phi.is_stretched() {
-            return Err(refuse("pictures can turn only with an even, periodic phi".into(), "leave the option out"));
+            return Err(refuse(
+                "pictures can turn only in a disk whose phi is periodic and uniform".into(),
+                "leave the option out",
+            ));
         }
         let azimuths =
             self.arrays.contains("planet_azimuth").then(|| self.arrays.floats("planet_azimuth")).transpose()?;

@@ -185,7 +185,7 @@ impl Forces {
             Some(_) => {}
             None => notes.push(format!("The dust had no gravity in the run; G = {g:?} would bind these clumps.")),
         }
-        if self.shearing_box.is_none() {
+        if self.shearing_box.is_none() && self.sinks.is_none() {
             notes.push(
                 "Without a shearing box there is no Hill radius, and the mean density sets the threshold.".into(),
             );

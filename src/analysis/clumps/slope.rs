@@ -62,11 +62,9 @@ impl Taper {
         let [a, b]: [f64; 2] = [ratios().map(f64::ln).sum(), ratios().map(|ratio| ratio - 1.0).sum()];
         let rise =
             |share: f64| ratios().map(|ratio| (b - a * ratio) / (share * b + (1.0 - share) * a * ratio)).sum::<f64>();
-        let share = match (rise(0.0), rise(1.0)) {
-            (..=0.0, _) => 0.0,
-            (_, 0.0..) => 1.0,
-            _ => bisect(|share| -rise(share), [0.0, 1.0]),
-        };
+        // At the least share, dN/dM is zero at the lightest mass.
+        let least = (1.0 - 1e-9) * a / (a - b);
+        let share = if rise(1.0) >= 0.0 { 1.0 } else { bisect(|share| -rise(share), [least, 1.0]) };
         let (excess, rate) = (count * share / a, count * (1.0 - share) / b);
         let curvature =
             |power: i32| ratios().map(|ratio| ratio.powi(power) / (excess + rate * ratio).powi(2)).sum::<f64>();
@@ -113,6 +111,7 @@ mod tests {
         // The likelihood peaks without a taper if the mean of ln(M / M_min) is below 1 - M_min / the mean of M.
         let taper = Fits::of([1.0, 1.01, 1.02, 1.03, 20.0].into_iter()).taper.unwrap();
         assert_eq!(taper.mass, f64::INFINITY);
+        assert!(Fits::of([1.0, 2.0, 2.1, 2.2, 2.3].into_iter()).taper.unwrap().slope.index < 1.0);
         assert!(Fits::of([1.0, 2.0, 3.0, 4.0].into_iter()).taper.is_none());
         assert!(Fits::of([2.0; 9].into_iter()).taper.is_none());
     }

@@ -45,7 +45,17 @@ pub fn time_series(labels: &Labels, table: &CsvTable) -> Option<Figure> {
     groups.push((labels.speed(&format!("mean v_{{{}}}", labels.symbol(0))), by_species("mean_v1")));
     let own = table.names.iter().skip_while(|name| *name != LAST_STANDARD_COLUMN).skip(1);
     for name in own.filter(|name| !is_placed(name, table)) {
-        groups.push((labels.unknown(name), vec![(String::new(), table.column(name)?)]));
+        let mut values = table.column(name)?;
+        let quantity = match name.strip_prefix("planet_").and_then(|rest| rest.split_once('_')) {
+            Some((_, "a")) => labels.length(&literal(name)),
+            Some((_, "e" | "i")) => {
+                // Those of a circle are only rounding.
+                values.iter_mut().filter(|value| **value < 1e-9).for_each(|value| *value = 0.0);
+                labels.unknown(name)
+            }
+            _ => labels.unknown(name),
+        };
+        groups.push((quantity, vec![(String::new(), values)]));
     }
 
     let groups = groups.into_iter().filter(|(_, curves)| !curves.is_empty());

@@ -48,7 +48,7 @@ impl Labels {
     pub fn new(run: &Run) -> Self {
         let mut labels = Self {
             geometry: run.grid.geometry,
-            is_thin: run.grid.geometry == Geometry::Cylindrical && !run.grid.axes[2].active,
+            is_thin: run.is_thin(),
             length: CODE,
             grain_size: CODE,
             time: CODE,

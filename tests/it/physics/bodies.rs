@@ -135,7 +135,7 @@ fn a_pair_of_planets_orbits_across_the_sheared_ends_as_in_the_middle() {
         desk.last(name, "planet_1_vx") - desk.last(name, "planet_0_vx")
     };
     assert_near(slip("ends", 0.98), slip("middle", 0.0), 1e-7);
-    desk.exits(1, &format!("run ends.toml --out one --device cpu {}", pair(0.0, 0.0).replace("0.1,p", "1e-3,p")))
+    desk.exits(3, &format!("run ends.toml --out one --device cpu {}", pair(0.0, 0.0).replace("0.1,p", "1e-3,p")))
         .mentions(&["too closely"]);
 }
 
@@ -206,7 +206,20 @@ fn pictures_turn_with_a_planet() {
         std::fs::read(desk.path("pictures/field.png")).unwrap()
     };
     assert!(picture("ahead --corotate") == picture("plain") && picture("ahead") != picture("plain"));
-    desk.exits(2, "plot ahead --corotate 1").mentions(&["has no planet 1"]);
+    desk.exits(2, "plot ahead --corotate=1").mentions(&["has no planet 1"]);
+}
+
+#[test]
+fn doubtful_planets_are_warned_of() {
+    let desk = Desk::new();
+    desk.write("case.toml", FREE_PLANETS);
+    for (setting, doubt) in [
+        ("planet.0.radius=5.2", "outside the grid"),
+        ("planet.0.torque_cut=50", "such as 0.8"),
+        ("grid.phi.cells=4", "scale height is"),
+    ] {
+        desk.ok(&format!("check case.toml --device cpu --set {setting}")).mentions(&[doubt]);
+    }
 }
 
 #[test]

@@ -108,6 +108,8 @@ impl Origin {
             origin
                 .take_bodies(&timing.bodies, setup, mapping.mass_factor())
                 .map_err(|error| error.at(path.display()))?;
+            let restart = origin.time - snapshot.scalar("time")?.unwrap_or(origin.time);
+            origin.bodies.get_mut("sink_birth_time").into_iter().flatten().for_each(|time| *time += restart);
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
             let ways = keepers(setup);
             let goes_on =
@@ -267,7 +269,16 @@ impl Origin {
             let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
             let count = self.counts[number];
             let has_spoken = self.warnings.iter().any(|warning| warning.starts_with(&format!("{table} ")));
-            if choice.is_none() && !has_spoken && (differs(count as f64, wanted as f64) || differs(mass, wanted_mass)) {
+            let is_accreted = ["sink_mass", "planet_gained"]
+                .iter()
+                .filter_map(|&name| self.bodies.get(name))
+                .flatten()
+                .any(|&mass| mass > 0.0);
+            if choice.is_none()
+                && !has_spoken
+                && !is_accreted
+                && (differs(count as f64, wanted as f64) || differs(mass, wanted_mass))
+            {
                 self.warnings.push(format!(
                     "{table} starts as the snapshot has it, with {count} particles of mass {mass:.4e} in all, so its keys, \
                      which describe {wanted} of mass {wanted_mass:.4e}, have no effect; \

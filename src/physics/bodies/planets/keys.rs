@@ -85,6 +85,11 @@ fn gravitation(root: &Node, fields: &FieldReader, setup: &Setup, planets: &[Plan
     if let Some((node, other)) = given.zip(of_self_gravity).filter(|&(_, other)| Some(other) != number) {
         return Err(node.error(format!("`gravity.G` differs from `self_gravity.G`, which is {other}"), "remove it"));
     }
+    if let Some((node, of_units)) = given.zip(setup.units.and_then(|units| units.value_of("G")))
+        && number.is_some_and(|number| (number / of_units - 1.0).abs() > 0.01)
+    {
+        node.warn(&format!("in the [units] G is {}; leave the key out to use that", rounded(of_units)));
+    }
     let needs = |planet: &Planet| planet.more.feels.contains(&true) || planet.more.accretion_radius > 0.0;
     let Some(needy) = planets.iter().position(needs) else {
         given.inspect(|node| node.warn("`gravity.G` has no effect unless a planet feels or accretes gas or dust"));
@@ -250,12 +255,28 @@ fn warn_of_lengths(table: &Node, setup: &Setup, planet: &Planet) {
     let (grid, mut place) = (&setup.grid, [planet.radius, 0.0, 0.0]);
     place[3 - grid.geometry.azimuth()] = grid.geometry.midplane();
     let place = planet.more.place.map_or(place, |[position, _]| position);
+    let is_outside = |a: usize| !(grid.axes[a].range[0]..=grid.axes[a].range[1]).contains(&place[a]);
+    if planet.more != More::default() && grid.active_axes().any(|a| (a == 0 || planet.is_in_box()) && is_outside(a)) {
+        table.warn("the planet starts outside the grid");
+    }
+    if planet.more.torque_cut > 2.0 {
+        table
+            .get("torque_cut")
+            .warn("`torque_cut` is a share of the Hill radius, such as 0.8; this leaves out far more");
+    }
     let place = [place[0].clamp(grid.axes[0].range[0], grid.axes[0].range[1]), place[1], place[2]];
     let cell = grid.active_axes().map(|a| grid.cell_lengths(place)[a]).fold(0.0, f64::max);
     if setup.gas.mode == GasMode::Evolving && planet.mass > 0.0 && planet.softening < 0.5 * cell {
         table.warn(&format!(
             "the softening is under half of a cell, which is {cell:.3e} long there, so the gas's torque depends on \
              the grid and the scheme; add cells, or soften more"
+        ));
+    }
+    let height = setup.gas.sound_speed.at(place) / planet.omega;
+    if planet.more.feels[0] && height < 1.5 * cell {
+        table.warn(&format!(
+            "the gas's scale height is {} cells at the planet, so its migration is far from right; give it 4 or more",
+            rounded(height / cell)
         ));
     }
     if planet.more.gas_rate > 0.0 && planet.more.accretion_radius < cell {

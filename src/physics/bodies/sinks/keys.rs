@@ -29,7 +29,7 @@ pub const KEYS: &[(&str, Key)] = &[
 const SINKS: &[Key] = &[
     key("density", Number, Means("4 Roche densities; in a sheet, times the widest cell"), "The dust density above which a bound clump becomes a sink."),
     key("accretion_radius", Number, Means("half of the widest cell"), "Dust that a sink binds within this length joins it. It may be up to 4 cells."),
-    key("merge_radius", Number, Means("a tenth of the widest cell"), "Two sinks that are bound merge within this length. With 0 none do."),
+    key("merge_radius", Number, Means("a tenth of the widest cell"), "Two sinks that are bound merge within this length, of up to 4 cells. With 0 none do."),
     key("initial", List(&Table(INITIAL)), Is("[]"), "Sinks that the run starts with."),
 ];
 
