@@ -15,7 +15,7 @@ struct Planet {
     accretion_radius: Real,
     /// GM, as it ramps up.
     mass: Real,
-    /// The depth of its potential at the Hill radius.
+    /// The depth of the potential, with the tide's, at the inner Lagrange point.
     rim: Real,
     gas_rate: Real,
     /// The length in which torques and speeds are counted.
@@ -182,10 +182,13 @@ fn exchange_gas(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 }
 #else
-/// Whether a particle lies within the accretion radius, and cannot climb out to the Hill radius.
+/// Whether a particle lies within the accretion radius, and cannot climb out of the Roche lobe.
 fn is_caught(planet: Planet, point: Point, velocity: Vec3) -> bool {
     let squared = dot(point.apart, point.apart);
-    let slip = cartesian(point, velocity) - planet.velocity - Vec3(0.0, SHEAR * point.apart.x, 0.0);
+    var slip = cartesian(point, velocity) - planet.velocity - Vec3(0.0, SHEAR * point.apart.x, 0.0);
+    if IS_DISK {
+        slip -= cross(cross(planet.position, planet.velocity), point.apart) / max(dot(planet.position, planet.position), 1e-30);
+    }
     let depth = planet.mass / sqrt(squared + planet.softening * planet.softening);
     return squared < planet.accretion_radius * planet.accretion_radius && 0.5 * dot(slip, slip) < depth - planet.rim;
 }

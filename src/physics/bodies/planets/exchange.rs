@@ -293,9 +293,12 @@ impl<'a> Planet<'a> {
         (before - (1.0 + before) * share).max(before.min(THINNEST - 1.0))
     }
 
-    /// Whether a particle within the accretion radius cannot climb out to the Hill radius.
+    /// Whether a particle within the accretion radius cannot climb out of the Roche lobe, in the frame that turns with the planet.
     fn binds(&self, point: &Point, velocity: Vector) -> bool {
-        let slip = point.cartesian(velocity) - self.velocity - self.shear * point.apart.x * Vector::y();
+        let mut slip = point.cartesian(velocity) - self.velocity - self.shear * point.apart.x * Vector::y();
+        if self.is_disk {
+            slip -= self.position.cross(&self.velocity).cross(&point.apart) / self.position.norm_squared();
+        }
         0.5 * slip.norm_squared() < self.mass / point.apart.norm().hypot(self.softening) - self.rim
     }
 }

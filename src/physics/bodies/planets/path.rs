@@ -67,7 +67,9 @@ impl Stint<'_> {
             let reach = if body.has_fallen { 0.0 } else { more.accretion_radius };
             let gas_rate = if body.has_fallen { 0.0 } else { more.gas_rate };
             quads.push([planet.softening, gauges.of_pulls[number], cut, reach]);
-            quads.push([felt, felt / hill.hypot(planet.softening), gas_rate, gauges.levers[number]]);
+            // The tide adds half as much to the depth at the inner Lagrange point.
+            let rim = if felt > 0.0 { felt / hill.hypot(planet.softening) + 0.5 * felt / hill } else { 0.0 };
+            quads.push([felt, rim, gas_rate, gauges.levers[number]]);
         }
         quads
     }

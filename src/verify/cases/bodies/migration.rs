@@ -41,8 +41,14 @@ fn drift(trial: &mut Trial) -> Result<()> {
 
 /// Tanaka & Ward (2004): e and i fade at 0.780 and 0.544 over t_wave = h⁴ / (q Sigma).
 fn damping(trial: &mut Trial) -> Result<()> {
-    let (rows, wave_time) = (rows(trial, problem!("damped_orbit"), &[], 8)?, 1e-4 / (2e-5 * 0.02));
-    for (name, column, rate) in [("eccentricity", "e", 0.780), ("inclination", "i", 0.544)] {
+    let (disk, local) =
+        (rows(trial, problem!("damped_orbit"), &[], 8)?, rows(trial, problem!("damped_epicycle"), &[], 16)?);
+    let (in_disk, in_box) = (1e-4 / (2e-5 * 0.02), 1.0 / (0.02 * 2e-4));
+    for (name, rows, column, wave_time, rate) in [
+        ("eccentricity", &disk, "e", in_disk, 0.780),
+        ("inclination", &disk, "i", in_disk, 0.544),
+        ("epicycle in a box", &local, "e", in_box, 0.780),
+    ] {
         let fading = -slope(&history(&rows[16..], |row| row.of_planet(0, column).ln())) * wave_time;
         // That theory has no softening, and leaves out terms of the order of h.
         trial.near(format!("fading of the {name}, times t_wave"), fading, rate, 0.3 * rate);
