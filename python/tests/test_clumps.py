@@ -58,7 +58,6 @@ def test_only_a_run_with_self_gravity_has_a_potential(cubes: graindrift.Run, tmp
     np.testing.assert_allclose(run["potential"][0], -0.1 * np.cos(2 * np.pi * run["x"]), atol=2e-4)
 
 
-
 def test_sinks_come_with_their_histories_events_and_fits(cubes: graindrift.Run, tmp_path: Path) -> None:
     masses = [0.001 * 2**k for k in range(5)]
     config = {
@@ -83,7 +82,6 @@ def test_sinks_come_with_their_histories_events_and_fits(cubes: graindrift.Run, 
     assert born["mass"].max() == pytest.approx(0.4)
     with pytest.raises(FileNotFoundError, match="no .sinks. table"):
         _ = cubes.sinks
-
 
 
 def test_a_self_gravitating_sheet_has_surface_densities(tmp_path: Path) -> None:

@@ -52,6 +52,11 @@ fn pull_and_take(slot: u32, grain: Grain, slid: Real) {
     for (var which = 0; which < AROUND.x * AROUND.y; which++) {
         let first = first_around(grain.position.cell, offset_of(grain.position), which, slid);
         for (var number = first; number >= 0; number = next_in_bin(number)) {
+            // One read tells that most of a column lies too far above or below.
+            let height = Real(grain.position.cell.z) - sinks[first_quad(number, present_state())].z;
+            if !IS_Z_PERIODIC && (abs(height) - 1.0) * SIZES.z >= DUST_REACH {
+                continue;
+            }
             let sink = sink_of(number, present_state());
             let apart = separation(sink, grain.position.cell, offset_of(grain.position), slid);
             let distance = sqrt(dot(apart, apart));
