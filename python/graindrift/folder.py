@@ -73,7 +73,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
     @property
     def sink_events(self) -> pd.DataFrame:
         """One row for each birth, merger and loss of a sink."""
-        return pd.read_csv(self._of_sinks("sink_events.csv"), float_precision="round_trip")
+        return pd.read_csv(self._of_sinks("sink_events.csv"), converters={"time": float, "mass": float})
 
     def _of_sinks(self, name: str) -> Path:
         if "sinks" not in self.record:

@@ -75,12 +75,12 @@ def test_sinks_come_with_their_histories_events_and_fits(cubes: graindrift.Run, 
     assert sinks.attrs["birth_slope"] == pytest.approx(1 + 1 / (2 * np.log(2)))
     assert 0 < sinks.attrs["taper_mass"] < np.inf
 
-    config["sinks"] = {"density": 300}
+    config["sinks"] = {"density": 150}
     config["self_gravity"] = {"G": 0.02}
     born = graindrift.run(config, tmp_path / "born", device="cpu").sink_events
-    assert list(born["event"]) == ["birth"] * len(born)
-    assert born["mass"].max() == pytest.approx(0.4)
-    with pytest.raises(FileNotFoundError, match="no .sinks. table"):
+    assert list(born["event"]) == ["birth"]
+    assert born["mass"][0] == pytest.approx(0.4)
+    with pytest.raises(FileNotFoundError, match=r"no \[sinks\] table"):
         _ = cubes.sinks
 
 
@@ -88,7 +88,7 @@ def test_a_self_gravitating_sheet_has_surface_densities(tmp_path: Path) -> None:
     config = {
         "grid": {name: axis(0, 1, 8, "periodic") for name in "xy"},
         "units": {"length": "10 cm", "mass": "1 g", "time": "1 s"},
-        "self_gravity": {"sources": "gas"},
+        "self_gravity": {"G": "G", "sources": "gas"},
         "time": {"end": 1, "max_steps": 0},
     }
     run = graindrift.run(config, tmp_path / "sheet", device="cpu")
