@@ -130,7 +130,7 @@ fn slightly_wrong_physics_fails_its_case() {
         ("friction", "gas.cooling_time=1e5"),
         ("vertical_shear", "gas.acceleration=[1e-7, 0, 0]"),
         ("planet_orbits", "planet.1.indirect=false"),
-        ("planet_budget", "planet.0.torque_cut=0.5"),
+        ("planet_budget", "planet.0.release=0.5"),
         ("sinks", "self_gravity.G=1.03"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
