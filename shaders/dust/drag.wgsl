@@ -42,8 +42,15 @@ fn gather_sound_speed(position: Position) -> Real {
 }
 
 /// Of a module's pull over the cycle, a particle keeps the share 1 - beta. Its drag hands the rest to the gas.
-fn kept_of_pull(pull: Vec3, follow: Real) -> Vec3 {
+fn kept_of_pull(grain: Grain, pull: Vec3, follow: Real) -> Vec3 {
     let time = (1.0 - abs(follow)) * clock.span;
+    if IS_CURVED {
+        // With the centrifugal force that the mean change of the angular momentum adds, in a thin disk.
+        let change = time * pull;
+        let inverse = 1.0 / scale_factors_at(grain.position).y;
+        let spin = whole_momentum(grain).y + 0.5 * change.y;
+        return change + Vec3(time * (spin * inverse) * (change.y * inverse) * inverse, 0.0, 0.0);
+    }
     return with_coriolis(time * pull, time);
 }
 

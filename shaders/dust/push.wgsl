@@ -187,7 +187,7 @@ fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
         return Vec4(follow_work(*grain, abs(follow), follow < 0.0), 0.0, 0.0, 0.0);
     }
     let pull = gather_module_pull((*grain).position);
-    (*grain).momentum += kept_of_pull(pull, follow);
+    (*grain).momentum += kept_of_pull(*grain, pull, follow);
     motions[number] = Vec4((*grain).momentum, (*grain).mass);
     let payload = payloads[number];
     return payload + Vec4(0.0, payload.x * clock.span * pull);

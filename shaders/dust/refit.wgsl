@@ -14,13 +14,14 @@ fn kick_again(number: u32, start: Grain) -> Vec4 {
         pull = gather_module_pull(grain.position);
     }
     // The first kick was what the other forces gave, less the impulse that the payload holds for the gas.
-    grain.momentum -= kept_of_pull(pull, tags[number].follow);
+    grain.momentum += kept_of_pull(grain, -pull, tags[number].follow);
     let drag = (first.x * clock.span * pull - first.yzw) / (grain.mass * clock.span);
     grain.momentum += implicit_change(grain, gravity_on(grain) + species_force(grain.species) + drag, -clock.span);
 
     let kick = kick_of(grain, false, heaviness);
     let follow = kick.payload.x;
     tags[number].follow = follow;
-    motions[number] = Vec4(grain.momentum + kick.change + kept_of_pull(pull, follow), grain.mass);
+    grain.momentum += kick.change;
+    motions[number] = Vec4(grain.momentum + kept_of_pull(grain, pull, follow), grain.mass);
     return grain.mass * (kick.payload + Vec4(0.0, follow * clock.span * pull));
 }

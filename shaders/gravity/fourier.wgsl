@@ -2,10 +2,6 @@
 
 #include gravity/lines
 
-fn times(a: Complex, b: Complex) -> Complex {
-    return Complex(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
-}
-
 /// exp(2 pi i turns), or its conjugate in the forward transform.
 fn turn(turns: Real) -> Complex {
     let angle = 2.0 * PI * select(turns, -turns, IS_FORWARD);
@@ -61,8 +57,8 @@ fn transform(@builtin(global_invocation_id) id: vec3<u32>) {
 fn wrap(@builtin(global_invocation_id) id: vec3<u32>) {
     let line = line_of(id);
     if line.exists {
-        scratch[line.index - STRIDE] = scratch[line.index + (SHAPE[AXIS] - 1) * STRIDE];
-        scratch[line.index + SHAPE[AXIS] * STRIDE] = scratch[line.index];
+        scratch[line.index - STRIDE] = scratch[line.index + (LENGTH - 1) * STRIDE];
+        scratch[line.index + LENGTH * STRIDE] = scratch[line.index];
     }
 }
 

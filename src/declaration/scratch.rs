@@ -39,6 +39,10 @@ pub struct Scratch {
     whole: Block,
     /// The axes across which slabs are cut.
     cuts: [Option<usize>; 2],
+    /// Further cells along the first axis, in the slabs that hold whole lines along it.
+    padding: i64,
+    /// Whether blocks get both parts of each number back.
+    pub returns_pairs: bool,
     pub share: Share,
 }
 
@@ -46,11 +50,19 @@ impl Scratch {
     pub fn new(grid: &Grid, cuts: [Option<usize>; 2], share: Share) -> Self {
         let origin = grid.axes.each_ref().map(|axis| -i64::from(axis.active));
         let size = std::array::from_fn(|a| grid.axes[a].cells as i64 - 2 * origin[a]);
-        Self { whole: Block { origin, size }, cuts, share }
+        Self { whole: Block { origin, size }, cuts, padding: 0, returns_pairs: false, share }
+    }
+
+    /// With room for a convolution that is not periodic along the first axis, and whose result has two components.
+    pub fn for_convolution(self, padding: usize) -> Self {
+        Self { padding: padding as i64, returns_pairs: true, ..self }
     }
 
     pub fn slab(&self, cut: Option<usize>, rank: usize) -> Window {
         let mut cells = self.whole;
+        if cut != Some(0) || self.share.ranks == 1 {
+            cells.size[0] += self.padding;
+        }
         match cut {
             Some(a) => {
                 let [first, end] = [rank, rank + 1].map(|k| cells.size[a] * k as i64 / self.share.ranks as i64);

@@ -2,6 +2,7 @@
 
 mod module;
 
+pub use gravity::{FirstPulls, first_pulls};
 pub use module::{Found, Host, Module, ModuleState, News, Pair, Pilot, Registration};
 
 mod bodies;

@@ -63,15 +63,17 @@ fn forces(now: &Setup, then: &Setup) -> Comparison {
         same_fields!("shearing_box", now, then, omega, q, eta_vk);
     }
     same("shearing_box", now.shearing_box, then.shearing_box)?;
-    let key = if now.shearing_box.is_some() { "gravity or shearing_box.vertical_gravity" } else { "gravity" };
-    same(key, &now.gravity, &then.gravity)?;
-    same("gravity", &now.changing_gravity, &then.changing_gravity)?;
     let [ours, theirs] =
         [now, then].map(|run| run.modules.iter().flat_map(|module| module.settings()).collect::<Vec<_>>());
     ours.iter().chain(&theirs).try_for_each(|(key, _)| {
         let [now, then] = [&ours, &theirs].map(|settings| settings.iter().find(|setting| setting.0 == *key));
         same(key, now, then)
-    })
+    })?;
+    // A thin disk's gravity holds the pull of its first density.
+    same("gas.density", &now.gas.density, &then.gas.density)?;
+    let key = if now.shearing_box.is_some() { "gravity or shearing_box.vertical_gravity" } else { "gravity" };
+    same(key, &now.gravity, &then.gravity)?;
+    same("gravity", &now.changing_gravity, &then.changing_gravity)
 }
 
 fn start(setup: &Setup, earlier: &Setup) -> Comparison {

@@ -35,8 +35,8 @@ impl Simulation {
             }
             rows
         };
-        // Blocks have a density or a potential, which are real.
-        let parts = if from == Holding::Blocks || to == Holding::Blocks { 1 } else { 2 };
+        // A density and a potential are real.
+        let parts = if from == Holding::Blocks || (to == Holding::Blocks && !scratch.returns_pairs) { 1 } else { 2 };
         let precision = self.backend.precision();
         let pack = |rank: usize| {
             let cells = rows(us, rank).into_iter().flat_map(|(first, _, length)| &values[first..first + length]);

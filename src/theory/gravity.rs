@@ -1,6 +1,8 @@
-//! Self-gravitating waves and spheres. The shearing waves have omega = 1 and q = 3/2.
+//! Self-gravitating waves, spheres and thin disks. The shearing waves have omega = 1 and q = 3/2.
 
 use std::f64::consts::PI;
+
+use num_complex::Complex64;
 
 use super::integrate;
 use crate::error::Result;
@@ -44,6 +46,25 @@ impl GravityWave {
 pub fn fallen_share(radius: f64) -> f64 {
     let angle = radius.sqrt().acos();
     (angle + angle.sin() * angle.cos()) * 2.0 / PI
+}
+
+/// The pull of point masses in a plane, for G = 1. Each pair is softened over `softening` times the geometric mean of its radii.
+pub fn softened_pull(masses: &[(f64, Complex64)], here: Complex64, softening: f64) -> Complex64 {
+    let pull = |&(mass, there): &(f64, Complex64)| {
+        let square = (there - here).norm_sqr() + softening.powi(2) * (there.norm_sqr() * here.norm_sqr()).sqrt();
+        (there - here) * (mass / (square * square.sqrt()))
+    };
+    masses.iter().map(pull).sum()
+}
+
+/// Of the disk with Sigma = (R² + 1)^(-3/2) / (2 pi), for G = 1. Softening gives the potential at that height.
+pub fn kuzmin_potential(radius: f64, softening: f64) -> f64 {
+    -1.0 / radius.hypot(1.0 + softening)
+}
+
+/// (omega / kappa)² of a tight ring wave: omega² = kappa² - 2 pi G Sigma k exp(-k s) + k² cs². Lengths are in cs / kappa.
+pub fn ring_frequency_squared(toomre: f64, softening: f64, wavenumber: f64) -> f64 {
+    1.0 - 2.0 / toomre * wavenumber * (-wavenumber * softening).exp() + wavenumber.powi(2)
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub use disk_orbit::{DiskOrbit, OrbitState};
 pub use drift::{DriftEquilibrium, DustSpecies};
 pub use dusty_shock::{DustyShock, ShockDrag};
 pub use dusty_wave::DustyWave;
-pub use gravity::{GravityWave, fallen_share, jeans_rate};
+pub use gravity::{GravityWave, fallen_share, jeans_rate, kuzmin_potential, ring_frequency_squared, softened_pull};
 pub use ideal_gas::{IdealTube, cooled_frequency};
 pub use kepler::KeplerOrbit;
 pub use norms::{distance, farthest_from, l1, least, mean, median, order, peak, rms, slope, weighted_mean};

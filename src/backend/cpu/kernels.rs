@@ -22,6 +22,7 @@ pub struct RankParts<'a> {
     pub model: &'a Model,
     pub clock: &'a Clock,
     pub lists: &'a mut [Vec<f64>],
+    pub scratch: &'a mut [Complex64],
     pub ledger: &'a mut [[i64; 4]],
 }
 

@@ -16,7 +16,7 @@ mod fields;
 mod gas;
 mod grid;
 mod kernels;
-mod lanes;
+pub mod lanes;
 mod patch;
 mod tally;
 mod team;
@@ -24,7 +24,7 @@ mod twin;
 
 pub use context::{Cell, Context, stepped, timed_inputs};
 pub use dust::Dust;
-pub use fields::Fields;
+pub use fields::{Fields, Store};
 pub use kernels::{RankParts, TwinKernel};
 pub use lanes::WIDTH;
 pub use patch::Parts;

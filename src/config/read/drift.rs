@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::keys::{FieldReader, Node, Value};
 use crate::mesh::POSITION;
+use crate::physics::FirstPulls;
 use crate::setup::{DustSource, Gas, GasMode, ListedParticle, ShearingBox};
 use crate::theory::{DriftEquilibrium, DustSpecies};
 
@@ -35,13 +36,14 @@ pub fn fill_in(
     root: &Node,
     fields: &FieldReader,
     forces: (Option<ShearingBox>, &Velocity),
+    own_pulls: Option<&FirstPulls>,
     gas: &mut Gas,
     families: &mut [Family],
 ) -> Result<()> {
     let (gas_table, tables, (frame, gravity)) = (root.get("gas"), root.get("dust").items(), forces);
     let is_balanced = gas_table.given("velocity").is_some_and(Node::is_word) && !drifts(gas_table, false);
     if is_balanced {
-        gas.velocity = Orbits::new(gas_table.get("velocity"), fields, frame, gravity)?.of_gas(gas)?;
+        gas.velocity = Orbits::new(gas_table.get("velocity"), fields, frame, gravity, own_pulls)?.of_gas(gas)?;
     }
     let is_usual = has_orbits(&fields.grid, forces, gas);
     let open: Vec<bool> = tables.iter().zip(&*families).map(|(table, it)| is_open(table, it, is_usual)).collect();
@@ -60,7 +62,7 @@ pub fn fill_in(
     let is_zonal = gas_table.given("velocity").is_none() && varies(0) && !varies(1);
     let plain_box = frame.filter(|_| !is_balanced && !is_zonal);
 
-    let orbits = Orbits::new(first.given("velocity").unwrap_or(first), fields, frame, &steady)?;
+    let orbits = Orbits::new(first.given("velocity").unwrap_or(first), fields, frame, &steady, own_pulls)?;
     let [omega, k] = orbits.frequencies()?;
     let is_pushed = gas.mode == GasMode::Evolving || gas_table.given("velocity").is_some();
     let is_coupled = is_pushed && (plain_box.is_some() || gas_drifts);

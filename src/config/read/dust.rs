@@ -41,8 +41,11 @@ impl Family {
             let DustSource::Field(field) = &mut bin.species.source else { continue };
             let formulas = || [&field.density, &gas.density].into_iter().chain(&field.velocity).chain(&gas.velocity);
             let lacks_seed = |a: usize| may_grow_along(a) && !formulas().any(|formula| formula.uses(POSITION[a]));
-            let is_due =
-                if grid.geometry.is_curved() { pushes } else { !is_seeded && grid.active_axes().any(lacks_seed) };
+            let is_due = if grid.geometry.is_curved() {
+                pushes || collapses
+            } else {
+                !is_seeded && grid.active_axes().any(lacks_seed)
+            };
             if let (Placement::Lattice { jitter, .. }, true) = (&mut field.placement, is_due) {
                 *jitter = JITTER;
             }

@@ -24,7 +24,7 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::keys::{Constants, FieldReader, Node, Scope, limits};
-use crate::physics::MODULES;
+use crate::physics::{MODULES, first_pulls};
 use crate::setup::{REFUSALS, Setup, Start};
 
 /// `read_writer` becomes [`Start::read_writer`].
@@ -37,10 +37,13 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
     let planets = root.get("planet").items().len().min(limits::PLANETS);
     let fields = FieldReader { planets, ..FieldReader::new(grid.clone(), &scope) };
     let shearing_box = forces::shearing_box(root, &fields)?;
-    let (gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
+    let (mut gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let mut gas = gas::read(root, &fields)?;
     let mut families = dust::read(root, &fields, &gas)?;
-    drift::fill_in(root, &fields, (shearing_box, &gravity), &mut gas, &mut families)?;
+    let weighty = families.iter().filter(|it| it.bins[0].species.feedback).filter_map(|it| it.density.clone());
+    let own_pulls = first_pulls(root, &fields, &gas.density, &weighty.collect::<Vec<_>>())?;
+    own_pulls.iter().for_each(|own| gravity[0] = &gravity[0] + &own.of_gas);
+    drift::fill_in(root, &fields, (shearing_box, &gravity), own_pulls.as_ref(), &mut gas, &mut families)?;
     families.iter_mut().zip(root.get("dust").items()).for_each(|(family, table)| family.seed(root, table, &grid, &gas));
     let bins = families.into_iter().flat_map(|family| family.bins);
     let (species, in_loaded_gas): (Vec<_>, Vec<_>) = bins.map(|bin| (bin.species, bin.in_loaded_gas)).unzip();

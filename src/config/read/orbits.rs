@@ -2,11 +2,17 @@
 
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::keys::{AXES, Bound, FieldReader, Node, position};
+use crate::keys::{AXES, Bound, FieldReader, Node, expand, position};
 use crate::mesh::{Geometry, Grid, spread_points};
+use crate::physics::FirstPulls;
 use crate::setup::{Gas, ShearingBox};
 
 pub type Velocity = [Formula; 3];
+
+const GAS: usize = 0;
+const DUST: usize = 1;
+/// Of (kappa / Omega)², in the drift of a disk that feels itself.
+const LEAST_EPICYCLE: f64 = 0.01;
 
 /// "Outward" is away from the axis at a constant height, or along x in a box. There, speeds leave out the shear.
 pub struct Orbits<'a> {
@@ -15,6 +21,8 @@ pub struct Orbits<'a> {
     node: &'a Node,
     frame: Option<ShearingBox>,
     gravity: &'a Velocity,
+    /// Of a disk that feels itself. The gas's is in `gravity` already.
+    own_pulls: Option<&'a FirstPulls>,
 }
 
 /// Whether a velocity that is left out is the equilibrium: in a shearing box with stable epicycles, and in a disk whose
@@ -37,13 +45,14 @@ impl<'a> Orbits<'a> {
         fields: &'a FieldReader,
         frame: Option<ShearingBox>,
         gravity: &'a Velocity,
+        own_pulls: Option<&'a FirstPulls>,
     ) -> Result<Self> {
         let is_disk = fields.grid.geometry.is_curved() && fields.grid.axes[0].active;
         if frame.is_none() && !is_disk {
             let cause = "an equilibrium needs a `shearing_box`, or a curved grid with a radial axis";
             return Err(node.error(cause, "add [shearing_box], or give three formulas"));
         }
-        Ok(Self { fields, node, frame, gravity })
+        Ok(Self { fields, node, frame, gravity, own_pulls })
     }
 
     /// The gas's velocity, when its rotation balances its pressure and gravity.
@@ -54,13 +63,13 @@ impl<'a> Orbits<'a> {
 
     pub fn gas_speed(&self, gas: &Gas) -> Result<Formula> {
         let pressure = &gas.density * gas.sound_speed.powf(2.0);
-        let inward = self.slope(&pressure) / &gas.density - self.outward_part(self.gravity);
+        let inward = self.slope(&pressure) / &gas.density - self.outward_pull(GAS);
         let speed = self.speed_against(inward, "the gas's pressure pushes outward harder than gravity pulls")?;
         Ok(speed - Formula::number(self.frame.map_or(0.0, |frame| frame.eta_vk)))
     }
 
     pub fn free_speed(&self) -> Result<Formula> {
-        self.speed_against(-self.outward_part(self.gravity), "gravity points outward")
+        self.speed_against(-self.outward_pull(DUST), "gravity points outward")
     }
 
     /// Omega, and the square of the epicycles' frequency over that of Omega.
@@ -72,9 +81,14 @@ impl<'a> Orbits<'a> {
             }
             return Ok([frame.omega, 2.0 * (2.0 - frame.q)].map(Formula::number));
         }
-        let square = -self.outward_part(self.gravity) / self.radius();
+        let square = -self.outward_pull(DUST) / self.radius();
         self.require(&square, Bound::Positive, "`drift_equilibrium` needs an inward [gravity]")?;
         let ratio = Formula::number(4.0) + self.radius() * self.slope(&square) / &square;
+        if self.own_pulls.is_some() {
+            // Free orbits beside a massive ring may be unstable, although the ring itself holds together.
+            let names = [("ratio", ratio), ("least", Formula::number(LEAST_EPICYCLE))];
+            return Ok([square.powf(0.5), expand("max(ratio, least)", &names)]);
+        }
         self.require(&ratio, Bound::Positive, unstable)?;
         Ok([square.powf(0.5), ratio])
     }
@@ -88,6 +102,10 @@ impl<'a> Orbits<'a> {
     pub fn outward_part(&self, vector: &Velocity) -> Formula {
         let [first, second, _] = self.outward();
         first * &vector[0] + second * &vector[1]
+    }
+
+    fn outward_pull(&self, fluid: usize) -> Formula {
+        self.own_pulls.iter().fold(self.outward_part(self.gravity), |sum, own| sum + &own.of_dust[fluid])
     }
 
     /// The speed whose centrifugal or Coriolis force meets an inward acceleration.

@@ -20,6 +20,14 @@ pub fn middle(setup: &Setup) -> [f64; 3] {
     setup.grid.axes.each_ref().map(|axis| axis.coordinate(axis.cells as f64 / 2.0))
 }
 
+pub fn sources_word(of_gas: bool, of_dust: bool) -> &'static str {
+    ["dust", "gas", "both"][usize::from(of_gas) + usize::from(of_gas && of_dust)]
+}
+
+pub fn test_species(setup: &Setup) -> Vec<usize> {
+    (0..setup.species.len()).filter(|&s| !setup.species[s].feedback).collect()
+}
+
 /// The config's mass of dust with feedback, over the area in x and y.
 fn dust_surface_density(setup: &Setup) -> f64 {
     let masses =
@@ -53,19 +61,14 @@ impl SelfGravity {
         Ok(vec![if sums[0] > 0.0 { sums[1] / sums[0] } else { 0.0 }])
     }
 
-    fn sources(&self) -> &'static str {
-        ["dust", "gas", "both"][usize::from(self.of_gas) + usize::from(self.of_gas && self.of_dust)]
-    }
-
     pub(super) fn as_json(&self, setup: &Setup) -> Value {
-        let weightless: Vec<usize> = (0..setup.species.len()).filter(|&s| !setup.species[s].feedback).collect();
         json!({
             "G": self.g,
-            "sources": self.sources(),
+            "sources": sources_word(self.of_gas, self.of_dust),
             "start": self.start,
             "vertical": if self.is_open { "open" } else { "periodic" },
             "gas_density": setup.gas.density.at(middle(setup)),
-            "test_species": weightless,
+            "test_species": test_species(setup),
         })
     }
 
@@ -78,7 +81,7 @@ impl SelfGravity {
             (_, true) => "open in z",
             _ => "periodic",
         };
-        let sources = self.sources().replace("both", "dust and gas");
+        let sources = sources_word(self.of_gas, self.of_dust).replace("both", "dust and gas");
         let mut lines = vec![(
             "self-gravity",
             format!("of {sources}, {shape}, G {}, from time {}", rounded(g), rounded(self.start)),

@@ -1,18 +1,20 @@
-//! The Fourier transforms along x and y, and the shear's phase between them.
+//! The Fourier transforms along the first two axes, and the shear's phase between them.
 //!
 //! The twin keeps the waves in their natural order. The shaders work in place, one pass a radix, which leaves them
 //! with their digits reversed: see shaders/gravity/fourier.wgsl.
 
 use std::f64::consts::TAU;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::lines::{Lines, slid_share, wave_number};
 use crate::backend::cpu::TwinKernel;
 use crate::declaration::{Launch, Scratch};
 use crate::formula::wgsl_number;
+use crate::mesh::Grid;
 use crate::model::Model;
 use crate::physics::Pair;
 use crate::plan::Clock;
@@ -47,17 +49,17 @@ pub fn radices(length: usize) -> Option<Vec<usize>> {
 }
 
 /// With the radices that a shader needs to number the waves.
-pub fn with_radices(mut launch: Launch, setup: &Setup) -> Launch {
-    for (name, axis) in ["RADICES_X", "RADICES_Y"].into_iter().zip(&setup.grid.axes) {
+pub fn with_radices(mut launch: Launch, grid: &Grid) -> Launch {
+    for (name, axis) in ["RADICES_X", "RADICES_Y"].into_iter().zip(&grid.axes) {
         launch.loops.push((name, radices(axis.cells).unwrap_or_default().into_iter().map(|it| it as i64).collect()));
     }
     launch
 }
 
-fn launches(setup: &Setup, lines: &Lines, way: Way) -> Vec<Launch> {
-    let (cells, sign) = (setup.grid.axes[lines.axis].cells, if way == Way::Forward { -1.0 } else { 1.0 });
+fn launches(grid: &Grid, lines: &Lines, way: Way, shears: bool) -> Vec<Launch> {
+    let (cells, sign) = (grid.axes[lines.axis].cells, if way == Way::Forward { -1.0 } else { 1.0 });
     let launch = |entry: &'static str, threads: usize, [radix, span]: [usize; 2]| {
-        let mut launch = with_radices(lines.launch("gravity/fourier", entry, threads)?, setup);
+        let mut launch = with_radices(lines.launch("gravity/fourier", entry, threads)?, grid);
         let roots = (0..radix).map(|k| {
             // Exact zeros and ones let the compiler drop their products.
             let parts = (sign * TAU * k as f64 / radix as f64).sin_cos();
@@ -66,6 +68,7 @@ fn launches(setup: &Setup, lines: &Lines, way: Way) -> Vec<Launch> {
         });
         launch.constants.extend([
             ("IS_FORWARD", (way == Way::Forward).to_string()),
+            ("LENGTH", cells.to_string()),
             ("RADIX", radix.to_string()),
             ("SPAN", span.to_string()),
             ("ROOTS", format!("array({})", roots.collect::<Vec<_>>().join(", "))),
@@ -78,7 +81,6 @@ fn launches(setup: &Setup, lines: &Lines, way: Way) -> Vec<Launch> {
         .into_iter()
         .scan(cells, |span, radix| Some([radix, std::mem::replace(span, *span / radix)]));
     let mut all: Vec<Launch> = spans.filter_map(|pass| launch("transform", cells / pass[0], pass)).collect();
-    let shears = lines.axis == 0 && setup.is_shear_periodic();
     if way == Way::Forward {
         all.splice(..0, launch("shear", cells, [1; 2]).filter(|_| shears));
     } else {
@@ -98,9 +100,18 @@ pub fn declare(setup: &Setup, scratch: &Scratch, cut: Option<usize>, axis: usize
         (Way::Back, _) => ("from waves along y", &[0, 2]),
     };
     let lines = Lines::new(&setup.grid, scratch, cut, axis, margined);
-    let twin =
-        TwinKernel::Scratch(Box::new(move |model, clock, scratch| transform(model, clock, &lines, way, scratch)));
-    Pair::new(name, launches(setup, &lines, way), twin)
+    along(name, &setup.grid, lines, way, axis == 0 && setup.is_shear_periodic())
+}
+
+/// The grid gives the lines' length.
+pub fn along(name: &'static str, grid: &Grid, lines: Lines, way: Way, shears: bool) -> Pair {
+    let direction = if way == Way::Forward { FftDirection::Forward } else { FftDirection::Inverse };
+    let (cells, plan) = (grid.axes[lines.axis].cells, OnceLock::new());
+    let twin = TwinKernel::Scratch(Box::new(move |model, clock, scratch| {
+        let fft: &Arc<dyn Fft<f64>> = plan.get_or_init(|| FftPlanner::new().plan_fft(cells, direction));
+        transform(model, clock, &lines, (way, &**fft), scratch);
+    }));
+    Pair::new(name, launches(grid, &lines, way, shears), twin)
 }
 
 /// Turns each number of a line by a further angle than the last. The second is the one at the grid's first cell.
@@ -112,11 +123,8 @@ fn shear(line: &mut [Complex64], turns: f64) {
     });
 }
 
-fn transform(model: &Model, clock: &Clock, lines: &Lines, way: Way, scratch: &mut [Complex64]) {
-    let (axes, slid) = (&model.setup.grid.axes, slid_share(model, clock));
-    let direction = if way == Way::Forward { FftDirection::Forward } else { FftDirection::Inverse };
-    let cells = axes[lines.axis].cells;
-    let fft = FftPlanner::new().plan_fft(cells, direction);
+fn transform(model: &Model, clock: &Clock, lines: &Lines, (way, fft): (Way, &dyn Fft<f64>), scratch: &mut [Complex64]) {
+    let (axes, slid, cells) = (&model.setup.grid.axes, slid_share(model, clock), fft.len());
     let room = || (vec![Complex64::ZERO; fft.get_inplace_scratch_len()], Vec::new());
     if lines.axis == 0 {
         return lines.rows(scratch).into_par_iter().with_min_len(64).for_each_init(room, |(spare, _), (first, row)| {

@@ -35,7 +35,7 @@ pub fn declare(gravity: SelfGravity, setup: &Setup, scratch: &Scratch, cut: Opti
         let numbers = [("CELLS_X", x), ("CELLS_Y", y), ("SCALE", scale), ("WEIGHT", scale * height * height)];
         launch.constants.extend(numbers.map(|(name, value)| (name, wgsl_number(value))));
         launch.constants.push(("RUN", (setup.grid.axes[2].cells.isqrt() + 1).to_string()));
-        with_radices(launch, setup)
+        with_radices(launch, &setup.grid)
     });
     let twin = TwinKernel::Scratch(Box::new(move |model, clock, scratch| {
         lines.bundles(scratch).into_par_iter().with_min_len(4).for_each(|bundle| green(gravity, model, clock, bundle));

@@ -1,5 +1,7 @@
-//! Self-gravity in a box: docs/self-gravity.md has the method.
+//! Self-gravity in a box, and in `disk/` that of a thin disk: docs/self-gravity.md has the method.
 
+mod ahead;
+mod disk;
 mod figures;
 mod fourier;
 mod green;
@@ -21,6 +23,8 @@ use crate::declaration::{CellField, ColumnPlace, Declaration, Dimension, List, R
 use crate::error::Result;
 use crate::formula::{Formula, two_to};
 use crate::setup::{Integrator, Physics, Scale, Setup};
+pub(super) use disk::DiskGravity;
+pub use disk::{FirstPulls, first_pulls};
 use solve::Solve;
 
 const NAME: &str = "self_gravity";
@@ -30,10 +34,15 @@ pub const REGISTRATION: Registration = Registration {
     refusals: keys::REFUSALS,
     read: keys::read,
     twin_kernels: |model| {
-        let solve = model.setup.module::<SelfGravity>().map(|gravity| gravity.solve(&model.setup, model.share));
+        let (setup, share) = (&model.setup, model.share);
+        let in_box = setup.module::<SelfGravity>().map(|gravity| gravity.solve(setup, share));
+        let solve = in_box.or_else(|| setup.module::<DiskGravity>().map(|gravity| gravity.solve(setup, share)));
         solve.into_iter().flat_map(|solve| solve.kernels).map(|pair| pair.twin).collect()
     },
-    start: |model, _| Some(Box::new(*model.setup.module::<SelfGravity>()?)),
+    start: |model, _| match model.setup.module::<DiskGravity>() {
+        Some(gravity) => Some(Box::new(gravity.clone())),
+        None => Some(Box::new(*model.setup.module::<SelfGravity>()?)),
+    },
 };
 
 /// A cycle is kept below 0.9 over this of the time of free fall, 1/sqrt(4 pi G rho), and of sqrt(cell / pull). The
@@ -46,6 +55,21 @@ pub(super) const POTENTIAL: &str = "self_gravity";
 const GAS_WEIGHT: &str = "gas_weight";
 /// By layer, the acceleration along z that the background bears.
 const STEADY_PULL: &str = "steady_pull";
+
+/// For gravity that acts on the gas, on the dust or on both.
+fn fields(on_gas: bool, on_dust: bool) -> Vec<CellField> {
+    let mut fields = vec![CellField {
+        name: POTENTIAL,
+        role: if on_dust { Role::DustAcceleration } else { Role::Bound },
+        dimensions: [Dimension::POTENTIAL, Dimension::ACCELERATION],
+        saved_as: Some("potential"),
+    }];
+    if on_gas {
+        let dimensions = [Dimension::NONE, Dimension::ACCELERATION];
+        fields.push(CellField { name: GAS_WEIGHT, role: Role::GasForce, dimensions, saved_as: None });
+    }
+    fields
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SelfGravity {
@@ -108,16 +132,6 @@ impl Physics for SelfGravity {
             needs_every_step: self.of_gas,
         };
 
-        let mut fields = vec![CellField {
-            name: POTENTIAL,
-            role: if self.of_dust { Role::DustAcceleration } else { Role::Bound },
-            dimensions: [Dimension::POTENTIAL, Dimension::ACCELERATION],
-            saved_as: Some("potential"),
-        }];
-        if self.of_gas {
-            let dimensions = [Dimension::NONE, Dimension::ACCELERATION];
-            fields.push(CellField { name: GAS_WEIGHT, role: Role::GasForce, dimensions, saved_as: None });
-        }
         let tallies = Vec::from_iter(self.roche_tally(setup));
         let steady_pull = List::new(STEADY_PULL, setup.grid.axes[2].cells, Dimension::ACCELERATION);
         Declaration {
@@ -126,7 +140,7 @@ impl Physics for SelfGravity {
             scratch: Some(scratch),
             lists: Vec::from_iter(self.is_held(setup).then_some(steady_pull)),
             kernels: kernels.into_iter().map(|pair| pair.declared).collect(),
-            fields,
+            fields: fields(self.of_gas, self.of_dust),
             tallies,
             ..Declaration::default()
         }

@@ -13,6 +13,20 @@ pub struct Solve {
     pub kernels: Vec<Pair>,
 }
 
+impl Solve {
+    /// Each kernel comes with how it needs the scratch to be held.
+    pub fn new(scratch: Scratch, kernels: impl IntoIterator<Item = (Holding, Pair)>) -> Self {
+        let (mut solve, mut held) = (Self { scratch, steps: Vec::new(), kernels: Vec::new() }, Holding::Blocks);
+        for (holding, kernel) in kernels {
+            solve.steps.extend((holding != held).then_some(Step::Regroup([held, holding])));
+            solve.steps.push(Step::Kernel(kernel.declared.name));
+            solve.kernels.push(kernel);
+            held = holding;
+        }
+        solve
+    }
+}
+
 /// The active axes in the order in which the solve takes them: y must come before x, for the shear.
 fn order(grid: &Grid) -> Vec<usize> {
     [1, 0, 2].into_iter().filter(|&a| grid.axes[a].active).collect()
@@ -33,16 +47,10 @@ impl SelfGravity {
             .map(|(cut, kernel)| (Holding::Slabs(cut), kernel));
         let on_blocks = |kernel| [(Holding::Blocks, kernel)];
 
-        let (mut kernels, mut solve, mut held) = (Vec::new(), Vec::new(), Holding::Blocks);
         let [first, last] = [source::declare(*self, setup), pull::declare(*self, setup)].map(on_blocks);
-        for (holding, kernel) in first.into_iter().chain(on_slabs).chain(last) {
-            solve.extend((holding != held).then_some(Step::Regroup([held, holding])));
-            solve.push(Step::Kernel(kernel.declared.name));
-            kernels.push(kernel);
-            held = holding;
-        }
-        kernels.extend(self.is_extended(setup).then(pull::declare_extension));
-        Solve { scratch, steps: solve, kernels }
+        let mut solve = Solve::new(scratch, first.into_iter().chain(on_slabs).chain(last));
+        solve.kernels.extend(self.is_extended(setup).then(pull::declare_extension));
+        solve
     }
 
     /// Whether particles gather the pull from ghosts that no fill reaches.

@@ -4,11 +4,12 @@ use std::sync::PoisonError;
 
 use num_complex::Complex64;
 
+use super::ahead::look_ahead;
 use super::{GAS_WEIGHT, PACE, SelfGravity};
-use crate::backend::cpu::{Cell, Context, Fields, Parts, TwinKernel, stepped};
-use crate::declaration::{Field, Launch, Over};
+use crate::backend::cpu::{Context, Parts, TwinKernel, stepped};
+use crate::declaration::{Launch, Over};
 use crate::mesh::cells_between;
-use crate::model::{Entry, Table};
+use crate::model::Entry;
 use crate::physics::Pair;
 use crate::plan::Peaks;
 use crate::setup::Setup;
@@ -35,33 +36,13 @@ pub fn declare(gravity: SelfGravity, setup: &Setup) -> Pair {
     Pair::new("source", vec![launch], twin)
 }
 
-/// The gas's deviation half a cycle on, by centred fluxes. It stays within a factor of 2 of the present density.
-fn deviation_ahead(context: &Context, fields: &Fields, cell: Cell) -> f64 {
-    let gas = fields.get(Field::Gas);
-    let mass_flux = |a: usize, steps: i64| {
-        let at = stepped(cell, a, steps);
-        let state = gas.get(context.index_of(at));
-        state[0] * context.value(Table::Advection, a, at) + (1.0 + state[0]) * state[a + 1]
-    };
-    let inflows = context.active_axes().map(|a| {
-        context.value(Table::LowerWeight, a, cell) * (mass_flux(a, -1) + mass_flux(a, 0))
-            - context.value(Table::UpperWeight, a, cell) * (mass_flux(a, 0) + mass_flux(a, 1))
-    });
-    let now = gas.get(context.index_of(cell))[0];
-    now + (0.25 * context.clock.span * inflows.sum::<f64>()).min(1.0 + now).max(-0.5 * (1.0 + now))
-}
-
 fn source(gravity: SelfGravity, context: Context, Parts { block_index, fields, sums, scratch, .. }: Parts) -> Peaks {
     let (model, block) = (context.model, context.block);
     let Some(window) = model.declared.scratch.map(|it| it.window(&model.layout, block_index, block)) else {
         return Peaks::default();
     };
     if gravity.of_gas {
-        fields.writing(model.declared.field(GAS_WEIGHT), |weight, fields| {
-            block
-                .cells()
-                .for_each(|cell| weight.part_mut(0)[context.index_of(cell)] = deviation_ahead(&context, fields, cell));
-        });
+        look_ahead(&context, fields);
     }
     let ahead = gravity.of_gas.then(|| fields.get(model.declared.field(GAS_WEIGHT)).part(0));
     let (per_count, uniform) = (f64::from(-context.clock.loss_exponent).exp2(), uniform_gas(gravity));

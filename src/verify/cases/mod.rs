@@ -69,6 +69,7 @@ pub const CASES: &[Case] = &[
     case!(gravity::gas_swing, Quick, "Swing amplification of self-gravitating gas"),
     case!(gravity::gravity_slab, Quick, "A slab of gas rests under its own gravity"),
     case!(gravity::collapse, Quick, "A cold sphere collapses"),
+    case!(gravity::disk_gravity, Quick, "A thin disk's own gravity"),
     case!(gravity::bound_clump, Full, "A bound clump survives"),
     case!(gas::stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
     case!(instability::stretched_layer, Full, "A dust layer on stretched and on even cells"),

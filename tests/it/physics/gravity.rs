@@ -245,5 +245,4 @@ fn what_it_cannot_do_is_refused_by_name() {
     ] {
         desk.exits(2, &format!("check gravity.toml --device cpu --set {setting}")).mentions(&[words]);
     }
-    desk.exits(2, "check disk.toml --device cpu --set self_gravity.G=1").mentions(&["Cartesian"]);
 }

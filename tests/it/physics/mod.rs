@@ -1,6 +1,7 @@
 //! The physics, on problems with known behaviour.
 
 pub mod bodies;
+pub mod disk_gravity;
 pub mod equilibrium;
 pub mod extremes;
 pub mod first_state;

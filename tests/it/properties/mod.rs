@@ -179,6 +179,11 @@ fn hold_with_bodies_on_the_twin() {
 }
 
 #[test]
+fn hold_in_a_massive_disk_on_the_twin() {
+    check(&Device::cpu(), Problem::massive, 0..6, 1e-6);
+}
+
+#[test]
 fn hold_in_substeps_on_the_twin() {
     check(&Device::cpu(), Problem::calm, 0..24, 1e-6);
 }

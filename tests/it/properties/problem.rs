@@ -282,6 +282,20 @@ impl Problem {
         drawn.filter(|problem| !problem.dust.is_empty()).find(is_valid).expect("one in a thousand is valid")
     }
 
+    /// A thin disk that feels the gravity of its gas, of its dust or of both, by turns.
+    pub fn massive(seed: u32) -> Self {
+        let sources = ["gas", "dust", "both"][seed as usize % 3];
+        let table = format!("[self_gravity]\nG = '0.03*L/(D*T^2)'\nsoftening = 0.15\nsources = '{sources}'");
+        let drawn = (1000 * seed..1000 * (seed + 1)).map(|own| {
+            let mut problem = Self::new(6 * own + 2);
+            problem.axes[0].iter_mut().for_each(|radius| (radius.is_log, radius.finest) = (true, None));
+            problem.axes[2] = None;
+            Self { self_gravity: Some(table.clone()), ratio: 0.3, ..problem }
+        });
+        let mut valid = drawn.filter(|it| Config::parse("drawn.toml", &it.text(Variant::default()), &[]).is_ok());
+        valid.next().expect("one in a thousand is valid")
+    }
+
     /// Two along each axis that may be cut.
     pub fn most_blocks(&self) -> [usize; 3] {
         let is_whole = |a: usize| self.kind != Kind::Plain && a == 3 - self.mirror_axis;

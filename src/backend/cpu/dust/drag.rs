@@ -84,13 +84,29 @@ impl<'a> Surroundings<'a> {
 
     /// Of a module's pull over the cycle, a particle keeps the share 1 - beta, and its drag hands the rest to the gas.
     /// A sign of -1 takes that back.
-    pub fn pass_on_pull<S: Simd>(&mut self, pass: &Pass<S>, batch: &mut Batch, ahead: &mut Lookahead, sign: f64) {
+    pub fn pass_on_pull<S: Simd>(
+        &mut self,
+        grains: &mut Grains<S>,
+        batch: &mut Batch,
+        ahead: &mut Lookahead,
+        sign: f64,
+    ) {
+        let (pass, is_curved) = (&grains.pass, grains.pass.context.geometry().is_curved());
+        if is_curved {
+            grains.metric.scale_factors_at(pass, &batch.positions);
+        }
         self.gather_module_pull(pass, batch, ahead);
         let (coriolis, span) = (pass.context.model.setup.dust_coriolis(), pass.context.clock.span);
         each_pack!(pass, p => {
             let (pull, payload) = (p.get(&self.gas).vector() * sign, p.get(&batch.payload));
             let time = (1.0 - batch.follow.get(p).abs()) * span;
-            let momentum = p.get(&batch.momentum) + with_coriolis(pull * time, time, coriolis);
+            let mut momentum = p.get(&batch.momentum) + with_coriolis(pull * time, time, coriolis);
+            if is_curved {
+                // With the centrifugal force that the mean change of the angular momentum adds, in a thin disk.
+                let (change, inverse) = (pull[1] * time, grains.metric.inverse_scale_factors[1].get(p));
+                let spin = grains.traits.reference[1].get(p) + momentum[1] - change * 0.5;
+                momentum[0] += time * (spin * inverse) * (change * inverse) * inverse;
+            }
             p.set(&mut batch.momentum, momentum);
             p.set(&mut batch.payload, Vec4::new(payload[0], payload.vector() + pull * (payload[0] * span)));
         });

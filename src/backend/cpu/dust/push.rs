@@ -74,6 +74,7 @@ pub fn refit(context: Context, fields: &Fields, dust: &mut Dust, is_pulled: bool
 
 /// Splits a module's acceleration between each particle's momentum and its payload.
 pub fn take_pull(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]]) -> Peaks {
+    dust.forget_early_deposit(sums);
     let depositor = dust.early.scales(Deposit::Drag).map(|scales| Depositor::new(sums, scales));
     (dust.early.count, dust.early.awaits_pull) = (if depositor.is_some() { dust.count() } else { 0 }, true);
     vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).take_pull(dust, depositor))
@@ -157,7 +158,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
         let rows = Batch::rows_in_use(&self.grains.pass.context);
         dust.each_batch(0, &rows, |Turn { batch, count, mut ahead, .. }| {
             self.grains.load(batch, count);
-            self.around.pass_on_pull(&self.grains.pass, batch, &mut ahead, 1.0);
+            self.around.pass_on_pull(&mut self.grains, batch, &mut ahead, 1.0);
             self.record_payload(batch);
             if let Some(depositor) = &mut depositor {
                 let pass = &self.grains.pass;

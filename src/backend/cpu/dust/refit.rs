@@ -24,13 +24,13 @@ impl<S: Simd> Pushing<'_, S> {
         }
         let (first, others) = (*batch, pass.all_lanes() & !chosen);
         if is_pulled {
-            self.around.pass_on_pull(&pass, batch, ahead, -1.0);
+            self.around.pass_on_pull(&mut self.grains, batch, ahead, -1.0);
         }
         self.undo_kick(batch);
         self.heaviness = Some(heaviness);
         self.kick_of(batch, ahead, false);
         if is_pulled {
-            self.around.pass_on_pull(&pass, batch, ahead, 1.0);
+            self.around.pass_on_pull(&mut self.grains, batch, ahead, 1.0);
         }
         copy_lanes(&mut batch.momentum, &first.momentum, others);
         copy_lanes(&mut batch.payload, &first.payload, others);

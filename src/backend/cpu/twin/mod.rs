@@ -52,7 +52,8 @@ impl Crew {
 
     fn rank_parts(&mut self) -> RankParts<'_> {
         let ledger = self.ledger.get_mut().unwrap_or_else(PoisonError::into_inner);
-        RankParts { model: &self.model, clock: &self.clock, lists: &mut self.lists, ledger }
+        let scratch = self.scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
+        RankParts { model: &self.model, clock: &self.clock, lists: &mut self.lists, scratch, ledger }
     }
 
     fn each_block<R: Send>(&mut self, blocks: Blocks, work: impl Fn(Context, Parts) -> R + Sync) -> Vec<R> {

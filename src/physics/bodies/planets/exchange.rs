@@ -21,8 +21,8 @@ use crate::setup::Setup;
 
 /// The kernels, by fluid.
 pub const KERNELS: [&str; 2] = ["exchange_gas", "exchange_dust"];
-/// A tally and a list. A disk does not feel the pull of its rings' mean density, so neither must the planet: it would orbit
-/// at another rate than the gas, and its resonances would shift (Baruteau & Masset 2008).
+/// A tally and a list. Where a disk does not feel the pull of its rings' mean density, neither must the planet: it would
+/// orbit at another rate than the gas, and its resonances would shift (Baruteau & Masset 2008).
 pub const RINGS: &str = "ring_densities";
 /// The dust's pull on the star is scaled by this beside its mass, which leaves room for all of it to lie near the star.
 pub const STAR_SHARE: f64 = 1.0 / 1024.0;

@@ -16,6 +16,7 @@ use crate::formula::two_to;
 use crate::model::Model;
 use crate::physics::bodies::Vector;
 use crate::physics::bodies::ledger::{self, Entry};
+use crate::physics::gravity::DiskGravity;
 use crate::physics::{Host, Module, ModuleState, News};
 use crate::plan::{Clock, SplitTime};
 use crate::setup::BodyArrays;
@@ -33,6 +34,9 @@ const GAS_BITS: i32 = 54;
 pub struct Following {
     dynamics: Dynamics,
     gauges: Gauges,
+    /// If the gas feels itself: from what time, and the rings' densities whose pull is a part of `[gravity]`. Only those
+    /// are then left out of what a planet feels.
+    first_rings: Option<(f64, Vec<f64>)>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -68,7 +72,12 @@ struct Reckoning {
 
 impl Following {
     pub fn new(planets: Planets, model: &Model) -> Self {
-        Self { gauges: Gauges::new(&planets, &model.setup.grid), dynamics: Dynamics::new(planets, model) }
+        let (grid, gravity) = (&model.setup.grid, model.setup.module::<DiskGravity>().filter(|it| it.of_gas));
+        Self {
+            first_rings: gravity.map(|gravity| (gravity.start, gravity.first_rings(grid))),
+            gauges: Gauges::new(&planets, grid),
+            dynamics: Dynamics::new(planets, model),
+        }
     }
 
     fn read(state: &Value) -> Result<State> {
@@ -184,7 +193,8 @@ impl Following {
             gas_exponent,
         };
         host.write(PATHS, stint.paths(&self.dynamics, &self.gauges).as_flattened());
-        host.write(RINGS, &state.ring_densities);
+        let first_rings = self.first_rings.as_ref().filter(|(from, _)| start >= host.clock().split(*from));
+        host.write(RINGS, first_rings.map_or(&state.ring_densities, |(_, rings)| rings));
     }
 
     /// The first state, and the disk's forces at that instant.

@@ -12,7 +12,7 @@ use crate::keys::Shape::{Flag, List, Number, Table, Tuple, Word};
 use crate::keys::{Bound, FieldReader, Key, Node, each, follows_planets, key, limits};
 use crate::mesh::Geometry;
 use crate::physics::Found;
-use crate::physics::gravity::SelfGravity;
+use crate::physics::gravity::{DiskGravity, SelfGravity};
 use crate::setup::{Coupling, GasMode, Setup};
 
 #[rustfmt::skip]
@@ -74,14 +74,17 @@ pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
         return Err(first.error(cause, "set scheme.coupling = \"stiff\""));
     }
     warn(root, setup, &all);
-    Ok(Some(Arc::new(Planets { g: gravitation(root, fields, setup, &all)?, all, are_followed })))
+    let indirect = setup.module::<DiskGravity>().filter(|gravity| gravity.is_indirect);
+    let disk_moves_star = indirect.map_or([false; 2], |gravity| [gravity.of_gas, gravity.of_dust]);
+    Ok(Some(Arc::new(Planets { g: gravitation(root, fields, setup, &all)?, all, are_followed, disk_moves_star })))
 }
 
 /// Zero if no planet needs it.
 fn gravitation(root: &Node, fields: &FieldReader, setup: &Setup, planets: &[Planet]) -> Result<f64> {
     let given = root.given_at("gravity.G");
     let number = given.map(|node| fields.scope.number(node, Bound::Positive)).transpose()?;
-    let of_self_gravity = setup.module::<SelfGravity>().map(|gravity| gravity.g);
+    let of_disk = setup.module::<DiskGravity>().map(|gravity| gravity.g);
+    let of_self_gravity = setup.module::<SelfGravity>().map(|gravity| gravity.g).or(of_disk);
     if let Some((node, other)) = given.zip(of_self_gravity).filter(|&(_, other)| Some(other) != number) {
         return Err(node.error(format!("`gravity.G` differs from `self_gravity.G`, which is {other}"), "remove it"));
     }

@@ -89,6 +89,8 @@ struct Planets {
     are_followed: bool,
     /// The constant of gravitation in the config's units; zero if no planet needs it.
     g: f64,
+    /// Whether the gas and the dust pull on the star as a part of their own gravity.
+    disk_moves_star: [bool; 2],
 }
 
 impl Planet {
@@ -116,9 +118,14 @@ impl Planets {
         self.all[0].is_in_box()
     }
 
-    /// Whether the star feels the gas, and the dust: it does if a planet with an indirect term does.
+    /// Whether the star feels the gas, and the dust: it does if a planet with an indirect term does. A planet that feels
+    /// either must also take the indirect term of the disk's own gravity, which is then found here for both.
     fn star_feels(&self) -> [bool; 2] {
-        [0, 1].map(|fluid| self.all.iter().any(|planet| planet.indirect && planet.more.feels[fluid]))
+        let shares = |planet: &Planet, fluid: usize| {
+            (planet.indirect && planet.more.feels[fluid])
+                || (self.disk_moves_star[fluid] && planet.more.feels.contains(&true))
+        };
+        [0, 1].map(|fluid| self.all.iter().any(|planet| shares(planet, fluid)))
     }
 }
 

@@ -220,7 +220,7 @@ impl Haul {
 }
 
 /// Gives each sink the cycle's forces, and the dust that it has taken.
-fn kick(space: Space, [from, to]: [State; 2], RankParts { model, clock, lists, ledger }: RankParts) -> Peaks {
+fn kick(space: Space, [from, to]: [State; 2], RankParts { model, clock, lists, ledger, .. }: RankParts) -> Peaks {
     let (number, span, scale) = (model.declared.list(sink::LIST), clock.span / clock.unit, two_to(clock.loss_exponent));
     let (head, sinks) = sink::read_list(&lists[number], from);
     let (bins, mesh) = (

@@ -8,7 +8,7 @@ use crate::run::Sample;
 use crate::solver::Simulation;
 use crate::theory::peak;
 use crate::verify::Trial;
-use crate::verify::problem::DEFAULT;
+use crate::verify::problem::{DEFAULT, Variant};
 
 /// Of the star, the planet and the disk about their centre of mass; and the planet's own about the star.
 fn angular_momenta(simulation: &mut Simulation, row: &Row) -> Result<[f64; 2]> {
@@ -28,18 +28,26 @@ fn angular_momenta(simulation: &mut Simulation, row: &Row) -> Result<[f64; 2]> {
     Ok([spin - moments[0].cross(&moments[1]).z / whole, planet.1[0].cross(&planet.1[1]).z])
 }
 
-fn closed_disk(trial: &mut Trial) -> Result<()> {
-    let mut simulation = trial.start(problem!("closed_disk"), DEFAULT, &[])?;
+fn closed_disk(trial: &mut Trial, disk: Variant) -> Result<()> {
+    let mut simulation = trial.start(problem!("closed_disk"), disk, &[])?;
     let (mut masses, mut momenta) = (Vec::new(), Vec::new());
     for time in (0..=trial.sized(3, 30)).map(|k| 2.0 * f64::from(k)) {
         let row = Row::at(&mut simulation, time)?;
         masses.push(row.get("gas_mass") + row.get("dust_mass") + row.of_planet(0, "mass"));
         momenta.push(angular_momenta(&mut simulation, &row)?);
     }
-    trial.below("disk, change of all mass", peak(masses.iter().map(|mass| mass / masses[0] - 1.0)), trial.rounding());
+    trial.below(
+        format!("{disk}, change of all mass"),
+        peak(masses.iter().map(|mass| mass / masses[0] - 1.0)),
+        trial.rounding(),
+    );
     let change = |k: usize| peak(momenta.iter().map(|pair| pair[k] - momenta[0][k]));
     // The planet's side of the exchange is summed once a cycle, which errs by the square of the tenth of a radian that it spans.
-    trial.below("disk, change of all angular momentum over the planet's", change(0) / (3e-3 * change(1)), 0.02);
+    trial.below(
+        format!("{disk}, change of all angular momentum over the planet's"),
+        change(0) / (3e-3 * change(1)),
+        0.02,
+    );
     Ok(())
 }
 
@@ -84,6 +92,8 @@ fn moving_planet(trial: &mut Trial) -> Result<()> {
 }
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    closed_disk(trial)?;
+    let massive = &["self_gravity={ G = 1, sources = 'both', softening = 0.09 }", "gas.density=1e-2/R"];
+    closed_disk(trial, Variant::new("disk", &[]))?;
+    closed_disk(trial, Variant::new("disk that feels itself", massive))?;
     moving_planet(trial)
 }

@@ -2,6 +2,7 @@
 
 pub mod bound_clump;
 pub mod collapse;
+pub mod disk_gravity;
 pub mod dust_swing;
 pub mod gas_swing;
 pub mod gravity_slab;
