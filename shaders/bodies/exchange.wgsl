@@ -161,9 +161,8 @@ fn exchange_gas(@builtin(global_invocation_id) id: vec3<u32>) {
             let point = point_near(planet, centre(cell));
             let state = gas[index_of(cell)];
             var excess = 1.0 + state.x;
-            #if IS_CURVED
-            let whole = block.origin + cell;
-            excess = sealed(1.0 - ring_densities[whole.x + SHAPE.x * whole[3 - AZIMUTH]] / table_density(cell)) + state.x;
+            #if HAS_RINGS
+            excess = sealed(1.0 - ring_densities[dot(block.origin + cell, RING_STRIDES)] / table_density(cell)) + state.x;
             #end
             let mass = table_mass(cell) * scale;
             pull = wide_add(pull, pull_of(planet, point, mass * excess * cycle_weight()));

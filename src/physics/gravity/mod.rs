@@ -75,7 +75,7 @@ fn fields(on_gas: bool, on_dust: bool) -> Vec<CellField> {
 pub(super) struct SelfGravity {
     pub g: f64,
     pub of_dust: bool,
-    of_gas: bool,
+    pub of_gas: bool,
     pub start: f64,
     /// Whether there is nothing above and below the grid.
     pub is_open: bool,

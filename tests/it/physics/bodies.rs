@@ -36,6 +36,24 @@ fn bodies_keep_their_bits_through_resumes_on_other_blocks_and_ranks() {
     }
 }
 
+/// Uniform gas would pull it with about G Sigma = 1. A wave along y has no mean, and a sheet of it pulls with
+/// 2 pi G A exp(-k s), less a few per cent for the gas beyond the box.
+#[test]
+fn a_planet_in_a_box_with_ends_feels_a_wave_and_not_the_mean() {
+    let desk = Desk::new();
+    let text = "[grid]\nx = { range = [-2, 2], cells = 48, boundary = 'reflecting' }
+        y = { range = [0, 4], cells = 96, boundary = 'periodic' }\n[gravity]\nG = 1
+        [gas]\nfrozen = true\ndensity = '1 + 0.1*sin(2*pi*y)'\n[time]\nend = 0.01
+        [[planet]]\nmass = 1e-6\nsoftening = 0.1\nposition = [0.8, 2, 0]\nfeels = ['gas']";
+    desk.write("ends.toml", text);
+    for device in crate::program::DEVICES {
+        desk.ok(&format!("run ends.toml --out out --force --device {device}"));
+        let [across, along] = ["vx", "vy"].map(|name| desk.last("out", &format!("planet_0_{name}")) / 0.01);
+        assert!(across.abs() < 1e-3, "{device}: {across}");
+        assert!((along / (0.2 * PI * (-0.2 * PI).exp()) - 1.0).abs() < 0.05, "{device}: {along}");
+    }
+}
+
 #[test]
 fn rows_do_not_move_a_body() {
     for text in [FREE_PLANETS, SINKS] {

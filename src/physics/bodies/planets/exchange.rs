@@ -22,7 +22,8 @@ use crate::setup::Setup;
 /// The kernels, by fluid.
 pub const KERNELS: [&str; 2] = ["exchange_gas", "exchange_dust"];
 /// A tally and a list. Where a disk does not feel the pull of its rings' mean density, neither must the planet: it would
-/// orbit at another rate than the gas, and its resonances would shift (Baruteau & Masset 2008).
+/// orbit at another rate than the gas, and its resonances would shift (Baruteau & Masset 2008). In a box, that pull would
+/// draw it to the middle of each axis that is not periodic.
 pub const RINGS: &str = "ring_densities";
 /// The dust's pull on the star is scaled by this beside its mass, which leaves room for all of it to lie near the star.
 pub const STAR_SHARE: f64 = 1.0 / 1024.0;
@@ -67,6 +68,18 @@ impl Gauges {
     }
 }
 
+/// A ring's density is a mean along y or phi, and in a box along all periodic axes. None if no mean is taken off.
+fn rings(planets: &Planets, grid: &Grid) -> Option<Tally> {
+    let is_curved = grid.geometry.is_curved();
+    let has_ends = planets.are_in_box() && grid.axes.iter().any(|axis| !axis.is_periodic());
+    let kept = [0, 1, 2].map(|a| a != grid.geometry.azimuth() && (is_curved || !grid.axes[a].is_periodic()));
+    (is_curved || has_ends).then(|| weighing(grid, kept))
+}
+
+fn weighing(grid: &Grid, kept: [bool; 3]) -> Tally {
+    Tally::new(grid, Subject::Cells, &["mass", "volume"].map(Formula::variable), kept)
+}
+
 fn accretes(planets: &Planets, fluid: usize) -> bool {
     planets.all.iter().any(|planet| [planet.more.gas_rate, planet.more.accretion_radius][fluid] > 0.0)
 }
@@ -79,7 +92,9 @@ pub fn kernels(planets: &Planets, setup: &Setup) -> Vec<Pair> {
             pulls_star: planets.star_feels()[fluid],
             accretes: accretes(planets, fluid),
             star_gauge: Gauges::new(planets, grid).of_star,
+            ring_strides: rings(planets, grid).map(|tally| tally.bin_strides),
         };
+        let [x, y, z] = options.ring_strides.unwrap_or_default();
         let moment = if fluid == 0 { setup.in_frame(Moment::START) } else { Moment::MIDDLE };
         let launch = Launch::new("bodies/exchange", KERNELS[fluid], [Over::INTERIOR, Over::Particles][fluid])
             .per_thread(16)
@@ -87,6 +102,8 @@ pub fn kernels(planets: &Planets, setup: &Setup) -> Vec<Pair> {
             .set("OF_GAS", fluid == 0)
             .set("PLANET_COUNT", planets.all.len())
             .set("IS_DISK", options.is_disk)
+            .set("HAS_RINGS", options.ring_strides.is_some())
+            .set("RING_STRIDES", format!("Cell({x}, {y}, {z})"))
             .set("IS_WEDGE", grid.wedge().is_some())
             .set("PULLS_STAR", options.pulls_star)
             .set("ACCRETES", options.accretes)
@@ -125,9 +142,8 @@ pub fn declare(planets: &Planets, setup: &Setup) -> Declaration {
         ledger: entries(planets.all.len()),
         ..Declaration::default()
     };
-    // In a flat grid its one bin gives the gas's mass.
-    let kept = [0, 1, 2].map(|a| grid.geometry.is_curved() && a != grid.geometry.azimuth());
-    let rings = Tally::new(grid, Subject::Cells, &["mass", "volume"].map(Formula::variable), kept);
+    // Without rings, its one bin gives the gas's mass.
+    let rings = rings(planets, grid).unwrap_or_else(|| weighing(grid, [false; 3]));
     declared.lists.push(List::new(RINGS, rings.bins, D::DENSITY));
     declared.tallies.push((RINGS, Arc::new(rings)));
     declared
@@ -139,6 +155,8 @@ struct Options {
     pulls_star: bool,
     accretes: bool,
     star_gauge: f64,
+    /// By axis, in the list of the rings' densities.
+    ring_strides: Option<[usize; 3]>,
 }
 
 /// A planet at one time; the shader's `Planet` describes the rest.
@@ -314,14 +332,16 @@ fn exchange_gas(options: Options, moment: Moment, context: Context, Parts { fiel
         let planet = Planet::at(&context, options, number, moment);
         for row in cells_between([0; 3], [1, block.size[1], block.size[2]]) {
             let (first, whole) = (grid.centre(block.global(row)), block.global(row));
-            let (axes, first_ring) =
-                (planet.axes_at(first), (whole[0] + model.layout.shape[0] * whole[3 - azimuth]) as usize);
+            let axes = planet.axes_at(first);
+            let ring = |i: usize, [x, y, z]: [usize; 3]| {
+                (whole[0] as usize + i) * x + whole[1] as usize * y + whole[2] as usize * z
+            };
             for (i, &radius) in radii.iter().enumerate() {
                 let (cell, index) = ([i as i64, row[1], row[2]], context.index_of(row) + i);
                 let point = planet.point_near([radius, first[1], first[2]], axes);
                 let (before, mass) = (fields.get(Field::Gas).part(0)[index], table(Entry::MASS, cell) * scale);
                 let mean =
-                    if grid.geometry.is_curved() { rings[first_ring + i] / table(Entry::DENSITY, cell) } else { 0.0 };
+                    options.ring_strides.map_or(0.0, |strides| rings[ring(i, strides)] / table(Entry::DENSITY, cell));
                 let excess = mass * (1.0 - mean + before) * weight;
                 planet.enter_pull(&mut own[pull_entry(number, 0)], &point, excess);
                 if options.pulls_star && number == 0 {

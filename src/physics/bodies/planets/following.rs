@@ -16,7 +16,7 @@ use crate::formula::two_to;
 use crate::model::Model;
 use crate::physics::bodies::Vector;
 use crate::physics::bodies::ledger::{self, Entry};
-use crate::physics::gravity::DiskGravity;
+use crate::physics::gravity::{DiskGravity, SelfGravity};
 use crate::physics::{Host, Module, ModuleState, News};
 use crate::plan::{Clock, SplitTime};
 use crate::setup::BodyArrays;
@@ -73,8 +73,10 @@ struct Reckoning {
 impl Following {
     pub fn new(planets: Planets, model: &Model) -> Self {
         let (grid, gravity) = (&model.setup.grid, model.setup.module::<DiskGravity>().filter(|it| it.of_gas));
+        let in_box = model.setup.module::<SelfGravity>().filter(|it| it.of_gas);
+        let in_box = in_box.map(|gravity| (gravity.start, vec![0.0; model.declared.tally(RINGS).bins]));
         Self {
-            first_rings: gravity.map(|gravity| (gravity.start, gravity.first_rings(grid))),
+            first_rings: gravity.map(|gravity| (gravity.start, gravity.first_rings(grid))).or(in_box),
             gauges: Gauges::new(&planets, grid),
             dynamics: Dynamics::new(planets, model),
         }
