@@ -16,6 +16,8 @@ struct Item {
     volume: Real,
     species: Real,
     pull: Vec3,
+    size: Real,
+    dispersion: Real,
     is_present: bool,
 }
 
@@ -28,6 +30,7 @@ var<storage, read_write> totals: array<atomic<u32>>;
 
 #if IS_OVER_CELLS
 var<storage> pull: array<Vec4>;
+var<storage> moments: array<Vec4>;
 #if IS_IDEAL
 #include gas/ideal/state
 
@@ -53,6 +56,10 @@ fn item_of(number: u32) -> Item {
     #if READS_PULL
     item.pull = pull[index].yzw;
     #end
+    #if READS_MOMENTS
+    item.dispersion = moments[index].x;
+    item.size = moments[index].y;
+    #end
     item.species = gas.x;
     item.velocity = gas.yzw + (rotation + GAS_DRIFT);
     item.deviation = gas.yzw;
@@ -77,6 +84,7 @@ fn item_of(number: u32) -> Item {
     item.velocity = velocity_of(grain);
     item.deviation = deviation_of(grain);
     item.mass = grain.mass;
+    item.size = grain.size;
     item.species = Real(grain.species);
     return item;
 }

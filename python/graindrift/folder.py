@@ -22,6 +22,8 @@ FIELDS: dict[str, Kind] = {
     "gas_velocity": "velocity",
     "dust_density": "density",
     "dust_velocity": "velocity",
+    "dust_size": "length",
+    "dust_dispersion": "velocity",
     "potential": "potential",
     "gas_pressure": "pressure",
     "species_density": "density",
@@ -29,7 +31,9 @@ FIELDS: dict[str, Kind] = {
 }
 THIN_KINDS: dict[Kind, Kind] = {"density": "surface density", "pressure": "surface pressure"}
 VECTORS = {"x": "particle_position", "v": "particle_velocity", "dx": "particle_displacement"}
-OPTIONAL = frozenset({"potential", "gas_pressure", "species_density", "species_velocity"})
+OPTIONAL = frozenset(
+    {"dust_size", "dust_dispersion", "potential", "gas_pressure", "species_density", "species_velocity"}
+)
 
 
 class Run(xr.Dataset):  # type: ignore[no-untyped-call]
@@ -83,7 +87,7 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
     def particles(self, index: int = -1) -> pd.DataFrame:
         """The particles at this index along `time`, by id: species, mass, x1, x2, x3, v1, v2, v3.
 
-        With `output.displacement` there are also dx1, dx2 and dx3.
+        With `output.displacement` there are also dx1, dx2 and dx3, and with `[dust.growth]` the grains' size.
         """
         path = self.snapshot_path(index)
         with opened(path) as arrays:
@@ -92,6 +96,8 @@ class Run(xr.Dataset):  # type: ignore[no-untyped-call]
                 for start, name in VECTORS.items():
                     if name in arrays:
                         columns |= {f"{start}{axis + 1}": values for axis, values in enumerate(arrays[name].T)}
+                if "particle_size" in arrays:
+                    columns["size"] = arrays["particle_size"]
                 return pd.DataFrame(columns, index=pd.Index(arrays["particle_id"], name="id"))
         raise ValueError(f"{path} holds no particles; set output.particles = true")
 
@@ -153,7 +159,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     for name, kind in FIELDS.items():
         if name not in absent:
             dims = ["species"] if name.startswith("species") else []
-            dims += (["component"] if kind == "velocity" else []) + _dimensions(record)
+            dims += (["component"] if name.endswith("velocity") else []) + _dimensions(record)
             stack = SnapshotStack(paths, name, tuple(coords[dim].size for dim in dims))
             units = unit_attributes(THIN_KINDS.get(kind, kind) if is_thin else kind, record["units"])
             fields[name] = xr.Variable(["time", *dims], LazilyIndexedArray(stack), units)

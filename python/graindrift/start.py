@@ -54,6 +54,8 @@ def write_snapshot(
         arrays["particle_mass"] = particles["mass"].to_numpy(float)
         arrays["particle_position"] = particles[["x1", "x2", "x3"]].to_numpy(float)
         arrays["particle_velocity"] = particles[["v1", "v2", "v3"]].to_numpy(float)
+        if "size" in particles:
+            arrays["particle_size"] = particles["size"].to_numpy(float)
     with Path(path).open("wb") as file:
         np.savez(file, **arrays)
 

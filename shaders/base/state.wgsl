@@ -14,7 +14,7 @@ struct Block {
     held: u32,
     /// The block's index among those of its rank.
     index: i32,
-    /// One more than the species that a census counts; 0 for all.
+    /// One more than the species that a census counts; 0 for all, and all ones for all that grow.
     counted: u32,
 }
 

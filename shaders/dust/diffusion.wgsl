@@ -24,7 +24,8 @@ fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
     let density = gather_gas(grain, position).x;
     let cells = cell_density_at(position)[axis] / scale_factors_at(position)[axis];
     let x = coordinates_of(position);
-    let diffusivity = formula_diffusivity(grain.species, x, density, gather_sound_speed(position), 0.0) * cells * cells;
+    let by_axis = formula_diffusivity(grain.species, x, density, gather_sound_speed(position), 0.0, grain.size);
+    let diffusivity = by_axis[axis] * cells * cells;
     return Vec3(density, diffusivity, formula_rotation(x) * scale_factors_at(position)[AZIMUTH]);
 }
 

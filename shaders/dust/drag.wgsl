@@ -1,21 +1,9 @@
 // The gas that a particle's drag acts towards.
 
+#include dust/gather
+
 /// The code of a particle that this thread found beyond the halo.
 var<private> reach_fault: u32;
-
-/// The weighted sum of `views` over the cloud around an index.
-fn gather(index: i32, weights: Weights) -> Vec4 {
-    var sum = Vec4(0.0);
-    #unroll k in CLOUD_3
-    #unroll j in CLOUD_2
-    #unroll i in CLOUD_1
-    let weight = weights[i + 1].x * (weights[j + 1].y * weights[k + 1].z);
-    sum += weight * views[index + dot(Cell(i, j, k), STRIDES)];
-    #end
-    #end
-    #end
-    return sum;
-}
 
 /// The change of the gas's momentum over the last cycle, then how heavy the dust is, with the weights that the particle
 /// deposited by.
@@ -96,7 +84,7 @@ fn drag_rate(grain: Grain, density: Real, slip: Vec3) -> Real {
     }
     let speed = length(slip / scale_factors_at(grain.position));
     return formula_drag_rate(grain.species, coordinates_of(grain.position),
-        density, gather_sound_speed(grain.position), speed);
+        density, gather_sound_speed(grain.position), speed, grain.size);
 }
 
 /// The drag's relaxation over the cycle. Only a second kick is fitted to the dust's heaviness.

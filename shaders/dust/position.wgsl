@@ -8,6 +8,8 @@ struct Grain {
     /// The velocity times the scale factors, less the species' drift and the cell's reference angular momentum.
     momentum: Vec3,
     mass: Real,
+    /// Of its grains, in the run's unit of sizes. Zero if they do not grow.
+    size: Real,
     species: i32,
     /// It has left the grid.
     is_lost: bool,
@@ -19,7 +21,11 @@ fn grain_of(number: u32, stored: StoredPosition) -> Grain {
     if SPECIES_COUNT > 1 {
         species = i32(tags[number].id_high >> 24u);
     }
-    return Grain(unpacked(stored), motion.xyz, motion.w, species, false);
+    var size = Real(0.0);
+    #if GROWS
+    size = tags[number].size;
+    #end
+    return Grain(unpacked(stored), motion.xyz, motion.w, size, species, false);
 }
 
 /// Moves along an axis by a number of cells, wrapping if it simply wraps.

@@ -6,6 +6,7 @@
 #include dust/kick
 #include dust/refit
 #include dust/work
+#include dust/moments
 #if FOLLOWS_FLUXES
 #include dust/carry
 #end
@@ -170,8 +171,11 @@ fn push(@builtin(global_invocation_id) id: vec3<u32>) {
 /// What the passes besides the push load a particle's payload with.
 fn payload_of(number: u32, grain: ptr<function, Grain>) -> Vec4 {
     if LOADS == CENSUS {
-        let is_counted = block.counted == 0u || block.counted == u32((*grain).species) + 1u;
-        return select(0.0, (*grain).mass, is_counted) * Vec4(1.0, deviation_of(*grain));
+        return counted_mass(*grain) * Vec4(1.0, deviation_of(*grain));
+    } else if LOADS == SQUARED_SLIP {
+        return Vec4(counted_mass(*grain) * squared_slip(*grain), 0.0, 0.0, 0.0);
+    } else if LOADS == LOG_SIZE {
+        return Vec4(counted_mass(*grain) * real_log(max((*grain).size, 1e-30)), 0.0, 0.0, 0.0);
     }
     if LOADS == REFIT {
         return kick_again(number, *grain);

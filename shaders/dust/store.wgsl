@@ -10,6 +10,9 @@ struct Tag {
     /// The share of the gas's change over the cycle that the particle will take up.
     /// Negative for a particle in flight.
     follow: Real,
+    #if GROWS
+    size: Real,
+    #end
 }
 
 var<storage, read_write> positions: array<StoredPosition>;

@@ -19,3 +19,12 @@ fn copy_interior(@builtin(global_invocation_id) id: vec3<u32>) {
         out[index_of(cell)] = field[index_of(cell)];
     }
 }
+
+/// Beyond the ends that are not periodic, gives a field its nearest values.
+@compute @workgroup_size(THREADS)
+fn extend(@builtin(global_invocation_id) id: vec3<u32>) {
+    let cell = thread_cell(id, 2);
+    if !is_beyond(cell, 2) && any(within_ends(cell) != cell) {
+        out[index_of(cell)] = out[index_of(within_ends(cell))];
+    }
+}

@@ -7,7 +7,7 @@ use super::Stepping;
 use super::budget::GasBudget;
 use super::depth::Depth;
 use super::partition::{Blocks, Partition};
-use super::traits::{Backend, Counters, Halos, KernelChoice, Losses, Migrant, Particles, Precision, Sums};
+use super::traits::{Backend, Counted, Counters, Halos, KernelChoice, Losses, Migrant, Particles, Precision, Sums};
 use crate::declaration::{CellField, Field, LEAST_TERM, Tally, compile};
 use crate::error::Result;
 use crate::formula::two_to;
@@ -272,8 +272,12 @@ impl Particles for Converting {
         self.inner.tile_atomics()
     }
 
-    fn count_only(&mut self, species: Option<usize>) {
-        self.inner.count_only(species);
+    fn clear_particles(&mut self, block: usize) {
+        self.inner.clear_particles(block);
+    }
+
+    fn count_only(&mut self, counted: Counted) {
+        self.inner.count_only(counted);
     }
 }
 

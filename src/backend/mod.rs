@@ -13,7 +13,7 @@ pub use budget::GasBudget;
 pub use converting::in_own_units;
 pub use gpu::{Scatter, labelled_sources, shader_sources};
 pub use partition::{Blocks, Partition};
-pub use traits::{Backend, Counters, KernelChoice, Migrant, Precision, Stepping};
+pub use traits::{Backend, Counted, Counters, KernelChoice, Migrant, Precision, Stepping};
 pub use workload::{Workload, even_runs};
 
 pub use depth::Depth;

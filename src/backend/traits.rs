@@ -56,6 +56,16 @@ pub struct Losses {
     pub mass: i64,
 }
 
+/// The dust in a census.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Counted {
+    #[default]
+    All,
+    Species(usize),
+    /// All whose grains grow.
+    Growing,
+}
+
 /// A particle that changes blocks in the middle of a cycle.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -147,6 +157,8 @@ pub trait Particles {
     /// Makes room for this many more particles.
     fn reserve(&mut self, block: usize, count: usize) -> Result<()>;
     fn add_particles(&mut self, block: usize, particles: &[Migrant]) -> Result<()>;
+    /// Drops all of a block's particles, between cycles.
+    fn clear_particles(&mut self, block: usize);
     fn particles(&mut self, block: usize) -> Result<Vec<Particle>>;
     /// Places that particles take up in a block, including some that have left.
     fn occupancy(&self, block: usize) -> usize;
@@ -160,8 +172,8 @@ pub trait Particles {
     fn tile_atomics(&mut self) -> Result<Option<f64>> {
         Ok(None)
     }
-    /// Confines the census to one species, or frees it.
-    fn count_only(&mut self, species: Option<usize>);
+    /// Says which dust the next censuses count.
+    fn count_only(&mut self, counted: Counted);
 }
 
 /// Sums over cells and particles.

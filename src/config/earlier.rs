@@ -7,11 +7,12 @@ use super::read::has_orbits;
 use super::{Config, ROOT};
 use crate::error::Result;
 use crate::keys::{ConfigText, Node};
-use crate::setup::Coupling;
+use crate::setup::{Coupling, Disk};
 
 impl Config {
     /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, a sharpened drag was
-    /// never refined, a velocity that was left out was zero, and a planet in a wedge had its indirect term.
+    /// never refined, a velocity that was left out was zero, a planet in a wedge had its indirect term, and grains
+    /// took a thin disk's density for that of a volume.
     pub(crate) fn earlier_scheme(&self) -> Result<Vec<String>> {
         let source = Rc::new(ConfigText::parse(ROOT, &self.name, &self.text, &[])?);
         let document = source.edited()?;
@@ -32,6 +33,9 @@ impl Config {
             let resting = gas.into_iter().chain(dust).filter(|table| table.given("velocity").is_none());
             overrides.extend(resting.map(|table| format!("{}.velocity=[0, 0, 0]", table.key())));
         }
+        let is_thin = Disk::new(&setup.grid, setup.shearing_box, &setup.gravity).is_thin;
+        let sized = root.get("dust").items().iter().filter(|table| is_thin && table.given("size").is_some());
+        overrides.extend(sized.map(|table| format!("{}.thin=false", table.key())));
         let planets = root.get("planet").items().iter().filter(|_| setup.grid.wedge().is_some());
         let silent = planets.filter(|table| table.given("indirect").is_none());
         overrides.extend(silent.map(|table| format!("{}.indirect=true", table.key())));

@@ -145,12 +145,14 @@ const CORE_GAS: &[Key] = &[
 
 #[rustfmt::skip]
 const CORE_DUST: &[Key] = &[
-    key("density", Field, NONE, "The initial density. Give this, `particles` or `file`."),
+    key("density", Field, NONE, "The initial density. Give this, `particles` or `file`. It may use `rho` and `cs`, and each bin's `size` and midplane `St`."),
     key("velocity", VELOCITY, EQUILIBRIUM, "Physical components; relative to the shear in a shearing box."),
     key("particles_per_cell", Either(&Number, &Tuple(&Number, 3)), Is("1"),
         "The mean over the grid, in all or per axis, for each bin. Fractions are allowed. A lattice splits a \
          whole number evenly over the axes: 8 is 4 by 2 in two dimensions."),
-    key("placement", Word(Sampling::NAMES), Is("\"lattice\""), "How particles of equal mass sample the density."),
+    key("placement", Word(Sampling::NAMES), Is("\"lattice\""), "How particles sample the density."),
+    key("sampling", Field, Means("the density"),
+        "The number of particles in a volume goes as this, and [their masses](sampling.md) make up the density. It may use what `density` may."),
     key("seed", Integer, Is("1"), "For random placement. Species with the same seed still differ."),
     key("jitter", Number, Means("0.001 where an [instability needs a seed](method.md#particles), else 0"),
         "Shifts each particle of a lattice at random, by up to half this share of the spacing. The solver keeps a \
@@ -164,8 +166,10 @@ const CORE_DUST: &[Key] = &[
     key("size", GRAINS, NONE, "The radius of the grains, which sets the stopping time through `drag_law`."),
     key("material_density", Number, Means("needed with `size`"), "The density inside a grain."),
     key("drag_law", Word(DragLaw::NAMES), Is("\"epstein\""), "The drag on grains given by `size`."),
+    key("thin", Flag, Means("`true` in a disk or shearing box without z"),
+        "Whether grains given by `size` take `rho` for a [surface density](#drag-laws). `false` takes it for that of the midplane."),
     key("feedback", Flag, Is("true"), "`false` makes test particles, which do not push on the gas."),
-    key("diffusivity", Field, NONE, "Turbulent diffusion, by random kicks. It may use `rho` and `cs`."),
+    key("diffusivity", Either(&Field, &Tuple(&Field, 3)), NONE, "Turbulent diffusion, by random kicks: one value, or one for each axis. It may use `rho`, `cs`, `St` and `size`."),
     key("from_snapshot", Word(FromSnapshot::NAMES), Means("`as_is`"), "With `initial.snapshot`: its particles; its pattern with this table's mass and number of particles; or this table's formulas."),
 ];
 

@@ -108,6 +108,10 @@ pub enum Step {
     Regroup([Holding; 2]),
     /// Fills the gas's ghosts again, after a kernel has changed its cells.
     FillGas,
+    /// Between cycles: readies an ideal gas's [`Field::Sound`].
+    ViewSound,
+    /// Between cycles: gives [`Field::Seen`] the ghosts that particles read, once a kernel has written its cells.
+    SpreadView,
     /// Gives each rank the sum of all ranks' ledgers.
     ShareLedger,
 }

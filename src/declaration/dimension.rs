@@ -8,6 +8,7 @@ impl Dimension {
     pub const NONE: Self = Self([0; 3]);
     pub const DENSITY: Self = Self([0, 0, 1]);
     pub const LENGTH: Self = Self([1, 0, 0]);
+    pub const TIME: Self = Self([0, 1, 0]);
     pub const RATE: Self = Self([0, -1, 0]);
     pub const POTENTIAL: Self = Self([2, -2, 0]);
     pub const GM: Self = Self([3, -2, 0]);

@@ -18,7 +18,8 @@ pub enum Field {
     Sound,
     /// The gas at the start of the cycle.
     Start,
-    /// The gas as particles see it: density, and velocity times the scale factors.
+    /// The gas as particles see it: density, and velocity times the scale factors. Between cycles it holds whatever else they
+    /// are to read.
     Seen,
     /// The change of that velocity over the cycle. In heavy dust its scalar tells the particles how heavy it is.
     Response,
@@ -44,6 +45,8 @@ pub enum Field {
     Viscous,
     /// What a stage in substeps holds fixed: the dust's inertia K, and the slow forces, per unit of background density.
     Slow,
+    /// Between cycles: the dispersion of the particles' velocities, and then the mean size of those that grow.
+    Moments,
     /// One that a physics module declares, by its number.
     Module(usize),
 }
@@ -96,6 +99,10 @@ impl Role {
 /// The array of a snapshot that holds an ideal gas's pressure.
 pub const PRESSURE: &str = "gas_pressure";
 
+/// Those that hold [`Field::Moments`].
+pub const DISPERSION: &str = "dust_dispersion";
+pub const MEAN_SIZE: &str = "dust_size";
+
 impl Field {
     /// The gas and its stages, each with its energy.
     pub const STATES: [[Self; 2]; 3] =
@@ -127,6 +134,7 @@ impl Field {
             Self::EdgeFlux => field("edge_flux", Staged),
             Self::Viscous => field("viscous", Staged),
             Self::Slow => field("slow", Staged),
+            Self::Moments => CellField { dimensions: [Dimension::SPEED, Dimension::NONE], ..field("moments", Bound) },
             Self::Module(number) => modules[number],
         }
     }

@@ -13,10 +13,10 @@ macro_rules! inputs {
 }
 
 /// The variables of every program, in the order of [`Input`].
-pub const INPUTS: [&str; 91] = inputs!([
+pub const INPUTS: [&str; 93] = inputs!([
     "x1", "x2", "x3", "rho", "cs", "dv", "v1", "v2", "v3", "w1", "w2", "w3", "rho_dust", "v1_dust", "v2_dust",
-    "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "time", "angle0", "angle1", "angle2", "angle3",
-    "angle4", "angle5", "angle6", "angle7", "slide", "frame1", "frame2", "frame3",
+    "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "size", "dispersion", "time", "angle0",
+    "angle1", "angle2", "angle3", "angle4", "angle5", "angle6", "angle7", "slide", "frame1", "frame2", "frame3",
 ] and planets 0 1 2 3 4 5 6 7);
 
 /// Where each variable, or the first of a group, stands in [`INPUTS`].
@@ -40,14 +40,18 @@ pub enum Input {
     Species = 18,
     /// Of a cell's gas, by the field of a physics module.
     Acceleration = 19,
-    Time = 22,
+    /// Of a growing grain, or their mean in a cell, as a multiple of the run's unit of sizes.
+    Size = 22,
+    /// Of the particles' velocities.
+    Dispersion = 23,
+    Time = 24,
     /// How far each of the modules' orbits has turned.
-    OrbitAngle = 23,
+    OrbitAngle = 25,
     /// The share of the box by which its radial ends have slid. This and the rest come with the [`Paths`](super::Paths).
-    Slide = 31,
+    Slide = 33,
     /// The acceleration that the disk's pull on the star gives the frame.
-    Frame = 32,
-    Planet = 35,
+    Frame = 34,
+    Planet = 37,
 }
 
 pub fn built_in(text: &str, names: &[(&str, Formula)]) -> Formula {

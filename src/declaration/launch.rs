@@ -1,7 +1,7 @@
 //! One run of a shader: its file, its constants, the fields that it reads and writes, and its threads.
 
-use super::Field;
-use crate::formula::wgsl_number;
+use super::{Field, Input};
+use crate::formula::{Program, wgsl_number};
 
 #[derive(Clone)]
 pub struct Launch {
@@ -22,6 +22,18 @@ pub struct Launch {
     pub start_loops: Vec<(&'static str, Vec<Field>)>,
     /// A run has only the fields that some kernel writes, or some exchange fills.
     pub written: Vec<Field>,
+    pub laws: Vec<Law>,
+}
+
+/// A formula for each species, as the shader's function `NAME(species: i32, x: Vec3, ARGUMENTS)`.
+#[derive(Clone)]
+pub struct Law {
+    pub name: &'static str,
+    /// The input that each further argument stands for.
+    pub arguments: Vec<Input>,
+    /// It has this many outputs for each species in turn, which the function returns as a number or a vector.
+    pub width: usize,
+    pub program: Program,
 }
 
 /// What a shader has threads for.
@@ -62,6 +74,7 @@ impl Launch {
             starts: Vec::new(),
             start_loops: Vec::new(),
             written: Vec::new(),
+            laws: Vec::new(),
         }
     }
 
@@ -89,6 +102,11 @@ impl Launch {
 
     pub fn list(mut self, name: &'static str, values: impl IntoIterator<Item = i64>) -> Self {
         self.loops.push((name, values.into_iter().collect()));
+        self
+    }
+
+    pub fn law(mut self, law: Law) -> Self {
+        self.laws.push(law);
         self
     }
 

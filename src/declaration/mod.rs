@@ -12,9 +12,9 @@ mod tally;
 
 pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step, Turn};
 pub use dimension::Dimension;
-pub use field::{CellField, Field, Half, PRESSURE, Role};
+pub use field::{CellField, DISPERSION, Field, Half, MEAN_SIZE, PRESSURE, Role};
 pub use inputs::{INPUTS, Input, built_in, compile};
-pub use launch::{Launch, Over, real_vector};
+pub use launch::{Launch, Law, Over, real_vector};
 pub use paths::{PATHS, PLANET_INPUTS, Paths};
 pub use scratch::{Holding, Scratch, Window};
 pub use share::Share;

@@ -48,6 +48,11 @@ impl Tally {
         declared.with_role(Role::GasAcceleration).next().filter(|_| is_read)
     }
 
+    pub fn reads_moments(&self) -> bool {
+        self.subject == Subject::Cells
+            && [Input::Size, Input::Dispersion].iter().any(|&it| self.program.reads(it as usize))
+    }
+
     #[inline(always)]
     pub fn bin(&self, grid: &Grid, cell: [i64; 3]) -> usize {
         (0..3).map(|a| cell[a].clamp(0, grid.axes[a].cells as i64 - 1) as usize * self.bin_strides[a]).sum()

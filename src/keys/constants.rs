@@ -18,7 +18,7 @@ pub const POSITION_NAMES: [&str; 10] = ["x", "y", "z", "R", "r", "theta", "phi",
 /// Whether some key's formula may use this name for the position, the gas or the dust.
 pub fn is_variable(name: &str) -> bool {
     let component = name.strip_prefix('v').map(|axis| axis.strip_suffix("_dust").unwrap_or(axis));
-    ["dv", "t", "rho_initial", "cs_initial"].contains(&name)
+    ["dv", "t", "rho_initial", "cs_initial", "St", "size"].contains(&name)
         || CELL_VARIABLES.contains(&name)
         || POSITION_NAMES.contains(&name)
         || super::planets::is_planet_name(name)
@@ -42,6 +42,20 @@ pub fn parse(
         _ => Formula::parse_with_tables(&join_quantity(node.text()), tables, resolve)
             .map_err(|error| node.error_at(Pointer::Inside(error.span.start), error.cause, error.help)),
     }
+}
+
+/// The names in a formula, and in the constants that it uses in turn.
+pub fn names_behind(node: &Node, constants: &Node, tables: &[Arc<Curve>]) -> Result<BTreeSet<String>> {
+    let (mut names, mut waiting) = (BTreeSet::new(), vec![node]);
+    while let Some(node) = waiting.pop() {
+        parse(node, tables, &mut |name, _| {
+            if names.insert(name.to_string()) {
+                waiting.extend(constants.items().iter().find(|constant| constant.name() == name));
+            }
+            Ok(Formula::variable(name))
+        })?;
+    }
+    Ok(names)
 }
 
 /// Turns a leading "1 au" into "1*au", which keeps every byte in its place.
@@ -164,5 +178,19 @@ fn cycle(waiting: &[(&Node, BTreeSet<&str>)]) -> crate::error::Error {
 
 /// What the formula of a diagnostic or profile may use: the position, the gas, and the dust as
 /// deposited on the grid.
-pub const CELL_VARIABLES: [&str; 12] =
-    ["x1", "x2", "x3", "rho", "cs", "v1", "v2", "v3", "rho_dust", "v1_dust", "v2_dust", "v3_dust"];
+pub const CELL_VARIABLES: [&str; 14] = [
+    "x1",
+    "x2",
+    "x3",
+    "rho",
+    "cs",
+    "v1",
+    "v2",
+    "v3",
+    "rho_dust",
+    "v1_dust",
+    "v2_dust",
+    "v3_dust",
+    "dispersion",
+    "size_dust",
+];

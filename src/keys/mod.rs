@@ -12,7 +12,7 @@ mod source;
 pub mod units;
 mod word;
 
-pub use constants::{CELL_VARIABLES, Constants, POSITION_NAMES, is_identifier};
+pub use constants::{CELL_VARIABLES, Constants, POSITION_NAMES, is_identifier, names_behind};
 pub use fields::{FieldReader, TIME, at_time_zero, six_digits};
 pub use node::{Node, Value};
 pub use overrides::Override;

@@ -81,6 +81,10 @@ impl Scope {
                 _ if what.starts_with("`planet_") => {
                     "a planet's place is for gravity, `gas.acceleration` and diagnostics; [[planet]] tables count from 0"
                 }
+                _ if what.starts_with("`St`") || what.starts_with("`size`") => {
+                    "a [[dust]] table's `density`, `sampling`, `velocity`, `diffusivity` and `growth` know their grains; \
+                     elsewhere, define it under [constants]"
+                }
                 true => "it is one number for the whole run",
                 false => {
                     "`dv` is for stopping times, and `rho` and `cs` also for viscosity, diffusivity and dust density \

@@ -10,7 +10,7 @@ use super::kepler::KeplerRings;
 use super::support::steady_sound;
 use super::tables::Tables;
 use super::{BlockLimits, Detail, Flights, SpeciesConstants, StepRule, Window, blocks};
-use crate::declaration::{Declaration, Field, Share, compile};
+use crate::declaration::{DISPERSION, Declaration, Field, MEAN_SIZE, Share, compile};
 use crate::error::{Error, Result};
 use crate::formula::{Curve, Program};
 use crate::mesh::{Boundary, Geometry, Grid, Layout, cell_maps, spread_points};
@@ -192,7 +192,9 @@ impl Model {
     /// The fields that snapshots hold, with their arrays' names.
     pub(crate) fn saved_fields(&self) -> impl Iterator<Item = (Field, &'static str)> {
         let fields = self.declared.fields().map(|(field, _)| field).chain(self.setup.energy_beside(Field::Gas));
-        fields.filter_map(|field| Some((field, self.declared.about(field).saved_as?)))
+        let moments = [(self.setup.has_moments(), DISPERSION), (self.setup.grows(), MEAN_SIZE)].into_iter();
+        let moments = moments.filter_map(|(is_kept, name)| is_kept.then_some((Field::Moments, name)));
+        fields.filter_map(|field| Some((field, self.declared.about(field).saved_as?))).chain(moments)
     }
 
     pub(crate) fn origin(&self) -> Cow<'_, Origin> {

@@ -22,8 +22,8 @@ pub fn check_f32(model: &Model) -> Result<()> {
     named.extend(ideal.iter().flat_map(|it| &it.cooling_time).map(|formula| ("gas.cooling_time".into(), formula)));
     for species in &setup.species {
         let table = species.table_name();
-        named.push((format!("{table}.stopping_time"), &species.drag_rate));
-        named.extend(species.diffusivity.iter().map(|formula| (format!("{table}.diffusivity"), formula)));
+        named.push((format!("{table}.stopping_time"), species.own_drag_rate()));
+        named.extend(species.diffusivity.iter().flatten().map(|formula| (format!("{table}.diffusivity"), formula)));
     }
     let (diagnostics, profiles) =
         (setup.output.diagnostics.iter().enumerate(), setup.output.profiles.iter().enumerate());
@@ -34,7 +34,7 @@ pub fn check_f32(model: &Model) -> Result<()> {
     let inputs_at = |x: [f64; 3]| {
         let mut inputs = [setup.gas.sound_speed.at(x); INPUTS.len()];
         inputs[..3].copy_from_slice(&x);
-        inputs[Input::Time as usize] = model.start_time();
+        (inputs[Input::Time as usize], inputs[Input::Size as usize]) = (model.start_time(), 1.0);
         [Input::Density, Input::DustDensity]
             .into_iter()
             .for_each(|input| inputs[input as usize] = setup.gas.density.at(x));

@@ -12,7 +12,7 @@ pub struct Formulas {
     pub changing_gravity: Program,
     /// One output a species.
     pub drag_rate: Program,
-    /// One output a species, already divided by 1 + St².
+    /// For each species, one output an axis, already divided by 1 + St².
     pub diffusivity: Program,
     /// The viscosity and the rate of cooling, if they follow the flow. Otherwise the tables hold them.
     pub viscosity: Option<Program>,
@@ -29,19 +29,20 @@ impl Formulas {
         let ideal = setup.ideal_gas();
         let fixed = Vec::from_iter(ideal.is_none().then(|| ("cs", setup.gas.sound_speed.clone())));
         let at_particle = |formula: &Formula| formula.substitute(&fixed);
-        let drag_rates: Vec<Formula> = setup.species.iter().map(|species| at_particle(&species.drag_rate)).collect();
+        let drag_rates: Vec<Formula> =
+            setup.species.iter().map(|species| at_particle(species.own_drag_rate())).collect();
         let omega = match setup.shearing_box {
             Some(frame) => Formula::number(frame.omega),
             None => &background.rotation / &setup.grid.scale_factor_formulas()[setup.grid.geometry.azimuth()],
         };
         // Youdin & Lithwick (2007): D / (1 + St²).
-        let diffusivities = setup.species.iter().zip(&drag_rates).map(|(species, rate)| {
-            let Some(diffusivity) = species.diffusivity.clone() else { return Formula::number(0.0) };
+        let diffusivities = setup.species.iter().zip(&drag_rates).flat_map(|(species, rate)| {
+            let Some(by_axis) = &species.diffusivity else { return [0.0; 3].map(Formula::number) };
             let rate = rate.substitute(&[("dv", Formula::number(0.0))]);
-            built_in(
-                "D*rate^2/(rate^2 + omega^2 + 1e-36)",
-                &[("D", diffusivity), ("rate", rate), ("omega", omega.clone())],
-            )
+            by_axis.each_ref().map(|diffusivity| {
+                let names = [("D", at_particle(diffusivity)), ("rate", rate.clone()), ("omega", omega.clone())];
+                built_in("D*rate^2/(rate^2 + omega^2 + 1e-36)", &names)
+            })
         });
         let [v1, v2, v3] = [0, 1, 2].map(|a| &setup.gas.velocity[a] - &Formula::number(background.gas_drift[a]));
         let if_flowing = |law: Formula| (law.uses("rho") || law.uses("cs")).then(|| compile(&[law]));

@@ -20,6 +20,8 @@ pub struct Particle {
     pub(crate) momentum: [f64; 3],
     /// In the background's mass unit.
     pub(crate) mass: f64,
+    /// The radius of its grains, over [`Sizing::unit`](crate::setup::Sizing::unit). Zero if they do not grow.
+    pub(crate) size: f64,
 }
 
 impl Particle {
@@ -68,6 +70,12 @@ impl Particle {
 }
 
 impl Model {
+    /// The radius of a particle's grains. Zero if that is neither its own nor one number for its species.
+    pub(crate) fn grain_size(&self, particle: &Particle) -> f64 {
+        let species = &self.setup.species[particle.species as usize];
+        species.sizing.as_ref().map(|sizing| sizing.unit * particle.size).or(species.grain.size).unwrap_or(0.0)
+    }
+
     /// A particle's position and velocity as a user sees them at a time: inside the grid, and in full.
     pub(crate) fn observe(&self, particle: &Particle, clock: &Clock) -> ([f64; 3], [f64; 3]) {
         let grid = &self.setup.grid;

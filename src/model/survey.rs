@@ -116,7 +116,7 @@ impl Model {
         let (setup, grid) = (&self.setup, &self.setup.grid);
         let (x, cell) = (particle.position(grid), particle.grid_cell());
         let (velocity, lengths) = (particle.velocity(grid, &self.background), grid.cell_lengths(x));
-        let diffusivity = self.first_diffusivity(particle.species as usize, x);
+        let diffusivity = self.first_diffusivity(particle.species as usize, x, particle.size);
         // The drag is not known yet. The largest rates keep the first cycle to one step, and ready it for heavy dust.
         let mut peaks = Peaks { drag_rate: 1e30, loading_rate: 1e30, ..Peaks::default() };
         for a in grid.active_axes() {
@@ -125,23 +125,24 @@ impl Model {
                 let shear = setup.shearing_box.map_or(0.0, |frame| frame.q * frame.omega * x[0]);
                 rate -= shear / lengths[a] + self.named(Entry::RING_RATE, cell);
             }
-            peaks.dust_rate[a] = (rate.abs() + 24.0 * DUST_COURANT * diffusivity / lengths[a].powi(2)) as f32;
+            peaks.dust_rate[a] = (rate.abs() + 24.0 * DUST_COURANT * diffusivity[a] / lengths[a].powi(2)) as f32;
         }
         peaks.dust_rate = peaks.dust_rate.map(|rate| if rate.is_finite() { rate } else { 0.0 });
         peaks
     }
 
-    /// In the config's first gas.
-    pub(crate) fn first_diffusivity(&self, species: usize, x: [f64; 3]) -> f64 {
+    /// Along each axis, in the config's first gas.
+    pub(crate) fn first_diffusivity(&self, species: usize, x: [f64; 3], size: f64) -> [f64; 3] {
         if self.setup.species[species].diffusivity.is_none() {
-            return 0.0;
+            return [0.0; 3];
         }
-        let (mut inputs, mut outputs) = ([0.0; INPUTS.len()], vec![0.0; self.setup.species.len()]);
+        let (mut inputs, mut outputs) = ([0.0; INPUTS.len()], vec![0.0; 3 * self.setup.species.len()]);
+        inputs[Input::Size as usize] = size;
         inputs[..3].copy_from_slice(&x);
         inputs[Input::Density as usize] = self.setup.gas.density.at(x);
         inputs[Input::SoundSpeed as usize] = self.given.gas.sound_speed.at(x);
         self.formulas.diffusivity.evaluate(&inputs, &mut outputs);
-        outputs[species]
+        outputs.as_chunks().0[species]
     }
 
     pub(crate) fn first_step(&self) -> f64 {
@@ -163,7 +164,7 @@ impl Model {
         let survey = |species: usize, x: [f64; 3], velocity: [f64; 3]| {
             let mut particle = Particle::at_index(grid, species, std::array::from_fn(|a| grid.axes[a].index(x[a])));
             particle.set_velocity(grid, background, velocity);
-            self.survey_particle(&particle)
+            self.survey_particle(&Particle { size: setup.species[species].first_size(x), ..particle })
         };
         for point in cells_between([0; 3], counts) {
             let cell = std::array::from_fn(|a| point[a] * (shape[a] - 1) / (counts[a] - 1).max(1));

@@ -6,12 +6,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::backend::Counted;
 use crate::backend::cpu::TwinKernel;
-use crate::declaration::{DeclaredKernel, Launch};
+use crate::declaration::{DeclaredKernel, Launch, Step};
 use crate::error::{Error, Result};
 use crate::keys::{FieldReader, Key, Node};
 use crate::model::{Initial, Model, Particle};
-use crate::plan::Clock;
+use crate::plan::{Clock, Mean};
 use crate::setup::{BodyArrays, Physics, Refusal, Setup};
 
 /// What a module reads from a config: none if that does not call for it.
@@ -110,6 +111,10 @@ pub enum News {
     SinkEvent(String),
 }
 
+/// Changes or removes the particles of whole cells, which come in any order. It returns those to add, each with the id of
+/// its parent.
+pub type Rework<'a> = dyn Fn(&mut Vec<Particle>) -> Vec<Particle> + 'a;
+
 /// A run between cycles, in the config's units. Tallies, lists and kernels go by their declared names.
 pub trait Host {
     fn model(&self) -> &Arc<Model>;
@@ -138,6 +143,12 @@ pub trait Host {
     /// Deposits the dust's density and velocity, which tallies then read.
     fn take_census(&mut self) -> Result<()>;
 
+    /// The same for some of the dust, and further means over it.
+    fn take_census_of(&mut self, counted: Counted, means: &[Mean]) -> Result<()>;
+
+    /// Runs work of the module's own. Returns the place and time at which a kernel has raised a particle's fault, if any has.
+    fn follow(&mut self, steps: &[Step]) -> Result<Option<String>>;
+
     /// Runs the routines' work between cycles, which finds the potential.
     fn run_routines(&mut self) -> Result<()>;
 
@@ -151,6 +162,9 @@ pub trait Host {
 
     /// Gives new particles their ids, and counts their mass.
     fn add_particles(&mut self, particles: Vec<Particle>) -> Result<()>;
+
+    /// Has the particles split and merged. Returns how many were added, and how many removed.
+    fn rework_particles(&mut self, rework: &Rework) -> Result<[u64; 2]>;
 
     /// Starts another config on the CPU twin. `name` stands for it in errors.
     fn pilot(&self, name: &str, config: &str) -> Result<Box<dyn Pilot>>;

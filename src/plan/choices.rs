@@ -109,7 +109,10 @@ impl Setup {
 
     /// [`Field::Sound`], if the particles need it.
     pub(crate) fn felt_sound(&self) -> Option<Field> {
-        let feels = |species: &Species| species.diffusivity.iter().chain([&species.drag_rate]).any(|it| it.uses("cs"));
+        let feels = |species: &Species| {
+            species.sizing.is_some()
+                || species.diffusivity.iter().flatten().chain([&species.drag_rate]).any(|it| it.uses("cs"))
+        };
         (self.ideal_gas().is_some() && self.species.iter().any(feels)).then_some(Field::Sound)
     }
 

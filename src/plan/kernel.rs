@@ -58,6 +58,18 @@ impl Push {
     }
 }
 
+/// A mean over the dust around a cell, weighted by mass. Each has its place in [`Field::Moments`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mean {
+    /// The rms of the particles' velocities, each less that of the census at its place.
+    Dispersion,
+    /// The geometric mean of their sizes.
+    Size,
+}
+
+/// A cell with less than this share of the heaviest particle's mass has no [`Mean`]: the sums' rounding would swamp it.
+pub const FAINTEST: f64 = 1.0 / (1 << 18) as f64;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kernel {
     Copy {
@@ -94,6 +106,14 @@ pub enum Kernel {
     Push(Push),
     /// Loads the particles' payloads with their mass and momentum.
     Census,
+    /// Leaves the census's density and momentum in [`Field::Seen`].
+    ViewCensus,
+    /// Beyond the ends that are not periodic, gives [`Field::Seen`] its nearest values.
+    ExtendView,
+    /// Loads the particles' payloads with their mass times what is averaged.
+    LoadMean(Mean),
+    /// Divides those sums by the census's mass, and clears them.
+    ResolveMean(Mean),
     /// Adds the particles' payloads to the grid, as integers.
     Scatter(Deposit),
     /// Turns those sums into a field, and clears them.
@@ -172,7 +192,7 @@ impl Kernel {
             Self::View(_) | Self::ViewHeaviness | Self::ViewFlow | Self::ViewRingFlow(_) | Self::ViewSound => "view",
             Self::Respond => "respond",
             Self::Push(_) => "push",
-            Self::Census => "census",
+            Self::Census | Self::ViewCensus | Self::ExtendView | Self::LoadMean(_) | Self::ResolveMean(_) => "census",
             Self::Scatter(_) => "scatter",
             Self::Resolve(_) => "resolve",
             Self::FilterDrag => "filter",

@@ -16,7 +16,7 @@ mod tight;
 pub use choices::{USUAL_CADENCE, WORK_DEPOSIT};
 pub use clock::{Clock, Deposit, Loading, Peaks, Queued, Schedule, SplitTime};
 pub use heavy::{COARSE, DAMPING, FAST, FORESIGHT, HEAVIEST, HEAVY, HEAVY_BRAKE, SECOND_DEPOSIT, WEIGHTS, heaviest};
-pub use kernel::{Kernel, Push, Stage, StageKind, View};
+pub use kernel::{FAINTEST, Kernel, Mean, Push, Stage, StageKind, View};
 pub use stages::SMOOTH;
 pub use step::{Plan, queued_tasks};
 pub use substeps::{

@@ -2,10 +2,10 @@
 
 use super::heavy::{SECOND_DEPOSIT, WEIGHTS};
 use super::step::Plan;
-use super::{Deposit, Kernel, Moment, Part, Push, Stage, StageKind, View, WORK_DEPOSIT};
+use super::{Deposit, FAINTEST, Kernel, Mean, Moment, Part, Push, Stage, StageKind, View, WORK_DEPOSIT};
 use crate::declaration::Field::{
-    Crossed, Drag, EdgeFlux, Energy, Flow, Gas, Load, MeanChange, Response, Seen, Slow, Sound, StageA, StageB, Start,
-    Viscous,
+    Crossed, Drag, EdgeFlux, Energy, Flow, Gas, Load, MeanChange, Moments, Response, Seen, Slow, Sound, StageA, StageB,
+    Start, Viscous,
 };
 use crate::declaration::{Field, Half, Launch, Over, Role, real_vector};
 use crate::setup::Reconstruction;
@@ -19,6 +19,8 @@ enum Payload {
     KickWork,
     FollowWork,
     Refit,
+    SquaredSlip,
+    LogSize,
 }
 
 fn on_cells(file: &'static str, entry: &'static str) -> Launch {
@@ -139,6 +141,11 @@ impl Plan<'_> {
                 .unsigned("DEPOSIT", push.deposit() as u32),
             Kernel::Carry { is_pulled } => self.on_particles("carry", Payload::Census).set("IS_PULLED", is_pulled),
             Kernel::Census => self.loading(Payload::Census, Deposit::Census),
+            Kernel::ViewCensus => self.on_census("view_census", Mean::Dispersion).writes("out", Seen),
+            Kernel::ExtendView => Launch::new("grid/copy", "extend", Over::Cells { margin: 2 }).writes("out", Seen),
+            Kernel::LoadMean(Mean::Dispersion) => self.loading(Payload::SquaredSlip, SECOND_DEPOSIT),
+            Kernel::LoadMean(Mean::Size) => self.loading(Payload::LogSize, SECOND_DEPOSIT),
+            Kernel::ResolveMean(mean) => self.on_census("resolve_mean", mean).writes("out", Moments),
             Kernel::TakePull => self.loading(Payload::TakenPull, Deposit::Drag),
             Kernel::TakeResponse => self.loading(Payload::TakenResponse, SECOND_DEPOSIT),
             Kernel::Refit { is_pulled } => self.loading(Payload::Refit, SECOND_DEPOSIT).set("IS_PULLED", is_pulled),
@@ -220,6 +227,15 @@ impl Plan<'_> {
             .writes("out", out)
     }
 
+    fn on_census(self, entry: &'static str, mean: Mean) -> Launch {
+        on_cells("grid/moments", entry)
+            .unsigned("DEPOSIT", SECOND_DEPOSIT as u32)
+            .unsigned("CENSUS_DEPOSIT", Deposit::Census as u32)
+            .set("IS_SIZE", mean == Mean::Size)
+            .real("FAINTEST", FAINTEST)
+            .reads("census", StageA)
+    }
+
     fn loading(self, payload: Payload, deposit: Deposit) -> Launch {
         self.on_particles("load_payloads", payload).unsigned("DEPOSIT", deposit as u32)
     }
@@ -237,6 +253,8 @@ impl Plan<'_> {
             .set("TAKEN_RESPONSE", Payload::TakenResponse as u32)
             .set("KICK_WORK", Payload::KickWork as u32)
             .set("FOLLOW_WORK", Payload::FollowWork as u32)
+            .set("SQUARED_SLIP", Payload::SquaredSlip as u32)
+            .set("LOG_SIZE", Payload::LogSize as u32)
             .set("READS_VIEWS", true)
             .starts([("SEEN", Seen), ("RESPONSE", Response), ("FLOW", Flow)])
             .starts([

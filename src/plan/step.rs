@@ -3,7 +3,9 @@
 use super::heavy::{PASSES, SECOND_DEPOSIT};
 use super::stages::stages;
 use super::tight::Corrections;
-use super::{Deposit, Exchange, Gate, Kernel, Loading, Moment, Queued, Remap, Stage, Task, View, WORK_DEPOSIT, Work};
+use super::{
+    Deposit, Exchange, Gate, Kernel, Loading, Mean, Moment, Queued, Remap, Stage, Task, View, WORK_DEPOSIT, Work,
+};
 use crate::declaration::{Declaration, Field, Half, Routine, Share, Step};
 use crate::setup::{Coupling, GasMode, Setup, Substeps};
 
@@ -39,6 +41,29 @@ impl<'a> Plan<'a> {
         census.tasks
     }
 
+    /// Averages over the dust of the last census, into [`Field::Moments`].
+    pub fn mean(self, mean: Mean) -> Vec<Task> {
+        let mut plan = self.builder(Gate::Open);
+        if mean == Mean::Dispersion {
+            plan.kernel(Kernel::ViewCensus);
+            plan.spread_view();
+        }
+        // A wall mirrors a deposit's vector, so each mean takes a deposit of its own.
+        plan.kernel(Kernel::LoadMean(mean));
+        plan.add(Work::SharePeaks);
+        plan.kernel(Kernel::Scatter(SECOND_DEPOSIT));
+        plan.fold(Moment::END);
+        plan.kernel(Kernel::ResolveMean(mean));
+        plan.tasks
+    }
+
+    /// A module's own work between cycles.
+    pub fn following(self, steps: &[Step]) -> Vec<Task> {
+        let mut plan = self.builder(Gate::Open);
+        plan.follow(steps);
+        plan.tasks
+    }
+
     pub fn between_cycles(self) -> Vec<Task> {
         let mut between = self.builder(Gate::Open);
         self.declared.routines.iter().for_each(|routine| between.follow(&routine.between_cycles));
@@ -49,7 +74,8 @@ impl<'a> Plan<'a> {
     pub fn fields(self) -> Vec<Field> {
         let mut fields = vec![Field::Gas, Field::StageA];
         fields.extend(self.setup.energies().chain(self.declared.fields().map(|(field, _)| field)));
-        for task in self.step(|_| true) {
+        let means = self.setup.has_moments().then(|| self.mean(Mean::Dispersion));
+        for task in self.step(|_| true).into_iter().chain(means.into_iter().flatten()) {
             match task.work {
                 Work::Exchange(Exchange::Fill { field, .. }) => fields.push(field),
                 Work::Kernel(kernel) => fields.extend(self.launches(kernel).into_iter().flat_map(|it| it.written)),
@@ -265,11 +291,18 @@ impl Builder<'_> {
                 }
                 Step::PullDust => self.kernel(Kernel::TakePull),
                 Step::FillGas => self.fill_gas(Field::Gas, Moment::START),
+                Step::ViewSound => self.kernel(Kernel::ViewSound),
+                Step::SpreadView => self.spread_view(),
                 Step::ShareLedger => self.add(Work::ShareLedger),
                 Step::Regroup(_) if self.share.ranks == 1 => {}
                 Step::Regroup(holdings) => self.add(Work::Regroup(holdings)),
             }
         }
+    }
+
+    fn spread_view(&mut self) {
+        self.fill(Field::Seen, Remap::Linear, Moment::END);
+        self.kernel(Kernel::ExtendView);
     }
 
     fn fold(&mut self, moment: Moment) {

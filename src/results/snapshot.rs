@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::CellArray;
-use crate::declaration::PRESSURE;
+use crate::declaration::{DISPERSION, MEAN_SIZE, PRESSURE};
 use crate::error::{Error, Result};
 use crate::files::Npz;
 use crate::mesh::Grid;
@@ -53,6 +53,8 @@ pub struct ParticleArrays {
     pub mass: Vec<f64>,
     pub position: Vec<[f64; 3]>,
     pub velocity: Vec<[f64; 3]>,
+    /// The radius of the grains, if any grow. It is zero for a species that has none.
+    pub size: Option<Vec<f64>>,
 }
 
 impl Snapshot {
@@ -98,8 +100,28 @@ impl Snapshot {
 
     /// None if the gas is isothermal.
     pub fn pressure(&self) -> Result<Option<CellArray>> {
+        self.scalar(PRESSURE)
+    }
+
+    /// The geometric mean, by mass, of the radii of the grains that grow. It is zero in a cell without any.
+    pub fn mean_size(&self) -> Result<Option<CellArray>> {
+        self.scalar(MEAN_SIZE)
+    }
+
+    /// Of the particles' velocities.
+    pub fn dispersion(&self) -> Result<Option<CellArray>> {
+        self.scalar(DISPERSION)
+    }
+
+    /// Those two under their arrays' names, if it has them.
+    pub fn moments(&self) -> Result<Vec<(&'static str, CellArray)>> {
+        let both = [(MEAN_SIZE, self.mean_size()?), (DISPERSION, self.dispersion()?)];
+        Ok(both.into_iter().filter_map(|(name, field)| Some((name, field?))).collect())
+    }
+
+    fn scalar(&self, name: &str) -> Result<Option<CellArray>> {
         let [n1, n2, n3] = self.grid.shape();
-        let values = self.arrays.contains(PRESSURE).then(|| self.floats(PRESSURE, &[n3, n2, n1])).transpose()?;
+        let values = self.arrays.contains(name).then(|| self.floats(name, &[n3, n2, n1])).transpose()?;
         Ok(values.map(|values| CellArray { grid: self.grid.clone(), values }))
     }
 
@@ -161,6 +183,7 @@ impl Snapshot {
             mass: self.floats("particle_mass", &[count])?,
             position: vectors("particle_position")?,
             velocity: vectors("particle_velocity")?,
+            size: self.arrays.contains("particle_size").then(|| self.floats("particle_size", &[count])).transpose()?,
         })
     }
 

@@ -59,10 +59,9 @@ impl Needs {
         let followed = if model.setup.output.has_displacement { particles } else { 0 };
         let journeys = followed * size_of::<Displacement>() as u64;
         let axes_bytes = 6656 + 16 * setup.grid.shape().iter().sum::<usize>() as u64;
-        let snapshot_bytes = SnapshotWriter::bytes(cells, if setup.output.particles { particles } else { 0 })
+        let snapshot_bytes = SnapshotWriter::bytes(setup, cells, if setup.output.particles { particles } else { 0 })
             + axes_bytes
-            + 8 * cells * (model.saved_fields().count() + 4 * model.saved_species()) as u64
-            + 24 * followed;
+            + 8 * cells * (model.saved_fields().count() + 4 * model.saved_species()) as u64;
         let checkpoint_bytes = Checkpoint::bytes_of(model, cells, particles) + journeys;
         let (device_bytes, blocks) = (device.memory_needed(model), model.layout.block_count() as u64);
         let rank_bytes = (device_bytes as f64 * blocks.div_ceil(ranks) as f64 / blocks as f64) as u64;
@@ -134,7 +133,7 @@ fn passing_bytes(model: &Model, device: &Device) -> u64 {
     let read_back = if device.gpu().is_some() { 12 * device.precision().bytes() as u64 } else { 0 };
     let writing = 152 * block_cells
         + (size_of::<Particle>() as u64 + read_back) * block_particles
-        + SnapshotWriter::BUFFER_BYTES.min(SnapshotWriter::bytes(cells, particles));
+        + SnapshotWriter::BUFFER_BYTES.min(SnapshotWriter::bytes(setup, cells, particles));
     let sorters = if device.gpu().is_some() { 0 } else { rayon::current_num_threads().min(model.layout.block_count()) };
     let sorting = (sorters * cpu::Dust::bytes_per_particle(model)) as u64 * block_particles;
     // In f64, in the device's numbers, and in the driver's staging buffer.

@@ -113,7 +113,7 @@ impl FastestWave {
     pub fn is_in_play(&self, setup: &Setup, needs: &Needs) -> bool {
         let x = midplane(setup, 0.5);
         let first = |formula: &Option<Formula>| formula.as_ref().map_or(0.0, |it| setup.gas.at_first(it).at(x));
-        let diffusivities = setup.species.iter().map(|species| first(&species.diffusivity));
+        let diffusivities = setup.species.iter().map(|species| first(&species.first_diffusivity(0)));
         let mixing = diffusivities.fold(f64::INFINITY, f64::min) + first(&setup.gas.viscosity);
         // Longer waves grow more slowly, about as k, and are damped as k²: the best of them counts.
         let growth = self.growth_rate * orbital_frequency(setup, x).unwrap_or(0.0);

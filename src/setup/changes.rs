@@ -90,10 +90,11 @@ fn start(setup: &Setup, earlier: &Setup) -> Comparison {
 
 fn species(table: &str, now: &Species, then: &Species) -> Comparison {
     same(&format!("{table}.stopping_time"), &now.drag_rate, &then.drag_rate)?;
+    same(&format!("{table}.growth"), &now.sizing, &then.sizing)?;
     same_fields!(table, now, then, feedback, diffusivity);
     match (&now.source, &then.source) {
         (DustSource::Field(now_field), DustSource::Field(then_field)) => {
-            same_fields!(table, now_field, then_field, density);
+            same_fields!(table, now_field, then_field, density, sampling);
             same(&format!("{table}.particles_per_cell"), now.particle_count(), then.particle_count())?;
             let key = match (now_field.placement, then_field.placement) {
                 (Placement::Random { .. }, Placement::Random { .. }) => "seed",

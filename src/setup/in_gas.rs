@@ -23,6 +23,13 @@ impl<'a> InGas<'a> {
         Self { fields: FieldReader { grid: fields.grid.clone(), scope, ..*fields }, gas }
     }
 
+    /// The same, with the names of a bin's grains too. If they differ among a table's grains, a constant that hides one draws a warning.
+    pub fn with_grains(&self, differ: bool) -> FieldReader {
+        let (names, own) = (["St", "size"].map(|name| (name, name)), &self.fields.scope);
+        let scope = own.with(names.into_iter().filter(|(name, _)| differ || !own.constants.defines(name)));
+        FieldReader { grid: self.fields.grid.clone(), scope, ..self.fields }
+    }
+
     /// It is checked in the config's gas.
     pub fn read(&self, node: &Node, bound: Bound) -> Result<Formula> {
         let formula = self.fields.scope.formula(node)?;

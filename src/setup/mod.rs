@@ -1,6 +1,7 @@
 //! A checked description of a run, in code units.
 
 pub mod changes;
+mod disk;
 mod dust;
 mod gas;
 mod ideal;
@@ -15,7 +16,8 @@ mod whole;
 mod words;
 
 pub use changes::compare_physics;
-pub use dust::{DustField, DustSource, GrainKind, ListedParticle, Placement, Species};
+pub use disk::Disk;
+pub use dust::{DustField, DustSource, GrainKind, ListedParticle, Placement, Sizing, Species};
 pub use gas::{EquationOfState, Gas, GasMode};
 pub use ideal::IdealGas;
 pub use in_gas::InGas;

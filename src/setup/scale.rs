@@ -57,6 +57,7 @@ impl Scale {
             _ if is(Input::Density) || is(Input::DustDensity) => self.density,
             _ if is(Input::Volume) => -self.density,
             _ if is(Input::Time) => self.time,
+            _ if is(Input::Dispersion) => self.speed(),
             Some(place) if place < Input::Mass as usize => self.speed(),
             Some(place) if place >= Input::Planet as usize => match (place - Input::Planet as usize) % PLANET_INPUTS {
                 0..3 => self.length,
@@ -99,8 +100,8 @@ impl Scale {
         self.convert(&mut gas.damping_rate, rate);
         self.convert(&mut gas.viscosity, diffusivity);
         for species in &mut setup.species {
-            self.convert([&mut species.drag_rate], rate);
-            self.convert(&mut species.diffusivity, diffusivity);
+            self.convert(species.sizing.iter_mut().map(|it| &mut it.drag_rate).chain([&mut species.drag_rate]), rate);
+            self.convert(species.diffusivity.iter_mut().flatten(), diffusivity);
             if let DustSource::Field(field) = &mut species.source {
                 self.convert([&mut field.density], self.density);
                 self.convert(&mut field.velocity, self.speed());

@@ -115,7 +115,7 @@ impl Setup {
         all.extend([&gas.noise, &gas.damping_rate, &gas.viscosity, &gas.density_floor].into_iter().flatten());
         all.extend(self.ideal_gas().into_iter().flat_map(|it| it.cooling_time.iter().chain([&it.first_sound])));
         for species in &self.species {
-            all.extend(species.diffusivity.iter().chain([&species.drag_rate]));
+            all.extend(species.diffusivity.iter().flatten().chain([&species.drag_rate]).chain(species.sampling()));
             if let DustSource::Field(field) = &species.source {
                 all.extend(field.velocity.iter().chain([&field.density]));
             }
@@ -126,7 +126,33 @@ impl Setup {
     }
 
     pub(crate) fn diffuses(&self) -> bool {
-        self.species.iter().any(|species| species.diffusivity.is_some())
+        let mut given = self.species.iter().flat_map(|species| &species.diffusivity);
+        given.any(|by_axis| self.grid.active_axes().any(|a| by_axis[a].constant() != Some(0.0)))
+    }
+
+    /// [`Sizing::unit`](super::Sizing::unit), if any grains grow.
+    pub(crate) fn size_unit(&self) -> Option<f64> {
+        self.species.iter().find_map(|species| Some(species.sizing.as_ref()?.unit))
+    }
+
+    pub(crate) fn grows(&self) -> bool {
+        self.size_unit().is_some()
+    }
+
+    pub(crate) fn has_sampling(&self) -> bool {
+        self.species.iter().any(|species| species.sampling().is_some())
+    }
+
+    /// Whether a diagnostic or a profile uses the dust's dispersion or mean size.
+    pub(crate) fn measures_moments(&self) -> bool {
+        let Output { diagnostics, profiles, .. } = &self.output;
+        let mut formulas = diagnostics.iter().map(|it| &it.formula).chain(profiles.iter().map(|it| &it.formula));
+        formulas.any(|formula| formula.uses("dispersion") || formula.uses("size"))
+    }
+
+    /// Whether the run has [`Field::Moments`](crate::declaration::Field::Moments).
+    pub(crate) fn has_moments(&self) -> bool {
+        self.grows() || self.measures_moments()
     }
 
     /// Whether rings of gas are shifted along y or phi.

@@ -27,8 +27,8 @@ fn height(model: &Model, sums: &[f64], term: usize) -> f64 {
 impl Simulation {
     /// One row of diagnostics.csv: each column's name and value. Collective.
     pub fn diagnostics(&mut self) -> Result<Vec<(String, f64)>> {
-        self.take_census()?;
         let (model, tallies) = (self.model.clone(), self.tallies.clone());
+        self.take_measures(None, tallies.cells.reads_moments())?;
         let cells = self.total(&tallies.cells)?;
         let dust = if model.setup.has_dust() {
             self.total(&tallies.particles)?.sums.remove(0)
@@ -46,7 +46,9 @@ impl Simulation {
             own_totals.push(
                 named
                     .as_ref()
-                    .map(|(species, tally)| self.take_census_of(Some(*species)).and_then(|()| self.total(tally)))
+                    .map(|(species, tally)| {
+                        self.take_measures(Some(*species), tally.reads_moments()).and_then(|()| self.total(tally))
+                    })
                     .transpose()?,
             );
         }
@@ -125,7 +127,7 @@ impl Simulation {
     pub fn profiles(&mut self) -> Result<Vec<ProfileValues>> {
         let (model, tallies) = (self.model.clone(), self.tallies.clone());
         let profile = |(k, tally): (usize, &Tally)| {
-            self.take_census_of(model.setup.output.profiles[k].species)?;
+            self.take_measures(model.setup.output.profiles[k].species, tally.reads_moments())?;
             Ok(self.total(tally)?.sums.iter().map(|bin| bin[0] / bin[1]).collect())
         };
         tallies.profiles.iter().enumerate().map(profile).collect()

@@ -5,9 +5,22 @@ use crate::error::{Error, Result};
 use crate::plan::CALM_MACH;
 
 impl Simulation {
+    fn moment(&self) -> String {
+        format!("time {:.6e}, step {}", self.time(), self.state.clock.step)
+    }
+
+    /// The cell of a fault's code, and the present moment.
+    pub(super) fn place_of(&self, fault: u32) -> String {
+        let grid = &self.model.setup.grid;
+        let (cell, near) = (grid.faulty_cell(fault), if grid.fault_stride() > 1 { "near " } else { "" });
+        let (names, centre) = (grid.geometry.axis_names(), grid.centre(cell));
+        let position: Vec<String> = grid.active_axes().map(|a| format!("{} = {:.5}", names[a], centre[a])).collect();
+        format!("{near}cell {cell:?} ({}), {}", position.join(", "), self.moment())
+    }
+
     pub(super) fn check(&self) -> Result<()> {
-        let (peaks, grid) = (&self.state.clock.peaks, &self.model.setup.grid);
-        let when = format!("time {:.6e}, step {}", self.time(), self.state.clock.step);
+        let peaks = &self.state.clock.peaks;
+
         let roughness = match &self.model.setup.gas.density_floor {
             _ if f64::from(peaks.mach) > CALM_MACH => format!("too fast, at Mach {:.2}", peaks.mach),
             Some(_) => "too steep, too compressed or too near `gas.density_floor`".into(),
@@ -53,14 +66,7 @@ impl Simulation {
             ),
         ];
         if let Some((fault, cause, help)) = faults.into_iter().find(|(fault, ..)| *fault != 0) {
-            let cell = grid.faulty_cell(fault);
-            let near = if grid.fault_stride() > 1 { "near " } else { "" };
-            let (names, centre) = (grid.geometry.axis_names(), grid.centre(cell));
-            let position: Vec<String> =
-                grid.active_axes().map(|a| format!("{} = {:.5}", names[a], centre[a])).collect();
-            return Err(Error::failure(cause)
-                .at(format!("{near}cell {cell:?} ({}), {when}", position.join(", ")))
-                .help(help));
+            return Err(Error::failure(cause).at(self.place_of(fault)).help(help));
         }
         if self.state.clock.has_collapsed {
             let dust_rate = peaks.dust_rate.into_iter().fold(0.0, f32::max);
@@ -68,7 +74,7 @@ impl Simulation {
             return Err(Error::failure(format!(
                 "the time step collapsed to under a millionth of the first: {culprit} moves too fast"
             ))
-            .at(when)
+            .at(self.moment())
             .help(
                 "look in the saved state for a runaway speed; soften the gravity, or move the boundary away from it",
             ));

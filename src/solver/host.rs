@@ -5,13 +5,13 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Alone, Displacement, Goal, Simulation};
-use crate::backend::{Blocks, cpu};
+use crate::backend::{Blocks, Counted, cpu};
 use crate::config::Config;
-use crate::declaration::Share;
+use crate::declaration::{Share, Step};
 use crate::error::Result;
 use crate::model::{Detail, Model, Particle};
-use crate::physics::{Host, Module, ModuleState, News, Pilot};
-use crate::plan::{Clock, Gate, Kernel};
+use crate::physics::{Host, Module, ModuleState, News, Pilot, Rework};
+use crate::plan::{Clock, Gate, Kernel, Mean};
 use crate::setup::BodyArrays;
 
 struct Hosting<'a>(&'a mut Simulation);
@@ -59,6 +59,20 @@ impl Host for Hosting<'_> {
 
     fn take_census(&mut self) -> Result<()> {
         self.0.take_census()
+    }
+
+    fn take_census_of(&mut self, counted: Counted, means: &[Mean]) -> Result<()> {
+        self.0.take_census_of(counted, means)
+    }
+
+    fn follow(&mut self, steps: &[Step]) -> Result<Option<String>> {
+        self.0.perform(&self.0.model.plan().following(steps))?;
+        let peaks = self.0.backend.clock()?.peaks;
+        Ok(Some(self.0.shared(peaks).dust_fault).filter(|&fault| fault != 0).map(|fault| self.0.place_of(fault)))
+    }
+
+    fn rework_particles(&mut self, rework: &Rework) -> Result<[u64; 2]> {
+        self.0.rework_particles(rework)
     }
 
     fn run_routines(&mut self) -> Result<()> {
@@ -170,15 +184,22 @@ impl Simulation {
         Ok(values)
     }
 
-    /// Gives new particles their ids, and enters them in the budget. Every rank is given them all.
-    fn add_dust(&mut self, mut fresh: Vec<Particle>) -> Result<()> {
-        for particle in &mut fresh {
-            particle.id = self.state.dust.next_id;
-            self.state.dust.next_id += 1;
+    /// Enters new particles in the budget. Every rank is given them all.
+    fn add_dust(&mut self, fresh: Vec<Particle>) -> Result<()> {
+        for particle in &fresh {
             self.state.dust.injected_count += 1;
             self.state.dust.injected_mass += particle.mass;
             self.state.clock.peaks.dust_rate =
                 self.state.clock.peaks.raised(&self.model.survey_particle(particle)).dust_rate;
+        }
+        self.enrol(fresh)
+    }
+
+    /// Gives new particles their ids, and their blocks. Every rank is given them all.
+    pub(super) fn enrol(&mut self, mut fresh: Vec<Particle>) -> Result<()> {
+        for particle in &mut fresh {
+            particle.id = self.state.dust.next_id;
+            self.state.dust.next_id += 1;
         }
         if let Some(paths) = &mut self.paths {
             paths

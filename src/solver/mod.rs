@@ -2,6 +2,7 @@
 
 mod agreement;
 mod balance;
+mod census;
 mod checksum;
 mod diagnostics;
 mod energy;
@@ -14,6 +15,7 @@ mod paths;
 pub(crate) mod queueing;
 pub(crate) mod ranks;
 mod regroup;
+mod rework;
 mod routines;
 mod run_state;
 mod simulation;

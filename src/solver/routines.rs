@@ -1,7 +1,7 @@
 //! Starts the physics modules' routines on time, and runs their work between cycles.
 
 use super::Simulation;
-use crate::declaration::{Field, Routine};
+use crate::declaration::{Field, MEAN_SIZE, Routine};
 use crate::error::Result;
 use crate::plan::Peaks;
 
@@ -39,11 +39,13 @@ impl Simulation {
         self.perform(&self.model.plan().between_cycles())
     }
 
-    /// A block's values of a declared field's scalar, in the order of its cells. The energy is saved as a pressure.
-    pub(crate) fn saved_scalars(&mut self, block_index: usize, field: Field) -> Result<Vec<f64>> {
+    /// A block's values of one of [`Model::saved_fields`](crate::model::Model::saved_fields), in the order of its cells. The
+    /// energy is saved as a pressure.
+    pub(crate) fn saved_scalars(&mut self, block_index: usize, (field, name): (Field, &str)) -> Result<Vec<f64>> {
         if field == Field::Energy {
             return self.pressures(block_index);
         }
-        Ok(self.interior(block_index, field)?.into_iter().map(|quad| quad[0]).collect())
+        let unit = self.model.setup.size_unit().filter(|_| name == MEAN_SIZE);
+        Ok(self.interior(block_index, field)?.into_iter().map(|quad| unit.map_or(quad[0], |it| it * quad[1])).collect())
     }
 }

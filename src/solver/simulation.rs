@@ -219,31 +219,6 @@ impl Simulation {
         Ok(RunState { kernels: self.backend.kernel_choice(), ..self.state.clone() })
     }
 
-    /// Deposits the dust's density and velocity. Collective.
-    pub(crate) fn take_census(&mut self) -> Result<()> {
-        self.synchronise()?;
-        if self.model.setup.has_dust() && !self.has_census {
-            self.state.clock.peaks.payload = Default::default();
-            self.backend.set_clock(&self.state.clock);
-            self.perform(&self.model.plan().census())?;
-        }
-        self.has_census = true;
-        Ok(())
-    }
-
-    /// The same, for the dust of one species alone if one is named. Collective.
-    pub(crate) fn take_census_of(&mut self, species: Option<usize>) -> Result<()> {
-        if species.is_none() {
-            return self.take_census();
-        }
-        self.has_census = false;
-        self.backend.count_only(species);
-        let taken = self.take_census();
-        self.backend.count_only(None);
-        self.has_census = false;
-        taken
-    }
-
     pub(super) fn interior(&mut self, block_index: usize, field: Field) -> Result<Vec<Quad>> {
         let (values, layout) = (self.backend.field(block_index, field)?, &self.model.layout);
         Ok(layout.block(self.partition.local[block_index]).cells().map(|local| values[layout.index(local)]).collect())

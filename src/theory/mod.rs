@@ -1,6 +1,7 @@
 //! Answers that do not come from the solver: equilibria, linear modes, closed forms and reference ODEs.
 
 mod bisection;
+mod coagulation;
 mod disk_orbit;
 mod drift;
 mod dusty_shock;
@@ -19,6 +20,7 @@ mod streaming_scan;
 mod viscous_ring;
 
 pub use bisection::bisect;
+pub use coagulation::Coagulation;
 pub use disk_orbit::{DiskOrbit, OrbitState};
 pub use drift::{DriftEquilibrium, DustSpecies};
 pub use dusty_shock::{DustyShock, ShockDrag};

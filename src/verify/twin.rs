@@ -57,6 +57,12 @@ pub fn compare_with_twin(setup: &Setup, device: &Device, steps: u64) -> Result<R
         compare("dust momentum", 3, &|state, k| {
             state.cells.iter().map(|cell| cell.dust.density * cell.dust.velocity[k]).collect()
         });
+        if setup.grows() {
+            compare("grain size", 1, &|state, _| state.grains.iter().map(|grain| grain.size).collect());
+        }
+        if setup.has_sampling() {
+            compare("particle mass", 1, &|state, _| state.grains.iter().map(|grain| grain.mass).collect());
+        }
         compare("particle velocity", 3, &|state, k| state.grains.iter().map(|grain| grain.velocity[k]).collect());
         compare("particle position", 3, &|state, k| {
             // Of a periodic axis's images, the one nearest to the twin's.

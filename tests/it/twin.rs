@@ -22,6 +22,7 @@ pub const FREE_PLANETS: &str = include_str!("configs/features/free_planets.toml"
 pub const BOX_PLANET: &str = include_str!("configs/features/box_planet.toml");
 pub const SINKS: &str = include_str!("configs/features/sinks.toml");
 pub const MASSIVE_DISK: &str = include_str!("configs/features/massive_disk.toml");
+pub const GROWING_BOX: &str = include_str!("configs/features/growing_box.toml");
 pub const CALM_BOX: &str = include_str!("configs/features/calm_box.toml");
 const CALM_SLAB: &str = include_str!("configs/features/calm_slab.toml");
 
@@ -94,6 +95,7 @@ variants! {
     with_a_planet_in_a_box: BOX_PLANET "time.end=1";
     with_sinks: SINKS "time.end=0.6";
     in_a_massive_disk: MASSIVE_DISK;
+    with_growing_grains: GROWING_BOX "time.end=0.5";
     across_the_axis: CYLINDER_AXIS;
     in_a_sphere: SPHERE_3D;
     in_a_sphere_with_cic: SPHERE_3D "scheme.preset=paper_rk2 scheme.weights=cic";

@@ -13,6 +13,11 @@ pub fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBu
         return Err(refuse("`lis` files describe Cartesian boxes only", "use --format vtk or pluto"));
     } else if run.snapshot(&snapshots[0])?.particles()?.id.is_empty() {
         return Err(refuse("the run's snapshots hold no particles", "run with dust and output.particles = true"));
+    } else if run.diagnostics()?.column("particles_split").is_some() {
+        return Err(refuse(
+            "`lis` files hold no masses, and `dust.sampling` makes them unequal",
+            "use --format vtk or pluto",
+        ));
     }
     let (mut folder, kinds) = (ExportFolder::claim(out)?, run.species()?);
     let floats = |values: &[f64]| values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect::<Vec<_>>();

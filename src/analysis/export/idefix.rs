@@ -30,6 +30,7 @@ pub fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBu
             fields.extend(names.into_iter().zip([density, v1, v2, v3]));
         }
         fields.extend(snapshot.pressure()?.map(|pressure| ("PRS".into(), pressure)));
+        fields.extend(snapshot.moments()?.into_iter().map(|(name, field)| (name.to_uppercase(), field)));
         folder.write(&format!("data.{number:04}.vtk"), |file| write(file, &run.grid, snapshot.time, &fields))?;
         times.push(snapshot.time);
     }

@@ -4,6 +4,7 @@ mod athena;
 mod folder;
 mod idefix;
 mod pluto;
+mod populations;
 mod radmc;
 mod sicc;
 mod vtk;

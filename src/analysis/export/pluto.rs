@@ -36,6 +36,10 @@ pub fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBu
             fields.extend([density].into_iter().chain(velocity));
             more += &format!(" rho_d{k} vx1_d{k} vx2_d{k} vx3_d{k}");
         }
+        for (name, field) in snapshot.moments()? {
+            fields.push(field);
+            more += &format!(" {name}");
+        }
         let values = fields.into_iter().flat_map(|field| field.values);
         folder.write(&format!("data.{number:04}.dbl"), |file| write_doubles(file, values))?;
 
@@ -88,6 +92,8 @@ fn write_particles(
     snapshot: &Snapshot,
     particles: &ParticleArrays,
 ) -> io::Result<()> {
+    let names =
+        Vec::from_iter("id x1 x2 x3 vx1 vx2 vx3 mass color".split(' ').chain(particles.size.iter().map(|_| "size")));
     let header = [
         ("dimensions", dimensions(grid).to_string()),
         ("nparticles", particles.id.len().to_string()),
@@ -96,15 +102,17 @@ fn write_particles(
         ("endianity", "little".into()),
         ("time", format!("{:e}", snapshot.time)),
         ("stepNumber", snapshot.step.to_string()),
-        ("nfields", "9".into()),
-        ("field_names", "id x1 x2 x3 vx1 vx2 vx3 mass color".into()),
-        ("field_dim", ["1"; 9].join(" ")),
+        ("nfields", names.len().to_string()),
+        ("field_names", names.join(" ")),
+        ("field_dim", vec!["1"; names.len()].join(" ")),
     ];
     writeln!(file, "# Particle file in PLUTO's format")?;
     header.iter().try_for_each(|(key, value)| writeln!(file, "# {key:<14} {value}"))?;
     let row = |n: usize| {
         let ([x1, x2, x3], [v1, v2, v3]) = (particles.position[n], particles.velocity[n]);
         [particles.id[n] as f64, x1, x2, x3, v1, v2, v3, particles.mass[n], particles.species[n] as f64]
+            .into_iter()
+            .chain(particles.size.as_ref().map(|sizes| sizes[n]))
     };
     write_doubles(file, (0..particles.id.len()).flat_map(row))
 }

@@ -6,9 +6,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::folder::ExportFolder;
+use super::populations::populations;
 use crate::error::{Error, Result};
 use crate::mesh::{Axis, Geometry, Grid};
-use crate::results::{Fluid, Run};
+use crate::results::Run;
 
 /// A thin disk is given this many cells in theta, over this many scale heights to either side.
 const LAYERS: usize = 48;
@@ -32,16 +33,7 @@ pub fn export(run: &Run, snapshot: &Path, thickness: Option<f64>, out: &Path) ->
     let refuse = |cause: &str, help: &str| Error::input(cause).at(run.folder.display()).help(help);
     let units =
         run.units.ok_or_else(|| refuse("RADMC-3D needs cgs, and the run has no units", "give the config [units]"))?;
-    let (grid, snapshot, kinds) = (&run.grid, run.snapshot(snapshot)?, run.species()?);
-    let mut densities: Vec<_> = snapshot.species()?.into_iter().map(|(density, _)| density.values).collect();
-    if densities.is_empty() && kinds.len() > 1 {
-        return Err(refuse(
-            "the snapshot holds only the sum of the species",
-            "resume the run with output.species = true",
-        ));
-    } else if densities.is_empty() {
-        densities.push(snapshot.density(Fluid::Dust)?.values);
-    }
+    let (grid, (kinds, densities)) = (&run.grid, populations(run, &run.snapshot(snapshot)?)?);
     let own = Model { edges: grid.axes.each_ref().map(|axis| axis.edges()), densities };
     let is_thin = grid.geometry == Geometry::Cylindrical && !grid.axes[2].active;
     let model = match (grid.geometry, thickness) {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::folder::ExportFolder;
+use crate::declaration::PRESSURE;
 use crate::error::Result;
 use crate::mesh::{Geometry, Grid};
 use crate::results::{CellArray, Fluid, ParticleArrays, Run};
@@ -22,11 +23,13 @@ pub fn export(run: &Run, snapshots: &[PathBuf], out: &Path) -> Result<Vec<PathBu
         let read = |fluid| -> Result<_> {
             Ok((Fluid::name(fluid).to_owned(), snapshot.density(fluid)?, snapshot.velocity(fluid)?))
         };
-        let (mut fluids, pressure) = (vec![read(Fluid::Gas)?, read(Fluid::Dust)?], snapshot.pressure()?);
+        let mut fluids = vec![read(Fluid::Gas)?, read(Fluid::Dust)?];
+        let scalars =
+            snapshot.pressure()?.map(|field| (PRESSURE, field)).into_iter().chain(snapshot.moments()?).collect();
         let species = snapshot.species()?.into_iter().enumerate();
         fluids.extend(species.map(|(k, (density, velocity))| (format!("dust_{k}"), density, velocity)));
         let name = format!("gas_{number:04}.vtk");
-        folder.write(&name, |file| write_cells(file, &run.grid, time, &fluids, pressure))?;
+        folder.write(&name, |file| write_cells(file, &run.grid, time, &fluids, scalars))?;
         grids.push(json!({ "name": name, "time": time }));
 
         // Once all particles are lost, an empty file clears them from the view.
@@ -51,7 +54,7 @@ fn write_cells(
     grid: &Grid,
     time: f64,
     fluids: &[(String, CellArray, [CellArray; 3])],
-    pressure: Option<CellArray>,
+    scalars: Vec<(&str, CellArray)>,
 ) -> io::Result<()> {
     let curved = grid.geometry.is_curved();
     write_header(file, if curved { "STRUCTURED_GRID" } else { "RECTILINEAR_GRID" }, 4, time)?;
@@ -71,11 +74,7 @@ fn write_cells(
     }
 
     let (cells, centres) = (grid.cell_count(), grid.axes.each_ref().map(|axis| axis.centres()));
-    writeln!(
-        file,
-        "CELL_DATA {cells}\nFIELD cells {}",
-        fluids.len() * (2 + usize::from(curved)) + pressure.iter().count()
-    )?;
+    writeln!(file, "CELL_DATA {cells}\nFIELD cells {}", fluids.len() * (2 + usize::from(curved)) + scalars.len())?;
     for (fluid, density, components) in fluids {
         write_doubles(file, format_args!("{fluid}_density 1 {cells}"), density.values.iter().copied())?;
         let velocity = (0..cells).map(|cell| components.each_ref().map(|component| component.values[cell]));
@@ -85,7 +84,9 @@ fn write_cells(
             write_doubles(file, format_args!("{fluid}_velocity_cartesian 3 {cells}"), turned)?;
         }
     }
-    pressure.map_or(Ok(()), |field| write_doubles(file, format_args!("gas_pressure 1 {cells}"), field.values))
+    scalars
+        .into_iter()
+        .try_for_each(|(name, field)| write_doubles(file, format_args!("{name} 1 {cells}"), field.values))
 }
 
 fn write_particles(file: &mut impl Write, grid: &Grid, time: f64, particles: &ParticleArrays) -> io::Result<()> {
@@ -102,11 +103,14 @@ fn write_particles(file: &mut impl Write, grid: &Grid, time: f64, particles: &Pa
     write_block(file, format_args!("VERTICES {count} {list_length}"), vertices)?;
 
     let curved = grid.geometry.is_curved();
-    writeln!(file, "POINT_DATA {count}\nFIELD particles {}", 5 + usize::from(curved))?;
+    writeln!(file, "POINT_DATA {count}\nFIELD particles {}", 5 + usize::from(curved) + particles.size.iter().count())?;
     for (name, values) in [("particle_id", &particles.id), ("particle_species", &particles.species)] {
         write_block(file, format_args!("{name} 1 {count} vtktypeuint64"), values.iter().map(|n| n.to_be_bytes()))?;
     }
     write_doubles(file, format_args!("particle_mass 1 {count}"), particles.mass.iter().copied())?;
+    if let Some(sizes) = &particles.size {
+        write_doubles(file, format_args!("particle_size 1 {count}"), sizes.iter().copied())?;
+    }
     for (name, vectors) in [("particle_position", &particles.position), ("particle_velocity", &particles.velocity)] {
         write_doubles(file, format_args!("{name} 3 {count}"), vectors.iter().flatten().copied())?;
     }

@@ -6,7 +6,7 @@ use super::animation::{Animation, thinned};
 use super::labels::Labels;
 use super::report::Exhibit;
 use super::space_time::{SpaceTime, profile_panels};
-use super::{Figure, Panel, clumps, history, report, state, tracks};
+use super::{Figure, Panel, clumps, history, report, sizes, state, tracks};
 use crate::analysis::clumps::{Catalogue, Options};
 use crate::error::Result;
 use crate::files::guard::{adopt, is_listed, write_own};
@@ -59,6 +59,10 @@ pub fn gallery(run: &Run, shown: &Path, plots: &Path) -> Result<Vec<PathBuf>> {
     if let Some(pressure) = last.pressure()? {
         let density = last.density(Fluid::Gas)?.values;
         hang("gas_sound_speed", Some(state::sound_speed(&labels, pressure, &density, title())))?;
+    }
+    if let Some(size) = last.mean_size()? {
+        hang("dust_size", Some(sizes::map(&labels, size, &last.density(Fluid::Dust)?, title())))?;
+        hang("size_distribution", sizes::distribution(&labels, &last.particles()?, title()))?;
     }
     hang("time_series", history::time_series(&labels, &run.diagnostics()?))?;
     hang("density_distribution", Some(state::distribution(&labels, main, &last.density(main)?, title())))?;

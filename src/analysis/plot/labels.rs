@@ -102,6 +102,10 @@ impl Labels {
         self.length.of(name)
     }
 
+    pub fn grain_radius(&self) -> Quantity {
+        self.grain_size.of("grain radius")
+    }
+
     pub fn speed(&self, name: &str) -> Quantity {
         self.speed.of(name)
     }

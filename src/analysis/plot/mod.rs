@@ -10,6 +10,7 @@ mod history;
 mod labels;
 mod report;
 mod sinks;
+mod sizes;
 mod space_time;
 mod state;
 mod tracks;

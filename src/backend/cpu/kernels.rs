@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::dust::{carry, mass, push, scatter};
+use super::dust::{carry, mass, moments::load_mean, push, scatter};
 use super::gas::ideal::friction;
 use super::gas::ideal::view::view_sound;
 use super::gas::{edges, keep_mass, shift, stage, substeps, viscosity};
-use super::grid::{copy, damp, flow, heavy, refine, resolve, view};
+use super::grid::{copy, damp, flow, heavy, moments, refine, resolve, view};
 use super::{Context, Parts};
 use crate::backend::budget::GasBudget;
 use crate::model::Model;
@@ -86,6 +86,10 @@ pub fn run_on_block(context: Context, Parts { fields, sums, dust, .. }: Parts, k
         Kernel::Push(kind) => found.peaks = push::push(context, fields, dust, sums, kind),
         Kernel::Carry { is_pulled } => carry::carry(context, fields, dust, is_pulled),
         Kernel::Census => found.peaks = push::census(context, fields, dust),
+        Kernel::ViewCensus => moments::view_census(context, fields),
+        Kernel::ExtendView => copy::extend(context, fields),
+        Kernel::LoadMean(mean) => found.peaks = load_mean(context, fields, dust, mean),
+        Kernel::ResolveMean(mean) => moments::resolve_mean(context, fields, sums, mean),
         Kernel::TakePull => found.peaks = push::take_pull(context, fields, dust, sums),
         Kernel::TakeResponse => found.peaks = push::take_response(context, fields, dust),
         Kernel::Refit { is_pulled } => found.peaks = push::refit(context, fields, dust, is_pulled),

@@ -24,6 +24,9 @@ mod twin;
 
 pub use context::{Cell, Context, stepped, timed_inputs};
 pub use dust::Dust;
+
+pub use dust::batch::rows::{Members, Row, members};
+pub use dust::resize::{Trial, resize};
 pub use fields::{Fields, Store};
 pub use kernels::{RankParts, TwinKernel};
 pub use lanes::WIDTH;

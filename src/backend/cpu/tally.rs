@@ -19,10 +19,16 @@ pub fn visit(context: Context, fields: &Fields, dust: &mut Dust, tally: &Tally, 
     match tally.subject {
         Subject::Cells => {
             let pull = tally.pull(&context.model.declared).map(|field| fields.get(field));
+            let moments = tally.reads_moments().then(|| fields.get(Field::Moments));
             for (cell, count) in context.runs(0) {
                 vectorised!(simd => {
                     if let Some(pull) = pull {
                         formulas.set_vector(Input::Acceleration, pull.load(simd, context.index_of(cell)).vector());
+                    }
+                    if let Some(moments) = moments {
+                        let moments = moments.load(simd, context.index_of(cell));
+                        formulas.set(Input::Dispersion, moments[0]);
+                        formulas.set(Input::Size, moments[1]);
                     }
                     describe_cells(simd, &context, fields, cell, &mut formulas);
                     formulas.run(simd, &tally.program, tally.terms);
@@ -86,6 +92,7 @@ fn visit_particles<S: Simd>(
             formulas.set_vector(Input::Deviation, p.get(&deviation));
             formulas.set(Input::Mass, batch.mass.get(p));
             formulas.set(Input::Species, species.get(p));
+            formulas.set(Input::Size, batch.size.get(p));
             formulas.run(p.simd, &tally.program, tally.terms);
             for lane in (0..WIDTH).filter(|&lane| p.particle(lane) < count) {
                 take([0, 1, 2].map(|a| batch.positions.cell[a][p.particle(lane)] as i64), formulas.outputs(), lane);

@@ -35,11 +35,18 @@ pub struct Codec {
     window: Window,
     /// Whether particles keep a [`Migrant::opening`].
     pub has_openings: bool,
+    /// Whether their tags hold a size.
+    has_sizes: bool,
 }
 
 impl Codec {
     pub fn new(model: &Model, precision: Precision) -> Self {
-        Self { precision, window: model.window, has_openings: model.corrections.follows_fluxes }
+        Self {
+            precision,
+            window: model.window,
+            has_openings: model.corrections.follows_fluxes,
+            has_sizes: model.setup.grows(),
+        }
     }
 
     /// Quads that a particle keeps, beside its tag.
@@ -60,12 +67,12 @@ impl Codec {
     }
 
     pub fn tag_bytes(self) -> usize {
-        8 + self.precision.bytes()
+        8 + (1 + usize::from(self.has_sizes)) * self.precision.bytes()
     }
 
-    /// Those quads, and another for the tag and the block's number.
+    /// Those quads, and whole ones for the tag and the block's number.
     pub fn migrant_bytes(self) -> usize {
-        (self.particle_quads() + 1) * self.quad_bytes()
+        (self.particle_quads() + (self.tag_bytes() + 4).div_ceil(self.quad_bytes())) * self.quad_bytes()
     }
 
     pub fn write_reals(self, values: &[f64]) -> Vec<u8> {
@@ -92,6 +99,9 @@ impl Codec {
             payload.iter().for_each(|&value| payloads.real(value));
             opening.iter().filter(|_| self.has_openings).for_each(|&value| openings.real(value));
             tags.word(particle.id as u32).word((particle.id >> 32) as u32 | particle.species << 24).real(*follow);
+            if self.has_sizes {
+                tags.real(particle.size);
+            }
         }
         [positions, motions, payloads, tags, openings].map(|writer| writer.bytes)
     }
@@ -102,7 +112,7 @@ impl Codec {
             (self.reader(place), self.reader(motion).quad(), self.reader(tag));
         let number: u32 = if self.precision == Precision::F32 { place.take() } else { place.real() as u32 };
         let cell = self.window.cell(Some(number).filter(|&number| number != u32::MAX)?, origin);
-        let label: u64 = tag.take();
+        let (label, follow): (u64, f64) = (tag.take(), tag.real());
         let particle = Particle {
             id: label & (u64::MAX >> 8),
             cell: cell.map(|index| index as i32),
@@ -110,8 +120,9 @@ impl Codec {
             offset: [(); 3].map(|()| place.fraction()),
             momentum: [p1, p2, p3],
             mass,
+            size: if self.has_sizes { tag.real() } else { 0.0 },
         };
-        Some(Migrant { follow: tag.real(), ..particle.into() })
+        Some(Migrant { follow, ..particle.into() })
     }
 
     pub fn read_migrants(self, bytes: &[u8], layout: &Layout) -> Vec<Migrant> {

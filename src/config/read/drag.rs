@@ -1,9 +1,11 @@
 //! Stopping times, drag laws and size distributions.
 
+use std::cell::OnceCell;
+
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::keys::{Bound, FieldReader, Node, Scope, Value, each, expand, limits};
-use crate::setup::{DragLaw, Gas, GrainKind};
+use crate::setup::{Disk, DragLaw, Gas, GrainKind, Sizing};
 
 /// One bin of a distribution.
 pub struct Grain {
@@ -11,17 +13,23 @@ pub struct Grain {
     pub share: f64,
     pub drag_rate: Formula,
     pub kind: GrainKind,
+    /// If the table gives one.
+    pub size: Option<Formula>,
+    pub sizing: Option<Sizing>,
 }
 
 pub struct Drag<'a> {
     fields: &'a FieldReader,
     gas: &'a Gas,
     gas_table: &'a Node,
+    pub disk: Disk,
+    /// [`Sizing::unit`]: the first size of the first grains that grow.
+    size_unit: OnceCell<f64>,
 }
 
 impl<'a> Drag<'a> {
-    pub fn new(fields: &'a FieldReader, gas: &'a Gas, gas_table: &'a Node) -> Self {
-        Self { fields, gas, gas_table }
+    pub fn new(fields: &'a FieldReader, gas: &'a Gas, gas_table: &'a Node, disk: Disk) -> Self {
+        Self { fields, gas, gas_table, disk, size_unit: OnceCell::new() }
     }
 
     pub fn grains(&self, table: &Node) -> Result<Vec<Grain>> {
@@ -29,7 +37,7 @@ impl<'a> Drag<'a> {
         let (bins, rate) = if node.name() == "size" {
             (self.bins(node, &self.fields.scope, Bound::Positive)?, self.law(table)?)
         } else {
-            table.refuse_idle(&["material_density", "drag_law"], "without `size`")?;
+            table.refuse_idle(&["material_density", "drag_law", "thin", "growth"], "without `size`")?;
             let scope = self.fields.scope.with(["rho", "cs", "dv"].map(|name| (name, name)));
             (self.bins(node, &scope, Bound::PositiveOrInfinite)?, expand("1/a", &[]))
         };
@@ -39,10 +47,18 @@ impl<'a> Drag<'a> {
         let material = table.given("material_density").map(|node| self.fields.scope.number(node, Bound::Positive));
         let material_density = material.transpose()?;
         let grain = |(share, a): (f64, Formula)| {
+            let grows = table.given("growth").is_some();
             let [size, stopping_time] =
-                ["size", "stopping_time"].map(|key| a.constant().filter(|_| node.name() == key));
-            let drag_rate = rate.substitute(&[("a", a)]).substitute(&uniform);
-            Grain { share, drag_rate, kind: GrainKind { stopping_time, size, material_density } }
+                ["size", "stopping_time"].map(|key| a.constant().filter(|_| node.name() == key && !grows));
+            let rate_at = |a: Formula| rate.substitute(&[("a", a)]).substitute(&uniform);
+            let sizing = grows.then(|| {
+                let grid = &self.fields.grid;
+                let unit = *self.size_unit.get_or_init(|| a.at(grid.centre(grid.shape().map(|n| n as i64 / 2))));
+                let length = Formula::number(unit);
+                Sizing { unit, first: &a / &length, drag_rate: rate_at(length * Formula::variable("size")) }
+            });
+            let kind = GrainKind { stopping_time, size, material_density };
+            Grain { share, drag_rate: rate_at(a.clone()), kind, size: (node.name() == "size").then_some(a), sizing }
         };
         let grains: Vec<_> = bins.into_iter().map(grain).collect();
         self.check(node, &grains[0].drag_rate, Bound::NonNegative)?;
@@ -116,7 +132,14 @@ impl<'a> Drag<'a> {
         })?;
         let material = Formula::number(self.fields.scope.number(material, Bound::Positive)?);
         let thermal_speed = ("v_th", expand("sqrt(8/pi)*cs", &[]));
-        let epstein = expand("v_th/(material*a)*rho", &[thermal_speed.clone(), ("material", material)]);
+        if !self.disk.is_thin {
+            table.refuse_idle(&["thin"], "but in a disk or shearing box without z")?;
+        }
+        // A thin disk's midplane has the density rho Omega / (sqrt(2 pi) cs).
+        let epstein = match self.disk.thin_for(table) {
+            Some(omega) => expand("2/pi*omega/(material*a)*rho", &[("omega", omega.clone()), ("material", material)]),
+            None => expand("v_th/(material*a)*rho", &[thermal_speed.clone(), ("material", material)]),
+        };
         let law = table.get("drag_law");
         Ok(match law.word() {
             DragLaw::Epstein => epstein,

@@ -16,7 +16,7 @@ type Motion = [Formula; 2];
 /// A table's local dust-to-gas ratio, and each of its bins' share of that and Stokes number.
 struct Load {
     ratio: Formula,
-    bins: Vec<(f64, Formula)>,
+    bins: Vec<(Formula, Formula)>,
 }
 
 /// `is_usual` says whether a velocity that is left out means the same.
@@ -138,7 +138,7 @@ fn load(table: &Node, family: &Family, gas: &Gas, omega: &Formula, [is_coupled, 
             return Err(table.one_of(&["stopping_time", "size"])?.error(cause, help));
         }
         let rate = if density.is_some() || is_open { at_rest(&bin.species.drag_rate) } else { Formula::number(0.0) };
-        bins.push((bin.share, omega / gas.at_first(&rate)));
+        bins.push((bin.share.clone(), omega / gas.at_first(&rate)));
     }
     Ok(Load { ratio: density.map_or(Formula::number(0.0), |density| density / &gas.density), bins })
 }
@@ -149,7 +149,7 @@ fn uniform(loads: &[Load], q: f64) -> Option<(Motion, Vec<Motion>)> {
     for load in loads {
         let ratio = load.ratio.constant()?;
         for (share, stokes) in &load.bins {
-            species.push(DustSpecies { epsilon: ratio * share, stokes: stokes.constant()? });
+            species.push(DustSpecies { epsilon: ratio * share.constant()?, stokes: stokes.constant()? });
         }
     }
     let equilibrium = DriftEquilibrium::new(&species, q);
@@ -168,7 +168,7 @@ fn mobilities(stokes: &Formula, k: &Formula) -> [Formula; 2] {
 fn local(loads: &[Load], k: &Formula) -> (Motion, Vec<Motion>) {
     let number = Formula::number;
     let [sum_a, sum_b] = [(0, 0.0), (1, 1.0)].map(|(part, start)| {
-        let term = |(share, stokes): &(f64, Formula)| number(*share) * &mobilities(stokes, k)[part];
+        let term = |(share, stokes): &(Formula, Formula)| share * &mobilities(stokes, k)[part];
         let weight = |load: &Load| load.bins.iter().map(term).fold(number(0.0), |sum, term| sum + term);
         loads.iter().fold(number(start), |sum, load| sum + weight(load) * &load.ratio)
     });

@@ -58,7 +58,7 @@ fn equation_of_state(root: &Node, fields: &FieldReader, gas: &Gas) -> Result<Equ
 }
 
 /// Zero in place of an equilibrium, which is filled in once the dust is known.
-pub fn velocity(table: &Node, fields: &FieldReader) -> Result<[Formula; 3]> {
+fn velocity(table: &Node, fields: &FieldReader) -> Result<[Formula; 3]> {
     let formulas = table.given("velocity").filter(|node| !node.is_word());
     formulas.map_or(Ok([0.0; 3].map(Formula::number)), |node| fields.vector(node))
 }

@@ -3,11 +3,25 @@
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::keys::{CELL_VARIABLES, FieldReader, Node, Scope};
+use crate::setup::Species;
 
 const DUST_VARIABLES: &[&str] = CELL_VARIABLES.split_at(8).1;
 
 /// The formula of a diagnostic or a profile, and the one species that its dust stands for, if it names one.
-pub fn measure(node: &Node, fields: &FieldReader, species: usize) -> Result<(Formula, Option<usize>)> {
+pub fn measure(node: &Node, fields: &FieldReader, species: &[Species]) -> Result<(Formula, Option<usize>)> {
+    let (formula, named) = of_one_species(node, fields, species.len())?;
+    let counted = named.map_or(species, |number| &species[number..=number]);
+    let unit = counted.iter().find_map(|species| Some(species.sizing.as_ref()?.unit));
+    if formula.uses("dispersion") && species.is_empty() {
+        return Err(node.error("`dispersion` is that of the particles, and there are none", "add a [[dust]] table"));
+    } else if formula.uses("size_dust") && unit.is_none() {
+        return Err(node.error("`size_dust` is that of grains that grow", "give their table [dust.growth]"));
+    }
+    let size = unit.map(|unit| ("size_dust", Formula::number(unit) * Formula::variable("size")));
+    Ok((if formula.uses("size_dust") { formula.substitute(size.as_slice()) } else { formula }, named))
+}
+
+fn of_one_species(node: &Node, fields: &FieldReader, species: usize) -> Result<(Formula, Option<usize>)> {
     let own = |name: &str, number: usize| format!("{name}_{number}");
     let mut scope = cell_scope(fields);
     for number in 0..species {

@@ -1,5 +1,6 @@
 //! Gives each table its meaning, and refuses what cannot run.
 
+mod by_bin;
 mod drag;
 mod drift;
 mod dust;
@@ -25,7 +26,7 @@ use std::path::Path;
 use crate::error::Result;
 use crate::keys::{Constants, FieldReader, Node, Scope, limits};
 use crate::physics::{MODULES, first_pulls};
-use crate::setup::{REFUSALS, Setup, Start};
+use crate::setup::{Disk, REFUSALS, Setup, Start};
 
 /// `read_writer` becomes [`Start::read_writer`].
 pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Setup> {
@@ -39,8 +40,8 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
     let shearing_box = forces::shearing_box(root, &fields)?;
     let (mut gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let mut gas = gas::read(root, &fields)?;
-    let mut families = dust::read(root, &fields, &gas)?;
-    let weighty = families.iter().filter(|it| it.bins[0].species.feedback).filter_map(|it| it.density.clone());
+    let mut families = dust::read(root, &fields, &gas, Disk::new(&grid, shearing_box, &gravity))?;
+    let weighty = families.iter().filter(|it| it.bins[0].species.feedback).filter_map(dust::Family::total_density);
     let own_pulls = first_pulls(root, &fields, &gas.density, &weighty.collect::<Vec<_>>())?;
     own_pulls.iter().for_each(|own| gravity[0] = &gravity[0] + &own.of_gas);
     drift::fill_in(root, &fields, (shearing_box, &gravity), own_pulls.as_ref(), &mut gas, &mut families)?;

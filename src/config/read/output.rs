@@ -30,8 +30,8 @@ const TAKEN_NAMES: [&str; 16] = [
 const TAKEN_STARTS: [&str; 5] = ["gas_mean_v", "gas_dispersion_v", "dust_mean_v", "dust_dispersion_v", "planet_"];
 
 pub fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<Time> {
-    if species.iter().all(|species| species.diffusivity.is_none()) {
-        table.refuse_idle(&["seed"], "without `dust.diffusivity`")?;
+    if species.iter().all(|species| species.diffusivity.is_none() && species.sampling().is_none()) {
+        table.refuse_idle(&["seed"], "without `dust.diffusivity` or `dust.sampling`")?;
     }
     let time = Time {
         end: scope.number(table.get("end"), Bound::PositiveOrInfinite)?,
@@ -51,8 +51,8 @@ pub fn read(table: &Node, fields: &FieldReader, time: Time, species: &[Species])
     check_names(diagnostics, profiles)?;
     let name = |table: &Node| table.get("name").text().to_string();
     let formula = |table: &Node| {
-        let (formula, species) = measure(table.get("formula"), fields, species.len())?;
-        if !CELL_VARIABLES[3..].iter().any(|variable| formula.uses(variable)) {
+        let (formula, species) = measure(table.get("formula"), fields, species)?;
+        if !CELL_VARIABLES[3..].iter().chain(&["size"]).any(|variable| formula.uses(variable)) {
             fields.check(table.get("formula"), &formula, Bound::Finite)?;
         }
         Ok((formula, species))

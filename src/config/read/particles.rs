@@ -100,7 +100,7 @@ pub fn listed(node: &Node, fields: &FieldReader) -> Result<Vec<ListedParticle>> 
         let particle = |(index, row): (usize, ParticleRow)| {
             let refuse = |fault| node.error(format!("particle {} of the file {fault}", index + 1), help);
             let position = place(row.position, grid).map_err(refuse)?;
-            Ok(ListedParticle { position, velocity: row.velocity, mass: row.mass })
+            Ok(ListedParticle { position, velocity: row.velocity, mass: row.mass, size: 0.0 })
         };
         return rows.into_iter().enumerate().map(particle).collect();
     }
@@ -111,6 +111,7 @@ pub fn listed(node: &Node, fields: &FieldReader) -> Result<Vec<ListedParticle>> 
             position: position.map_err(|fault| table.get("position").error(format!("the particle {fault}"), help))?,
             velocity: if table.given("velocity").is_some() { vector("velocity")? } else { [f64::NAN; 3] },
             mass: scope.number(table.get("mass"), Bound::NonNegative)?,
+            size: 0.0,
         })
     };
     node.items().iter().map(particle).collect()

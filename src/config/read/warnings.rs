@@ -2,18 +2,22 @@
 
 use crate::keys::{FieldReader, Node, Value};
 use crate::mesh::Boundary;
-use crate::setup::{DustSource, GasMode, Setup};
+use crate::setup::{Disk, DustSource, GasMode, Setup};
 
 pub fn raise(root: &Node, fields: &FieldReader, setup: &Setup) {
     idle_gas_keys(root, fields, setup);
     for table in root.get("tables").items().iter().filter(|table| !calls(root, table.name())) {
         table.warn(&format!("`{}` has no effect: no formula calls it", table.key()));
     }
-    let tables = root.get("dust").items();
+    let (tables, disk) = (root.get("dust").items(), Disk::new(&setup.grid, setup.shearing_box, &setup.gravity));
     for species in &setup.species {
         let table = &tables[species.table];
-        fields.warn_of_zeros(table, &[("diffusivity", &species.diffusivity)]);
-        if setup.grid.dimensions() == 0 {
+        // In a thin disk, the part along z sets the height of growing dust.
+        let has_height = species.sizing.is_some() && disk.thin_for(table).is_some();
+        let along = (0..3).filter(|&a| setup.grid.axes[a].active || has_height);
+        let felt = along.filter_map(|a| species.first_diffusivity(a)).reduce(|sum, part| sum + part);
+        fields.warn_of_zeros(table, &[("diffusivity", &felt)]);
+        if setup.grid.dimensions() == 0 && !has_height {
             table.warn_idle(&["diffusivity"], "on a grid with no axis");
         }
         if let DustSource::List(listed) = &species.source

@@ -28,7 +28,7 @@ fn paths_start_from_the_configs_folder_and_become_absolute() {
     let text = format!("\u{feff}{RING}[[dust]]\nfile = 'grains.csv'\nstopping_time = inf\n");
     std::fs::write(&path, text.replace('\n', "\r\n")).unwrap();
     let config = Config::load(&path, &[]).unwrap();
-    let particle = ListedParticle { position: [2.0, 1.0, 0.0], velocity: [0.0, 0.5, 0.0], mass: 3.0 };
+    let particle = ListedParticle { position: [2.0, 1.0, 0.0], velocity: [0.0, 0.5, 0.0], mass: 3.0, size: 0.0 };
     assert_eq!((config.name.as_str(), &config.setup.species[0].source), ("orbit", &DustSource::List(vec![particle])));
     assert_eq!(format!("{:?}", setup(&config.text, "")), format!("{:?}", config.setup));
 }

@@ -85,7 +85,7 @@ fn dust_drifts_through_the_gas_of_a_disk() {
 fn rho_and_cs_are_the_gas_unless_constants_have_those_names() {
     let run = setup(DISK, "gas.viscosity=cs^2*rho_initial; dust.0.diffusivity=cs_initial/rho; dust.0.density=2*rho");
     let place = [4.0, 0.0, 0.0];
-    let diffusivity = run.species[0].diffusivity.as_ref().unwrap();
+    let diffusivity = &run.species[0].diffusivity.as_ref().unwrap()[0];
     assert!(diffusivity.uses("rho"));
     assert_close(run.gas.at_first(diffusivity).at(place), 0.32);
     assert_close(run.gas.viscosity.unwrap().at(place), 0.0016 / 8.0);

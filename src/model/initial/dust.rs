@@ -15,8 +15,13 @@ impl Initial<'_> {
     }
 
     /// Of a species that has a density, as the config's formulas make it.
-    pub fn particle_mass(&self, species: usize) -> f64 {
-        self.placers[species].as_ref().map_or(0.0, |placer| placer.particle_mass)
+    pub fn particle_mass(&self, species: usize, x: [f64; 3]) -> f64 {
+        self.placers[species].as_ref().map_or(0.0, |placer| placer.masses.at(x))
+    }
+
+    /// The largest of those in the first state.
+    pub fn heaviest_particle(&self, species: usize) -> f64 {
+        self.placers[species].as_ref().map_or(0.0, |placer| placer.masses.heaviest)
     }
 
     /// Some of the run's particles, which are numbered species by species.
@@ -62,7 +67,8 @@ impl Initial<'_> {
                 }
                 let velocity: [f64; 3] = std::array::from_fn(|a| field.velocity[a].at(x));
                 let velocity = wave.map_or(velocity, |(_, wave)| std::array::from_fn(|a| velocity[a] + wave[a]));
-                self.moving(particle, velocity, placer.particle_mass)
+                let size = self.setup.species[species].first_size(x);
+                self.moving(Particle { size, ..particle }, velocity, placer.masses.at(x))
             }
             (DustSource::Field(_), None) => unreachable!("every dust field has a placer"),
         }
@@ -71,7 +77,11 @@ impl Initial<'_> {
     fn listed(&self, species: usize, listed: &ListedParticle) -> Particle {
         let grid = &self.setup.grid;
         let index = std::array::from_fn(|a| grid.axes[a].index(listed.position[a]));
-        self.moving(Particle::at_index(grid, species, index), listed.velocity, listed.mass)
+        let size = match &self.setup.species[species].sizing {
+            Some(sizing) if listed.size > 0.0 => listed.size / sizing.unit,
+            _ => self.setup.species[species].first_size(listed.position),
+        };
+        self.moving(Particle { size, ..Particle::at_index(grid, species, index) }, listed.velocity, listed.mass)
     }
 
     fn moving(&self, mut particle: Particle, velocity: [f64; 3], mass: f64) -> Particle {

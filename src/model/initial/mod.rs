@@ -2,6 +2,7 @@
 
 mod dust;
 mod gas;
+mod masses;
 mod mode;
 mod pieces;
 mod placement;

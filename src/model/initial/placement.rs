@@ -1,10 +1,11 @@
-//! Places particles of equal mass by inverting the cumulative distribution of the dust density.
+//! Places particles by inverting the cumulative distribution of their number: that of the dust density, or of `dust.sampling`.
 //!
 //! The axes are taken in turn: the first from the density summed over the others, the second from the density at
 //! that first coordinate, and so on. All of it works in index coordinates.
 
 use rayon::prelude::*;
 
+use super::masses::Masses;
 use super::pieces::{Pieces, pieces};
 use super::random::fine_fraction;
 use crate::error::{Error, Result};
@@ -14,7 +15,7 @@ use crate::model::Detail;
 use crate::setup::{DustSource, Placement, Setup};
 
 pub struct Placer {
-    pub particle_mass: f64,
+    pub masses: Masses,
     rule: Rule,
 }
 
@@ -210,11 +211,20 @@ impl Placer {
                 .at("dust.density")
                 .help("make its layers thicker than 1/5000 of the range over which they bend, or list the particles in a file"));
         }
+        let distribution = field.sampling.as_ref().map_or(distribution, |it| Distribution::new(&setup.grid, it));
         let rule = match field.placement {
             Placement::Lattice { counts, jitter } => distribution.lattice(counts, jitter, species as u64),
             Placement::Random { seed, .. } => distribution.random(seed ^ (species as u64) << 48),
         };
-        Ok(Some(Self { particle_mass: mass / setup.species[species].particle_count() as f64, rule }))
+        let count = setup.species[species].particle_count();
+        let mut placer = Self { masses: Masses::equal(mass / count as f64), rule };
+        if let Some(sampling) = &field.sampling {
+            let place = |number: usize| distribution.position(placer.index(number));
+            let masses = Masses::weighted([&field.density, sampling], [mass, distribution.total_mass()], count, place);
+            placer.masses =
+                masses.map_err(|error| error.at(format!("{}.sampling", setup.species[species].table_name())))?;
+        }
+        Ok(Some(placer))
     }
 
     /// The index coordinates of a species' particle.

@@ -33,6 +33,18 @@ const OPENING_BYTES: u64 = 16;
 /// The description's length and the checksum.
 const CLOSING_BYTES: u64 = 12;
 
+/// A [`Particle`] but for its size, which is its last word.
+type StoredParticle = [u64; 10];
+
+fn stored(particle: &Particle) -> StoredParticle {
+    let [stored @ .., _]: [u64; 11] = bytemuck::cast(*particle);
+    stored
+}
+
+fn restored(stored: &StoredParticle) -> Particle {
+    bytemuck::cast::<[u64; 11], _>(std::array::from_fn(|k| stored.get(k).copied().unwrap_or(0)))
+}
+
 /// How far a run and its output have come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bookmark {
@@ -75,6 +87,9 @@ struct Description {
     /// Whether each block's particles are followed by its cells' energies.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     has_energy: bool,
+    /// Whether the sizes of its particles come last.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_sizes: bool,
 }
 
 /// An open checkpoint, which yields any block's gas whatever blocks it was written from.
@@ -90,12 +105,14 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// The size of a checkpoint, but for its description.
     pub fn bytes(cells: u64, particles: u64) -> u64 {
-        cells * size_of::<Quad>() as u64 + particles * size_of::<Particle>() as u64
+        cells * size_of::<Quad>() as u64 + particles * size_of::<StoredParticle>() as u64
     }
 
-    /// The same for a model, whose gas may be ideal.
+    /// The same for a model, whose gas may be ideal and whose grains may grow.
     pub fn bytes_of(model: &Model, cells: u64, particles: u64) -> u64 {
-        Self::bytes(cells, particles) + model.setup.ideal_gas().map_or(0, |_| 8 * cells)
+        Self::bytes(cells, particles)
+            + model.setup.ideal_gas().map_or(0, |_| 8 * cells)
+            + model.setup.size_unit().map_or(0, |_| 8 * particles)
     }
 
     pub fn config_text(&self) -> &str {

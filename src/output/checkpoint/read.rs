@@ -11,7 +11,7 @@ use bytemuck::Pod;
 use super::earlier_states::earlier_module_states;
 use super::fingerprint::Fingerprint;
 use super::reference::Rebase;
-use super::{CLOSING_BYTES, Checkpoint, Description, MAGIC, OPENING_BYTES, VERSION};
+use super::{CLOSING_BYTES, Checkpoint, Description, MAGIC, OPENING_BYTES, VERSION, restored};
 use crate::error::{Error, Result};
 use crate::mesh::{Block, Quad};
 use crate::model::{Background, Detail, Model, Particle};
@@ -81,6 +81,19 @@ impl Checkpoint {
         Ok(values)
     }
 
+    fn particles_in(&self, piece: &Piece, numbers: Range<u64>) -> io::Result<Vec<Particle>> {
+        let (count, after) =
+            ((numbers.end - numbers.start) as usize, |it| piece.offset + Self::bytes(piece.cells(), it));
+        let mut particles: Vec<_> =
+            read_values(&self.file, after(numbers.start), count)?.iter().map(restored).collect();
+        if self.description.has_sizes {
+            let energies = if self.description.has_energy { piece.cells() } else { 0 };
+            let sizes = read_values(&self.file, after(piece.particles) + 8 * (energies + numbers.start), count)?;
+            particles.iter_mut().zip(sizes).for_each(|(particle, size)| particle.size = size);
+        }
+        Ok(particles)
+    }
+
     fn first_format_background(&self, model: &Model) -> Result<Background> {
         let rebuilt = Background::of_first_format(&model.setup);
         let samples = Fingerprint::of(&model.setup.grid, &rebuilt);
@@ -134,9 +147,8 @@ impl Source for Checkpoint {
                 [numbers.start, numbers.end].map(|it| it.clamp(before, before + piece.particles) - before);
             before += piece.particles;
             if first < end {
-                let stored =
-                    read_values(&self.file, piece.offset + Self::bytes(piece.cells(), first), (end - first) as usize);
-                particles.append(&mut stored.map_err(|error| unreadable(&self.path, &error))?);
+                particles
+                    .append(&mut self.particles_in(piece, first..end).map_err(|error| unreadable(&self.path, &error))?);
             }
         }
         self.rebase.get().inspect(|rebase| particles.iter_mut().for_each(|particle| rebase.particle(particle)));

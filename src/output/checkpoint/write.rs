@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::reference::Reference;
-use super::{Bookmark, Checkpoint, Description, MAGIC, OPENING_BYTES, Progress, VERSION};
+use super::{Bookmark, Checkpoint, Description, MAGIC, OPENING_BYTES, Progress, VERSION, stored};
 use crate::error::{Error, Result};
 use crate::files::Checksum;
 use crate::mesh::Block;
@@ -13,7 +13,7 @@ use crate::output::piece::{Piece, PieceWriter};
 use crate::output::shared_file::{PAGE, SharedFile, Stretch};
 use crate::output::{RunFile, TableSizes};
 use crate::plan::Peaks;
-use crate::solver::Simulation;
+use crate::solver::{PARCEL, Simulation};
 
 const KEPT: usize = 2;
 
@@ -43,6 +43,7 @@ impl Checkpoint {
             blocks: Vec::new(),
             displacements: [0; 2],
             has_energy: simulation.model().setup.ideal_gas().is_some(),
+            has_sizes: simulation.model().setup.grows(),
         };
         let ranks = simulation.ranks().clone();
         let mut file = SharedFile::create(folder, RunFile::Checkpoint(simulation.steps()), ranks.as_ref())?;
@@ -114,8 +115,13 @@ fn write_blocks(simulation: &mut Simulation, out: &mut PieceWriter) -> Result<()
         let particles = simulation.particles(block_index)?;
         out.begin(block, particles.len());
         out.write(&simulation.gas(block_index)?)?;
-        out.write(&particles)?;
+        particles
+            .chunks(PARCEL as usize)
+            .try_for_each(|parcel| out.write(&Vec::from_iter(parcel.iter().map(stored))))?;
         out.write(&simulation.energies(block_index)?)?;
+        if simulation.model().setup.grows() {
+            out.write(&Vec::from_iter(particles.iter().map(|particle| particle.size)))?;
+        }
     }
     Ok(())
 }

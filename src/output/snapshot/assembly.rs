@@ -71,7 +71,7 @@ impl Assembly {
         self.file.write(|out| {
             let (arrays, shares, mut slices) = (self.arrays(), self.open(&self.spools)?, Slices::default());
             let (starts, pieces) = (self.frame(Fuse::blown(), |_| 0)?.0, shares.pieces());
-            let mut merged = Merged::new(&pieces, &self.rows, &self.file.folder)?;
+            let mut merged = Merged::new(&pieces, (&self.rows, &self.columns), &self.file.folder)?;
             for (array, start) in arrays.iter().zip(starts) {
                 let range = self.slice(array, start, self.share.rank);
                 let mut stretch = Stretch::new(out, range.start, Stretch::pages(&range))?;

@@ -72,12 +72,17 @@ pub struct Merged<'a> {
     pieces: &'a [(&'a File, &'a Piece)],
     /// For each piece: its first particle in the range, and its first beyond.
     rows: &'a [[u64; 2]],
+    columns: &'a [Column],
     order: File,
 }
 
 impl<'a> Merged<'a> {
-    pub fn new(pieces: &'a [(&'a File, &'a Piece)], rows: &'a [[u64; 2]], folder: &Path) -> io::Result<Self> {
-        Ok(Self { pieces, rows, order: tempfile::tempfile_in(folder)? })
+    pub fn new(
+        pieces: &'a [(&'a File, &'a Piece)],
+        (rows, columns): (&'a [[u64; 2]], &'a [Column]),
+        folder: &Path,
+    ) -> io::Result<Self> {
+        Ok(Self { pieces, rows, columns, order: tempfile::tempfile_in(folder)? })
     }
 
     /// The ids must come first.
@@ -87,7 +92,7 @@ impl<'a> Merged<'a> {
         match column {
             Column::Id => self.write_ids(&mut out),
             Column::Species => self.write_column::<u32>(column, &mut out),
-            Column::Mass => self.write_column::<f64>(column, &mut out),
+            Column::Mass | Column::Size => self.write_column::<f64>(column, &mut out),
             Column::Position | Column::Velocity | Column::Displacement => {
                 self.write_column::<[f64; 3]>(column, &mut out)
             }
@@ -99,7 +104,7 @@ impl<'a> Merged<'a> {
         let cursor = |(&(file, piece), &[first, end]): (&(&'a File, &Piece), &[u64; 2])| {
             Cursor::new(
                 file,
-                column.start(piece) + first * column.bytes(),
+                column.start(piece, self.columns) + first * column.bytes(),
                 end - first,
                 BUFFER_BYTES / self.pieces.len(),
             )

@@ -17,6 +17,7 @@ use super::shared_file::SharedFile;
 
 use crate::error::{Error, Result};
 use crate::model::{Particle, Timing};
+use crate::setup::Setup;
 use crate::solver::{Alone, CellValues, Ranks, Simulation, values_from};
 use assembly::{Assembly, Slices};
 use merge::IdShares;
@@ -35,10 +36,13 @@ enum Column {
     Velocity,
     /// With `output.displacement` only.
     Displacement,
+    /// If any grains grow.
+    Size,
 }
 
 impl Column {
-    const ALL: [Self; 6] = [Self::Id, Self::Species, Self::Mass, Self::Position, Self::Velocity, Self::Displacement];
+    const ALL: [Self; 7] =
+        [Self::Id, Self::Species, Self::Mass, Self::Position, Self::Velocity, Self::Displacement, Self::Size];
 
     fn name(self) -> &'static str {
         [
@@ -48,24 +52,31 @@ impl Column {
             "particle_position",
             "particle_velocity",
             "particle_displacement",
+            "particle_size",
         ][self as usize]
     }
 
     fn bytes(self) -> u64 {
-        [8, 4, 8, 24, 24, 24][self as usize]
+        [8, 4, 8, 24, 24, 24, 8][self as usize]
     }
 
     fn is_vector(self) -> bool {
         self.bytes() == 24
     }
 
-    /// A particle's bytes in the columns before it.
-    fn bytes_before(self) -> u64 {
-        Self::ALL[..self as usize].iter().map(|column| column.bytes()).sum()
+    /// Those that a run's snapshots have, if they have particles.
+    fn of(setup: &Setup) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|column| match column {
+            Self::Displacement => setup.output.has_displacement,
+            Self::Size => setup.grows(),
+            _ => true,
+        })
     }
 
-    fn start(self, piece: &Piece) -> u64 {
-        piece.offset + 8 * PLANES * piece.cells() + piece.particles * self.bytes_before()
+    /// In a piece that has these columns.
+    fn start(self, piece: &Piece, columns: &[Self]) -> u64 {
+        let before: u64 = columns.iter().take_while(|&&column| column != self).map(|column| column.bytes()).sum();
+        piece.offset + 8 * PLANES * piece.cells() + piece.particles * before
     }
 }
 
@@ -85,8 +96,8 @@ impl SnapshotWriter {
     pub const BUFFER_BYTES: u64 = merge::BUFFER_BYTES as u64;
 
     /// The size of a snapshot, but for its axes and headers.
-    pub fn bytes(cells: u64, particles: u64) -> u64 {
-        8 * PLANES * cells + Column::Displacement.bytes_before() * particles
+    pub fn bytes(setup: &Setup, cells: u64, particles: u64) -> u64 {
+        8 * PLANES * cells + Column::of(setup).map(Column::bytes).sum::<u64>() * particles
     }
 
     pub fn new(folder: &Path) -> Self {
@@ -103,8 +114,7 @@ impl SnapshotWriter {
         self.finish(ranks.as_ref())?;
         simulation.follow_paths()?;
         let has_particles = model.setup.output.particles || *file == RunFile::FailedState;
-        let is_kept =
-            |column: &Column| has_particles && (*column != Column::Displacement || model.setup.output.has_displacement);
+
         let mut assembly = Assembly {
             file: SharedFile::create(&self.folder, file.clone(), ranks.as_ref())?,
             share: ranks.share(),
@@ -113,7 +123,7 @@ impl SnapshotWriter {
             step,
             timing: Timing::of(&model.given, &model.origin(), time, step).with_bodies(simulation.bodies()?),
             saved: model.saved_fields().map(|(_, name)| name).collect(),
-            columns: Column::ALL.into_iter().filter(is_kept).collect(),
+            columns: Column::of(&model.setup).filter(|_| has_particles).collect(),
             spools: Vec::new(),
             species: Vec::new(),
             rows: Vec::new(),
@@ -121,10 +131,10 @@ impl SnapshotWriter {
         };
         let path = assembly.file.path();
         for number in 0..model.saved_species() {
-            simulation.take_census_of(Some(number))?;
+            simulation.take_measures(Some(number), false)?;
             assembly.species.push(self.spool(&path, simulation, spool_dust)?);
         }
-        simulation.take_census()?;
+        simulation.take_measures(None, model.setup.has_moments())?;
         if !assembly.saved.is_empty() {
             simulation.run_between_cycles()?;
         }
@@ -188,8 +198,8 @@ fn spool(simulation: &mut Simulation, has_particles: bool, shares: &mut IdShares
     let (model, clock) = (simulation.model().clone(), *simulation.clock());
     for (block_index, block) in simulation.blocks().iter().enumerate() {
         let particles = if has_particles { simulation.particles(block_index)? } else { Vec::new() };
-        for (field, _) in model.saved_fields() {
-            out.write(&simulation.saved_scalars(block_index, field)?)?;
+        for saved in model.saved_fields() {
+            out.write(&simulation.saved_scalars(block_index, saved)?)?;
         }
         out.begin(block, particles.len());
         shares.add_piece(&particles);
@@ -206,6 +216,9 @@ fn spool(simulation: &mut Simulation, has_particles: bool, shares: &mut IdShares
         column(out, &particles, |particle| model.observe(particle, &clock).1)?;
         if model.setup.output.has_displacement {
             column(out, &particles, simulation.displacement_of())?;
+        }
+        if model.setup.grows() {
+            column(out, &particles, |particle| model.grain_size(particle))?;
         }
     }
     Ok(())

@@ -29,8 +29,6 @@ pub struct Inflow {
 struct Face {
     species: usize,
     field: DustField,
-    /// In the mass unit.
-    particle_mass: f64,
     axis: usize,
     is_upper: bool,
     patches: Vec<Patch>,
@@ -40,6 +38,8 @@ struct Face {
 struct Patch {
     /// Index coordinates, along each axis.
     ends: [[f64; 2]; 3],
+    /// Of each particle, in the mass unit.
+    particle_mass: f64,
     /// Particles in a layer one cell deep.
     count: f64,
     /// Inwards.
@@ -66,18 +66,11 @@ impl Inflow {
             let DustSource::Field(field) = &model.setup.species[species].source else { continue };
             let edges = pieces(grid, &field.density).edges;
             for (axis, side) in grid.fixed_ends() {
-                let particle_mass = initial.particle_mass(species) / model.background.mass_unit;
-                let mut face = Face {
-                    species,
-                    field: field.clone(),
-                    particle_mass,
-                    axis,
-                    is_upper: side == 1,
-                    patches: Vec::new(),
-                };
+                let mut face = Face { species, field: field.clone(), axis, is_upper: side == 1, patches: Vec::new() };
                 let counts = std::array::from_fn(|a| if a == axis { 1 } else { edges[a].len() as i64 - 1 });
                 let ends = |piece: [i64; 3]| [0, 1, 2].map(|a| [0, 1].map(|side| edges[a][piece[a] as usize + side]));
-                face.patches = cells_between([0; 3], counts).filter_map(|it| face.patch(model, ends(it))).collect();
+                face.patches =
+                    cells_between([0; 3], counts).filter_map(|it| face.patch(model, initial, ends(it))).collect();
                 faces.push(face);
             }
         }
@@ -89,7 +82,7 @@ impl Inflow {
     }
 
     pub fn heaviest(&self) -> f64 {
-        self.faces.iter().fold(0.0, |heaviest, face| face.particle_mass.max(heaviest))
+        self.faces.iter().flat_map(|face| &face.patches).fold(0.0, |heaviest, patch| patch.particle_mass.max(heaviest))
     }
 
     /// Adds the dust that has entered since the last call.
@@ -144,7 +137,7 @@ impl Face {
     }
 
     /// None where no dust enters.
-    fn patch(&self, model: &Model, ends: [[f64; 2]; 3]) -> Option<Patch> {
+    fn patch(&self, model: &Model, initial: &Initial, ends: [[f64; 2]; 3]) -> Option<Patch> {
         let (grid, a) = (&model.setup.grid, self.axis);
         let index = self.index(model, ends, 0.0, [0.5; 3]);
         let x = std::array::from_fn(|b| grid.axes[b].coordinate(index[b]));
@@ -153,13 +146,16 @@ impl Face {
         let volume: f64 = (0..3).map(|b| if b == a { grid.jacobian(a, index[a]) } else { measure(b) }).product();
         let length = grid.cell_lengths(x)[a];
         let shear = model.setup.shearing_box.filter(|_| a == 1).map_or(0.0, |frame| frame.q * frame.omega * x[0]);
+        let particle_mass = initial.particle_mass(self.species, x) / model.background.mass_unit;
+        let size = model.setup.species[self.species].first_size(x);
         let patch = Patch {
             ends,
-            count: self.field.density.at(x) * volume / (self.particle_mass * model.background.mass_unit),
+            particle_mass,
+            count: self.field.density.at(x) * volume / (particle_mass * model.background.mass_unit),
             speed: (self.field.velocity[a].at(x) - shear) / if self.is_upper { -length } else { length },
-            diffusivity: model.first_diffusivity(self.species, x) / length.powi(2),
+            diffusivity: model.first_diffusivity(self.species, x, size)[a] / length.powi(2),
         };
-        (patch.count > 0.0 && (patch.speed > 0.0 || patch.diffusivity > 0.0)).then_some(patch)
+        (particle_mass > 0.0 && patch.count > 0.0 && (patch.speed > 0.0 || patch.diffusivity > 0.0)).then_some(patch)
     }
 
     /// Those that have entered in a time, but for their ids.
@@ -193,7 +189,11 @@ impl Face {
                 let x = std::array::from_fn(|a| grid.axes[a].coordinate(index[a]));
                 let mut particle = Particle::at_index(grid, self.species, index);
                 particle.set_velocity(grid, &model.background, self.field.velocity.each_ref().map(|part| part.at(x)));
-                Particle { mass: self.particle_mass, ..particle }
+                Particle {
+                    mass: patch.particle_mass,
+                    size: model.setup.species[self.species].first_size(x),
+                    ..particle
+                }
             })
         };
         let [first, end] = [before, *drawn].map(|count| (count + 0.5).floor() as u64);

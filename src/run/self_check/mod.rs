@@ -188,7 +188,7 @@ fn nudged(config: &Config) -> Config {
     let mut formulas: Vec<_> =
         setup.gravity.iter_mut().chain(&mut setup.gas.velocity).chain(&mut setup.gas.noise).collect();
     for species in &mut setup.species {
-        formulas.push(&mut species.drag_rate);
+        formulas.extend(species.sizing.iter_mut().map(|it| &mut it.drag_rate).chain([&mut species.drag_rate]));
         match &mut species.source {
             DustSource::Field(field) => formulas.extend(field.velocity.iter_mut().chain([&mut field.density])),
             DustSource::List(listed) => {
@@ -292,6 +292,10 @@ fn differences(config: &Config, first: &Sample, twin: &Outcome, ours: &Outcome) 
         ("the gas's velocity", share_of_change(0.0, cells().map(|it| it.map(|cell| cell.gas.velocity)))),
         ("the dust's density", share_of_change(0.0, cells().map(|it| scalars(it.map(|cell| cell.dust.density))))),
         ("the particles' velocity", share_of_change(speed, grains().map(|it| it.map(|grain| grain.velocity)))),
+        (
+            "the grains' size",
+            share_of_change(0.0, grains().filter(|it| it[0].size > 0.0).map(|it| ratios(it.map(|it| it.size)))),
+        ),
         ("the particles' position", share_of_change(0.0, grains().map(travel))),
     ]
 }

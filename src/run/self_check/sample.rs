@@ -26,6 +26,8 @@ pub struct SampledParticle {
     pub position: [f64; 3],
     pub velocity: [f64; 3],
     pub mass: f64,
+    /// Of its grains; zero if they have none.
+    pub size: f64,
 }
 
 pub struct Sample {
@@ -49,7 +51,14 @@ pub fn grains_at(simulation: &mut Simulation, goal: &Goal) -> Result<Vec<Sampled
     let grains = particles.iter().map(|particle| {
         let (position, velocity) = model.observe(particle, &clock);
         let mass = particle.mass * model.background.mass_unit;
-        SampledParticle { id: particle.id, species: particle.species as usize, position, velocity, mass }
+        SampledParticle {
+            id: particle.id,
+            species: particle.species as usize,
+            position,
+            velocity,
+            mass,
+            size: model.grain_size(particle),
+        }
     });
     Ok(grains.collect())
 }

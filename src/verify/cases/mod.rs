@@ -3,6 +3,7 @@
 mod bodies;
 mod coupling;
 mod gas;
+mod grains;
 mod gravity;
 mod instability;
 mod orbits;
@@ -70,6 +71,7 @@ pub const CASES: &[Case] = &[
     case!(gravity::gravity_slab, Quick, "A slab of gas rests under its own gravity"),
     case!(gravity::collapse, Quick, "A cold sphere collapses"),
     case!(gravity::disk_gravity, Quick, "A thin disk's own gravity"),
+    case!(gravity::gravitoturbulence, Full, "A massive disk that cools settles near Q = 1"),
     case!(gravity::bound_clump, Full, "A bound clump survives"),
     case!(gas::stretched_grid, Quick, "Waves, drift and gravity on cells that vary fivefold"),
     case!(instability::stretched_layer, Full, "A dust layer on stretched and on even cells"),
@@ -83,6 +85,10 @@ pub const CASES: &[Case] = &[
     case!(bodies::migration, Full, "Planets migrate, lose eccentricity and are caught in a resonance"),
     case!(bodies::pebbles, Full, "A planet accretes pebbles in the Hill regime"),
     case!(bodies::sinks, Quick, "Sinks are born, pull with Newton's force, orbit and merge"),
+    case!(grains::grain_growth, Quick, "Grains grow, and rest at the fragmentation limit"),
+    case!(grains::growing_disk, Full, "Sizes in a whole disk, against DustPy's"),
+    case!(grains::growing_layer, Full, "A layer clumps only because its grains grow"),
+    case!(grains::weighted_layer, Quick, "Weighted particles resolve the surface of a disk"),
 ];
 
 impl Case {

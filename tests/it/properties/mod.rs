@@ -86,11 +86,18 @@ impl Lab<'_> {
         Ok(Outcome {
             fields: [read("gas_density", density), v1, v2, v3, read("dust_density", density)],
             shape: last.shape("gas_density").unwrap(),
-            particles: ["particle_position", "particle_velocity", "particle_displacement", "species_density"]
-                .into_iter()
-                .filter(|name| last.contains(name))
-                .flat_map(|name| -> Vec<f64> { read(name, 1.0) })
-                .collect(),
+            particles: [
+                "particle_position",
+                "particle_velocity",
+                "particle_displacement",
+                "species_density",
+                "particle_size",
+                "particle_mass",
+            ]
+            .into_iter()
+            .filter(|name| last.contains(name))
+            .flat_map(|name| -> Vec<f64> { read(name, 1.0) })
+            .collect(),
             folder,
         })
     }
@@ -181,6 +188,11 @@ fn hold_with_bodies_on_the_twin() {
 #[test]
 fn hold_in_a_massive_disk_on_the_twin() {
     check(&Device::cpu(), Problem::massive, 0..6, 1e-6);
+}
+
+#[test]
+fn hold_with_growing_grains_on_the_twin() {
+    check(&Device::cpu(), Problem::growing, 0..12, 1e-6);
 }
 
 #[test]

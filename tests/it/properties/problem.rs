@@ -296,6 +296,27 @@ impl Problem {
         valid.next().expect("one in a thousand is valid")
     }
 
+    /// Its first dust grows and fragments, and every second problem's is weighted.
+    pub fn growing(seed: u32) -> Self {
+        let drawn = (1000 * seed..1000 * (seed + 1)).map(|own| {
+            let mut problem = Self::new(6 * own + seed % 6);
+            let is_thin =
+                problem.axes[2].is_none() && [Kind::ShearingBox, Kind::Disk, Kind::Rotor].contains(&problem.kind);
+            let thin = if is_thin && problem.geometry != "spherical" { "\nthin = false" } else { "" };
+            for table in problem.dust.iter_mut().take(1) {
+                table.retain(|key| !key.0.starts_with("stopping_time"));
+                table.push((format!("size = '1e-3*L*(1 + wave/2)'\nmaterial_density = '30*D'{thin}"), false, false));
+                // A size depends on when the host looks, as splitting does.
+                let growth = "growth = { speed = 'cs*sqrt(size/L) + dispersion', fragmentation_speed = '0.1*cs0' }";
+                table.push((growth.into(), true, false));
+                table.extend((seed / 6 % 2 == 1).then(|| ("sampling = '1 + 0.9*wave/2'".into(), true, false)));
+            }
+            problem
+        });
+        let is_valid = |problem: &Self| Config::parse("drawn.toml", &problem.text(Variant::default()), &[]).is_ok();
+        drawn.filter(|problem| !problem.dust.is_empty()).find(is_valid).expect("one in a thousand is valid")
+    }
+
     /// Two along each axis that may be cut.
     pub fn most_blocks(&self) -> [usize; 3] {
         let is_whole = |a: usize| self.kind != Kind::Plain && a == 3 - self.mirror_axis;

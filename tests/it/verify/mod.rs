@@ -77,7 +77,9 @@ quick_cases!(
     vertical_shear,
     planet_orbits,
     planet_budget,
-    sinks
+    sinks,
+    grain_growth,
+    weighted_layer
 );
 
 #[test]
@@ -134,6 +136,8 @@ fn slightly_wrong_physics_fails_its_case() {
         ("planet_orbits", "planet.1.indirect=false"),
         ("planet_budget", "planet.0.release=0.5"),
         ("sinks", "self_gravity.G=1.03"),
+        ("grain_growth", "dust.0.density=0.101"),
+        ("weighted_layer", "dust.0.stopping_time=1e-3"),
     ];
     assert!(TESTED.iter().all(|case| mistakes.iter().any(|(name, _)| name == case)));
     let mut unnoticed = Vec::new();

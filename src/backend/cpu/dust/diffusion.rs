@@ -40,12 +40,11 @@ impl<S: Simd> Pushing<'_, S> {
         metric.scale_factors_at(pass, positions);
         self.around.gather_gas(&self.grains, positions, &mut Lookahead::default());
         let mut side = Side { density: self.around.gas[0], diffusivity: Row::all(0.0), spin: Row::all(0.0) };
-        if let Some(input) = law.input(Input::Density) {
-            *input = side.density;
-        }
+        law.set(Input::Density, &side.density);
+        law.set(Input::Size, &batch.size);
         self.sound.gather_sound_speed(law, pass, positions);
         law.run(pass, positions);
-        law.own_output(pass, batch, &mut side.diffusivity);
+        law.own_output(pass, batch, [axis, 3], &mut side.diffusivity);
         self.grains.rotation.run(pass, positions);
         let (map, cell, offset) = (context.map(axis), &positions.cell[axis], &positions.offset[axis]);
         let (rotation, lever_arm) =

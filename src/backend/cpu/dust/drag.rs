@@ -235,11 +235,10 @@ impl<'a> DragLaw<'a> {
     }
 
     pub fn drag_rate<S: Simd>(&mut self, grains: &mut Grains<S>, batch: &Batch, density: &Row) {
-        if let Some(input) = self.program.input(Input::Density) {
-            *input = *density;
-        }
+        self.program.set(Input::Density, density);
+        self.program.set(Input::Size, &batch.size);
         self.sound.gather_sound_speed(&mut self.program, &grains.pass, &batch.positions);
         self.program.run(&grains.pass, &batch.positions);
-        self.program.own_output(&grains.pass, batch, &mut grains.traits.relaxations.rate);
+        self.program.own_output(&grains.pass, batch, [0, 1], &mut grains.traits.relaxations.rate);
     }
 }

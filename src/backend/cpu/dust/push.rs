@@ -101,7 +101,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
         }
     }
 
-    fn report_peaks(&self, deposit: Deposit) -> Peaks {
+    pub fn report_peaks(&self, deposit: Deposit) -> Peaks {
         let largest = self.largest.map(|largest| largest.0.into_iter().fold(0.0, f64::max) as f32);
         let (dust_rate, drag_rate) = ([largest[4], largest[5], largest[6]], largest[7]);
         let mut peaks = Peaks { dust_rate, drag_rate, reach_fault: self.around.reach_fault, ..Peaks::default() };
@@ -117,11 +117,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
             each_pack!(self.grains.pass, p => {
                 p.set(&mut batch.payload, Vec4::new(batch.mass.get(p), p.get(&deviation) * batch.mass.get(p)))
             });
-            for k in self.grains.pass.lanes() {
-                if counted.is_some_and(|species| species != batch.species(k)) {
-                    batch.payload.iter_mut().for_each(|part| part[k] = 0.0);
-                }
-            }
+            batch.keep_counted(counted, self.grains.pass.lanes());
             self.record_payload(batch);
         });
         self.report_peaks(Deposit::Census)
@@ -303,7 +299,7 @@ impl<'a, S: Simd> Pushing<'a, S> {
     }
 
     /// Raises the payload's peaks, or a fault if it is too large for one.
-    fn record_payload(&mut self, batch: &Batch) {
+    pub fn record_payload(&mut self, batch: &Batch) {
         let (pass, lost) = (&self.grains.pass, self.grains.lost);
         let total: f64 = (0..4).map(|part| self.largest[part].raise(pass, &batch.payload[part], lost)).sum();
         let fits = |size: f64| size < f64::from(f32::MAX);

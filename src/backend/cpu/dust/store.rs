@@ -1,6 +1,7 @@
 //! A block's particles, in batches.
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -8,7 +9,7 @@ use super::batch::rows::{BATCH, Row};
 use super::position::Positions;
 use crate::backend::cpu::context::Context;
 use crate::backend::cpu::lanes::{WIDTH, prefetch};
-use crate::backend::traits::{Losses, Migrant};
+use crate::backend::traits::{Counted, Losses, Migrant};
 use crate::mesh::{Block, Layout};
 use crate::model::{Model, Particle};
 use crate::plan::Deposit;
@@ -21,6 +22,7 @@ pub struct Batch {
     pub momentum: [Row; 3],
     pub mass: Row,
     pub follow: Row,
+    pub size: Row,
     pub payload: [Row; 4],
     /// The species in the top byte, and the id below.
     tags: [u64; BATCH],
@@ -36,6 +38,20 @@ impl Batch {
         self.tags[k] & (u64::MAX >> 8)
     }
 
+    /// Clears the payloads of those that a census leaves out.
+    pub fn keep_counted(&mut self, counted: Counted, lanes: Range<usize>) {
+        for k in lanes {
+            let is_counted = match counted {
+                Counted::All => return,
+                Counted::Species(species) => species == self.species(k),
+                Counted::Growing => self.size[k] > 0.0,
+            };
+            if !is_counted {
+                self.payload.iter_mut().for_each(|part| part[k] = 0.0);
+            }
+        }
+    }
+
     /// The rows that a push touches, in that order.
     pub fn rows_in_use(context: &Context) -> Vec<usize> {
         let row = |bytes: usize| bytes / size_of::<Row>();
@@ -47,6 +63,7 @@ impl Batch {
                 .then_some(row(offset_of!(Self, follow))),
         );
         rows.extend((0..3).map(|a| row(offset_of!(Self, momentum)) + a).chain([row(offset_of!(Self, mass))]));
+        rows.extend(context.model.setup.grows().then_some(row(offset_of!(Self, size))));
         rows.extend((0..4).map(|part| row(offset_of!(Self, payload)) + part));
         rows
     }
@@ -59,6 +76,7 @@ impl Batch {
             offset: std::array::from_fn(|a| self.positions.offset[a][k]),
             momentum: std::array::from_fn(|a| self.momentum[a][k]),
             mass: self.mass[k],
+            size: self.size[k],
         };
         Migrant {
             particle,
@@ -75,7 +93,7 @@ impl Batch {
             self.momentum[a][k] = particle.momentum[a];
         }
         (0..4).for_each(|part| self.payload[part][k] = payload[part]);
-        (self.mass[k], self.follow[k]) = (particle.mass, *follow);
+        (self.mass[k], self.size[k], self.follow[k]) = (particle.mass, particle.size, *follow);
         self.tags[k] = particle.id | u64::from(particle.species) << 56;
     }
 }
@@ -122,8 +140,7 @@ pub struct Dust {
     pub leavers: Vec<Migrant>,
     pub losses: Losses,
     pub early: EarlyDeposit,
-    /// The species that a census counts, if not all.
-    pub counted: Option<usize>,
+    pub counted: Counted,
 }
 
 impl Dust {
@@ -214,6 +231,11 @@ impl Dust {
         }
         self.set(self.count, migrant);
         self.count += 1;
+    }
+
+    pub fn clear(&mut self) {
+        self.resize(0);
+        self.count = 0;
     }
 
     /// Removes a particle, and moves the last one into its slot.

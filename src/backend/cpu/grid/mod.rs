@@ -7,6 +7,7 @@ pub mod flow;
 pub mod halo;
 pub mod heavy;
 pub mod light_fill;
+pub mod moments;
 pub mod refine;
 pub mod resolve;
 mod sharpen;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::Twin;
 use crate::backend::partition::Blocks;
-use crate::backend::traits::{Losses, Migrant, Particles};
+use crate::backend::traits::{Counted, Losses, Migrant, Particles};
 use crate::error::{Error, Result};
 use crate::model::Particle;
 
@@ -17,8 +17,12 @@ impl Particles for Twin {
         false
     }
 
-    fn count_only(&mut self, species: Option<usize>) {
-        self.crew.patches.iter_mut().for_each(|patch| patch.dust.counted = species);
+    fn count_only(&mut self, counted: Counted) {
+        self.crew.patches.iter_mut().for_each(|patch| patch.dust.counted = counted);
+    }
+
+    fn clear_particles(&mut self, block: usize) {
+        self.crew.patches[block].dust.clear();
     }
 
     fn set_tracks(&mut self, ids: &[u64]) {

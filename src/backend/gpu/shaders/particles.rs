@@ -10,7 +10,7 @@ use crate::backend::gpu::buffers::{ParticleBuffers, RECORD_BYTES, sort_bytes};
 use crate::backend::gpu::layout::{BUDGET_START, LOSS_START};
 use crate::backend::gpu::operation::{Column, Operation, Scatter};
 use crate::backend::gpu::sizes::{CHUNK, migrant_slots, sort_chunks};
-use crate::backend::traits::{Losses, Migrant, Particles};
+use crate::backend::traits::{Counted, Losses, Migrant, Particles};
 use crate::error::Result;
 use crate::model::Particle;
 use crate::plan::{Deposit, Gate, Kernel, Push};
@@ -211,8 +211,16 @@ impl Particles for Shaders {
         Ok(Some(4.0 * f64::from(cells) / self.patches.iter().map(|patch| patch.count).sum::<usize>().max(1) as f64))
     }
 
-    fn count_only(&mut self, species: Option<usize>) {
-        let word = species.map_or(0, |species| species as u32 + 1);
+    fn clear_particles(&mut self, block_index: usize) {
+        self.set_count(block_index, 0);
+    }
+
+    fn count_only(&mut self, counted: Counted) {
+        let word = match counted {
+            Counted::All => 0,
+            Counted::Species(species) => species as u32 + 1,
+            Counted::Growing => u32::MAX,
+        };
         for block_index in 0..self.patches.len() {
             let after_record = block_index * RECORD_BYTES + size_of_val(&self.patches[block_index].record(block_index));
             self.queue.write(&self.shared.blocks, after_record, &word.to_le_bytes());

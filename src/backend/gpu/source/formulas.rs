@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use super::Prelude;
-use crate::declaration::{INPUTS, Input, Paths, real_vector};
+use crate::declaration::{INPUTS, Input, Law, Paths, real_vector};
 use crate::formula::{Program, wgsl_number};
 use crate::keys::limits::PLANETS;
 use crate::model::Model;
@@ -104,24 +104,27 @@ pub fn describe_formulas(prelude: &mut Prelude, model: &Model, clock: &Clock) {
             result("Vec4"),
         );
     }
-    for (name, program) in [("drag_rate", &formulas.drag_rate), ("diffusivity", &formulas.diffusivity)] {
-        let result = |outputs: &[String]| {
-            let others = outputs
-                .iter()
-                .enumerate()
-                .skip(1)
-                .map(|(s, output)| format!("value = select(value, {output}, species == {s});\n"));
-            format!(
-                "var value = {};\n{}return value;",
-                outputs.first().map_or("Real(0)", String::as_str),
-                others.collect::<String>()
-            )
-        };
-        function(
-            prelude,
-            &format!("formula_{name}(species: i32, x: Vec3, density: Real, sound: Real, slip: Real) -> Real"),
-            (program, &inputs),
-            result,
-        );
+    for (name, program, width) in
+        [("formula_drag_rate", &formulas.drag_rate, 1), ("formula_diffusivity", &formulas.diffusivity, 3)]
+    {
+        let arguments = vec![Input::Density, Input::SoundSpeed, Input::Slip, Input::Size];
+        law(prelude, &Law { name, arguments, width, program: program.clone() });
     }
+}
+
+pub fn law(prelude: &mut Prelude, Law { name, arguments, width, program }: &Law) {
+    let (mut inputs, mut signature) = ([""; Input::Time as usize], format!("{name}(species: i32, x: Vec3"));
+    inputs[..3].copy_from_slice(&["x.x", "x.y", "x.z"]);
+    for &argument in arguments {
+        inputs[argument as usize] = INPUTS[argument as usize];
+        let _ = write!(signature, ", {}: Real", INPUTS[argument as usize]);
+    }
+    let kind = if *width == 1 { "Real".into() } else { format!("vec{width}<Real>") };
+    let result = |outputs: &[String]| {
+        let mut values = outputs.chunks(*width).map(|own| format!("{kind}({})", own.join(", ")));
+        let first = values.next().unwrap_or_else(|| format!("{kind}(0)"));
+        let others = (1..).zip(values).map(|(s, own)| format!("value = select(value, {own}, species == {s});\n"));
+        format!("var value = {first};\n{}return value;", others.collect::<String>())
+    };
+    function(prelude, &format!("{signature}) -> {kind}"), (program, &inputs), result);
 }

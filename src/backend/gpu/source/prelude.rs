@@ -185,6 +185,7 @@ fn physics(prelude: &mut Prelude, model: &Model) {
         .set("LOWERS_ORDER", model.setup.lowers_order())
         .real("SLOWING", model.setup.scheme.slowing())
         .set("DIFFUSES", setup.diffuses())
+        .set("GROWS", setup.grows())
         .set("SEED", format!("vec2({}u, {}u)", setup.time.seed as u32, setup.time.seed >> 32));
 }
 

@@ -1,7 +1,7 @@
 //! How each operation is built: its shader, its constants, its fields and its threads.
 
 use super::assemble::Prelude;
-use super::formulas::function;
+use super::formulas::{function, law};
 use crate::backend::Precision;
 use crate::backend::gpu::arena::{Arena, Arenas};
 use crate::backend::gpu::operation::{Column, Operation, Scatter};
@@ -82,6 +82,7 @@ impl Builder<'_> {
     fn launch(mut self, launch: Launch) -> Recipe {
         let (model, arenas) = (self.model, Arenas::new(self.model));
         launch.constants.iter().for_each(|(name, expression)| _ = self.prelude.set(name, expression));
+        launch.laws.iter().for_each(|own| law(&mut self.prelude, own));
         launch.loops.iter().for_each(|(name, values)| _ = self.prelude.list(name, values.clone()));
         launch.starts.iter().for_each(|&(name, field)| _ = self.prelude.set(name, arenas.start(field)));
         for (name, fields) in &launch.start_loops {
@@ -199,7 +200,7 @@ impl Builder<'_> {
         ];
         let inputs =
             inputs.iter().chain(&["deviation.z", "dust.x", "dust.y", "dust.z", "dust.w", "mass", "volume", "species"]);
-        let inputs = inputs.chain(&["pull.x", "pull.y", "pull.z"]);
+        let inputs = inputs.chain(&["pull.x", "pull.y", "pull.z", "size", "dispersion"]);
         let inputs: Vec<String> = inputs.map(|member| format!("item.{member}")).collect();
         let result = |outputs: &[String]| {
             let term = |k: usize| outputs.get(k).map_or("0.0", String::as_str);
@@ -220,11 +221,12 @@ impl Builder<'_> {
         self.prelude.set("HAS_BINS", tally.bins > 1).cell("BIN_STRIDES", tally.bin_strides.map(|stride| stride as i64));
         self.per_thread = 32;
         let pull = tally.pull(&self.model.declared);
-        self.prelude.set("READS_PULL", pull.is_some());
+        self.prelude.set("READS_PULL", pull.is_some()).set("READS_MOMENTS", tally.reads_moments());
         let fields = [
             ("field", Field::Gas),
             ("other", Field::StageA),
             ("energy", Field::Energy),
+            ("moments", Field::Moments),
             ("pull", pull.unwrap_or(Field::Gas)),
         ];
         match tally.subject {

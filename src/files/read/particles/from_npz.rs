@@ -30,6 +30,7 @@ pub fn rows(npz: &Npz<impl Read + Seek>, geometry: Geometry, unknown: &mut Vec<S
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     let is_snapshot = npz.contains("format_version");
     let sources = if is_snapshot || names.iter().any(|name| plain(name).starts_with("particle")) {
+        unknown.extend(names.iter().filter(|&&name| name == "particle_size").map(|name| quoted(name)));
         tables(&names, is_snapshot)?
     } else {
         let columns = names.iter().zip(Column::parse_all(&names, geometry)?);

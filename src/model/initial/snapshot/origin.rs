@@ -238,6 +238,11 @@ impl Origin {
         if setup.species.is_empty() && known > 0 {
             self.warnings.push("the snapshot's dust is left out, as the config has no [[dust]] table".into());
         }
+        if known > 0 && setup.has_dust() && !setup.grows() && snapshot.file.contains("particle_size") {
+            let doubt = "the sizes to which the snapshot's grains have grown are left aside; to keep them, give \
+                         [dust.growth], if need be with speed = 0";
+            self.warnings.push(doubt.into());
+        }
         for (number, species) in setup.species.iter().enumerate().take(known) {
             let (choice, table) = (start.choice(number), species.table_name());
             if choice == Some(FromSnapshot::No) {
@@ -267,18 +272,16 @@ impl Origin {
                 ));
             }
             let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
+            // Splitting and merging bring a sampled species to its table's number.
             let count = self.counts[number];
+            let is_recounted = species.sampling().is_none() && differs(count as f64, wanted as f64);
             let has_spoken = self.warnings.iter().any(|warning| warning.starts_with(&format!("{table} ")));
             let is_accreted = ["sink_mass", "planet_gained"]
                 .iter()
                 .filter_map(|&name| self.bodies.get(name))
                 .flatten()
                 .any(|&mass| mass > 0.0);
-            if choice.is_none()
-                && !has_spoken
-                && !is_accreted
-                && (differs(count as f64, wanted as f64) || differs(mass, wanted_mass))
-            {
+            if choice.is_none() && !has_spoken && !is_accreted && (is_recounted || differs(mass, wanted_mass)) {
                 self.warnings.push(format!(
                     "{table} starts as the snapshot has it, with {count} particles of mass {mass:.4e} in all, so its keys, \
                      which describe {wanted} of mass {wanted_mass:.4e}, have no effect; \

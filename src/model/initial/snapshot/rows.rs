@@ -15,6 +15,8 @@ pub struct Rows {
     masses: Floats,
     positions: Floats,
     velocities: Floats,
+    /// Of a run whose grains grew.
+    sizes: Option<Floats>,
     /// For each species: its particles before each chunk, and then in all.
     before: Vec<Vec<usize>>,
     /// For each species.
@@ -68,7 +70,9 @@ impl Rows {
         let masses = snapshot.sliced("particle_mass", length)?;
         let (positions, velocities) =
             (snapshot.sliced("particle_position", 3 * length)?, snapshot.sliced("particle_velocity", 3 * length)?);
-        let rows = Self { ids, species, masses, positions, velocities, before, total_masses };
+        let sizes =
+            snapshot.file.contains("particle_size").then(|| snapshot.sliced("particle_size", length)).transpose()?;
+        let rows = Self { ids, species, masses, positions, velocities, sizes, before, total_masses };
         if rows.ids.length != length {
             return Err(rows.disorder());
         }
@@ -108,9 +112,14 @@ impl Rows {
             let (ids, masses) = (self.in_order(self.ids.get(rows.clone())?)?, self.masses.get(rows.clone())?);
             let parts = 3 * rows.start..3 * rows.end;
             let (positions, velocities) = (self.positions.get(parts.clone())?, self.velocities.get(parts)?);
-            let vectors = positions.as_chunks().0.iter().zip(velocities.as_chunks().0);
+            let sizes = self.sizes.as_ref().map_or(Ok(vec![0.0; rows.len()]), |sizes| sizes.get(rows))?;
+            if sizes.iter().any(|&size| size < 0.0) {
+                return Err(self.refusal("the snapshot has a `particle_size` below zero", HEALTHY));
+            }
+            let vectors =
+                positions.as_chunks().0.iter().zip(velocities.as_chunks().0).zip(masses.into_iter().zip(sizes));
             let particles =
-                vectors.zip(masses).map(|((&position, &velocity), mass)| ListedParticle { position, velocity, mass });
+                vectors.map(|((&position, &velocity), (mass, size))| ListedParticle { position, velocity, mass, size });
             Ok(ids.into_iter().zip(particles).collect())
         })
     }

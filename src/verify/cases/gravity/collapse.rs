@@ -28,7 +28,8 @@ pub fn run(trial: &mut Trial) -> Result<()> {
 fn time_of_fall(trial: &Trial, steps: u32) -> Result<f64> {
     let reach = (RADIUS / SPACING) as i64;
     let points = cells_between([-reach; 3], [reach; 3]).map(|point| point.map(|it| (it as f64 + 0.5) * SPACING));
-    let particle = |position: [f64; 3]| ListedParticle { position, velocity: [0.0; 3], mass: SPACING.powi(3) };
+    let particle =
+        |position: [f64; 3]| ListedParticle { position, velocity: [0.0; 3], mass: SPACING.powi(3), size: 0.0 };
     let mut config = trial.config(problem!("collapse"), DEFAULT, settings!["constants.steps={steps}"])?;
     config.setup.species[0].source =
         DustSource::List(points.filter(|&point| distance(point, [0.0; 3]) < RADIUS).map(particle).collect());

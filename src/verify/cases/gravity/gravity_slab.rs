@@ -38,7 +38,7 @@ pub fn potential(simulation: &mut Simulation) -> Result<Vec<f64>> {
     let model = simulation.model().clone();
     let (field, mut potential) = (model.declared.field("self_gravity"), vec![0.0; model.setup.grid.cell_count()]);
     for (place, block) in simulation.blocks().into_iter().enumerate() {
-        for (local, value) in block.cells().zip(simulation.saved_scalars(place, field)?) {
+        for (local, value) in block.cells().zip(simulation.saved_scalars(place, (field, "potential"))?) {
             potential[model.setup.grid.cell_number(block.global(local))] = value;
         }
     }

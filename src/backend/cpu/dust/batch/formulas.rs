@@ -29,6 +29,10 @@ impl<'a> BatchProgram<'a> {
         self.input_at(input as usize)
     }
 
+    pub fn set(&mut self, input: Input, values: &Row) {
+        self.input(input).into_iter().for_each(|row| *row = *values);
+    }
+
     pub fn input_at(&mut self, index: usize) -> Option<&mut Row> {
         self.inputs[index].map(|register| &mut self.registers[register])
     }
@@ -47,12 +51,12 @@ impl<'a> BatchProgram<'a> {
         &self.registers[self.program.output_register(number)]
     }
 
-    /// From a program with an output for each species, each particle's own.
-    pub fn own_output<S: Simd>(&self, pass: &Pass<S>, batch: &Batch, out: &mut Row) {
+    /// From a program with `width` outputs for each species, one part of each particle's own.
+    pub fn own_output<S: Simd>(&self, pass: &Pass<S>, batch: &Batch, [part, width]: [usize; 2], out: &mut Row) {
         if pass.context.model.species.len() == 1 {
-            *out = *self.output(0);
+            *out = *self.output(part);
         } else {
-            pass.lanes().for_each(|k| out[k] = self.output(batch.species(k))[k]);
+            pass.lanes().for_each(|k| out[k] = self.output(batch.species(k) * width + part)[k]);
         }
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::f64x4;
 
 use super::rows::{Pass, Row};
-use crate::backend::cpu::dust::store::Lookahead;
+use crate::backend::cpu::dust::store::{Batch, Lookahead};
 use crate::backend::cpu::dust::weights::{Clouds, active_strides};
 use crate::backend::cpu::fields::Store;
 use crate::backend::cpu::lanes::*;
@@ -18,6 +18,15 @@ impl Clouds {
             2 => outlined!(pass.simd => self.gather_in::<S, 2>(pass, cells, strides, ahead, out)),
             _ => outlined!(pass.simd => self.gather_in::<S, 3>(pass, cells, strides, ahead, out)),
         }
+    }
+
+    /// The same between cycles, when a particle may stand a cell beyond its block.
+    pub fn gather_between_cycles<S: Simd>(&mut self, pass: &Pass<S>, batch: &Batch, field: &Store) -> [Row; 4] {
+        let mut sums = [Row::all(0.0); 4];
+        self.locate(pass, &batch.positions, 1);
+        self.weights_at(pass, &batch.positions);
+        self.gather(pass, field, &mut Lookahead::default(), &mut sums);
+        sums
     }
 
     #[inline(always)]
