@@ -18,6 +18,7 @@ struct Item {
     pull: Vec3,
     size: Real,
     dispersion: Real,
+    potential: Real,
     is_present: bool,
 }
 
@@ -31,6 +32,7 @@ var<storage, read_write> totals: array<atomic<u32>>;
 #if IS_OVER_CELLS
 var<storage> pull: array<Vec4>;
 var<storage> moments: array<Vec4>;
+var<storage> potential: array<Vec4>;
 #if IS_IDEAL
 #include gas/ideal/state
 
@@ -55,6 +57,9 @@ fn item_of(number: u32) -> Item {
     #end
     #if READS_PULL
     item.pull = pull[index].yzw;
+    #end
+    #if READS_POTENTIAL
+    item.potential = potential[index].x;
     #end
     #if READS_MOMENTS
     item.dispersion = moments[index].x;

@@ -44,6 +44,8 @@ mod output;
 
 pub mod run;
 
+mod study;
+
 mod verify;
 
 mod bench;

@@ -5,6 +5,7 @@ from .command import run
 from .folder import Run, open_run
 from .program import GraindriftError, find_binary
 from .start import write_snapshot
+from .sweep import open_sweep
 
 __all__ = [
     "GraindriftError",
@@ -13,6 +14,7 @@ __all__ = [
     "diffusion_coefficients",
     "find_binary",
     "open_run",
+    "open_sweep",
     "power_spectrum",
     "run",
     "surface_density",

@@ -6,7 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-COUNTS = ("step", "id", "particles", "particles_lost", "particles_injected", "partner")
+COUNTS = (
+    "step",
+    "id",
+    "particles",
+    "particles_lost",
+    "particles_injected",
+    "particles_split",
+    "particles_merged",
+    "partner",
+)
 
 
 def read_table(path: Path) -> pd.DataFrame:

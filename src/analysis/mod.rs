@@ -2,4 +2,5 @@
 
 pub mod clumps;
 pub mod export;
+pub mod growth_map;
 pub mod plot;

@@ -5,6 +5,7 @@ mod check;
 mod clumps;
 mod compare;
 mod completions;
+mod converge;
 mod devices;
 mod export;
 mod linear;
@@ -14,6 +15,8 @@ mod plot;
 mod print;
 mod run;
 mod schema;
+mod study;
+mod sweep;
 mod validate;
 mod verify;
 
@@ -34,6 +37,10 @@ struct CommandLine {
 enum Command {
     /// Run a simulation
     Run(run::Arguments),
+    /// Run every combination of some keys' values
+    Sweep(sweep::Arguments),
+    /// Run a config on coarser grids too, and say whether its results have converged
+    Converge(converge::Arguments),
     /// Show a config's set-up, memory, disk use and step count, without running it
     Check(check::Arguments),
     /// List the devices that can run a simulation
@@ -44,7 +51,7 @@ enum Command {
     Validate(validate::Arguments),
     /// Measure throughput and counters, kernel by kernel
     Bench(bench::Arguments),
-    /// Find the fastest linear mode of the streaming instability
+    /// Find the fastest linear mode of the streaming instability, or map its growth rate
     Linear(linear::Arguments),
     /// Draw a run's pictures and its report
     Plot(plot::Arguments),
@@ -66,6 +73,8 @@ pub fn main() -> ExitCode {
     let done = |()| ExitCode::SUCCESS;
     let outcome = match CommandLine::parse().command {
         Command::Run(arguments) => arguments.execute(),
+        Command::Sweep(arguments) => arguments.execute(),
+        Command::Converge(arguments) => arguments.execute(),
         Command::Check(arguments) => arguments.execute().map(done),
         Command::Devices(arguments) => arguments.execute().map(done),
         Command::Verify(arguments) => arguments.execute().map(done),

@@ -54,7 +54,7 @@ impl SnapshotOption {
 #[derive(Args)]
 pub struct DeviceOptions {
     /// auto (a hardware GPU, else the CPU twin), cpu, gpu (a software adapter too), hardware, all (every GPU, for
-    /// `run`), or an adapter's number or part of its name
+    /// `run`, `sweep` and `converge`), or an adapter's number or part of its name
     #[arg(long, default_value = "auto")]
     pub device: DeviceChoice,
     /// [default: f32 on a GPU; the CPU twin is f64]
@@ -63,6 +63,10 @@ pub struct DeviceOptions {
     /// Threads for the CPU twin, and for loading and output [default: one a core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
+}
+
+pub fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0).ok_or("give a positive number")
 }
 
 fn precision(word: String) -> Precision {
@@ -84,12 +88,21 @@ impl DeviceOptions {
 
     pub fn open_for_run(&self, cluster: &Cluster) -> Result<Vec<Device>> {
         if self.device.is_all() && cluster.ranks.size() == 1 {
-            return Device::open_all(&GpuOptions {
-                precision: self.precision.unwrap_or(Precision::F32),
-                ..GpuOptions::default()
-            });
+            return self.open_all();
         }
         self.open_in(cluster).map(|device| vec![device])
+    }
+
+    /// With `auto` too, it takes every GPU.
+    pub fn open_for_study(&self) -> Result<Vec<Device>> {
+        let first = (!self.device.is_all()).then(|| self.open()).transpose()?;
+        first
+            .filter(|it| self.device != DeviceChoice::Auto || it.gpu().is_none())
+            .map_or_else(|| self.open_all(), |it| Ok(vec![it]))
+    }
+
+    fn open_all(&self) -> Result<Vec<Device>> {
+        Device::open_all(&GpuOptions { precision: self.precision.unwrap_or(Precision::F32), ..GpuOptions::default() })
     }
 
     /// Each rank takes one of its node's GPUs.

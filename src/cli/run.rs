@@ -88,7 +88,7 @@ fn draw(folder: &Path, cells: usize) -> Result<()> {
 }
 
 /// `12:30` is refused: some schedulers mean hours by it and others minutes.
-fn wall_time(text: &str) -> std::result::Result<Duration, String> {
+pub fn wall_time(text: &str) -> std::result::Result<Duration, String> {
     let text = text.trim().to_lowercase();
     let whole = |digits: &str| digits.parse::<u32>().ok().map(f64::from);
     let by_clock = || {

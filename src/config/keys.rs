@@ -232,7 +232,13 @@ const TIME: &[Key] = &[
     key("end", Number, Is("\"inf\""), "The time at which the run ends. Give this, `max_steps` or both."),
     key("step", Number, Means("set by the Courant number"), "A fixed time step."),
     key("max_steps", Integer, NONE, "The run ends normally after this many steps."),
-    key("seed", Integer, Is("1"), "For the turbulent kicks."),
+    key(
+        "stop_when",
+        Field,
+        NONE,
+        "A condition on the columns of `diagnostics.csv`, such as `\"max_dust_to_gas > 100\"`. The run ends normally at the first row where it holds.",
+    ),
+    key("seed", Integer, Is("1"), "For the turbulent kicks, and for splitting and merging."),
 ];
 
 #[rustfmt::skip]

@@ -99,6 +99,9 @@ impl Role {
 /// The array of a snapshot that holds an ideal gas's pressure.
 pub const PRESSURE: &str = "gas_pressure";
 
+/// The one that holds the potential of self-gravity.
+pub const POTENTIAL: &str = "potential";
+
 /// Those that hold [`Field::Moments`].
 pub const DISPERSION: &str = "dust_dispersion";
 pub const MEAN_SIZE: &str = "dust_size";

@@ -13,9 +13,9 @@ macro_rules! inputs {
 }
 
 /// The variables of every program, in the order of [`Input`].
-pub const INPUTS: [&str; 93] = inputs!([
+pub const INPUTS: [&str; 94] = inputs!([
     "x1", "x2", "x3", "rho", "cs", "dv", "v1", "v2", "v3", "w1", "w2", "w3", "rho_dust", "v1_dust", "v2_dust",
-    "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "size", "dispersion", "time", "angle0",
+    "v3_dust", "mass", "volume", "species", "pull1", "pull2", "pull3", "size", "dispersion", "potential", "time", "angle0",
     "angle1", "angle2", "angle3", "angle4", "angle5", "angle6", "angle7", "slide", "frame1", "frame2", "frame3",
 ] and planets 0 1 2 3 4 5 6 7);
 
@@ -44,14 +44,16 @@ pub enum Input {
     Size = 22,
     /// Of the particles' velocities.
     Dispersion = 23,
-    Time = 24,
+    /// Of self-gravity.
+    Potential = 24,
+    Time = 25,
     /// How far each of the modules' orbits has turned.
-    OrbitAngle = 25,
+    OrbitAngle = 26,
     /// The share of the box by which its radial ends have slid. This and the rest come with the [`Paths`](super::Paths).
-    Slide = 33,
+    Slide = 34,
     /// The acceleration that the disk's pull on the star gives the frame.
-    Frame = 34,
-    Planet = 37,
+    Frame = 35,
+    Planet = 38,
 }
 
 pub fn built_in(text: &str, names: &[(&str, Formula)]) -> Formula {

@@ -12,7 +12,7 @@ mod tally;
 
 pub use all::{ClosePass, ColumnPlace, Declaration, DeclaredKernel, List, Routine, Step, Turn};
 pub use dimension::Dimension;
-pub use field::{CellField, DISPERSION, Field, Half, MEAN_SIZE, PRESSURE, Role};
+pub use field::{CellField, DISPERSION, Field, Half, MEAN_SIZE, POTENTIAL, PRESSURE, Role};
 pub use inputs::{INPUTS, Input, built_in, compile};
 pub use launch::{Launch, Law, Over, real_vector};
 pub use paths::{PATHS, PLANET_INPUTS, Paths};

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Declaration, Field, Input, Role, compile};
+use super::{Declaration, Field, Input, POTENTIAL, Role, compile};
 use crate::formula::{Formula, Program};
 use crate::mesh::Grid;
 
@@ -46,6 +46,12 @@ impl Tally {
     pub fn pull(&self, declared: &Declaration) -> Option<Field> {
         let is_read = (0..3).any(|a| self.program.reads(Input::Acceleration as usize + a));
         declared.with_role(Role::GasAcceleration).next().filter(|_| is_read)
+    }
+
+    /// The same for [`Input::Potential`].
+    pub fn potential(&self, declared: &Declaration) -> Option<Field> {
+        let mut saved = declared.fields().filter(|(_, about)| about.saved_as == Some(POTENTIAL));
+        saved.next().map(|(field, _)| field).filter(|_| self.program.reads(Input::Potential as usize))
     }
 
     pub fn reads_moments(&self) -> bool {

@@ -178,7 +178,7 @@ fn cycle(waiting: &[(&Node, BTreeSet<&str>)]) -> crate::error::Error {
 
 /// What the formula of a diagnostic or profile may use: the position, the gas, and the dust as
 /// deposited on the grid.
-pub const CELL_VARIABLES: [&str; 14] = [
+pub const CELL_VARIABLES: [&str; 15] = [
     "x1",
     "x2",
     "x3",
@@ -187,6 +187,7 @@ pub const CELL_VARIABLES: [&str; 14] = [
     "v1",
     "v2",
     "v3",
+    "potential",
     "rho_dust",
     "v1_dust",
     "v2_dust",

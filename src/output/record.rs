@@ -48,6 +48,9 @@ pub struct Record {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// Whether `time.stop_when` has ended the run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub stopped: bool,
     pub steps: u64,
     pub time: f64,
     cells: usize,
@@ -85,6 +88,7 @@ impl Record {
             precision: device.precision(),
             status: Status::Running,
             error: None,
+            stopped: false,
             steps: 0,
             time: model.start_time(),
             cells: setup.grid.cell_count(),

@@ -14,7 +14,7 @@ use crate::setup::{BodyArrays, Profile, Setup};
 use crate::solver::{ProfileValues, Simulation};
 
 /// The columns of diagnostics.csv that count something.
-const COUNTS: [&str; 3] = ["particles", "particles_lost", "particles_injected"];
+const COUNTS: [&str; 5] = ["particles", "particles_lost", "particles_injected", "particles_split", "particles_merged"];
 /// More, in a run with sinks.
 const SINK_COUNTS: [&str; 2] = ["sinks", "particles_in_sinks"];
 

@@ -15,6 +15,8 @@ pub const DEVIATION_SQUARED: usize = 10;
 pub const OWN: usize = 13;
 pub const USERS: usize = 16;
 pub const SPECIES_TERMS: [&str; 6] = ["mass", "mass*z", "mass*z^2", "mass*v1", "mass*v2", "mass*v3"];
+/// With several species, each has these columns after `dust_N_`.
+pub const SPECIES_COLUMNS: [&str; 5] = ["mass", "scale_height", "mean_v1", "mean_v2", "mean_v3"];
 const KINETIC: &str = "mass*(v1^2 + v2^2 + v3^2)/2";
 const SPECIES_A_TALLY: usize = 4;
 

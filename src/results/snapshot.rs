@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::CellArray;
-use crate::declaration::{DISPERSION, MEAN_SIZE, PRESSURE};
+use crate::declaration::{DISPERSION, MEAN_SIZE, POTENTIAL, PRESSURE};
 use crate::error::{Error, Result};
 use crate::files::Npz;
 use crate::mesh::Grid;
@@ -113,7 +113,12 @@ impl Snapshot {
         self.scalar(DISPERSION)
     }
 
-    /// Those two under their arrays' names, if it has them.
+    /// Of self-gravity.
+    pub fn potential(&self) -> Result<Option<CellArray>> {
+        self.scalar(POTENTIAL)
+    }
+
+    /// The mean size and the dispersion under their arrays' names, if it has them.
     pub fn moments(&self) -> Result<Vec<(&'static str, CellArray)>> {
         let both = [(MEAN_SIZE, self.mean_size()?), (DISPERSION, self.dispersion()?)];
         Ok(both.into_iter().filter_map(|(name, field)| Some((name, field?))).collect())

@@ -1,11 +1,13 @@
 //! Progress, notes and warnings, on the standard error stream.
 
 use std::io::{IsTerminal, Write, stderr};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::amounts::{duration, rounded};
+use crate::amounts::duration;
 
 const BAR_LENGTH: u64 = 1000;
 /// Plain lines come at gaps that double from the first of these to the second.
@@ -18,7 +20,22 @@ enum Voice {
     Everything,
 }
 
+/// The share of a run that is done, for another thread to read.
+#[derive(Clone, Default)]
+pub struct Gauge(Arc<AtomicU64>);
+
+impl Gauge {
+    pub fn share(&self) -> f64 {
+        f64::from_bits(self.0.load(Ordering::Relaxed))
+    }
+
+    pub fn set(&self, share: f64) {
+        self.0.store(share.to_bits(), Ordering::Relaxed);
+    }
+}
+
 pub struct Console {
+    gauge: Gauge,
     voice: Voice,
     bar: Option<ProgressBar>,
     /// When progress was first shown, and the share that was done by then.
@@ -33,7 +50,12 @@ impl Console {
     }
 
     pub fn silent() -> Self {
-        Self { voice: Voice::Silent, bar: None, first: None, next_line: LINE_GAPS[0] }
+        Self { gauge: Gauge::default(), voice: Voice::Silent, bar: None, first: None, next_line: LINE_GAPS[0] }
+    }
+
+    /// A silent one, whose progress another thread shows.
+    pub(crate) fn gauged(gauge: Gauge) -> Self {
+        Self { gauge, ..Self::silent() }
     }
 
     pub(crate) fn note(&self, text: &str) {
@@ -54,7 +76,8 @@ impl Console {
         self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
     }
 
-    pub(super) fn progress(&mut self, share: f64, time: f64, steps: u64) {
+    pub(crate) fn progress(&mut self, share: f64, place: impl FnOnce() -> String) {
+        self.gauge.set(share);
         if self.voice != Voice::Everything {
             return;
         }
@@ -64,7 +87,7 @@ impl Console {
         }
         let (started, first_share) = *self.first.get_or_insert((Instant::now(), share));
         let elapsed = started.elapsed();
-        let mut text = format!("time {}, step {steps}", rounded(time));
+        let mut text = place();
         if share > first_share {
             text += &format!(", {} left", duration(elapsed.as_secs_f64() * (1.0 - share) / (share - first_share)));
         }
@@ -77,7 +100,7 @@ impl Console {
         }
     }
 
-    pub(super) fn end_progress(&mut self) {
+    pub(crate) fn end_progress(&mut self) {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }

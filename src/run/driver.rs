@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::ending::{condition_sum, losses, stops_at};
 use super::job::Attempt;
 use super::schedule::{OutputSchedule, early};
 use super::wall_clock::WallClock;
@@ -87,12 +88,16 @@ impl<'a> Driver<'a> {
         }
         let place = format!("time {}, step {}", rounded(self.bookmark.time), self.simulation.steps());
         self.console.note(&match ending {
+            Ending::Finished if self.has_met_condition() => format!("Finished at {place}, where time.stop_when holds"),
             Ending::Finished => {
                 format!("Finished at {place}, after {} of stepping", duration(self.bookmark.stepping_seconds))
             }
             Ending::OutOfTime => format!("Stopped at {place}, before the wall time ran out; continue with --resume"),
             Ending::Signalled(_) => format!("Stopped at {place}, on a signal; continue with --resume"),
         });
+        if self.folder.is_some() {
+            losses(&self.job.config.setup, &self.path).inspect(|line| self.console.note(line));
+        }
         Ok(ending)
     }
 
@@ -132,7 +137,7 @@ impl<'a> Driver<'a> {
         }
         self.write_row()?;
         self.write_snapshot()?;
-        if self.is_at_end() {
+        if self.is_at_end() || self.has_met_condition() {
             self.write_checkpoint()?;
         }
         self.settle().map(|()| Ending::Finished)
@@ -142,8 +147,14 @@ impl<'a> Driver<'a> {
         self.bookmark.time >= early(self.job.config.setup.time.end)
     }
 
+    fn has_met_condition(&self) -> bool {
+        self.bookmark.met_condition.is_some() && self.bookmark.met_condition == condition_sum(&self.job.config.setup)
+    }
+
     fn is_over(&self) -> bool {
-        self.is_at_end() || self.job.config.setup.time.max_steps.is_some_and(|most| self.simulation.steps() >= most)
+        self.is_at_end()
+            || self.has_met_condition()
+            || self.job.config.setup.time.max_steps.is_some_and(|most| self.simulation.steps() >= most)
     }
 
     fn advance(&mut self, schedule: &OutputSchedule) -> Result<()> {
@@ -178,7 +189,8 @@ impl<'a> Driver<'a> {
         let (limits, time, steps) = (self.job.config.setup.time, self.bookmark.time, self.simulation.steps());
         let by_steps = limits.max_steps.map_or(0.0, |most| steps as f64 / most as f64);
         let start = self.simulation.model().start_time();
-        self.console.progress(((time - start) / (limits.end - start)).max(by_steps), time, steps);
+        let share = ((time - start) / (limits.end - start)).max(by_steps);
+        self.console.progress(share, || format!("time {}, step {steps}", rounded(time)));
     }
 
     fn alerts(&mut self) -> Alerts {
@@ -206,6 +218,9 @@ impl<'a> Driver<'a> {
             let row = self.series.write_row(&mut self.simulation, self.bookmark.time)?;
             self.record.particles = Series::particle_count(&row);
             self.watch.check_row(self.bookmark.time, &row);
+            let setup = &self.job.config.setup;
+            self.watch.check_layer(self.bookmark.time, &row, setup);
+            self.bookmark.met_condition = condition_sum(setup).filter(|_| stops_at(setup, &row));
             if let Some(slowing) = self.job.config.setup.scheme.slow_sound {
                 self.watch.check_strain(self.bookmark.time, &row, slowing);
             }
@@ -280,7 +295,7 @@ impl<'a> Driver<'a> {
     }
 
     fn update_record(&mut self) {
-        self.record.checkpoint_step = self.saved_step;
+        (self.record.checkpoint_step, self.record.stopped) = (self.saved_step, self.has_met_condition());
         (self.record.steps, self.record.time) = (self.simulation.steps(), self.bookmark.time);
         self.record.stepping_seconds = self.bookmark.stepping_seconds;
         self.record.counters = self.simulation.counters();

@@ -2,6 +2,7 @@
 
 mod console;
 mod driver;
+mod ending;
 mod job;
 mod loading;
 pub(crate) mod needs;
@@ -16,9 +17,10 @@ mod wall_clock;
 mod warnings;
 
 pub use console::Console;
+pub(crate) use console::Gauge;
 pub use job::{Ending, Job};
 pub(crate) use needs::Needs;
-pub(crate) use resolution::{FastestWave, Grains, safe_slowing};
+pub(crate) use resolution::{FastestWave, Grains, layer_cell, safe_slowing};
 pub(crate) use room::Room;
 pub use safeguards::Safeguards;
 pub(crate) use self_check::{History, Sample, SampledCell, SampledParticle, check_device, grains_at};

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::Needs;
 use crate::formula::Formula;
-use crate::mesh::spread_points;
+use crate::mesh::{Geometry, POSITION, spread_points};
 use crate::model::Model;
 use crate::setup::{DustSource, Reconstruction, Setup, Species};
 use crate::theory::{DustSpecies, ModeScan};
@@ -31,6 +31,9 @@ pub struct FastestWave {
     pub kz: f64,
     /// In units of the orbital frequency, with all the species.
     pub growth_rate: f64,
+    /// The orbital frequency there, and the gas's lag.
+    pub omega: f64,
+    pub eta_vk: f64,
     pub cells: f64,
     /// With fewer cells a wavelength, the scheme damps the wave badly.
     pub fewest_cells: f64,
@@ -44,6 +47,14 @@ fn midplane(setup: &Setup, share: f64) -> [f64; 3] {
     let [lower, upper] = grid.axes[vertical].range;
     x[vertical] = grid.geometry.midplane().clamp(lower, upper);
     x
+}
+
+/// The height of a cell in the midplane, if gravity draws dust there.
+pub fn layer_cell(setup: &Setup) -> Option<f64> {
+    let (grid, vertical) = (&setup.grid, 3 - setup.grid.geometry.azimuth());
+    // In a spherical grid, a central pull settles dust too.
+    let settles = grid.geometry == Geometry::Spherical || setup.gravity[vertical].uses(POSITION[vertical]);
+    (grid.axes[vertical].active && settles).then(|| grid.cell_lengths(midplane(setup, 0.5))[vertical])
 }
 
 fn orbital_frequency(setup: &Setup, x: [f64; 3]) -> Option<f64> {
@@ -104,6 +115,8 @@ impl FastestWave {
             kz: problem.kz,
             growth_rate: problem.growth_rate(&species).ok().filter(|&rate| rate > 1e-8)?,
             cells: wavelength / lengths[0],
+            omega,
+            eta_vk,
             fewest_cells: if setup.scheme.reconstruction == Reconstruction::Linear { 16.0 } else { 8.0 },
         })
     }
@@ -116,7 +129,7 @@ impl FastestWave {
         let diffusivities = setup.species.iter().map(|species| first(&species.first_diffusivity(0)));
         let mixing = diffusivities.fold(f64::INFINITY, f64::min) + first(&setup.gas.viscosity);
         // Longer waves grow more slowly, about as k, and are damped as k²: the best of them counts.
-        let growth = self.growth_rate * orbital_frequency(setup, x).unwrap_or(0.0);
+        let growth = self.growth_rate * self.omega;
         let damping = mixing * (TAU / self.wavelength).powi(2);
         let net = if 2.0 * damping < growth { growth - damping } else { growth * growth / (4.0 * damping) };
         setup.orbits().is_empty() && net * needs.steps as f64 * needs.first_step > 100f64.ln()

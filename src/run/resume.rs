@@ -17,7 +17,8 @@ pub fn first_method(path: &Path, config: &Config) -> Result<Vec<String>> {
         let key = config.changed_since(checkpoint.config_text(), Some(path), checkpoint.has_earlier_scheme());
         key.map(|key| {
             key.is_some_and(|key| {
-                key.starts_with("scheme.") || key.ends_with(".velocity") || key.ends_with(".indirect")
+                key.starts_with("scheme.")
+                    || [".velocity", ".indirect", ".stopping_time"].iter().any(|end| key.ends_with(end))
             })
         })
     };

@@ -10,6 +10,8 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::output::{Record, Reuse};
 
+type Consoles<'a> = dyn Fn() -> Console + Sync + 'a;
+
 /// What `graindrift run` does beyond [`Job::run`]. The default is the command's.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -30,10 +32,20 @@ impl Default for Safeguards {
 impl Job {
     /// Several devices share the run, each on a thread. Also returns the folder, which may have been renamed meanwhile.
     pub fn run_guarded(&self, devices: &[Device], safeguards: Safeguards) -> Result<(Ending, PathBuf)> {
+        self.run_with(devices, safeguards, &|| Console::new(safeguards.is_quiet))
+    }
+
+    /// The same, with consoles of the caller's making.
+    pub(crate) fn run_with(
+        &self,
+        devices: &[Device],
+        safeguards: Safeguards,
+        console: &Consoles,
+    ) -> Result<(Ending, PathBuf)> {
         let (mut job, mut devices, mut recoveries) = (Cow::Borrowed(self), devices.to_vec(), 0);
         loop {
             let attempt = Attempt::new(&job, safeguards.self_check, recoveries);
-            let outcome = job.run_on(&devices, &attempt, safeguards.is_quiet);
+            let outcome = job.run_on(&devices, &attempt, console);
             let folder = attempt.folder();
             let error = match outcome {
                 Ok(ending) => return Ok((ending, folder)),
@@ -57,12 +69,12 @@ impl Job {
         }
     }
 
-    fn run_on(&self, devices: &[Device], attempt: &Attempt, is_quiet: bool) -> Result<Ending> {
+    fn run_on(&self, devices: &[Device], attempt: &Attempt, console: &Consoles) -> Result<Ending> {
         if let [device] = devices {
-            return self.attempt(device, Console::new(is_quiet), attempt);
+            return self.attempt(device, console(), attempt);
         }
         let outcomes = on_threads(devices.len(), |ranks| {
-            self.attempt(&devices[ranks.rank()].clone().among(ranks), Console::new(is_quiet), attempt)
+            self.attempt(&devices[ranks.rank()].clone().among(ranks), console(), attempt)
         });
         let endings = outcomes.into_iter().flatten().collect::<Result<Vec<_>>>()?;
         endings.first().copied().ok_or_else(|| Error::input("the run was given no device"))

@@ -61,7 +61,7 @@ impl Signals {
     }
 
     /// Zero for none.
-    pub(super) fn received(&self) -> u8 {
+    pub(crate) fn received(&self) -> u8 {
         self.received.load(Ordering::SeqCst) as u8
     }
 }

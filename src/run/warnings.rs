@@ -1,11 +1,12 @@
 //! What a run says of itself, before it starts and as it goes. Each thing is said once.
 
 use super::Console;
+use super::resolution::layer_cell;
 use crate::amounts::rounded;
 use crate::config::Config;
 use crate::model::{DUST_COURANT, Model};
 use crate::plan::{HEAVY, HEAVY_BRAKE, Loading, heaviest};
-use crate::setup::{Coupling, GasMode, Setup, courant_numbers};
+use crate::setup::{Coupling, DustSource, GasMode, Setup, courant_numbers};
 use crate::solver::Simulation;
 
 /// Past this value of epsilon min(dt / stopping time, 1), explicit feedback overshoots by more each step.
@@ -29,6 +30,7 @@ const GAS_GAINED: &str = "the gas's mass has more than doubled";
 const GAS_LOST: &str = "more than half of the gas has gone";
 const FLOORED: &str = "gas.density_floor has added much gas";
 const STRAINED: &str = "slow sound is strained";
+const THIN_LAYER: &str = "the dust's layer is under two cells thick";
 const DUST_LOST: &str = "most of the dust has left the grid";
 
 /// All that can be said without taking a step.
@@ -145,6 +147,23 @@ impl Watch {
         }
     }
 
+    /// Where the dust's density acts on anything, the cells then set that density, and not the physics.
+    pub fn check_layer(&mut self, time: f64, row: &[(String, f64)], setup: &Setup) {
+        let Some(cell) = layer_cell(setup) else { return };
+        for (number, species) in setup.species.iter().enumerate() {
+            let start = if setup.species.len() > 1 { format!("dust_{number}") } else { "dust".into() };
+            let [mass, height] = ["mass", "scale_height"].map(|name| value_in(row, &format!("{start}_{name}")));
+            let acts = (setup.has_feedback() && species.feedback) || species.sizing.is_some();
+            if acts && matches!(species.source, DustSource::Field(_)) && mass > 0.0 && height < 2.0 * cell {
+                let detail = format!(
+                    "`{start}_scale_height` is {} cells, so the grid may set its height and density; use finer cells there, or a `diffusivity`",
+                    rounded(height / cell)
+                );
+                self.say(time, THIN_LAYER, &detail);
+            }
+        }
+    }
+
     pub fn check_row(&mut self, time: f64, row: &[(String, f64)]) {
         let column = |name: &str| value_in(row, name);
         let growth = column("gas_mass") / *self.first_gas_mass.get_or_insert(column("gas_mass"));
@@ -160,7 +179,8 @@ impl Watch {
             );
             self.say(time, if growth > 1.0 { GAS_GAINED } else { GAS_LOST }, &detail);
         }
-        for name in ["dust_mass", "particles"] {
+        // Splitting and merging change the number of particles too.
+        for name in ["dust_mass", "particles"].into_iter().take(if column("particles_split") > 0.0 { 1 } else { 2 }) {
             let [now, lost, injected] = ["", "_lost", "_injected"].map(|part| column(&format!("{name}{part}")));
             let first = now + lost - injected;
             if now < 0.5 * first {

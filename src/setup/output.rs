@@ -22,6 +22,8 @@ pub struct Output {
     pub has_displacement: bool,
     pub diagnostics: Vec<UserDiagnostic>,
     pub profiles: Vec<Profile>,
+    /// `time.stop_when`: a condition on the columns of diagnostics.csv, by their names.
+    pub stop_when: Option<Formula>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

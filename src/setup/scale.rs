@@ -58,6 +58,7 @@ impl Scale {
             _ if is(Input::Volume) => -self.density,
             _ if is(Input::Time) => self.time,
             _ if is(Input::Dispersion) => self.speed(),
+            _ if is(Input::Potential) => self.unit(Dimension::POTENTIAL),
             Some(place) if place < Input::Mass as usize => self.speed(),
             Some(place) if place >= Input::Planet as usize => match (place - Input::Planet as usize) % PLANET_INPUTS {
                 0..3 => self.length,

@@ -1,10 +1,11 @@
 //! The columns of diagnostics.csv and the profiles, each a formula that the device sums.
 
 use super::Simulation;
+use super::totals::Totals;
 use crate::declaration::{ColumnPlace, Tally};
 use crate::error::Result;
 use crate::model::Model;
-use crate::plan::{DEVIATION, DEVIATION_SQUARED, MASS, MOMENTUM, OWN, SPECIES_TERMS, USERS, VELOCITY};
+use crate::plan::{DEVIATION, DEVIATION_SQUARED, MASS, MOMENTUM, OWN, SPECIES_COLUMNS, SPECIES_TERMS, USERS, VELOCITY};
 use crate::setup::Reduction;
 
 /// One mean for each cell along the axes that are not averaged, the first axis fastest.
@@ -28,8 +29,7 @@ impl Simulation {
     /// One row of diagnostics.csv: each column's name and value. Collective.
     pub fn diagnostics(&mut self) -> Result<Vec<(String, f64)>> {
         let (model, tallies) = (self.model.clone(), self.tallies.clone());
-        self.take_measures(None, tallies.cells.reads_moments())?;
-        let cells = self.total(&tallies.cells)?;
+        let cells = self.total_over_cells(None, &tallies.cells)?;
         let dust = if model.setup.has_dust() {
             self.total(&tallies.particles)?.sums.remove(0)
         } else {
@@ -43,14 +43,8 @@ impl Simulation {
         };
         let mut own_totals = Vec::new();
         for named in &tallies.of_species {
-            own_totals.push(
-                named
-                    .as_ref()
-                    .map(|(species, tally)| {
-                        self.take_measures(Some(*species), tally.reads_moments()).and_then(|()| self.total(tally))
-                    })
-                    .transpose()?,
-            );
+            own_totals
+                .push(named.as_ref().map(|(species, tally)| self.total_over_cells(Some(*species), tally)).transpose()?);
         }
         let (gas, unit, budget) = (&cells.sums[0], model.background.mass_unit, &self.state.dust);
 
@@ -101,6 +95,15 @@ impl Simulation {
         Ok(row)
     }
 
+    /// Readies the fields that a user's formulas read, with the dust of one species or of all. Collective.
+    fn total_over_cells(&mut self, species: Option<usize>, tally: &Tally) -> Result<Totals> {
+        self.take_measures(species, tally.reads_moments())?;
+        if tally.potential(&self.model.declared).is_some() {
+            self.run_between_cycles()?;
+        }
+        self.total(tally)
+    }
+
     /// There are none with one species. Collective.
     fn species_columns(&mut self) -> Result<Vec<(String, f64)>> {
         let (model, tallies, mut sums) = (self.model.clone(), self.tallies.clone(), Vec::new());
@@ -109,8 +112,7 @@ impl Simulation {
             sums.append(&mut self.total(tally)?.sums[0]);
         }
         for (number, sums) in sums.chunks(SPECIES_TERMS.len()).enumerate() {
-            let names =
-                ["mass", "scale_height", "mean_v1", "mean_v2", "mean_v3"].map(|name| format!("dust_{number}_{name}"));
+            let names = SPECIES_COLUMNS.map(|name| format!("dust_{number}_{name}"));
             let values = [
                 sums[MASS] * model.background.mass_unit,
                 height(&model, sums, 1),
@@ -127,8 +129,12 @@ impl Simulation {
     pub fn profiles(&mut self) -> Result<Vec<ProfileValues>> {
         let (model, tallies) = (self.model.clone(), self.tallies.clone());
         let profile = |(k, tally): (usize, &Tally)| {
-            self.take_measures(model.setup.output.profiles[k].species, tally.reads_moments())?;
-            Ok(self.total(tally)?.sums.iter().map(|bin| bin[0] / bin[1]).collect())
+            Ok(self
+                .total_over_cells(model.setup.output.profiles[k].species, tally)?
+                .sums
+                .iter()
+                .map(|bin| bin[0] / bin[1])
+                .collect())
         };
         tallies.profiles.iter().enumerate().map(profile).collect()
     }

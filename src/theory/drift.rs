@@ -11,6 +11,14 @@ pub struct DustSpecies {
 }
 
 impl DustSpecies {
+    /// Logarithmic bins of dn/da ~ a^power, each at its geometric centre, as a config's are.
+    pub fn distribution(epsilon: f64, [least, most]: [f64; 2], power: f64, bins: usize) -> Vec<Self> {
+        let centres =
+            Vec::from_iter((0..bins).map(|bin| least * (most / least).powf((bin as f64 + 0.5) / bins as f64)));
+        let share = |stokes: f64| 1.0 / centres.iter().map(|other| (other / stokes).powf(power + 4.0)).sum::<f64>();
+        centres.iter().map(|&stokes| Self { epsilon: epsilon * share(stokes), stokes }).collect()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         if !(self.epsilon >= 0.0 && self.epsilon.is_finite()) {
             return Err(Error::input(format!("the dust-to-gas ratio is {}", self.epsilon))

@@ -33,7 +33,7 @@ pub use ode::integrate;
 pub use riemann::{GasState, RiemannSolution};
 pub use rigid_disk::RigidDisk;
 pub use shearing_wave::{ShearingWave, WaveAmplitudes};
-pub use streaming::{ModeProblem, StreamingMode};
+pub use streaming::{Mixing, ModeProblem, StreamingMode};
 pub use streaming_scan::ModeScan;
 pub use viscous_ring::ViscousRing;
 

@@ -16,6 +16,14 @@ pub struct ModeProblem {
     pub kz: f64,
     pub eta_vk_over_cs: f64,
     pub q: f64,
+    pub mixing: Mixing,
+}
+
+/// The dust's diffusivity and the gas's viscosity, in cs² / Omega.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Mixing {
+    pub diffusivity: f64,
+    pub viscosity: f64,
 }
 
 /// The perturbation Re(Q exp(i (kx x + kz z - frequency t) + growth_rate t)), with rates in Omega.
@@ -54,7 +62,7 @@ impl ModeProblem {
     }
 
     fn check(&self, species: &[DustSpecies]) -> Result<()> {
-        let Self { kx, kz, eta_vk_over_cs, q } = *self;
+        let Self { kx, kz, eta_vk_over_cs, q, mixing } = *self;
         if !(1..=MAX_SPECIES).contains(&species.len()) {
             return Err(Error::input(format!("a streaming mode was asked of {} dust species", species.len()))
                 .help(format!("give 1 to {MAX_SPECIES} species")));
@@ -69,6 +77,12 @@ impl ModeProblem {
         }
         if !q.is_finite() {
             return Err(Error::input(format!("the shear q is {q}")).help("give a finite q; 1.5 is Keplerian"));
+        }
+        if let Some(value) =
+            [mixing.diffusivity, mixing.viscosity].into_iter().find(|it| !(0.0..f64::INFINITY).contains(it))
+        {
+            return Err(Error::input(format!("a diffusivity or viscosity is {value}"))
+                .help("give a finite one of zero or more"));
         }
         species.iter().try_for_each(DustSpecies::check)
     }
@@ -109,7 +123,26 @@ impl ModeProblem {
                 m[(gas, 0)] -= steady_drag[a] * self.eta_vk_over_cs;
             }
         }
+        self.add_mixing(species, &mut m);
         Ok(m)
+    }
+
+    /// As in the solver, the dust-to-gas ratio diffuses at D / (1 + St²), and the viscous stress has no trace.
+    fn add_mixing(&self, species: &[DustSpecies], m: &mut Matrix) {
+        let (k, ratio) = ([self.kx, 0.0, self.kz], self.eta_vk_over_cs);
+        let [diffusivity, viscosity] = [self.mixing.diffusivity, self.mixing.viscosity].map(|it| it / (ratio * ratio));
+        let squared = k[0] * k[0] + k[2] * k[2];
+        for a in 0..3 {
+            m[(1 + a, 1 + a)] -= viscosity * squared;
+            (0..3).for_each(|b| m[(1 + a, 1 + b)] -= viscosity * k[a] * k[b] / 3.0);
+        }
+        // The background shear's stress varies with the density.
+        m[(2, 0)] -= Complex64::new(0.0, viscosity * self.q * k[0] * ratio);
+        for (n, s) in species.iter().enumerate() {
+            let (density, rate) = (4 * (n + 1), diffusivity * squared / (1.0 + s.stokes * s.stokes));
+            m[(density, density)] -= rate;
+            m[(density, 0)] += rate * ratio;
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The wavenumbers at which the streaming instability grows fastest.
 
-use super::{DriftEquilibrium, DustSpecies, ModeProblem};
+use super::{DriftEquilibrium, DustSpecies, Mixing, ModeProblem};
 use crate::error::{Error, Result};
 
 /// Ranges of K = k eta vK / Omega. They must be bounded: the growth often rises with kz to a plateau.
@@ -21,7 +21,8 @@ impl ModeScan {
                     .help("give a positive, increasing range of at most 12 decades"));
             }
         }
-        let problem = |kx, kz| ModeProblem { kx, kz, eta_vk_over_cs: self.eta_vk_over_cs, q: self.q };
+        let problem =
+            |kx, kz| ModeProblem { kx, kz, eta_vk_over_cs: self.eta_vk_over_cs, q: self.q, mixing: Mixing::default() };
         let best_kx = |kz| {
             let mut samples = log_samples(self.kx, 6.0);
             samples.extend(self.resonances(species, kz));

@@ -9,7 +9,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::run::{SampledParticle, grains_at};
 use crate::solver::Goal;
-use crate::theory::{DustSpecies, ModeProblem, mean, slope};
+use crate::theory::{DustSpecies, Mixing, ModeProblem, mean, slope};
 
 /// What the rates are measured on: the first species' density and velocity.
 pub const FIELDS: [&str; 4] = ["density", "vx", "vy", "vz"];
@@ -44,7 +44,14 @@ pub const THREE_SPECIES: Mode = Mode {
 
 impl Mode {
     pub fn exact_rate(&self) -> Result<f64> {
-        ModeProblem { kx: self.wavenumber, kz: self.wavenumber, eta_vk_over_cs: 0.05, q: 1.5 }.growth_rate(self.species)
+        ModeProblem {
+            kx: self.wavenumber,
+            kz: self.wavenumber,
+            eta_vk_over_cs: 0.05,
+            q: 1.5,
+            mixing: Mixing::default(),
+        }
+        .growth_rate(self.species)
     }
 
     /// The rate of each of [`FIELDS`], fitted from the start to `end`.

@@ -81,7 +81,11 @@ fn evaluated(run: &Run, snapshot: &Snapshot, text: &str) -> Result<CellArray> {
         }
     }
     arrays.extend(snapshot.pressure()?.map(|pressure| (vec!["pressure".into()], pressure.values)));
-    for (name, field) in [("size_dust", snapshot.mean_size()?), ("dispersion", snapshot.dispersion()?)] {
+    for (name, field) in [
+        ("size_dust", snapshot.mean_size()?),
+        ("dispersion", snapshot.dispersion()?),
+        ("potential", snapshot.potential()?),
+    ] {
         arrays.extend(field.map(|field| (vec![name.into()], field.values)));
     }
     let mut inputs = vec!["x1", "x2", "x3"];

@@ -19,11 +19,15 @@ pub fn visit(context: Context, fields: &Fields, dust: &mut Dust, tally: &Tally, 
     match tally.subject {
         Subject::Cells => {
             let pull = tally.pull(&context.model.declared).map(|field| fields.get(field));
+            let potential = tally.potential(&context.model.declared).map(|field| fields.get(field));
             let moments = tally.reads_moments().then(|| fields.get(Field::Moments));
             for (cell, count) in context.runs(0) {
                 vectorised!(simd => {
                     if let Some(pull) = pull {
                         formulas.set_vector(Input::Acceleration, pull.load(simd, context.index_of(cell)).vector());
+                    }
+                    if let Some(potential) = potential {
+                        formulas.set(Input::Potential, potential.load(simd, context.index_of(cell))[0]);
                     }
                     if let Some(moments) = moments {
                         let moments = moments.load(simd, context.index_of(cell));

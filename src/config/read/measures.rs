@@ -5,7 +5,7 @@ use crate::formula::Formula;
 use crate::keys::{CELL_VARIABLES, FieldReader, Node, Scope};
 use crate::setup::Species;
 
-const DUST_VARIABLES: &[&str] = CELL_VARIABLES.split_at(8).1;
+const DUST_VARIABLES: &[&str] = CELL_VARIABLES.split_at(9).1;
 
 /// The formula of a diagnostic or a profile, and the one species that its dust stands for, if it names one.
 pub fn measure(node: &Node, fields: &FieldReader, species: &[Species]) -> Result<(Formula, Option<usize>)> {

@@ -1,6 +1,7 @@
 //! Gives each table its meaning, and refuses what cannot run.
 
 mod by_bin;
+mod columns;
 mod drag;
 mod drift;
 mod dust;
@@ -51,7 +52,7 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
     let time = output::time(root.get("time"), &scope, &species)?;
     let mut setup = Setup {
         scheme: scheme::read(root, &fields, &gas)?,
-        output: output::read(root.get("output"), &fields, time, &species)?,
+        output: output::read(root, &fields, time, &species)?,
         start: Start { in_loaded_gas, ..start::read(root, &fields, (&gas, &species), read_writer)? },
         grid,
         blocks: None,
@@ -74,7 +75,9 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
         let found = (module.read)(root, &fields, &setup)?;
         setup.modules.extend(found);
     }
-    output::check_added_columns(root.get("output"), &setup)?;
+    columns::check_added_columns(root.get("output"), &setup)?;
+    setup.output.stop_when =
+        root.given_at("time.stop_when").map(|node| columns::stop_when(node, &scope, &setup)).transpose()?;
     warnings::raise(root, &fields, &setup);
     scope.constants.check_additions(constants)?;
     Ok(setup)

@@ -1,33 +1,12 @@
 //! `[time]` and `[output]`.
 
+use super::columns::check_names;
 use super::measures::measure;
-use crate::declaration::Share;
-use crate::error::Result;
-use crate::keys::{Bound, CELL_VARIABLES, FieldReader, Node, Scope, is_identifier, limits, suggest};
-use crate::mesh::Grid;
-use crate::setup::{Output, Profile, Setup, Species, Time, UserDiagnostic};
 
-/// Columns that diagnostics.csv already has.
-const TAKEN_NAMES: [&str; 16] = [
-    "step",
-    "time",
-    "dt",
-    "gas_mass",
-    "dust_mass",
-    "particles",
-    "momentum_1",
-    "momentum_2",
-    "momentum_3",
-    "max_dust_density",
-    "max_dust_to_gas",
-    "dust_scale_height",
-    "particles_lost",
-    "dust_mass_lost",
-    "particles_injected",
-    "dust_mass_injected",
-];
-/// Columns that come one an axis or one a planet.
-const TAKEN_STARTS: [&str; 5] = ["gas_mean_v", "gas_dispersion_v", "dust_mean_v", "dust_dispersion_v", "planet_"];
+use crate::error::Result;
+use crate::keys::{Bound, CELL_VARIABLES, FieldReader, Node, Scope, limits, suggest};
+use crate::mesh::Grid;
+use crate::setup::{Output, Profile, Species, Time, UserDiagnostic};
 
 pub fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<Time> {
     if species.iter().all(|species| species.diffusivity.is_none() && species.sampling().is_none()) {
@@ -45,13 +24,20 @@ pub fn time(table: &Node, scope: &Scope, species: &[Species]) -> Result<Time> {
     Ok(time)
 }
 
-pub fn read(table: &Node, fields: &FieldReader, time: Time, species: &[Species]) -> Result<Output> {
+pub fn read(root: &Node, fields: &FieldReader, time: Time, species: &[Species]) -> Result<Output> {
+    let table = root.get("output");
     let interval = |node| fields.scope.number(node, Bound::PositiveOrInfinite);
     let (diagnostics, profiles) = (table.get("diagnostic").items(), table.get("profile").items());
     check_names(diagnostics, profiles)?;
     let name = |table: &Node| table.get("name").text().to_string();
     let formula = |table: &Node| {
         let (formula, species) = measure(table.get("formula"), fields, species)?;
+        if formula.uses("potential") && root.given("self_gravity").is_none() {
+            return Err(table.get("formula").error(
+                "`potential` is that of self-gravity",
+                "add [self_gravity], or write the potential as a formula",
+            ));
+        }
         if !CELL_VARIABLES[3..].iter().chain(&["size"]).any(|variable| formula.uses(variable)) {
             fields.check(table.get("formula"), &formula, Bound::Finite)?;
         }
@@ -79,6 +65,7 @@ pub fn read(table: &Node, fields: &FieldReader, time: Time, species: &[Species])
         track_count: fields.scope.integer(table.get("track_count"), 1..=limits::TRACKS as u64)? as usize,
         has_species: table.get("species").flag(),
         has_displacement: table.get("displacement").flag(),
+        stop_when: None,
     };
     check_idle(table, &output, species).map(|()| output)
 }
@@ -95,29 +82,6 @@ fn check_idle(table: &Node, output: &Output, species: &[Species]) -> Result<()> 
         Some(_) => table.refuse_idle(&["tracks"], "beside `track_where`"),
         None => table.refuse_idle(&["track_count"], "without `track_where`"),
     }
-}
-
-fn check_names(diagnostics: &[Node], profiles: &[Node]) -> Result<()> {
-    if let Some(extra) = diagnostics.get(limits::MEASURES).or(profiles.get(limits::MEASURES)) {
-        return Err(extra.error("there are too many of these tables", format!("the limit is {}", limits::MEASURES)));
-    }
-    let mut taken = Vec::from(TAKEN_NAMES);
-    for node in diagnostics.iter().chain(profiles).map(|table| table.get("name")) {
-        let name = node.text();
-        if !is_identifier(name) || name.len() > 64 {
-            let help = "use up to 64 letters, digits and `_`, not starting with a digit";
-            return Err(node.error(format!("`{}` cannot be a name", name.escape_debug()), help));
-        }
-        // Some file systems ignore letter case.
-        if taken.iter().any(|other| other.eq_ignore_ascii_case(name)) {
-            return Err(node.error(format!("the name `{name}` is already taken"), "choose another"));
-        }
-        if let Some(start) = TAKEN_STARTS.iter().find(|start| name.to_lowercase().starts_with(*start)) {
-            return Err(node.error(format!("names that start with `{start}` are already taken"), "choose another"));
-        }
-        taken.push(name);
-    }
-    Ok(())
 }
 
 fn averaged(list: &Node, grid: &Grid) -> Result<[bool; 3]> {
@@ -154,17 +118,4 @@ fn tracks(node: &Node, scope: &Scope, species: &[Species]) -> Result<Vec<u64>> {
     ids.sort_unstable();
     ids.dedup();
     Ok(ids)
-}
-
-/// Some keys add a column, whose name a diagnostic must then leave free.
-pub fn check_added_columns(table: &Node, setup: &Setup) -> Result<()> {
-    let mut diagnostics = setup.output.diagnostics.iter().zip(table.get("diagnostic").items());
-    let declared = setup.declare(Share::default()).columns;
-    let of_core = setup.added_columns().chain(setup.energy_columns().iter().copied());
-    let added: Vec<&str> =
-        declared.iter().map(|column| column.name.as_str()).chain(of_core.map(|name| -> &str { name })).collect();
-    match diagnostics.find(|(diagnostic, _)| added.contains(&diagnostic.name.as_str())) {
-        Some((_, node)) => Err(node.get("name").error("this run has a column of this name already", "choose another")),
-        _ => Ok(()),
-    }
 }

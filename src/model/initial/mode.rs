@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::error::{Error, Result};
 use crate::mesh::Quad;
 use crate::setup::{DustSource, Perturbation, Setup};
-use crate::theory::{DustSpecies, ModeProblem, StreamingMode};
+use crate::theory::{DustSpecies, Mixing, ModeProblem, StreamingMode};
 
 pub struct Mode {
     eigenmode: StreamingMode,
@@ -35,7 +35,8 @@ impl Mode {
         let axes = [&grid.axes[0], &grid.axes[2]];
         let wavenumber = [0, 1].map(|k| TAU * f64::from(wave.waves[k]) / axes[k].length());
         let [kx, kz] = wavenumber.map(|k| k * frame.eta_vk / frame.omega);
-        let problem = ModeProblem { kx, kz, eta_vk_over_cs: frame.eta_vk / sound_speed, q: frame.q };
+        let problem =
+            ModeProblem { kx, kz, eta_vk_over_cs: frame.eta_vk / sound_speed, q: frame.q, mixing: Mixing::default() };
         let sinc = |k: usize| {
             let half_angle = PI * f64::from(wave.waves[k]) / axes[k].cells as f64;
             if half_angle == 0.0 { 1.0 } else { half_angle.sin() / half_angle }

@@ -48,6 +48,9 @@ fn restored(stored: &StoredParticle) -> Particle {
 /// How far a run and its output have come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bookmark {
+    /// The checksum of the `time.stop_when` that has ended the run. With another condition, it may go on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub met_condition: Option<u32>,
     /// The clock's time, or the exact time that it was told to hit.
     pub time: f64,
     /// The number of the next snapshot.

@@ -62,7 +62,7 @@ fn fields(on_gas: bool, on_dust: bool) -> Vec<CellField> {
         name: POTENTIAL,
         role: if on_dust { Role::DustAcceleration } else { Role::Bound },
         dimensions: [Dimension::POTENTIAL, Dimension::ACCELERATION],
-        saved_as: Some("potential"),
+        saved_as: Some(crate::declaration::POTENTIAL),
     }];
     if on_gas {
         let dimensions = [Dimension::NONE, Dimension::ACCELERATION];

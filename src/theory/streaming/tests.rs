@@ -10,7 +10,11 @@ use crate::theory::assert_close;
 #[track_caller]
 fn assert_mode(pairs: &[(f64, f64)], k: f64, rates: [f64; 2], fields: &[[f64; 8]]) {
     let species: Vec<_> = pairs.iter().map(|&(epsilon, stokes)| DustSpecies { epsilon, stokes }).collect();
-    let mode = StreamingMode::fastest(&species, &ModeProblem { kx: k, kz: k, eta_vk_over_cs: 0.05, q: 1.5 }).unwrap();
+    let mode = StreamingMode::fastest(
+        &species,
+        &ModeProblem { kx: k, kz: k, eta_vk_over_cs: 0.05, q: 1.5, mixing: Mixing::default() },
+    )
+    .unwrap();
     assert_close(&[mode.growth_rate, mode.frequency], &rates, 1e-9);
     let measured: Vec<_> = mode.gas.iter().chain(mode.dust.as_flattened()).flat_map(|z| [z.re, z.im]).collect();
     assert_close(&measured, fields.as_flattened(), 1e-9);
@@ -83,7 +87,7 @@ fn a_mode_of_three_species_matches_the_reference() {
 
 #[test]
 fn dust_without_mass_leaves_an_inertial_wave_that_does_not_grow() {
-    let problem = ModeProblem { kx: 3.0, kz: 4.0, eta_vk_over_cs: 1e-4, q: 1.0 };
+    let problem = ModeProblem { kx: 3.0, kz: 4.0, eta_vk_over_cs: 1e-4, q: 1.0, mixing: Mixing::default() };
     let matrix = problem.evolution(&[DustSpecies { epsilon: 0.0, stokes: 0.1 }]).unwrap();
     // Its frequency is kappa kz / k.
     let expected = Complex64::new(0.0, 2f64.sqrt() * 0.8);
@@ -93,7 +97,7 @@ fn dust_without_mass_leaves_an_inertial_wave_that_does_not_grow() {
 
 #[test]
 fn impossible_problems_are_refused_by_name() {
-    let good = ModeProblem { kx: 1.0, kz: 1.0, eta_vk_over_cs: 0.05, q: 1.5 };
+    let good = ModeProblem { kx: 1.0, kz: 1.0, eta_vk_over_cs: 0.05, q: 1.5, mixing: Mixing::default() };
     let dust = DustSpecies { epsilon: 1.0, stokes: 1.0 };
     let cause = |species: &[DustSpecies], problem| StreamingMode::fastest(species, &problem).unwrap_err().cause;
     assert!(cause(&[], good).contains("0 dust species"));
@@ -113,7 +117,7 @@ proptest! {
         q in 0.5..1.9,
     ) {
         let [epsilon, stokes, kx, kz] = <[f64; 4]>::from(logs).map(|log| 10f64.powf(log));
-        let problem = ModeProblem { kx, kz, eta_vk_over_cs: 0.05, q };
+        let problem = ModeProblem { kx, kz, eta_vk_over_cs: 0.05, q, mixing: Mixing::default() };
         let whole = problem.growth_rate(&[DustSpecies { epsilon, stokes }]).unwrap();
         let halves = problem.growth_rate(&[DustSpecies { epsilon: epsilon / 2.0, stokes }; 2]).unwrap();
         // Two species add a neutral mode, in which one takes the other's place.

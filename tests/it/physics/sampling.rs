@@ -51,7 +51,7 @@ fn inflow_keeps_the_weights() {
 fn each_bin_starts_at_its_own_height() {
     let text = "[constants]\nh = 'sqrt(1e-3/(1e-3 + St))'\n[grid]\nz = { range = [-4, 4], cells = 64, boundary = 'reflecting' }
         [shearing_box]\nvertical_gravity = true\n[gas]\ndensity = 'exp(-z^2/2)'
-        [[dust]]\ndensity = '0.01/h*exp(-(z/h)^2/2)'\nsize = { min = 1e-3, max = 1e-1, bins = 2, power = -4 }
+        [[dust]]\ndensity = '0.01/h*exp(-(z/h)^2/2)'\nsize = { range = [1e-3, 1e-1], bins = 2, power = -4 }
         material_density = 'sqrt(8/pi)'\nparticles_per_cell = 32\n[time]\nmax_steps = 0";
     let desk = ran(text, "cpu");
     for bin in 0..2 {

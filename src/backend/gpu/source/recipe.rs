@@ -200,7 +200,7 @@ impl Builder<'_> {
         ];
         let inputs =
             inputs.iter().chain(&["deviation.z", "dust.x", "dust.y", "dust.z", "dust.w", "mass", "volume", "species"]);
-        let inputs = inputs.chain(&["pull.x", "pull.y", "pull.z", "size", "dispersion"]);
+        let inputs = inputs.chain(&["pull.x", "pull.y", "pull.z", "size", "dispersion", "potential"]);
         let inputs: Vec<String> = inputs.map(|member| format!("item.{member}")).collect();
         let result = |outputs: &[String]| {
             let term = |k: usize| outputs.get(k).map_or("0.0", String::as_str);
@@ -220,13 +220,15 @@ impl Builder<'_> {
             .set("IS_OVER_CELLS", tally.subject == Subject::Cells);
         self.prelude.set("HAS_BINS", tally.bins > 1).cell("BIN_STRIDES", tally.bin_strides.map(|stride| stride as i64));
         self.per_thread = 32;
-        let pull = tally.pull(&self.model.declared);
+        let (pull, potential) = (tally.pull(&self.model.declared), tally.potential(&self.model.declared));
+        self.prelude.set("READS_POTENTIAL", potential.is_some());
         self.prelude.set("READS_PULL", pull.is_some()).set("READS_MOMENTS", tally.reads_moments());
         let fields = [
             ("field", Field::Gas),
             ("other", Field::StageA),
             ("energy", Field::Energy),
             ("moments", Field::Moments),
+            ("potential", potential.unwrap_or(Field::Gas)),
             ("pull", pull.unwrap_or(Field::Gas)),
         ];
         match tally.subject {
