@@ -62,7 +62,7 @@ def run_briefly(arguments: list[str]) -> None:
     target = None
     if ">" in arguments:
         *arguments, _, target = arguments
-    if arguments[0] == "run":
+    if arguments[0] in ("run", "sweep"):
         arguments = [*arguments, f"--set=time.max_steps={STEPS * (1 + ('--resume' in arguments))}"]
     result = command(*arguments)
     assert result.returncode == 0, f"{shlex.join(arguments)}\n{result.stderr}"
@@ -81,7 +81,7 @@ def follow(words: list[str]) -> None:
         assert words in commands((ROOT / script).read_text()), f"{script} does not run {shlex.join(words)}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/planetesimals.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/planetesimals.md", "docs/survey.md"])
 def test_a_page_can_be_followed(page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     start = graindrift.run
 

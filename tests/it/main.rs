@@ -16,5 +16,6 @@ mod ranks;
 mod runs;
 #[cfg(unix)]
 mod slurm;
+mod studies;
 mod twin;
 mod verify;

@@ -71,7 +71,7 @@ impl Growth {
         match host.follow(&steps)? {
             None => Ok(()),
             Some(place) => Err(Error::input(format!(
-                "the collision speed is negative or not finite, or grains grow without bound, {place}"
+                "the collision speed is negative or not finite, or grains grow without bound, in {place}"
             ))
             .at("dust.growth.speed")
             .help("make the formula hold for every size, and give a `fragmentation_speed` that it reaches")),

@@ -61,6 +61,18 @@ fn a_thin_disk_in_cgs_has_its_stokes_number_and_grows_as_in_au() {
     assert_near(desk.last("midplane", "dust_mean_v3"), 1.0 - (-(8.0 / PI).sqrt() * 7.0 * PI / 4.0).exp(), 1e-6);
 }
 
+/// The twin deposits ahead of time for the paper's coupling, which must leave nothing behind in the next census.
+#[test]
+fn test_particles_grow_alike_under_any_coupling() {
+    let desk = desk();
+    let short =
+        "--device cpu --set time.end=10 --set gas={} --set dust.0.feedback=false --set dust.0.velocity=[0,0,0.1]";
+    ["stiff", "paper"]
+        .iter()
+        .for_each(|it| drop(desk.ok(&format!("run even.toml --out {it} {short} --set scheme.coupling={it}"))));
+    assert_near(desk.last("paper", "dust_mean_size") / desk.last("stiff", "dust_mean_size"), 1.0, 1e-6);
+}
+
 #[test]
 fn grains_shrink_no_further_than_the_smallest() {
     let desk = desk();
@@ -79,7 +91,7 @@ fn a_start_from_a_snapshot_keeps_the_sizes() {
 #[test]
 fn pictures_and_exports_carry_the_sizes() {
     let desk = desk();
-    desk.ok("run rings.toml --device cpu --out out --set time.end=3000");
+    desk.ok("run rings.toml --device cpu --out out --set time.end=2000 --set dust.0.particles_per_cell=2 --set time.step=10");
     desk.ok("plot out").mentions(&["dust_size.png", "size_distribution.png"]);
     desk.ok("plot out --field size_dust*dispersion");
     for (format, file, name) in [

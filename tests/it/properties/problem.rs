@@ -309,7 +309,9 @@ impl Problem {
                 // A size depends on when the host looks, as splitting does.
                 let growth = "growth = { speed = 'cs*sqrt(size/L) + dispersion', fragmentation_speed = '0.1*cs0' }";
                 table.push((growth.into(), true, false));
-                table.extend((seed / 6 % 2 == 1).then(|| ("sampling = '1 + 0.9*wave/2'".into(), true, false)));
+                table.extend(
+                    (seed / 6 % 2 == 1).then(|| ("sampling = 'sqrt(still/D)*(1 + wave/2)'".into(), true, false)),
+                );
             }
             problem
         });

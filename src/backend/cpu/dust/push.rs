@@ -39,7 +39,9 @@ struct Departure {
 }
 
 pub fn push(context: Context, fields: &Fields, dust: &mut Dust, sums: &mut [[i64; 4]], push: Push) -> Peaks {
-    let scales = dust.early.scales(push.deposit()).filter(|_| context.clock.span > 0.0 && !dust.early.awaits_pull);
+    // Without feedback no scatter follows, which would take the deposit from the sums.
+    let is_early = context.clock.span > 0.0 && !dust.early.awaits_pull && context.model.setup.has_feedback();
+    let scales = dust.early.scales(push.deposit()).filter(|_| is_early);
     let depositor = scales.map(|scales| Depositor::new(sums, scales));
     let (departures, peaks) =
         vectorised!(simd => Pushing::new(simd, context, fields, Moment::MIDDLE).push(dust, push, depositor));

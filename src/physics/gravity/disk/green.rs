@@ -25,7 +25,7 @@ pub fn waves(gravity: &DiskGravity, grid: &Grid) -> [Vec<f64>; 2] {
         (law.steps[1], law.cells) = (grid.axes[1].step(), cells);
         law.is_indirect = gravity.is_indirect && !gravity.has_feeling_planet;
     }
-    let rings: Vec<_> = (-last..=last).into_par_iter().map(|outwards| (outwards, law.ring(outwards))).collect();
+    let rings: Vec<_> = (-last..=last).into_par_iter().map(|outwards| (outwards, law.ring(outwards as f64))).collect();
     let [along_radius, along_phi] = [length, cells].map(|count| FftPlanner::new().plan_fft_forward(count));
     // The transforms leave a factor of their lengths.
     let scale = gravity.g / (length * cells) as f64;

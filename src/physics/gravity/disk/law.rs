@@ -38,8 +38,8 @@ impl Law {
     ///
     /// A cell that is wider than the softening is spread over several points. Only the factors that are the same from
     /// either cell are averaged, so the torques stay equal and opposite.
-    pub fn ring(&self, outwards: i64) -> Vec<[f64; 3]> {
-        let (centre, mut sums) = (outwards as f64 * self.steps[0], vec![[0.0; 3]; self.cells]);
+    pub fn ring(&self, outwards: f64) -> Vec<[f64; 3]> {
+        let (centre, mut sums) = (outwards * self.steps[0], vec![[0.0; 3]; self.cells]);
         let reach = (centre.abs() / 4.0).min(WIDEST_ANGLE).max(self.softening.min(WIDEST_ANGLE));
         let (across, along) = (points(self.steps[0], self.softening), points(self.steps[1], reach));
         let radial: Vec<[f64; 2]> = (across.iter().map(|offset| centre + offset))

@@ -41,12 +41,16 @@ pub fn means(grid: &Grid, density: &Formula) -> Vec<f64> {
     (0..grid.axes[0].cells as i64).into_par_iter().map(mean).collect()
 }
 
-/// The rings, as cells from the first, at which the pull is summed.
-fn knots(grid: &Grid) -> Vec<i64> {
-    let (cells, reach) = (grid.axes[0].cells as i64, REACH / grid.axes[0].step());
-    let wider = |&beyond: &i64| ((beyond as f64) < reach).then(|| beyond + (beyond / MARGIN).max(1));
-    let beyond: Vec<i64> = std::iter::successors(Some(1), wider).collect();
-    beyond.iter().rev().map(|it| -it).chain(0..cells).chain(beyond.iter().map(|it| cells - 1 + it)).collect()
+/// The places at which the pull is summed, in half cells from the first centre. The gas takes the mean over each cell, so
+/// the faces are among them, unless the softening is so small that the steps in density show there.
+fn knots(grid: &Grid, softening: f64) -> Vec<i64> {
+    let (last, step) = (2 * (grid.axes[0].cells as i64 - 1), grid.axes[0].step());
+    let least = if softening >= step { 1 } else { 2 };
+    let wider =
+        |&beyond: &i64| (beyond as f64 * step < 2.0 * REACH).then(|| beyond + (beyond / (2 * MARGIN) * 2).max(least));
+    let beyond: Vec<i64> = std::iter::successors(Some(least), wider).collect();
+    let within = (0..=last).step_by(least as usize);
+    beyond.iter().rev().map(|it| -it).chain(within).chain(beyond.iter().map(|it| last + it)).collect()
 }
 
 fn pull(grid: &Grid, density: &Formula, g: f64, softening: f64) -> Formula {
@@ -56,16 +60,15 @@ fn pull(grid: &Grid, density: &Formula, g: f64, softening: f64) -> Formula {
     let (axis, law) = (&grid.axes[0], Law::of_rings(grid, softening));
     let sources: Vec<f64> =
         means(grid, density).iter().zip(axis.centres()).map(|(mean, radius)| mean * radius).collect();
-    let last = axis.cells as i64 - 1;
-    let near: Vec<f64> = (-last..=last).into_par_iter().map(|outwards| law.ring(outwards)[0][0]).collect();
-    let response = |outwards: i64| {
-        if outwards.abs() <= last { near[(outwards + last) as usize] } else { law.ring(outwards)[0][0] }
-    };
+    let (last, exact) = (2 * axis.cells as i64, |halves: i64| law.ring(0.5 * halves as f64)[0][0]);
+    let near: Vec<f64> = (-last..=last).into_par_iter().map(exact).collect();
+    let response = |halves: i64| if halves.abs() <= last { near[(halves + last) as usize] } else { exact(halves) };
     let row = |knot: i64| {
-        let sum: f64 = (0..).zip(&sources).map(|(ring, source)| source * response(ring - knot)).sum();
-        [knot as f64, g * sum * axis.centre(knot)]
+        let sum: f64 = (0..).zip(&sources).map(|(ring, source)| source * response(2 * ring - knot)).sum();
+        let cells = 0.5 * knot as f64;
+        [cells, g * sum * axis.coordinate(cells + 0.5)]
     };
-    let mut rows: Vec<[f64; 2]> = knots(grid).into_par_iter().map(row).collect();
+    let mut rows: Vec<[f64; 2]> = knots(grid, softening).into_par_iter().map(row).collect();
     // A checkpoint holds the curve's checksum. With the digits of an f32, that is the same under any mathematical library.
     let size = rows.iter().fold(f64::MIN_POSITIVE, |most, row| row[1].abs().max(most)).log2().round().exp2();
     rows.iter_mut().for_each(|row| row[1] = f64::from((row[1] / size) as f32) * size);

@@ -56,9 +56,14 @@ fn force(trial: &mut Trial, variant: Variant) -> Result<()> {
     let masses = masses(&first, if variant.settings == WEDGE { 2 } else { 1 });
     let on_star: Complex64 = masses.iter().map(|(mass, there)| mass * there / there.norm().powi(3)).sum();
     let (reflex, time) = if variant.settings == LATE { (on_star, 1e-4) } else { (Complex64::ZERO, 2e-4) };
+    let step = simulation.model().setup.grid.axes[0].step();
     let errors = (0..128).filter(|ring| ring % 9 == 0 || *ring == 127).map(|ring| {
         let pairs = last.cells.iter().skip(ring).step_by(128 * 13).map(|cell| {
-            let exact = 0.1 * (softened_pull(&masses, place(cell), 0.03) - reflex);
+            let pull = |cells: f64| softened_pull(&masses, place(cell) * (cells * step).exp(), 0.03);
+            // The first ring means act through [gravity], of which the gas takes the mean over each cell.
+            let pull =
+                if variant.settings == LATE { pull(0.0) } else { (pull(-0.5) + 4.0 * pull(0.0) + pull(0.5)) / 6.0 };
+            let exact = 0.1 * (pull - reflex);
             let ours =
                 Complex64::new(cell.gas.velocity[0], cell.gas.velocity[1]) * Complex64::cis(cell.centre[1]) / time;
             ((ours - exact).norm(), exact.norm())
@@ -77,11 +82,22 @@ fn kuzmin(trial: &mut Trial) -> Result<()> {
     let errors = first.cells.iter().zip(potential).map(|(cell, ours)| ours / exact(cell.centre[0]) - 1.0);
     trial.below("Kuzmin's potential", peak(errors), 0.015);
 
-    // What the star and the pressure leave of the centrifugal force. Within R = 1 the hole in the grid matters.
-    let errors = first.cells.iter().filter(|cell| (1.0..20.0).contains(&cell.centre[0])).map(|cell| {
+    // What the star and the pressure leave of the centrifugal force. Kuzmin's own pull is for a constant softening, and 2.6%
+    // off at R = 1, so this is against a sum over points far finer than the cells.
+    let point = |(i, j): (u32, u32)| {
+        let (radius, area) = (0.01 * 1e4_f64.powf((f64::from(i) + 0.5) / 512.0), 1e4_f64.ln() / 512.0 / 256.0);
+        (
+            (radius * radius + 1.0).powf(-1.5) * radius * radius * area,
+            Complex64::from_polar(radius, TAU * f64::from(j) / 256.0),
+        )
+    };
+    let points = Vec::from_iter((0..512).flat_map(|i| (0..256).map(move |j| (i, j))).map(point));
+    let errors = first.cells[..128].iter().filter(|cell| (1.0..20.0).contains(&cell.centre[0])).map(|cell| {
         let radius = cell.centre[0];
         let pressure = 0.04 / radius * (1.0 + 3.0 * radius.powi(2) / (radius.powi(2) + 1.0));
-        (cell.gas.velocity[1].powi(2) - 1.0 / radius + pressure) / (radius.powi(2) * -exact(radius).powi(3)) - 1.0
+        (cell.gas.velocity[1].powi(2) - 1.0 / radius + pressure)
+            / (-radius * softened_pull(&points, radius.into(), 0.05).re)
+            - 1.0
     });
     trial.below("its pull, in the equilibrium's rotation", peak(errors), 0.015);
     let last = Sample::at_end(&mut simulation)?;
