@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::options::SnapshotOption;
 use super::print;
 use crate::analysis::export;
-use crate::analysis::export::Format;
+use crate::analysis::export::{Format, RadmcOptions};
 use crate::error::{Error, Result};
 use crate::results::Run;
 use crate::run::Console;
@@ -26,14 +26,24 @@ pub struct Arguments {
     out: PathBuf,
     #[command(flatten)]
     snapshot: SnapshotOption,
-    /// For radmc3d from a thin disk: the dust's scale height over the radius
-    #[arg(long, value_name = "H/R")]
+    /// For radmc3d from a thin disk: one scale height over the radius for all the dust [default: each species' settled height]
+    #[arg(long, value_name = "H/R", value_parser = positive, allow_negative_numbers = true)]
     thickness: Option<f64>,
+    /// For radmc3d from a thin disk: the turbulence that holds up dust without a diffusivity along z
+    #[arg(long, value_parser = positive, allow_negative_numbers = true, conflicts_with = "thickness")]
+    alpha: Option<f64>,
+    /// For radmc3d: the gas's mean molecular weight, which sets its temperature [default: 2.34]
+    #[arg(long, value_name = "MU", value_parser = positive, allow_negative_numbers = true)]
+    molecular_weight: Option<f64>,
+}
+
+fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("give a number above zero")
 }
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Vtk, Self::Pluto, Self::Sicc, Self::Idefix, Self::Lis, Self::Radmc3d(None)]
+        &[Self::Vtk, Self::Pluto, Self::Sicc, Self::Idefix, Self::Lis, Self::Radmc3d(RadmcOptions::NONE)]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -46,7 +56,7 @@ impl ValueEnum for Format {
             }
             Self::Lis => PossibleValue::new("lis").help("Athena's lists of particles, for PLAN"),
             Self::Radmc3d(_) => {
-                PossibleValue::new("radmc3d").help("The grid and the dust of one snapshot, for RADMC-3D")
+                PossibleValue::new("radmc3d").help("The dust and the gas of one snapshot, for RADMC-3D")
             }
         })
     }
@@ -54,17 +64,18 @@ impl ValueEnum for Format {
 
 impl Arguments {
     pub fn execute(self) -> Result<()> {
-        let format = match (self.format, self.thickness) {
-            (Format::Radmc3d(_), thickness) => Format::Radmc3d(thickness),
+        let Self { thickness, alpha, molecular_weight, .. } = self;
+        let options = [("--thickness", thickness), ("--alpha", alpha), ("--molecular-weight", molecular_weight)];
+        let format = match (self.format, options.iter().find(|(_, value)| value.is_some())) {
+            (Format::Radmc3d(_), _) => Format::Radmc3d(RadmcOptions { thickness, alpha, molecular_weight }),
             (format, None) => format,
-            _ => return Err(Error::input("only radmc3d takes a thickness").at("--thickness").help("leave it out")),
+            (_, Some((name, _))) => {
+                return Err(Error::input("only radmc3d takes this option").at(name).help("leave it out"));
+            }
         };
         let run = Run::open(&self.dir)?;
         let snapshots = self.snapshot.path_in(&run)?.map_or_else(|| run.snapshot_paths(), |path| Ok(vec![path]))?;
-        let written = export::convert(&run, &snapshots, format, &self.out)?;
-        if let (Format::Radmc3d(_), Some(warning)) = (format, export::radmc_warning(&run.grid)) {
-            Console::new(false).warn(warning);
-        }
-        print::paths(&written)
+        let console = Console::new(false);
+        print::paths(&export::convert(&run, &snapshots, format, &self.out, &|warning| console.warn(warning))?)
     }
 }

@@ -4,7 +4,6 @@ mod athena;
 mod folder;
 mod idefix;
 mod pluto;
-mod populations;
 mod radmc;
 mod sicc;
 mod vtk;
@@ -14,7 +13,7 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-pub use radmc::radmc_warning;
+pub use radmc::RadmcOptions;
 
 use crate::error::Result;
 use crate::results::Run;
@@ -31,18 +30,21 @@ pub enum Format {
     Idefix,
     /// Athena's lists of particles.
     Lis,
-    /// With the dust's H/R, for a thin disk. It takes the last of the snapshots.
-    Radmc3d(Option<f64>),
+    /// It takes the last of the snapshots.
+    Radmc3d(RadmcOptions),
 }
 
+/// Shows a warning to the user.
+type Warn<'a> = &'a dyn Fn(&str);
+
 /// There must be a snapshot.
-pub fn convert(run: &Run, snapshots: &[PathBuf], format: Format, out: &Path) -> Result<Vec<PathBuf>> {
+pub fn convert(run: &Run, snapshots: &[PathBuf], format: Format, out: &Path, warn: Warn) -> Result<Vec<PathBuf>> {
     match format {
         Format::Vtk => vtk::export(run, snapshots, out),
         Format::Pluto => pluto::export(run, snapshots, out),
         Format::Sicc => sicc::export(run, snapshots, out),
         Format::Idefix => idefix::export(run, snapshots, out),
         Format::Lis => athena::export(run, snapshots, out),
-        Format::Radmc3d(thickness) => radmc::export(run, &snapshots[snapshots.len() - 1], thickness, out),
+        Format::Radmc3d(options) => radmc::export(run, &snapshots[snapshots.len() - 1], options, out, warn),
     }
 }

@@ -10,7 +10,7 @@ use crate::results::sample::{grid, write_run};
 
 fn run(folder: &Path, format: Format, out: &Path) -> Result<Vec<PathBuf>> {
     let run = Run::open(folder)?;
-    convert(&run, &run.snapshot_paths()?, format, out)
+    convert(&run, &run.snapshot_paths()?, format, out, &|warning| panic!("{warning}"))
 }
 
 fn sample(shape: [usize; 3]) -> tempfile::TempDir {
