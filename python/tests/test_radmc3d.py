@@ -173,19 +173,6 @@ def test_particles_stand_in_for_the_species_fields():
     assert_masses(model, run)
 
 
-def test_negative_densities_add_no_mass():
-    run = start()
-    arrays = snapshot(run)
-    # The second patch is too wide for its neighbours to fill.
-    arrays["species_density"][0, 0, 2, 5] *= -0.3
-    arrays["species_density"][1, 0, :3, :4] *= -0.3
-    np.savez("run/snapshot_0001.npz", **arrays)
-    model = exported("--alpha", "1e-3")
-    areas = np.outer(np.diff(arrays["x2_edges"]), np.diff(arrays["x1_edges"] ** 2) / 2)
-    assert model.dust.min() == 0
-    assert_allclose(mass(model, model.dust), (arrays["species_density"] * areas).sum(axis=(1, 2, 3)), rtol=1e-12)
-
-
 def test_grains_without_drag_get_the_least_height_and_a_warning():
     run = start(DISK | {"dust": [{"density": 0.01, "stopping_time": "inf"}]})
     model = exported("--alpha", "1e-3")

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::super::Warn;
 use super::refusal;
 use crate::error::Result;
-use crate::mesh::{Grid, cells_between};
+use crate::mesh::Grid;
 use crate::results::{CellArray, Fluid, ParticleArrays, Run, Snapshot};
 use crate::setup::{GrainKind, Setup};
 
@@ -37,7 +37,8 @@ pub fn read(run: &Run, setup: Option<&Setup>, snapshot: &Snapshot, warn: Warn) -
     let deposited = |species: Option<usize>, density: CellArray| Population {
         species,
         grain: species.or((kinds.len() == 1).then_some(0)).and_then(|k| kinds.get(k).copied()).unwrap_or_default(),
-        density: without_negatives(density),
+        // The state in which a run failed may hold values that RADMC-3D refuses.
+        density: density.values.into_iter().map(|density| density.max(0.0)).collect(),
     };
     let grows = snapshot.mean_size()?.is_some();
     let species = if grows { Vec::new() } else { snapshot.species()? };
@@ -87,30 +88,4 @@ fn of_particles(grid: &Grid, kinds: &[GrainKind], particles: &ParticleArrays) ->
         Population { species: Some(species as usize), grain: GrainKind { size, ..kind }, density }
     };
     members.into_iter().map(population).collect()
-}
-
-/// Sharpened weights leave negative densities beside a peak, which RADMC-3D refuses. Such a cell takes what it lacks from
-/// its neighbours, and from all cells if they have too little, so the mass is kept.
-fn without_negatives(field: CellArray) -> Vec<f64> {
-    let (volumes, shape) = (field.volumes(), field.grid.shape().map(|cells| cells as i64));
-    let (CellArray { grid, mut values }, mut owed) = (field, 0.0);
-    for (own, cell) in cells_between([0; 3], shape).enumerate() {
-        if values[own] < 0.0 {
-            let upper = std::array::from_fn(|a| (cell[a] + 2).min(shape[a]));
-            let near = cells_between(cell.map(|index| (index - 1).max(0)), upper).map(|it| grid.cell_number(it));
-            let lacking = -std::mem::take(&mut values[own]) * volumes[own];
-            owed += take(lacking, &mut values, &volumes, Vec::from_iter(near).into_iter());
-        }
-    }
-    take(owed, &mut values, &volumes, 0..volumes.len());
-    // The state in which a run failed may hold NaN.
-    values.into_iter().map(|density| density.max(0.0)).collect()
-}
-
-/// Takes a mass from some cells, in proportion to what each has. Returns the part that they could not give.
-fn take(mass: f64, densities: &mut [f64], volumes: &[f64], cells: impl Iterator<Item = usize> + Clone) -> f64 {
-    let held: f64 = cells.clone().map(|cell| densities[cell].max(0.0) * volumes[cell]).sum();
-    let taken = mass.min(held);
-    cells.filter(|_| taken > 0.0).for_each(|cell| densities[cell] -= densities[cell].max(0.0) * (taken / held));
-    mass - taken
 }
