@@ -44,6 +44,8 @@ mod output;
 
 pub mod run;
 
+mod import;
+
 mod verify;
 
 mod bench;

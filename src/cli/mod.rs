@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod devices;
 mod export;
+mod import;
 mod linear;
 mod new;
 mod options;
@@ -54,6 +55,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Convert a run for other programs
     Export(export::Arguments),
+    /// Turn an output of Idefix, PLUTO, FARGO3D or Athena++ into a snapshot to start from
+    Import(import::Arguments),
     /// List the shipped configs, or write one as NAME.toml
     New(new::Arguments),
     /// Print the JSON schema of a config, for editors
@@ -76,6 +79,7 @@ pub fn main() -> ExitCode {
         Command::Clumps(arguments) => arguments.execute().map(done),
         Command::Compare(arguments) => arguments.execute().map(done),
         Command::Export(arguments) => arguments.execute().map(done),
+        Command::Import(arguments) => arguments.execute().map(done),
         Command::New(arguments) => arguments.execute().map(done),
         Command::Schema => schema::execute().map(done),
         Command::Completions(arguments) => arguments.execute().map(done),

@@ -198,7 +198,7 @@ const TABLE: &[Key] = &[
 
 #[rustfmt::skip]
 const INITIAL: &[Key] = &[
-    key("snapshot", Text, NONE, "A snapshot whose gas and particles replace the initial state. Its grid has the same ranges, but may have other cells or lack an axis."),
+    key("snapshot", Text, NONE, "A snapshot whose gas and particles replace the initial state. Its grid may [differ in some ways](running.md#starting-from-a-snapshot)."),
     key("time", Either(&Word(&["continue"]), &Number), Is("0"), "The time at the start; `continue` is the snapshot's. The shear and the planets go on from the snapshot in either case."),
 ];
 

@@ -6,6 +6,7 @@ mod fixtures;
 mod fuzz;
 #[cfg(target_os = "linux")]
 mod hardware;
+mod import;
 mod layout;
 #[cfg(feature = "mpi")]
 mod mpi;

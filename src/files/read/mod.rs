@@ -11,6 +11,7 @@ mod table;
 mod text;
 
 pub use cells::CellReader;
+pub use file::{open, quoted, read_limited, unreadable};
 pub use npz::{Npz, Sliced};
 pub use pairs::read_pairs;
 pub use particles::{MAX_CSV_BYTES, ParticleRow, particles_from_csv, particles_from_npz, read_particles};

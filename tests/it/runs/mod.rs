@@ -1,6 +1,7 @@
 //! A run's folder, and how runs start, stop and go on.
 
 pub mod faults;
+pub mod fitting;
 pub mod folder;
 pub mod housekeeping;
 pub mod kills;

@@ -1,10 +1,14 @@
-//! A snapshot's particles: taken whole, or copied to another number and mass, or along a new axis.
+//! A snapshot's particles: taken whole, or copied to another number and mass, along a new axis, or into a larger box.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::lift::spherical;
+use super::regrid::Mapping;
 use super::rows::Rows;
+use super::tiling::Tiling;
 use super::{Origin, Snapshot, Taken};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -17,6 +21,8 @@ const DRAWS: u32 = 8;
 
 pub struct Grains {
     new_axes: Vec<usize>,
+    tiling: Tiling,
+    is_lifted: bool,
     /// None if no species is taken from the snapshot.
     rows: Option<Rows>,
     /// Along each axis, the range that a stored position must lie in.
@@ -33,7 +39,9 @@ pub struct Grains {
 #[derive(Clone, Copy)]
 struct Brood {
     species: usize,
+    /// Each stored particle counts once for each of the `tiles`, the copies of the snapshot in the grid.
     parents: usize,
+    tiles: usize,
     copies: usize,
     /// The factor on the copies' masses. Massless parents count as equal.
     factor: f64,
@@ -41,7 +49,8 @@ struct Brood {
 }
 
 impl Grains {
-    pub(super) fn read(snapshot: &Snapshot, new_axes: Vec<usize>, setup: &Setup, origin: &Origin) -> Result<Self> {
+    pub(super) fn read(snapshot: &Snapshot, mapping: &Mapping, setup: &Setup, origin: &Origin) -> Result<Self> {
+        let (new_axes, tiling) = (mapping.new_axes.clone(), mapping.tiling.clone());
         let is_needed =
             (origin.species.iter().zip(&origin.counts)).any(|(taken, &count)| *taken != Taken::FromConfig && count > 0);
         let rows = is_needed.then(|| Rows::open(snapshot, setup.species.len())).transpose()?;
@@ -56,8 +65,8 @@ impl Grains {
         let (mut broods, mut next_id) = (Vec::new(), 0);
         for (species, (taken, &copies)) in origin.species.iter().zip(&origin.counts).enumerate() {
             let Some(rows) = &rows else { break };
-            let (parents, is_massless) = (rows.count(species), rows.total_masses[species] == 0.0);
-            let mut brood = Brood { species, parents, copies, factor: 1.0, is_massless };
+            let (parents, is_massless) = (rows.count(species) * tiling.copies(), rows.total_masses[species] == 0.0);
+            let mut brood = Brood { species, parents, tiles: tiling.copies(), copies, factor: 1.0, is_massless };
             match taken {
                 Taken::FromConfig => {}
                 Taken::Whole if parents == copies => {
@@ -69,7 +78,16 @@ impl Grains {
             }
             broods.push(brood);
         }
-        Ok(Self { edges: edges.collect(), new_axes, rows, bounds, broods, next_id })
+        Ok(Self {
+            edges: edges.collect(),
+            new_axes,
+            tiling,
+            is_lifted: mapping.lift.is_some(),
+            rows,
+            bounds,
+            broods,
+            next_id,
+        })
     }
 
     /// With their ids.
@@ -95,7 +113,15 @@ impl Grains {
 
     fn stored(&self, species: usize, places: &[usize]) -> Result<Vec<(u64, ListedParticle)>> {
         let Some(rows) = &self.rows else { return Ok(Vec::new()) };
-        let stored = rows.particles(species, places)?;
+        let tiles = self.tiling.copies();
+        let mut stored = rows.particles(species, &Vec::from_iter(places.iter().map(|place| place / tiles)))?;
+        for ((_, particle), place) in stored.iter_mut().zip(places) {
+            if self.is_lifted {
+                particle.position = [particle.position[0], FRAC_PI_2, particle.position[1]];
+                particle.velocity = spherical(particle.velocity);
+            }
+            particle.position = self.tiling.place(particle.position, place % tiles);
+        }
         let is_inside = |x: [f64; 3]| (0..3).all(|a| (self.bounds[a][0]..=self.bounds[a][1]).contains(&x[a]));
         if !stored.iter().all(|(_, particle)| is_inside(particle.position)) {
             return Err(
@@ -185,12 +211,14 @@ impl Brood {
     fn mass(self, rows: &Rows) -> Result<f64> {
         const AT_ONCE: usize = 1 << 16;
         if self.is_massless || self.copies >= self.parents {
-            return Ok(if self.is_massless { self.parents as f64 } else { rows.total_masses[self.species] });
+            let mass = rows.total_masses[self.species] * self.tiles as f64;
+            return Ok(if self.is_massless { self.parents as f64 } else { mass });
         }
         (0..self.copies).step_by(AT_ONCE).try_fold(0.0, |sum, first| {
             let parents: Vec<Parent> =
                 (first..self.copies.min(first + AT_ONCE)).map(|copy| self.parent(copy)).collect();
-            let masses = rows.masses(self.species, &Vec::from_iter(parents.iter().map(|parent| parent.place)))?;
+            let masses =
+                rows.masses(self.species, &Vec::from_iter(parents.iter().map(|parent| parent.place / self.tiles)))?;
             Ok(parents.iter().zip(masses).fold(sum, |sum, (parent, mass)| sum + self.share(parent, mass)))
         })
     }
@@ -199,7 +227,7 @@ impl Brood {
 /// That of one copy.
 struct Parent {
     copy: usize,
-    /// Among the snapshot's particles of the species.
+    /// Among the species' parents.
     place: usize,
     /// Which of its copies this is.
     child: usize,

@@ -2,10 +2,13 @@
 
 mod gas;
 mod grains;
+mod lift;
 mod origin;
 mod regrid;
 mod rows;
+mod span;
 mod stand_in;
+mod tiling;
 mod timing;
 
 use std::ops::Range;
@@ -17,6 +20,8 @@ pub use timing::Timing;
 
 use crate::error::{Error, Result};
 use crate::files::{Npz, Sliced};
+use crate::keys::Word;
+use crate::mesh::Geometry;
 use crate::setup::Setup;
 use gas::Gas;
 use grains::Grains;
@@ -39,7 +44,7 @@ impl Stored {
     pub(super) fn read(path: &Path, setup: &Setup, origin: &Origin) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
         let mapping = Mapping::new(&snapshot, setup)?;
-        let grains = Grains::read(&snapshot, mapping.new_axes.clone(), setup, origin)?;
+        let grains = Grains::read(&snapshot, &mapping, setup, origin)?;
         Ok(Self { gas: Gas::open(&snapshot, mapping, setup)?, grains })
     }
 }
@@ -82,6 +87,25 @@ impl<'a> Snapshot<'a> {
 
     fn floats(&self, name: &str, length: usize) -> Result<Vec<f64>> {
         if length == 0 { Ok(Vec::new()) } else { self.sliced(name, length)?.get(0..length) }
+    }
+
+    fn edges(&self, name: &str) -> Result<Vec<f64>> {
+        let edges = self.file.floats(name)?.values;
+        if edges.len() < 2 || !edges.windows(2).all(|pair| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite()) {
+            return Err(self.refusal(format!("`{name}` must rise"), "use the snapshot as it was written"));
+        }
+        Ok(edges)
+    }
+
+    /// None if it does not say.
+    fn geometry(&self) -> Result<Option<Geometry>> {
+        Ok(self.scalar("geometry")?.and_then(|number| Geometry::VALUES.get(number as usize).copied()))
+    }
+
+    /// Which axes were periodic, if it says.
+    fn periodic(&self) -> Result<Option<[bool; 3]>> {
+        let flags = self.file.contains("periodic").then(|| self.floats("periodic", 3)).transpose()?;
+        Ok(flags.map(|flags| std::array::from_fn(|a| flags[a] != 0.0)))
     }
 
     fn scalar(&self, name: &str) -> Result<Option<f64>> {

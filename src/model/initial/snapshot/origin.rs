@@ -4,17 +4,18 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
+use super::lift::other_geometry;
 use super::regrid::Mapping;
 use super::rows::census;
 use super::timing::{angle_between, keepers};
 use super::{Gas, Snapshot, Timing, dust_in_loaded_gas};
 use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
-use crate::keys::Word;
+use crate::keys::limits;
 use crate::mesh::Block;
 use crate::model::Detail;
 use crate::model::initial::total_mass;
-use crate::setup::{BodyArrays, Course, DustSource, FromSnapshot, Placement, Setup, Start};
+use crate::setup::{BodyArrays, Course, DustSource, FromSnapshot, GasMode, Placement, Setup, Start};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Origin {
@@ -83,15 +84,10 @@ impl Origin {
         if let Some(path) = &setup.start.snapshot {
             let snapshot = Snapshot::open(path)?;
             let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
-            if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry) {
-                let cause = format!(
-                    "the snapshot's grid is {}, and the config's is {}",
-                    geometry.word(),
-                    setup.grid.geometry.word()
-                );
-                return Err(
-                    snapshot.refusal(cause, "keep the geometry; a thin cylindrical disk becomes 3-D by a z axis")
-                );
+            if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry)
+                && snapshot.geometry()?.is_none()
+            {
+                return Err(other_geometry(&snapshot, geometry, &setup.grid));
             }
             let mapping = Mapping::new(&snapshot, setup)?;
             if setup.ideal_gas().is_none() && snapshot.file.contains(PRESSURE) {
@@ -104,10 +100,11 @@ impl Origin {
                 origin.time =
                     time.ok_or_else(|| snapshot.refusal("the snapshot has no `time`", "give `initial.time` a number"))?;
             }
-            origin.follow(&timing, setup, mapping.shape()[1] > 1);
-            origin
-                .take_bodies(&timing.bodies, setup, mapping.mass_factor())
-                .map_err(|error| error.at(path.display()))?;
+            origin.follow(&timing, setup, &mapping);
+            origin.note_copies(&timing, setup, mapping.tiling.copies());
+            let is_box = !setup.grid.geometry.is_curved();
+            let bodies = if is_box { mapping.tiling.bodies_in_box(timing.bodies) } else { timing.bodies };
+            origin.take_bodies(&bodies, setup, mapping.mass_factor()).map_err(|error| error.at(path.display()))?;
             let restart = origin.time - snapshot.scalar("time")?.unwrap_or(origin.time);
             origin.bodies.get_mut("sink_birth_time").into_iter().flatten().for_each(|time| *time += restart);
             // If the earlier run kept to a default in the same ways, this one goes on doing so.
@@ -152,10 +149,12 @@ impl Origin {
 
     /// A planet goes on from the snapshot unless its `phase` has been changed. Then that is where it starts, so that a
     /// phase which was written to match the snapshot does not count twice.
-    fn follow(&mut self, timing: &Timing, setup: &Setup, varies_along_y: bool) {
+    fn follow(&mut self, timing: &Timing, setup: &Setup, mapping: &Mapping) {
         self.earlier_steps = timing.steps;
-        if varies_along_y && setup.shearing_box.is_some() {
-            self.shear_offset = (timing.shear_offset - setup.shear_frequency() * self.time).rem_euclid(1.0);
+        if mapping.shape()[1] > 1 && setup.shearing_box.is_some() {
+            self.shear_offset = (mapping.tiling.shear_offset(timing.shear_offset)
+                - setup.shear_frequency() * self.time)
+                .rem_euclid(1.0);
         }
         for (number, (planet, course)) in setup.orbits().iter().zip(&mut self.courses).enumerate() {
             let (mut azimuth, mut age) = (planet.phase, 0.0);
@@ -172,6 +171,18 @@ impl Origin {
                 }
             }
             *course = Course { phase: (azimuth - planet.omega * self.time).rem_euclid(TAU), birth: self.time - age };
+        }
+    }
+
+    fn note_copies(&mut self, timing: &Timing, setup: &Setup, copies: usize) {
+        if copies > 1 && setup.gas.noise.is_none() && setup.gas.mode == GasMode::Evolving {
+            self.warnings.push(format!(
+                "the grid holds {copies} copies of the snapshot, which stay alike unless something parts them; set gas.noise"
+            ));
+        }
+        if copies > 1 && !timing.planets.is_empty() {
+            self.warnings
+                .push("each copy of the snapshot has its planets' wakes, but the planets are not copied".into());
         }
     }
 
@@ -252,7 +263,13 @@ impl Origin {
                 let help = "use one written with output.particles = true, or set from_snapshot = \"no\"";
                 return Err(snapshot.refusal("the snapshot holds no particles", help));
             };
-            let (wanted, mass) = (species.particle_count(), mass * mapping.mass_factor());
+            let tiles = mapping.tiling.copies();
+            let (count, mass) = (count.saturating_mul(tiles), mass * tiles as f64 * mapping.mass_factor());
+            if count as u64 > limits::PARTICLES {
+                let cause = format!("{tiles} copies of the snapshot have over {:e} particles", limits::PARTICLES);
+                return Err(snapshot.refusal(cause, "use a smaller box"));
+            }
+            let wanted = species.particle_count();
             let wanted_mass = total_mass(setup, number, Detail::Full);
             (self.species[number], self.counts[number]) = match choice {
                 Some(FromSnapshot::Rescaled) if count == 0 => {
@@ -261,7 +278,8 @@ impl Origin {
                     return Err(snapshot.refusal(cause, "set from_snapshot = \"no\" there"));
                 }
                 Some(FromSnapshot::Rescaled) => (Taken::Copied { mass: wanted_mass }, wanted),
-                _ if mapping.new_axes.is_empty() || count == 0 => (Taken::Whole, count),
+                _ if (mapping.new_axes.is_empty() && tiles == 1) || count == 0 => (Taken::Whole, count),
+                _ if mapping.new_axes.is_empty() => (Taken::Copied { mass }, count),
                 _ => (Taken::Copied { mass }, count * ((wanted + count / 2) / count).max(1)),
             };
             let is_even = matches!(&species.source, DustSource::Field(it) if matches!(it.placement, Placement::Lattice { jitter: 0.0, .. }));

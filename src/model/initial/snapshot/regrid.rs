@@ -1,24 +1,26 @@
-//! Maps a snapshot's gas onto another grid of the same ranges, and keeps its mass and its momenta.
+//! Maps a snapshot's gas onto another grid, and keeps its mass and its momenta.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Snapshot;
-
+use super::lift::{Lift, spherical};
+use super::span::{SAME_EDGE, Span, centres, is_stratified_box};
+use super::tiling::Tiling;
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::mesh::{Axis, Block, Grid, POSITION, Quad};
+use crate::mesh::{Axis, Block, Boundary, Grid, POSITION, Quad};
 use crate::setup::Setup;
-
-/// Edges this close, as a share of the axis, are the same.
-const SAME_EDGE: f64 = 1e-9;
 
 #[derive(Clone)]
 pub struct Mapping {
     grid: Grid,
-    edges: [Vec<f64>; 3],
-    centres: [Vec<f64>; 3],
+    /// The snapshot's cells, as they lie in the grid's ranges.
+    pub tiling: Tiling,
+    pub lift: Option<Lift>,
+    /// The share of a column that the grid holds: half, if a midplane mirrors it.
+    column_share: f64,
     /// The grid's edges, along each axis on which they differ from the snapshot's.
     new_edges: [Option<Vec<f64>>; 3],
     /// The axes of the grid that the snapshot lacks.
@@ -45,74 +47,81 @@ struct Part {
 
 impl Mapping {
     pub fn new(snapshot: &Snapshot, setup: &Setup) -> Result<Self> {
-        let grid = &setup.grid;
-        let [v1, v2, v3] = setup.gas.velocity.clone();
-        let profiles = [setup.gas.density.clone(), v1, v2, v3];
-        let mut mapping = Self {
-            grid: grid.clone(),
-            edges: grid.axes.each_ref().map(|axis| axis.edges()),
-            centres: Default::default(),
-            new_edges: Default::default(),
-            new_axes: Vec::new(),
-            profiles,
-            scales: false,
-        };
+        let (grid, lift, periodic) = (&setup.grid, Lift::find(snapshot, setup)?, snapshot.periodic()?);
+        let mut spans = grid.axes.each_ref().map(|axis| Span::plain(axis.edges(), axis.centres()));
+        let (mut new_edges, mut new_axes) = ([None, None, None], Vec::new());
         for (a, axis) in grid.axes.iter().enumerate() {
-            let (key, name) = (format!("x{}_edges", a + 1), grid.geometry.axis_names()[a]);
+            if lift.is_some() && a == 1 {
+                let left_out = Axis::left_out(grid.geometry.midplane());
+                spans[a] = Span::plain(left_out.edges(), left_out.centres());
+                new_axes.push(a);
+                continue;
+            }
+            let stored = if lift.is_some() && a == 2 { 1 } else { a };
+            let (key, name) = (format!("{}_edges", POSITION[stored]), grid.geometry.axis_names()[a]);
             if !axis.active && !snapshot.file.contains(&key) {
                 continue;
             }
-            let edges = snapshot.file.floats(&key)?.values;
-            if edges.len() < 2 || !edges.windows(2).all(|pair| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite()) {
-                return Err(snapshot.refusal(format!("`{key}` must rise"), "use the snapshot as it was written"));
-            }
-            let range = [edges[0], edges[edges.len() - 1]];
-            let fits = is_same(axis, &range, &axis.range);
-            if !axis.active && edges.len() > 2 {
+            let edges = snapshot.edges(&key)?;
+            let span = Span::plain(edges.clone(), centres(snapshot, POSITION[stored], &edges)?);
+            spans[a] = if !axis.active && span.stored_cells > 1 {
                 let cause = format!("the snapshot has cells along {name}, and the config has none");
                 return Err(snapshot.refusal(cause, "give [grid] that axis; a start can add an axis, but not drop one"));
-            } else if axis.active && edges.len() == 2 && (axis.cells > 1 || !fits) {
-                mapping.new_axes.push(a);
-            } else if axis.active && !fits {
-                let cause = format!(
-                    "the snapshot's cells along {name} differ from the config's: they span {} to {}",
-                    range[0], range[1]
-                );
-                return Err(snapshot.refusal(cause, "give [grid] the ranges of the run that wrote it"));
-            }
-            let is_kept = axis.active && !mapping.new_axes.contains(&a);
-            mapping.new_edges[a] = Some(axis.edges()).filter(|new| is_kept && !is_same(axis, &edges, new));
-            mapping.centres[a] = centres(snapshot, a, &edges)?;
-            mapping.edges[a] = edges;
+            } else if !axis.active {
+                span
+            } else if span.stored_cells == 1 && (axis.cells > 1 || !span.has_range_of(axis)) {
+                new_axes.push(a);
+                span
+            } else {
+                let span = span.fitted(snapshot, setup, a, periodic.is_none_or(|flags| flags[stored]))?;
+                new_edges[a] = Some(axis.edges()).filter(|new| !span.has_edges(new));
+                span
+            };
         }
-        Ok(mapping)
+        let is_disk = grid.geometry.is_curved() || is_stratified_box(setup);
+        let is_half = is_disk && matches!(grid.end_in_midplane(), Some((_, Boundary::Reflecting)));
+        let [v1, v2, v3] = setup.gas.velocity.clone();
+        Ok(Self {
+            grid: grid.clone(),
+            tiling: Tiling::new(snapshot, setup, spans)?,
+            lift,
+            column_share: if is_half { 0.5 } else { 1.0 },
+            new_edges,
+            new_axes,
+            profiles: [setup.gas.density.clone(), v1, v2, v3],
+            scales: false,
+        })
     }
 
-    /// The snapshot's cells along each axis.
+    /// The cells that the file has along each of the grid's axes.
     pub fn shape(&self) -> [usize; 3] {
-        self.edges.each_ref().map(|edges| edges.len() - 1)
+        self.tiling.spans.each_ref().map(|span| span.stored_cells)
+    }
+
+    fn edges(&self, a: usize) -> &[f64] {
+        &self.tiling.spans[a].edges
     }
 
     /// Where the snapshot lay along an axis that it lacks.
-    pub fn level(&self, a: usize) -> f64 {
-        (self.edges[a][0] + self.edges[a][1]) / 2.0
+    fn level(&self, a: usize) -> f64 {
+        (self.edges(a)[0] + self.edges(a)[1]) / 2.0
     }
 
     /// The factor on densities. If the new axis is vertical and the gas is layered along it, the snapshot held surface
     /// densities; otherwise the densities stay.
     fn dilution(&self, a: usize) -> f64 {
         let is_layered = a == 3 - self.grid.geometry.azimuth() && self.profiles[0].uses(POSITION[a]);
-        if is_layered { self.widening(a).recip() } else { 1.0 }
+        if is_layered { self.column_share / self.widening(a) } else { 1.0 }
     }
 
     /// The volume on the new axis over that in the snapshot, where an axis left out has the measure 1.
     fn widening(&self, a: usize) -> f64 {
-        let ([lower, upper], [from, to]) = (self.grid.axes[a].range, [self.edges[a][0], self.edges[a][1]]);
+        let ([lower, upper], [from, to]) = (self.grid.axes[a].range, self.tiling.spans[a].range());
         let was_left_out = (to - from - 1.0).abs() < SAME_EDGE;
         self.grid.measure(a, lower, upper) / if was_left_out { 1.0 } else { self.grid.measure(a, from, to) }
     }
 
-    /// The factor on every mass, of gas and of dust.
+    /// The factor on every mass, of gas and of dust, in one copy of the snapshot.
     pub fn mass_factor(&self) -> f64 {
         self.new_axes.iter().map(|&a| self.widening(a) * self.dilution(a)).product()
     }
@@ -123,13 +132,18 @@ impl Mapping {
         mapping
     }
 
-    /// The snapshot's cells that a block of the grid depends on.
+    /// The stored cells that a block of the grid depends on.
     pub fn window(&self, block: &Block) -> Block {
+        self.tiling.stored_window(&self.tiled_window(block))
+    }
+
+    /// The same among the tiling's cells.
+    fn tiled_window(&self, block: &Block) -> Block {
         let mut window = *block;
         self.new_axes.iter().for_each(|&a| (window.origin[a], window.size[a]) = (0, 1));
         for a in (0..3).filter(|&a| self.new_edges[a].is_some()) {
             // A slope looks two cells away at an end.
-            let (cells, last) = (self.overlapping(a, block), self.shape()[a]);
+            let (cells, last) = (self.overlapping(a, block), self.edges(a).len() - 1);
             let [first, end] = [cells.start.saturating_sub(2), last.min(cells.end + 2)].map(|cell| cell as i64);
             (window.origin[a], window.size[a]) = (first, end - first);
         }
@@ -138,7 +152,7 @@ impl Mapping {
 
     /// The snapshot's cells along an axis that may overlap a block.
     fn overlapping(&self, a: usize, block: &Block) -> Range<usize> {
-        let (old, new) = (&self.edges[a], self.new_edges[a].as_ref().unwrap_or(&self.edges[a]));
+        let (old, new) = (self.edges(a), self.new_edges[a].as_deref().unwrap_or(self.edges(a)));
         let [first, end] = [0, block.size[a]].map(|cell| new[(block.origin[a] + cell) as usize]);
         let cells_to = |x: f64| old.partition_point(|&edge| edge <= x);
         let end = if block.global(block.size)[a] as usize + 1 == new.len() { old.len() } else { cells_to(end) };
@@ -147,8 +161,15 @@ impl Mapping {
 
     /// From the cells of a block's window to its own. A cell's value does not depend on the block.
     pub fn fitted(&self, values: Vec<Quad>, block: &Block) -> Vec<Quad> {
-        let window = self.window(block);
-        let mut cells = Cells { shape: window.size.map(|n| n as usize), values };
+        let window = self.tiled_window(block);
+        let mut cells = Cells { shape: window.size.map(|n| n as usize), values: self.tiling.laid_out(values, &window) };
+        if let Some(lift) = &self.lift {
+            for (local, value) in window.cells().zip(&mut cells.values) {
+                let ring = &self.edges(0)[window.global(local)[0] as usize..];
+                let [v1, v2, v3] = spherical([value[1], value[2], value[3]]);
+                *value = [value[0] * lift.dilution(&self.grid, ring[0], ring[1]), v1, v2, v3];
+            }
+        }
         let targets = |a: usize| block.origin[a] as usize..(block.origin[a] + block.size[a]) as usize;
         for (a, new) in self.new_edges.iter().enumerate().filter_map(|(a, new)| Some((a, new.as_ref()?))) {
             let part =
@@ -166,7 +187,10 @@ impl Mapping {
     }
 
     /// One cell, shared along a new axis as the config's formulas would vary there.
-    fn spread(&self, a: usize, x: [f64; 3], value: Quad) -> Vec<Quad> {
+    fn spread(&self, a: usize, x: [f64; 3], mut value: Quad) -> Vec<Quad> {
+        if let Some(lift) = self.lift.as_ref().filter(|_| a == 1 && !self.scales) {
+            value[3] = lift.midplane_rotation(&self.grid, &self.profiles[0], x, value[3]);
+        }
         let (axis, level) = (&self.grid.axes[a], self.profiles.each_ref().map(|profile| profile.at(x)));
         let at = |cell: i64| {
             let x = std::array::from_fn(|b| if b == a { axis.centre(cell) } else { x[b] });
@@ -187,13 +211,13 @@ impl Mapping {
     /// Within each old cell the density is linear about the centre of volume, and the velocity about the centre of mass,
     /// so both sums are kept. Along the azimuth of a curved grid, what is kept is the angular momentum.
     fn remapped(&self, (a, new): (usize, &[f64]), line: &[Quad], part: &Part) -> Vec<Quad> {
-        let (grid, axis, old) = (&self.grid, &self.grid.axes[a], &self.edges[a]);
+        let (grid, axis, old) = (&self.grid, &self.grid.axes[a], self.edges(a));
         let spin = 1 + grid.geometry.azimuth();
         let arm = |x: f64| {
             let middle = grid.axes.each_ref().map(|axis| (axis.range[0] + axis.range[1]) / 2.0);
             grid.geometry.scale_factors(std::array::from_fn(|b| if b == a { x } else { middle[b] }))[spin - 1]
         };
-        let centres = &self.centres[a];
+        let centres = &self.tiling.spans[a].centres;
         let mut line = line.to_vec();
         line.iter_mut().zip(&centres[part.first..]).for_each(|(value, &x)| value[spin] *= arm(x));
 
@@ -233,28 +257,9 @@ impl Mapping {
     }
 }
 
-fn is_same(axis: &Axis, ours: &[f64], theirs: &[f64]) -> bool {
-    ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(x, y)| (x - y).abs() <= SAME_EDGE * axis.length())
-}
-
-/// Those that the snapshot holds. A file without them has geometric means if its edges keep one ratio.
-fn centres(snapshot: &Snapshot, a: usize, edges: &[f64]) -> Result<Vec<f64>> {
-    if snapshot.file.contains(POSITION[a]) {
-        let held = snapshot.file.floats(POSITION[a])?.values;
-        if held.len() + 1 == edges.len() && held.iter().zip(edges.windows(2)).all(|(&x, it)| it[0] < x && x < it[1]) {
-            return Ok(held);
-        }
-    }
-    let is_log = edges[0] > 0.0
-        && edges.len() > 2
-        && edges.windows(3).all(|three| (three[0] / three[1] * three[2] / three[1] - 1.0).abs() < 1e-12);
-    let centre = |pair: &[f64]| if is_log { pair[0] * (pair[1] / pair[0]).sqrt() } else { (pair[0] + pair[1]) / 2.0 };
-    Ok(edges.windows(2).map(centre).collect())
-}
-
 /// The monotonised central slope. An end cell takes the gentler of the two nearest differences, also at a periodic end,
 /// which a shearing box would slide.
-fn slope(centres: &[f64], cell: usize, value: impl Fn(usize) -> f64) -> f64 {
+pub fn slope(centres: &[f64], cell: usize, value: impl Fn(usize) -> f64) -> f64 {
     if centres.len() < 3 {
         return 0.0;
     }

@@ -18,6 +18,7 @@ pub struct Timing {
     /// None if the snapshot does not say.
     pub species_count: Option<usize>,
     pub geometry: Option<Geometry>,
+    pub periodic: Option<[bool; 3]>,
     /// Of every run that led here.
     pub steps: u64,
     /// Whether `fixed` ends, and damping, kept to the default density and to the default velocity.
@@ -55,6 +56,7 @@ impl Timing {
             planets: planets.collect(),
             species_count: Some(setup.species.len()),
             geometry: Some(setup.grid.geometry),
+            periodic: Some(setup.grid.axes.each_ref().map(|axis| axis.is_periodic())),
             steps: origin.earlier_steps + steps,
             bodies: BodyArrays::new(),
         }
@@ -70,13 +72,16 @@ impl Timing {
         Self { bodies, ..self }
     }
 
+    pub fn write_grid<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
+        let number = Geometry::VALUES.iter().take_while(|&&own| Some(own) != self.geometry).count();
+        archive.scalar("geometry", number as i64)?;
+        self.periodic.map_or(Ok(()), |flags| archive.array("periodic", &[3], flags.map(i64::from)))
+    }
+
     pub fn write<W: Write + Seek>(&self, archive: &mut NpzWriter<W>) -> io::Result<()> {
         archive.scalar("shear_offset", self.shear_offset)?;
         archive.scalar("species_count", self.species_count.unwrap_or(0) as i64)?;
-        archive.scalar(
-            "geometry",
-            Geometry::VALUES.iter().take_while(|&&own| Some(own) != self.geometry).count() as i64,
-        )?;
+        self.write_grid(archive)?;
         archive.scalar("total_steps", self.steps as i64)?;
         archive.array("kept_defaults", &[2, 2], self.kept_defaults.concat().into_iter().map(i64::from))?;
         for (k, name) in PLANET_ARRAYS.into_iter().enumerate() {
@@ -113,9 +118,8 @@ impl Timing {
                 shear_offset,
                 planets: planets.map(|((azimuth, age), phase)| PlanetTiming { azimuth, age, phase }).collect(),
                 species_count: Some(count("species_count")? as usize),
-                geometry: snapshot
-                    .scalar("geometry")?
-                    .and_then(|number| Geometry::VALUES.get(number as usize).copied()),
+                geometry: snapshot.geometry()?,
+                periodic: snapshot.periodic()?,
                 steps: count("total_steps")?,
                 bodies: read_bodies(snapshot)?,
             });
