@@ -32,7 +32,6 @@ fn given_or_stated(request: &mut Request, option: &str, given: Option<f64>, stat
 }
 
 fn disk(state: &mut State, request: &mut Request) -> Result<()> {
-    const RESIDUAL: &str = "if orbital advection left residual velocities in the file, have the code write total ones";
     let given = request.options.omega.take();
     let is_total =
         state.frame.may_be_residual && request.options.velocities.take_if(|kind| *kind == Velocities::Total).is_some();
@@ -55,7 +54,8 @@ fn disk(state: &mut State, request: &mut Request) -> Result<()> {
     if !Rotation::of(state).is_orbit() && !is_total {
         let doubt = format!("with a frame that rotates at {omega}, the gas is far from Keplerian orbits");
         if state.frame.may_be_residual {
-            let help = format!("check --omega; {RESIDUAL}; if they are total, give --velocities total");
+            let help = "check --omega; for total velocities give --velocities total; for residual ones \
+                        import a dbl output of PLUTO, or give --velocities residual for Athena++";
             return Err(request.refusal(doubt, help));
         }
         request.warnings.push(doubt + "; if it should be on them, check --omega");

@@ -235,12 +235,12 @@ fn read_vtk(request: &mut Request) -> Result<Output> {
     }
     let geometry = request.geometry(None)?;
     let mut root_shape = [0; 3];
-    for a in 0..3 {
+    for (a, cells) in root_shape.iter_mut().enumerate() {
         // Neighbours write the face between them with the same bits.
         let mut faces: Vec<f64> = blocks.iter().flat_map(|block| block.edges[a].iter().copied()).collect();
         faces.sort_by(f64::total_cmp);
         faces.dedup();
-        root_shape[a] = faces.len().max(2) - 1;
+        *cells = faces.len().max(2) - 1;
         blocks.iter_mut().for_each(|block| block.origin[a] = faces.partition_point(|&face| face < block.edges[a][0]));
     }
     Ok(Output { geometry, root_shape, blocks, level: 0, precision: Precision::SINGLE, time })

@@ -100,7 +100,7 @@ impl Output {
             }
             let domain = Parameters::read(request.beside(&format!("domain_{}.dat", letter.to_lowercase())))?;
             let edges = domain.text.split_whitespace().map(|word| domain.parse(word)).collect::<Result<Vec<_>>>()?;
-            if edges.len() <= cells || (edges.len() - cells) % 2 == 0 {
+            if edges.len() <= cells || (edges.len() - cells).is_multiple_of(2) {
                 return Err(domain.refusal(format!("{} edges do not fit N{letter} = {cells}", edges.len())));
             }
             (output.shape[a], output.ghosts[a]) = (cells, (edges.len() - cells) / 2);

@@ -27,7 +27,7 @@ fn residual_velocities_get_their_orbital_flow_and_their_frame() {
     let flow = middles(&even(0.05, 2.85, 16)).into_iter().map(|radius| radius.powf(-0.5) - 2.0 * radius);
     write_doubles(&desk, "wFargo.0003.dbl", flow);
     desk.write("definitions.h", "#define  ROTATING_FRAME  YES\n");
-    desk.exits(2, IMPORT).mentions(&["--omega", "about 2"]);
+    desk.exits(2, IMPORT).mentions(&["--omega", "about 1.99"]);
     let tables = desk.ok(&format!("{IMPORT} --omega 2")).stdout;
     assert_field(&desk, "gas_velocity", 1e-12, |[radius, phi, _]| [0.0, radius.powf(-0.5) + 1e-3 * phi, 0.0]);
     assert_eq!(array(&desk, "time"), [2.5]);
@@ -54,6 +54,8 @@ fn the_second_axis_of_a_cylindrical_grid_is_z() {
     desk.ok(import).mentions(&["z = { range = [-0.25, 0.25], cells = 4"]);
     assert_field(&desk, "gas_density", SINGLE, |x| [marked(x)]);
     assert_field(&desk, "gas_velocity", SINGLE, |[radius, _, z]| [0.1, radius.powf(-0.5), z]);
+    desk.write("pluto.ini", "X1-beg outflow\nX2-beg periodic\n");
+    desk.ok(import).mentions(&["cells = 4, boundary = \"periodic\""]);
     desk.write("pluto.ini", "flt 1.0 -1 multiple_files cgs\n");
     desk.exits(2, import).mentions(&["cgs"]);
 }

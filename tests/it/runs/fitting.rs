@@ -143,6 +143,28 @@ fn copies_in_a_shearing_box_join_along_the_shear() {
 }
 
 #[test]
+fn each_copy_of_a_box_has_its_own_sinks() {
+    let sinks = "[self_gravity]\nG = 1e-6\n[sinks]\ninitial = [{ mass = 0.01, position = [0.25, 0.75, 0] }]";
+    let desk =
+        after_a_run(&format!("{SHEET}{sinks}").replace("feedback = false", "").replace("end = 0.1", "max_steps = 1"));
+    desk.ok(&format!("run first.toml {FROM_START} --out next --set grid.y.range=[-1,1]"));
+    assert_eq!(first(&desk, "next", "sink_id"), [0.0, 1.0]);
+    let expected = [0.25, -0.25, 0.0, 0.25, 0.75, 0.0];
+    first(&desk, "next", "sink_position").into_iter().zip(expected).for_each(|(x, own)| assert_near(x, own, 1e-12));
+    assert_near(desk.column("next", "sink_mass")[0], 0.02, 1e-12);
+}
+
+#[test]
+fn a_mirrored_midplane_takes_half_of_a_thin_disk() {
+    let desk = after_a_run(THIN);
+    let layer = "--set grid.z={range=[0,0.2],cells=4,boundary='reflecting'} --set gas.density=exp(-200*z^2/R^2)";
+    desk.ok(&format!("run first.toml {FROM_START} --out next {layer}"));
+    for column in ["gas_mass", "dust_mass"] {
+        assert_near(desk.column("next", column)[0] / desk.column("first", column)[0], 0.5, 1e-12);
+    }
+}
+
+#[test]
 fn a_lifted_disk_keeps_its_surface_density_and_its_orbits() {
     let desk = after_a_run(&THIN.replace("(1 + 0.3*sin(phi))/R", "3/R"));
     desk.write("thick.toml", THICK);
@@ -189,6 +211,7 @@ fn what_does_not_fit_is_refused_by_its_cause() {
     ] {
         desk.exits(2, &format!("check {config}.toml {FROM_START} --set {change}")).mentions(&[cause]);
     }
+    desk.ok(&format!("check thick.toml {FROM_START} --set dust.0.density=1")).mentions(&["all of theta"]);
     let walled = "[grid]\nx = { range = [0, 1], cells = 4, boundary = 'reflecting' }
         z = { range = [-1, 1], cells = 4, boundary = 'periodic' }\n[shearing_box]\n[gas]\n[time]\nmax_steps = 1";
     let desk = after_a_run(walled);

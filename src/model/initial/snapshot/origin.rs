@@ -12,7 +12,7 @@ use super::{Gas, Snapshot, Timing, dust_in_loaded_gas};
 use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
 use crate::keys::limits;
-use crate::mesh::Block;
+use crate::mesh::{Block, POSITION};
 use crate::model::Detail;
 use crate::model::initial::total_mass;
 use crate::setup::{BodyArrays, Course, DustSource, FromSnapshot, GasMode, Placement, Setup, Start};
@@ -287,6 +287,12 @@ impl Origin {
                 self.warnings.push(format!(
                     "the copies of {table} repeat each other along the new axis, and so will the flow unless something \
                      else varies there; set its `jitter`, placement = \"random\" or gas.noise"
+                ));
+            }
+            let is_layered = matches!(&species.source, DustSource::Field(it) if it.density.uses(POSITION[1]));
+            if mapping.lift.is_some() && count > 0 && !is_layered {
+                self.warnings.push(format!(
+                    "the particles of {table} are spread over all of theta, as it has no `density` that varies there"
                 ));
             }
             let differs = |ours: f64, theirs: f64| (ours - theirs).abs() > 0.01 * ours.max(theirs);
