@@ -79,13 +79,13 @@ const FROM_START: &str = "--device cpu --set initial.snapshot=first/snapshot_000
 const FROM_END: &str = "--device cpu --set initial.snapshot=first/snapshot_0001.npz";
 
 #[test]
-fn edges_rounded_to_f32_are_the_same_edges() {
+fn a_file_in_f32_without_a_geometry_still_fits() {
     let desk = after_a_run(THIN);
     let (stored, mut single) = (
         Npz::open(desk.path("first/snapshot_0000.npz")).unwrap(),
         NpzWriter::new(File::create(desk.path("single.npz")).unwrap()),
     );
-    for name in stored.names() {
+    for name in stored.names().into_iter().filter(|name| name != "geometry") {
         let array = stored.floats(&name).unwrap();
         single.array(&name, &array.shape, array.values.iter().map(|&value| value as f32)).unwrap();
     }
@@ -94,6 +94,9 @@ fn edges_rounded_to_f32_are_the_same_edges() {
     for (ours, theirs) in first(&desk, "next", "gas_density").into_iter().zip(first(&desk, "first", "gas_density")) {
         assert_near(ours, f64::from(theirs as f32), 1e-14);
     }
+    desk.write("thick.toml", THICK);
+    desk.ok("run thick.toml --device cpu --out lifted --set initial.snapshot=single.npz");
+    assert_near(desk.column("lifted", "gas_mass")[0] / desk.column("first", "gas_mass")[0], 1.0, 1e-6);
     desk.exits(2, &format!("check first.toml {FROM_START} --set grid.R.range=[0.7001,1.9]")).mentions(&["0.7001"]);
 }
 

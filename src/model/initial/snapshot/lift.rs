@@ -1,6 +1,6 @@
 //! A thin disk in R and phi, lifted into a spherical grid. Each ring at R becomes the shell at r = R, with the same mass.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Snapshot;
 use crate::error::{Error, Result};
@@ -17,10 +17,10 @@ pub struct Lift {
 }
 
 impl Lift {
-    /// None if the snapshot has the config's geometry, or does not say. Any other change of geometry is refused.
+    /// None if the snapshot has the config's geometry, or may have it. Any other change of geometry is refused.
     pub fn find(snapshot: &Snapshot, setup: &Setup) -> Result<Option<Self>> {
         let grid = &setup.grid;
-        let Some(geometry) = snapshot.geometry()?.filter(|&geometry| geometry != grid.geometry) else {
+        let Some(geometry) = geometry(snapshot, grid)?.filter(|&geometry| geometry != grid.geometry) else {
             return Ok(None);
         };
         if (geometry, grid.geometry) != (Geometry::Cylindrical, Geometry::Spherical) {
@@ -66,6 +66,16 @@ impl Lift {
     }
 }
 
+/// The one that the snapshot records. Without that, a second axis that is too wide for theta shows a cylindrical grid.
+fn geometry(snapshot: &Snapshot, grid: &Grid) -> Result<Option<Geometry>> {
+    let recorded = snapshot.geometry()?;
+    if recorded.is_some() || grid.geometry != Geometry::Spherical || !snapshot.file.contains("x2_edges") {
+        return Ok(recorded);
+    }
+    let edges = snapshot.edges("x2_edges")?;
+    Ok((edges.len() > 2 && edges[edges.len() - 1] - edges[0] > 1.01 * PI).then_some(Geometry::Cylindrical))
+}
+
 /// From components along R, phi and z to those along r, theta and phi, in the midplane.
 pub fn spherical([radial, azimuthal, vertical]: [f64; 3]) -> [f64; 3] {
     [radial, -vertical, azimuthal]
@@ -73,6 +83,5 @@ pub fn spherical([radial, azimuthal, vertical]: [f64; 3]) -> [f64; 3] {
 
 pub fn other_geometry(snapshot: &Snapshot, geometry: Geometry, grid: &Grid) -> Error {
     let cause = format!("the snapshot's grid is {}, and the config's is {}", geometry.word(), grid.geometry.word());
-    snapshot
-        .refusal(cause, "keep the geometry; only a thin disk that records its geometry can change it, to `spherical`")
+    snapshot.refusal(cause, "keep the geometry; only a thin cylindrical disk can change it, to `spherical`")
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::lift::other_geometry;
+use super::lift::{Lift, other_geometry};
 use super::regrid::Mapping;
 use super::rows::census;
 use super::timing::{angle_between, keepers};
@@ -12,7 +12,7 @@ use super::{Gas, Snapshot, Timing, dust_in_loaded_gas};
 use crate::declaration::PRESSURE;
 use crate::error::{Error, Result};
 use crate::keys::limits;
-use crate::mesh::{Block, POSITION};
+use crate::mesh::{Block, Geometry, POSITION};
 use crate::model::Detail;
 use crate::model::initial::total_mass;
 use crate::setup::{BodyArrays, Course, DustSource, FromSnapshot, GasMode, Placement, Setup, Start};
@@ -85,7 +85,7 @@ impl Origin {
             let snapshot = Snapshot::open(path)?;
             let timing = Timing::read(&snapshot, setup, &mut origin.warnings)?;
             if let Some(geometry) = timing.geometry.filter(|&geometry| geometry != setup.grid.geometry)
-                && snapshot.geometry()?.is_none()
+                && (geometry != Geometry::Cylindrical || Lift::find(&snapshot, setup)?.is_none())
             {
                 return Err(other_geometry(&snapshot, geometry, &setup.grid));
             }
