@@ -46,6 +46,8 @@ pub mod run;
 
 mod study;
 
+mod import;
+
 mod verify;
 
 mod bench;
