@@ -102,6 +102,14 @@ fn check(targets: &mut Targets, device: &Device) -> Result<()> {
         1.2,
     );
 
+    let weightless = ["self_gravity.start=100", "scheme.particle_cadence=1"];
+    let [with, without] = in_turns(device, [&[][..], &weightless].map(|it| Run::new("disk_gravity", it, steps)))?;
+    targets.at_most(
+        &format!("{name}: a thin disk's step with self-gravity over one without"),
+        cost_ratio(&with, &without),
+        1.5,
+    );
+
     let split = ["grid.blocks=[1,1,1]", "grid.blocks=[2,1,4]"].map(|it| ["grid.x.cells=512", "grid.z.cells=512", it]);
     let [one, eight] = in_turns(device, split.each_ref().map(|overrides| Run::new("box", overrides, steps)))?;
     targets.at_most(&format!("{name}: eight blocks over one"), cost_ratio(&eight, &one), 1.15);

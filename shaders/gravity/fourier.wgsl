@@ -68,7 +68,7 @@ fn shear(@builtin(global_invocation_id) id: vec3<u32>) {
     let line = line_of(id);
     if line.exists {
         let x = line.thread - i32(!IS_FORWARD);
-        let turns = wave_number(line.cell).y * slid_share() * (Real(x) / Real(SHAPE.x));
+        let turns = wave_number(line.cell).y * slid_now() * (Real(x) / Real(SHAPE.x));
         scratch[line.index + x] = times(scratch[line.index + x], turn(turns - round(turns)));
     }
 }

@@ -7,7 +7,7 @@ const TOP = SHAPE.z * STRIDE;
 /// The k² of the second differences in x and y. The shear adds to the waves along x.
 fn wavenumber_squared(cell: Cell) -> Real {
     let waves = wave_number(cell);
-    let turns = vec2(waves.x + waves.y * slid_share(), waves.y) / vec2<Real>(CELLS_X, CELLS_Y);
+    let turns = vec2(waves.x + waves.y * slid_now(), waves.y) / vec2<Real>(CELLS_X, CELLS_Y);
     let k = 2.0 * vec2(real_sin(PI * turns.x), real_sin(PI * turns.y)) * INVERSE_STEP.xy;
     return dot(k, k);
 }

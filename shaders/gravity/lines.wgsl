@@ -48,6 +48,6 @@ fn wave_number(cell: Cell) -> vec2<Real> {
 }
 
 /// The share of the box by which the radial ends have slid.
-fn slid_share() -> Real {
+fn slid_now() -> Real {
     return select(0.0, slide() / Real(SHAPE.y), IS_SHEAR_PERIODIC);
 }

@@ -6,6 +6,7 @@ use crate::formula::closest;
 
 const BOX: &str = include_str!("../../configs/ba.toml");
 const DISK: &str = include_str!("../../configs/global_disk.toml");
+const MASSIVE_DISK: &str = include_str!("../../configs/gravitoturbulence.toml");
 pub const BOX_3D: &str = include_str!("../../configs/stratified_3d.toml");
 
 /// Four slanted filaments that peak at 150 times the mean density, as in saturated BA.
@@ -25,6 +26,7 @@ pub const CASES: &[(&str, &str, &[&str])] = &[
     ("box_clumped", BOX, &[EVERY_STEP, FILAMENTS, "gas.velocity=[0,-0.05,0]", "dust.0.velocity=[-0.02,0,0.02]"]),
     ("box_second_order", BOX, &["scheme.preset=second_order"]),
     ("disk", DISK, &["grid.R.cells=768", "grid.z.cells=48"]),
+    ("disk_gravity", MASSIVE_DISK, &[]),
     ("box_3d", BOX_3D, &["grid.x.cells=48", "grid.y.cells=48", "grid.z.cells=48"]),
     ("cube", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2]]),
     ("cube_every_step", BOX_3D, &[CUBE[0], CUBE[1], CUBE[2], EVERY_STEP]),

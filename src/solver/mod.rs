@@ -2,15 +2,14 @@
 
 mod agreement;
 mod balance;
-mod census;
 mod checksum;
-mod diagnostics;
 mod energy;
 mod exchange;
 mod faults;
 mod gas_budget;
 mod host;
 mod loading;
+mod measures;
 mod paths;
 pub(crate) mod queueing;
 pub(crate) mod ranks;
@@ -21,12 +20,11 @@ mod run_state;
 mod simulation;
 mod source;
 mod stepping;
-mod totals;
 mod tracks;
 
 pub use crate::backend::Precision;
 pub use crate::model::{Model, Particle};
-pub(crate) use diagnostics::ProfileValues;
+pub(crate) use measures::ProfileValues;
 
 pub(crate) use loading::PARCEL;
 pub(crate) use paths::Displacement;

@@ -7,8 +7,7 @@ use crate::program::{Desk, assert_near};
 /// Dust comes to rest in still gas, as exp(-t / stopping time).
 const SLOWING: &str = "[grid]\nx = { range = [0, 1], cells = 8, boundary = 'periodic' }\n[gas]\nfrozen = true
     [[dust]]\ndensity = 1\nstopping_time = 1\nvelocity = [1, 0, 0]\n[time]\nend = 2\nstep = 0.01\n";
-const WAVE: &str =
-    "[grid]\nx = { range = [0, 1], cells = 64, boundary = 'periodic' }\n[scheme]\npreset = 'second_order'
+const WAVE: &str = "[grid]\nx = { range = [0, 1], cells = 64, boundary = 'periodic' }
     [gas]\ndensity = '1 + 1e-4*sin(2*pi*x)'\nvelocity = ['1e-4*sin(2*pi*x)', 0, 0]\n[time]\nend = 1\n";
 
 fn desk() -> Desk {
@@ -123,7 +122,7 @@ fn a_resolved_wave_has_converged_at_its_order_and_a_coarse_one_has_not() {
     desk.ok("converge wave.toml --device cpu --out out").mentions(&["Verdict: converged", "at order"]);
     assert_near(verdict(&desk)["order"].as_f64().unwrap(), 2.0, 0.4);
     assert_eq!(verdict(&desk)["grids"], serde_json::json!([[64, 1, 1], [32, 1, 1], [16, 1, 1]]));
-    desk.ok("converge wave.toml --device cpu --out out --force --set grid.x.cells=32 --set time.end=20");
+    desk.ok("converge wave.toml --device cpu --out out --force --set grid.x.cells=32 --set time.end=20 --set scheme.preset=second_order");
     assert_eq!(verdict(&desk)["verdict"], "not_converged");
     desk.exits(2, "converge wave.toml --device cpu --out out --levels 5").mentions(&["fewer levels"]);
     desk.exits(2, "converge wave.toml --device cpu --out out --set time.max_steps=9").mentions(&["time.max_steps"]);
@@ -133,8 +132,7 @@ fn a_resolved_wave_has_converged_at_its_order_and_a_coarse_one_has_not() {
 fn grids_that_are_laminar_alike_have_not_converged_where_theory_says_that_waves_grow() {
     let desk = desk();
     desk.write("ab.toml", include_str!("../../configs/comparison_ab.toml"));
-    let coarse =
-        "--set constants.cells=16 --set scheme.preset=second_order --set time.end=4*orbit --levels 2 --seeds 2";
+    let coarse = "--set constants.cells=16 --set scheme.preset=second_order --levels 2 --seeds 2";
     desk.ok(&format!("converge ab.toml --device cpu --out out {coarse}"))
         .mentions(&["stays laminar, but linear theory"]);
     assert!(

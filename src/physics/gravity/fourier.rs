@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::lines::{Lines, slid_share, wave_number};
+use super::lines::{Lines, slid_now, wave_number};
 use crate::backend::cpu::TwinKernel;
 use crate::declaration::{Launch, Scratch};
 use crate::formula::wgsl_number;
@@ -124,7 +124,7 @@ fn shear(line: &mut [Complex64], turns: f64) {
 }
 
 fn transform(model: &Model, clock: &Clock, lines: &Lines, (way, fft): (Way, &dyn Fft<f64>), scratch: &mut [Complex64]) {
-    let (axes, slid, cells) = (&model.setup.grid.axes, slid_share(model, clock), fft.len());
+    let (axes, slid, cells) = (&model.setup.grid.axes, slid_now(model, clock), fft.len());
     let room = || (vec![Complex64::ZERO; fft.get_inplace_scratch_len()], Vec::new());
     if lines.axis == 0 {
         return lines.rows(scratch).into_par_iter().with_min_len(64).for_each_init(room, |(spare, _), (first, row)| {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::SelfGravity;
 use super::fourier::with_radices;
 use super::layers::layers;
-use super::lines::{Bundle, Lines, slid_share, wave_number};
+use super::lines::{Bundle, Lines, slid_now, wave_number};
 use crate::backend::cpu::TwinKernel;
 use crate::declaration::Scratch;
 use crate::formula::wgsl_number;
@@ -52,7 +52,7 @@ fn wavenumber_squared(model: &Model, slid: f64, [i, j, _]: [i64; 3]) -> f64 {
 }
 
 fn green(gravity: SelfGravity, model: &Model, clock: &Clock, Bundle { first, mut rows }: Bundle) {
-    let (shape, slid, dz) = (model.layout.shape, slid_share(model, clock), model.steps[2]);
+    let (shape, slid, dz) = (model.layout.shape, slid_now(model, clock), model.steps[2]);
     // The transforms leave a factor of their lengths.
     let scale = 1.0 / (shape[0] * shape[1]) as f64;
     let squares = (first[0]..).take(rows[0].len()).map(|i| wavenumber_squared(model, slid, [i, first[1], 0]));

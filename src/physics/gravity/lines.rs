@@ -85,6 +85,6 @@ pub fn wave_number(index: i64, cells: usize) -> f64 {
 }
 
 /// The share of the box by which the radial ends have slid at the middle of the cycle.
-pub fn slid_share(model: &Model, clock: &Clock) -> f64 {
+pub fn slid_now(model: &Model, clock: &Clock) -> f64 {
     if model.setup.is_shear_periodic() { model.shear_turns(clock, Moment::MIDDLE.before_end(clock)) } else { 0.0 }
 }

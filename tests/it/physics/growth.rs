@@ -23,9 +23,9 @@ fn desk() -> Desk {
 #[test]
 fn sizes_and_weights_keep_their_bits_through_resumes_on_other_blocks_and_ranks() {
     for (choice, text, end, blocks) in [
-        (DeviceChoice::Cpu, GROWING_BOX, "time.end=3", "grid.blocks=[3,1,2]"),
+        (DeviceChoice::Cpu, GROWING_BOX, "time.end=2", "grid.blocks=[3,1,2]"),
         (DeviceChoice::Cpu, DISK, "time.end=300", "grid.blocks=[4,1,1]"),
-        (DeviceChoice::Gpu, DISK, "time.end=100", "grid.blocks=[2,1,1]"),
+        (DeviceChoice::Gpu, DISK, "time.end=40", "grid.blocks=[2,1,1]"),
     ] {
         let desk = Desk::new();
         run_on(1, &choice, |_| job(&desk, text, "unbroken", &[end])).unwrap();

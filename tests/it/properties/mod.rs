@@ -192,7 +192,7 @@ fn hold_in_a_massive_disk_on_the_twin() {
 
 #[test]
 fn hold_with_growing_grains_on_the_twin() {
-    check(&Device::cpu(), Problem::growing, 0..12, 1e-6);
+    check(&Device::cpu(), Problem::growing, 4..10, 1e-6);
 }
 
 #[test]

@@ -285,7 +285,10 @@ impl Following {
         self.write(host, state);
         // On a tick that every clock can hold, so that all agree on when it has come.
         let tick = clock.unit * two_to(-16);
-        Ok((((now + length) / tick).floor() + 1.0) * tick)
+        let next = (((now + length) / tick).floor() + 1.0) * tick;
+        // A cycle ends exactly where the disk's own gravity comes on, and from there the planets feel its rings.
+        let onset = self.first_rings.as_ref().map(|(from, _)| *from).filter(|&from| clock.time < clock.split(from));
+        Ok(onset.map_or(next, |onset| next.min(onset)))
     }
 }
 

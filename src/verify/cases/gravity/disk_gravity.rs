@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::run::{Sample, SampledCell};
 use crate::solver::{Goal, Simulation};
-use crate::theory::{kuzmin_potential, peak, ring_frequency_squared, rms, softened_pull};
+use crate::theory::{kuzmin_potential, mean, peak, ring_frequency_squared, rms, softened_pull};
 use crate::verify::Trial;
 use crate::verify::problem::{DEFAULT, Variant};
 
@@ -58,14 +58,16 @@ fn force(trial: &mut Trial, variant: Variant) -> Result<()> {
     let (reflex, time) = if variant.settings == LATE { (on_star, 1e-4) } else { (Complex64::ZERO, 2e-4) };
     let step = simulation.model().setup.grid.axes[0].step();
     let errors = (0..128).filter(|ring| ring % 9 == 0 || *ring == 127).map(|ring| {
-        let pairs = last.cells.iter().skip(ring).step_by(128 * 13).map(|cell| {
-            let pull = |cells: f64| softened_pull(&masses, place(cell) * (cells * step).exp(), 0.03);
-            // The first ring means act through [gravity], of which the gas takes the mean over each cell.
-            let pull =
-                if variant.settings == LATE { pull(0.0) } else { (pull(-0.5) + 4.0 * pull(0.0) + pull(0.5)) / 6.0 };
-            let exact = 0.1 * (pull - reflex);
-            let ours =
-                Complex64::new(cell.gas.velocity[0], cell.gas.velocity[1]) * Complex64::cis(cell.centre[1]) / time;
+        let cells = || last.cells.iter().skip(ring).step_by(128 * 16);
+        let pull = |cell: &SampledCell, outwards: f64| {
+            softened_pull(&masses, place(cell) * (outwards * step).exp(), 0.03) * Complex64::cis(-cell.centre[1])
+        };
+        // The first ring means act through [gravity], of which the gas takes the mean over each cell, here by Simpson's rule.
+        let bend = |cell: &SampledCell| (pull(cell, -0.5) - 2.0 * pull(cell, 0.0) + pull(cell, 0.5)).re / 6.0;
+        let to_mean = if variant.settings == LATE { 0.0 } else { mean(cells().map(bend)) };
+        let pairs = cells().map(|cell| {
+            let exact = 0.1 * (pull(cell, 0.0) + to_mean - reflex * Complex64::cis(-cell.centre[1]));
+            let ours = Complex64::new(cell.gas.velocity[0], cell.gas.velocity[1]) / time;
             ((ours - exact).norm(), exact.norm())
         });
         let (misses, sizes): (Vec<f64>, Vec<f64>) = pairs.unzip();

@@ -1,8 +1,8 @@
 //! A tally's sums and extremes over all ranks.
 
-use super::Simulation;
 use crate::declaration::{LEAST_TERM, Tally};
 use crate::error::Result;
+use crate::solver::Simulation;
 
 /// Each has one entry a term.
 pub struct Totals {
@@ -14,7 +14,7 @@ pub struct Totals {
 
 impl Simulation {
     /// A term that is anywhere not finite sums to NaN.
-    pub(super) fn total(&mut self, tally: &Tally) -> Result<Totals> {
+    pub(in crate::solver) fn total(&mut self, tally: &Tally) -> Result<Totals> {
         let extremes = self.ranks.reduce(&self.backend.extremes(tally)?, |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
         // A back end in units of its own applies the limit in those.
         let least = if self.backend.has_own_units() { 1e-250 } else { LEAST_TERM };

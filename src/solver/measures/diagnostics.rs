@@ -1,12 +1,12 @@
 //! The columns of diagnostics.csv and the profiles, each a formula that the device sums.
 
-use super::Simulation;
 use super::totals::Totals;
 use crate::declaration::{ColumnPlace, Tally};
 use crate::error::Result;
 use crate::model::Model;
 use crate::plan::{DEVIATION, DEVIATION_SQUARED, MASS, MOMENTUM, OWN, SPECIES_COLUMNS, SPECIES_TERMS, USERS, VELOCITY};
 use crate::setup::Reduction;
+use crate::solver::Simulation;
 
 /// One mean for each cell along the axes that are not averaged, the first axis fastest.
 pub type ProfileValues = Vec<f64>;

@@ -1,9 +1,9 @@
 //! Deposits the dust on the grid between cycles, for output and for the physics modules.
 
-use super::Simulation;
 use crate::backend::Counted;
 use crate::error::Result;
 use crate::plan::Mean;
+use crate::solver::Simulation;
 
 impl Simulation {
     /// Deposits the dust's density and velocity. Collective, as are all that follow.
