@@ -121,6 +121,8 @@ def diffusion_coefficients(run: Run, first: int = 0, last: int = -1) -> pd.DataF
     before, after = run.particles(first), run.particles(last)
     if "dx1" not in after:
         raise ValueError("positions wrap, so this needs a run with output.displacement = true")
+    if "particles_split" in run.diagnostics:
+        raise ValueError("with dust.sampling, particles split and merge between snapshots; use a run without it")
     columns = ["dx1", "dx2", "dx3"]
     moved = after[columns] - before[columns]
     if run.attrs["geometry"] == "spherical":

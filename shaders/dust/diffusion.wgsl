@@ -29,6 +29,13 @@ fn mixing(grain: Grain, axis: i32, side: Real) -> Vec3 {
     return Vec3(density, diffusivity, formula_rotation(x) * scale_factors_at(position)[AZIMUTH]);
 }
 
+/// ln(upper / lower), by a series that stays bounded at a jump. Its first term alone would leave a tenth too much dust at four
+/// scale heights, with 8 cells in each.
+fn log_ratio(upper: Real, lower: Real) -> Real {
+    let u = (upper - lower) / (upper + lower);
+    return u * (2.0 + u * u * (2.0 / 3.0 + 0.4 * u * u));
+}
+
 /// One step of the random walk. It raises `rates` so that the next cycle is short enough for a step of at most half a
 /// cell.
 fn diffuse(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
@@ -41,7 +48,7 @@ fn diffuse(start: Grain, tag: Tag, rates: ptr<function, Vec3>) -> Grain {
     let upper = mixing(start, axis, 1.0);
     let diffusivity = max(0.5 * (lower.y + upper.y), 0.0);
     let spreading = diffusivity * clamp(widening(start.position).a[axis], -2.0, 2.0);
-    let drift = 2.0 * (upper.x * upper.y - lower.x * lower.y) / (lower.x + upper.x) + spreading;
+    let drift = (upper.y - lower.y) + diffusivity * log_ratio(upper.x, lower.x) + spreading;
     let draw = (Real(hashed(state, u32(axis)) >> 9u) + 0.5) * (2.0 / 8388608.0) - 1.0;
     moves[axis] = drift * clock.span + sqrt(6.0 * diffusivity * clock.span) * draw;
     // A kicked particle keeps its speed relative to the disk's rotation, where that is defined.

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
-use super::options::positive;
 use super::print;
 use crate::analysis::clumps::{Catalogue, File, Options};
 use crate::analysis::plot;
@@ -29,6 +28,10 @@ pub struct Arguments {
     /// A planetesimal's density in g/cm³, for diameters in a run with [units] [default: 1]
     #[arg(long, value_name = "NUMBER", value_parser = positive, allow_negative_numbers = true)]
     material_density: Option<f64>,
+}
+
+fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0).ok_or("give a positive number")
 }
 
 #[derive(Clone, Copy)]

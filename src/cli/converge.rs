@@ -4,7 +4,6 @@ use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 
-use super::options::positive;
 use super::print;
 use super::study::{StudyOptions, early_exit};
 use crate::amounts::rounded;
@@ -22,8 +21,15 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = value_parser!(u8).range(1..=64))]
     seeds: u8,
     /// The error that still counts as converged, as a share of each value
-    #[arg(long, value_name = "SHARE", default_value_t = 0.1, value_parser = positive)]
+    #[arg(long, value_name = "SHARE", default_value_t = 0.1, value_parser = share)]
     tolerance: f64,
+}
+
+fn share(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| 0.0 < *share && *share < 1.0)
+        .ok_or("give a share between 0 and 1, such as 0.1 for 10%")
 }
 
 impl Arguments {

@@ -92,6 +92,9 @@ impl Arguments {
             rounded(kx),
             rounded(kz)
         ))?;
+        if rate < 1e-8 {
+            print::line("Nothing grows at these wavenumbers")?;
+        }
         print::paths(&files)
     }
 

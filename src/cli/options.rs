@@ -65,10 +65,6 @@ pub struct DeviceOptions {
     pub threads: Option<u16>,
 }
 
-pub fn positive(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0).ok_or("give a positive number")
-}
-
 fn precision(word: String) -> Precision {
     if word == "f32" { Precision::F32 } else { Precision::F64 }
 }

@@ -7,7 +7,15 @@ use super::read::has_orbits;
 use super::{Config, ROOT};
 use crate::error::Result;
 use crate::keys::{ConfigText, Node};
-use crate::setup::{Coupling, Disk};
+use crate::setup::Coupling;
+
+/// The overrides under which grains given by `size` take any density for that of a volume.
+pub(super) fn thick_grains(text: &str) -> Result<Vec<String>> {
+    let source = Rc::new(ConfigText::parse(ROOT, "the run's config.toml", text, &[])?);
+    let root = Node::root(source.clone(), source.edited()?.as_item())?;
+    let sized = root.get("dust").items().iter().filter(|table| table.given("size").is_some());
+    Ok(sized.map(|table| format!("{}.thin=false", table.key())).collect())
+}
 
 impl Config {
     /// The overrides that give that meaning: `second_order` was the default, `stiff` was `lumped`, a sharpened drag was
@@ -33,9 +41,7 @@ impl Config {
             let resting = gas.into_iter().chain(dust).filter(|table| table.given("velocity").is_none());
             overrides.extend(resting.map(|table| format!("{}.velocity=[0, 0, 0]", table.key())));
         }
-        let is_thin = Disk::new(&setup.grid, setup.shearing_box, &setup.gravity).is_thin;
-        let sized = root.get("dust").items().iter().filter(|table| is_thin && table.given("size").is_some());
-        overrides.extend(sized.map(|table| format!("{}.thin=false", table.key())));
+        overrides.extend(if setup.disk.is_thin { thick_grains(&self.text)? } else { Vec::new() });
         let planets = root.get("planet").items().iter().filter(|_| setup.grid.wedge().is_some());
         let silent = planets.filter(|table| table.given("indirect").is_none());
         overrides.extend(silent.map(|table| format!("{}.indirect=true", table.key())));

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::earlier::thick_grains;
 use super::{InputFile, ROOT, inputs, kept_inputs, read};
 use crate::error::Result;
 use crate::files::{have_same_bytes, read_text};
@@ -68,8 +69,14 @@ impl Config {
             let kept = run.map(|run| kept_inputs(run).join(key)).filter(|path| path.is_file());
             kept.or_else(|| Some(self.inputs.iter().find(|input| input.key == key)?.path.clone()))
         };
-        let source = ConfigText::parse(ROOT, "the run's config.toml", earlier_text, &[])?;
-        let mut earlier = Self::read(&self.name, source, Path::new(""), &stand_in)?;
+        let read = |overrides: &[String]| {
+            let source = ConfigText::parse(ROOT, "the run's config.toml", earlier_text, overrides)?;
+            Self::read(&self.name, source, Path::new(""), &stand_in)
+        };
+        // A thin disk's drag needs orbits everywhere, which an earlier release did not ask for.
+        let mut earlier = read(&[]).or_else(|error| {
+            if has_earlier_scheme { read(&thick_grains(earlier_text)?).or(Err(error)) } else { Err(error) }
+        })?;
         if has_earlier_scheme {
             earlier = earlier.with(&earlier.earlier_scheme()?)?;
         }

@@ -18,6 +18,7 @@ mod warnings;
 
 pub use console::Console;
 pub(crate) use console::Gauge;
+pub(crate) use ending::stops_at;
 pub use job::{Ending, Job};
 pub(crate) use needs::Needs;
 pub(crate) use resolution::{FastestWave, Grains, layer_cell, safe_slowing};

@@ -180,7 +180,11 @@ impl Watch {
             self.say(time, if growth > 1.0 { GAS_GAINED } else { GAS_LOST }, &detail);
         }
         // Splitting and merging change the number of particles too.
-        for name in ["dust_mass", "particles"].into_iter().take(if column("particles_split") > 0.0 { 1 } else { 2 }) {
+        for name in ["dust_mass", "particles"].into_iter().take(if row.iter().any(|it| it.0 == "particles_split") {
+            1
+        } else {
+            2
+        }) {
             let [now, lost, injected] = ["", "_lost", "_injected"].map(|part| column(&format!("{name}{part}")));
             let first = now + lost - injected;
             if now < 0.5 * first {

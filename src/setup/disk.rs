@@ -3,8 +3,9 @@
 use super::ShearingBox;
 use crate::formula::Formula;
 use crate::keys::{Node, expand};
-use crate::mesh::{Geometry, Grid};
+use crate::mesh::{Geometry, Grid, POSITION};
 
+#[derive(Clone, Debug)]
 pub struct Disk {
     /// The orbital frequency, in a shearing box or under a central gravity.
     pub omega: Option<Formula>,
@@ -17,7 +18,7 @@ impl Disk {
         let is_drawn_in = grid.geometry.is_curved() && grid.axes[0].active && gravity[0].constant() != Some(0.0);
         let omega = match frame {
             Some(frame) => (frame.omega != 0.0).then(|| Formula::number(frame.omega.abs())),
-            None => is_drawn_in.then(|| expand("sqrt(-g/x1)", &[("g", gravity[0].clone())])),
+            None => is_drawn_in.then(|| expand("sqrt(-g/x1)", &[("g", star_pull(grid, &gravity[0]))])),
         };
         // Even without theta, a spherical grid's cells have a volume.
         Self { is_thin: omega.is_some() && grid.geometry != Geometry::Spherical && !grid.axes[2].active, omega }
@@ -32,4 +33,17 @@ impl Disk {
     pub fn stokes(&self, drag_rate: &Formula) -> Option<Formula> {
         self.omega.as_ref().map(|omega| omega / drag_rate.substitute(&[("dv", Formula::number(0.0))]))
     }
+}
+
+/// The median at three azimuths, which leaves out a companion that is written into `[gravity]`.
+fn star_pull(grid: &Grid, radial: &Formula) -> Formula {
+    let azimuth = grid.geometry.azimuth();
+    if !radial.uses(POSITION[azimuth]) {
+        return radial.clone();
+    }
+    let at = |(name, share): (&'static str, f64)| {
+        let angle = grid.axes[azimuth].range[0] + share * grid.axes[azimuth].length();
+        (name, radial.substitute(&[(POSITION[azimuth], Formula::number(angle))]))
+    };
+    expand("max(min(a, b), min(max(a, b), c))", &[("a", 1.0 / 6.0), ("b", 0.5), ("c", 5.0 / 6.0)].map(at))
 }

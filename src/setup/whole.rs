@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::gas::EquationOfState;
-use super::{DustSource, Gas, GasMode, IdealGas, Output, Perturbation, Physics, Scheme, Species, Start};
+use super::{Disk, DustSource, Gas, GasMode, IdealGas, Output, Perturbation, Physics, Scheme, Species, Start};
 use crate::formula::Formula;
 use crate::keys::Units;
 use crate::mesh::{Boundary, Grid};
@@ -24,6 +24,8 @@ pub struct Setup {
     pub(crate) gravity: [Formula; 3],
     /// What that acceleration gains after time 0, if it depends on the time.
     pub(crate) changing_gravity: Option<[Formula; 3]>,
+    /// As grains know it: without the pull of the disk itself.
+    pub(crate) disk: Disk,
     pub(crate) gas: Gas,
     /// A size distribution has one species a bin.
     pub(crate) species: Vec<Species>,

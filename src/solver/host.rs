@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Alone, Displacement, Goal, Simulation};
+use super::{Alone, Goal, Simulation};
 use crate::backend::{Blocks, Counted, cpu};
 use crate::config::Config;
 use crate::declaration::{Share, Step};
@@ -192,19 +192,17 @@ impl Simulation {
             self.state.clock.peaks.dust_rate =
                 self.state.clock.peaks.raised(&self.model.survey_particle(particle)).dust_rate;
         }
-        self.enrol(fresh)
+        self.enrol(fresh, false)
     }
 
-    /// Gives new particles their ids, and their blocks. Every rank is given them all.
-    pub(super) fn enrol(&mut self, mut fresh: Vec<Particle>) -> Result<()> {
+    /// Gives new particles their ids, and their blocks. Every rank is given them all. Pieces come with their parents' ids.
+    pub(super) fn enrol(&mut self, mut fresh: Vec<Particle>, are_pieces: bool) -> Result<()> {
         for particle in &mut fresh {
-            particle.id = self.state.dust.next_id;
+            let parent = std::mem::replace(&mut particle.id, self.state.dust.next_id);
             self.state.dust.next_id += 1;
-        }
-        if let Some(paths) = &mut self.paths {
-            paths
-                .displacements
-                .extend(fresh.iter().map(|particle| Displacement::starting(&self.model, particle, &self.state.clock)));
+            if let Some(paths) = &mut self.paths {
+                paths.add(&self.model, particle, are_pieces.then_some(parent), &self.state.clock);
+            }
         }
         self.distribute(fresh.into_iter().map(Into::into))
     }

@@ -33,7 +33,7 @@ pub struct Paths {
 }
 
 impl Displacement {
-    pub(super) fn starting(model: &Model, particle: &Particle, clock: &Clock) -> Self {
+    fn starting(model: &Model, particle: &Particle, clock: &Clock) -> Self {
         let ((position, velocity), grid) = (model.observe(particle, clock), &model.setup.grid);
         let azimuth = grid.geometry.azimuth();
         let rate = velocity[azimuth] / grid.geometry.scale_factors(position)[azimuth] - shear(model) * position[0];
@@ -106,6 +106,12 @@ impl Simulation {
 }
 
 impl Paths {
+    /// A new particle has the highest id yet. A piece goes on with its parent's path.
+    pub(super) fn add(&mut self, model: &Model, particle: &Particle, parent: Option<u64>, clock: &Clock) {
+        let inherited = parent.and_then(|id| self.find(id)).map(|path| Displacement { id: particle.id, ..*path });
+        self.displacements.push(inherited.unwrap_or_else(|| Displacement::starting(model, particle, clock)));
+    }
+
     fn find(&self, id: u64) -> Option<&Displacement> {
         self.displacements
             .binary_search_by_key(&id, |displacement| displacement.id)

@@ -43,6 +43,6 @@ impl Simulation {
         fresh.sort_by_key(|particle| particle.id);
         let counts = [fresh.len() as u64, self.ranks.reduce(&[removed], |ours, theirs| ours + theirs)[0]];
         (self.travel, self.has_census) = (f64::INFINITY, false);
-        self.enrol(fresh).map(|()| counts)
+        self.enrol(fresh, true).map(|()| counts)
     }
 }

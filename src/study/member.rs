@@ -1,6 +1,6 @@
 //! One run of a study: its checked config, and what its folder says of it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
@@ -10,8 +10,8 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::model::Detail;
 use crate::output::RunFile;
-use crate::results::Run;
-use crate::run::{Needs, Room, opening_warnings};
+use crate::results::{CsvTable, Run};
+use crate::run::{Needs, Room, opening_warnings, stops_at};
 
 pub struct Member {
     pub folder: PathBuf,
@@ -31,6 +31,7 @@ pub struct Standing {
     #[serde(default)]
     pub stopped: bool,
     pub time: f64,
+    pub steps: u64,
     #[serde(default)]
     pub warnings: Vec<String>,
 }
@@ -52,6 +53,7 @@ impl Member {
                     .at(member.folder.display())
                     .help("give --out another folder, or run everything again with --force"));
             }
+            check_end(config, &member.folder, &standing)?;
             member.is_done = standing.status == "finished" && earlier == member.text;
         }
         Ok(member)
@@ -70,4 +72,22 @@ impl Member {
     pub fn standing(&self) -> Option<Standing> {
         Run::open(&self.folder).and_then(|run| run.more()).ok()
     }
+}
+
+/// Refuses a run that has gone on past the config's end.
+fn check_end(config: &Config, folder: &Path, standing: &Standing) -> Result<()> {
+    let (setup, table) = (&config.setup, CsvTable::open(&RunFile::Diagnostics.inside(folder))?);
+    let holds = |row: &Vec<f64>| stops_at(setup, &Vec::from_iter(table.names.iter().cloned().zip(row.iter().copied())));
+    let key = if standing.time > setup.time.end * (1.0 + 1e-9) {
+        "time.end"
+    } else if setup.time.max_steps.is_some_and(|most| most < standing.steps) {
+        "time.max_steps"
+    } else if setup.output.stop_when.is_some() && table.rows.iter().rev().skip(1).any(holds) {
+        "time.stop_when"
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(format!("the run in this folder is already past the end that `{key}` sets"))
+        .at(folder.display())
+        .help("give --out another folder, or run everything again with --force"))
 }

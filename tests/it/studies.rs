@@ -43,6 +43,7 @@ fn a_sweep_has_each_combinations_mean_and_never_makes_a_run_twice() {
     assert_eq!(column(&desk, "status"), ["finished"; 6]);
     desk.exits(2, &format!("{line} --set dust.0.density=2")).mentions(&["dust.0.density", "--force"]);
     desk.ok(&format!("{line} --set dust.0.density=2 --force")).mentions(&["of which 4"]);
+    desk.exits(2, &format!("{line} --set dust.0.density=2 --set time.stop_when=t>1")).mentions(&["already past"]);
     desk.write("out/sweep.csv", "my notes");
     desk.exits(2, &format!("{line} --force")).mentions(&["would be overwritten"]);
     assert_eq!(desk.text("out/sweep.csv"), "my notes");
@@ -55,7 +56,7 @@ fn a_sweep_checks_every_config_first_and_outlives_a_run_that_fails() {
     for (options, words) in [
         ("--vary dust.0.stopping_time=1,-1".to_owned(), "in the run with dust.0.stopping_time=-1"),
         ("--vary dust.0.stoping_time=1,2".into(), "stopping_time"),
-        ("--vary gas.density=1 --set gas.density=2".into(), "given twice"),
+        ("--vary gas.density=1 --set Gas.Density=2".into(), "given twice"),
         (format!("--vary gas.density={many} --vary dust.0.density={many}"), "more than 10000"),
     ] {
         desk.exits(2, &format!("sweep slowing.toml --device cpu --out out {options}")).mentions(&[words]);
@@ -126,6 +127,17 @@ fn a_resolved_wave_has_converged_at_its_order_and_a_coarse_one_has_not() {
     assert_eq!(verdict(&desk)["verdict"], "not_converged");
     desk.exits(2, "converge wave.toml --device cpu --out out --levels 5").mentions(&["fewer levels"]);
     desk.exits(2, "converge wave.toml --device cpu --out out --set time.max_steps=9").mentions(&["time.max_steps"]);
+}
+
+#[test]
+fn sizes_that_depend_on_the_grid_and_waves_that_no_grid_holds_have_not_converged() {
+    let desk = desk();
+    let clump = "--set dust.0={density='exp(-((x-0.5)/0.01)^2)',size=0.01,material_density=1,growth={speed=1}} --set grid.x.cells=32";
+    desk.ok(&format!("converge slowing.toml --device cpu --out sizes {clump}"))
+        .mentions(&["not converged to", "dust_mean_size still changes"]);
+    let ripples = "--set gas={density='1+0.01*sin(16*pi*x)'} --set grid.x.cells=32 --set time.end=20";
+    desk.ok(&format!("converge wave.toml --device cpu --out out {ripples}"))
+        .mentions(&["not converged to", "first gas_density is not resolved"]);
 }
 
 #[test]

@@ -27,7 +27,9 @@ pub fn visit(context: Context, fields: &Fields, dust: &mut Dust, tally: &Tally, 
                         formulas.set_vector(Input::Acceleration, pull.load(simd, context.index_of(cell)).vector());
                     }
                     if let Some(potential) = potential {
-                        formulas.set(Input::Potential, potential.load(simd, context.index_of(cell))[0]);
+                        // It is interleaved if particles gather it.
+                        let values: [f64; WIDTH] = std::array::from_fn(|lane| potential.get(context.index_of(cell) + lane)[0]);
+                        formulas.set(Input::Potential, load(simd, &values, 0));
                     }
                     if let Some(moments) = moments {
                         let moments = moments.load(simd, context.index_of(cell));

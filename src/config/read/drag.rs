@@ -37,7 +37,13 @@ impl<'a> Drag<'a> {
         let (bins, rate) = if node.name() == "size" {
             (self.bins(node, &self.fields.scope, Bound::Positive)?, self.law(table)?)
         } else {
-            table.refuse_idle(&["material_density", "drag_law", "thin", "growth"], "without `size`")?;
+            if let Some(growth) = table.given("growth") {
+                return Err(growth.error(
+                    "grains cannot grow without `size`",
+                    "give `size` and `material_density` in place of `stopping_time`",
+                ));
+            }
+            table.refuse_idle(&["material_density", "drag_law", "thin"], "without `size`")?;
             let scope = self.fields.scope.with(["rho", "cs", "dv"].map(|name| (name, name)));
             (self.bins(node, &scope, Bound::PositiveOrInfinite)?, expand("1/a", &[]))
         };
@@ -134,6 +140,10 @@ impl<'a> Drag<'a> {
         let thermal_speed = ("v_th", expand("sqrt(8/pi)*cs", &[]));
         if !self.disk.is_thin {
             table.refuse_idle(&["thin"], "but in a disk or shearing box without z")?;
+        }
+        if let Some(omega) = self.disk.thin_for(table) {
+            let help = "a thin disk's drag needs an inward [gravity] at every radius; or give thin = false";
+            self.fields.check(table.get("size"), omega, Bound::Positive).map_err(|error| error.help(help))?;
         }
         // A thin disk's midplane has the density rho Omega / (sqrt(2 pi) cs).
         let epstein = match self.disk.thin_for(table) {

@@ -41,7 +41,8 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
     let shearing_box = forces::shearing_box(root, &fields)?;
     let (mut gravity, changing_gravity) = forces::gravity(root, &fields, shearing_box)?;
     let mut gas = gas::read(root, &fields)?;
-    let mut families = dust::read(root, &fields, &gas, Disk::new(&grid, shearing_box, &gravity))?;
+    let disk = Disk::new(&grid, shearing_box, &gravity);
+    let mut families = dust::read(root, &fields, &gas, disk.clone())?;
     let weighty = families.iter().filter(|it| it.bins[0].species.feedback).filter_map(dust::Family::total_density);
     let own_pulls = first_pulls(root, &fields, &gas.density, &weighty.collect::<Vec<_>>())?;
     own_pulls.iter().for_each(|own| gravity[0] = &gravity[0] + &own.of_gas);
@@ -59,6 +60,7 @@ pub fn setup(root: &Node, read_writer: fn(&Path) -> Option<Setup>) -> Result<Set
         shearing_box,
         gravity,
         changing_gravity,
+        disk,
         gas,
         species,
         perturbation: None,

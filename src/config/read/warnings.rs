@@ -2,14 +2,14 @@
 
 use crate::keys::{FieldReader, Node, Value};
 use crate::mesh::Boundary;
-use crate::setup::{Disk, DustSource, GasMode, Setup};
+use crate::setup::{DustSource, GasMode, Setup};
 
 pub fn raise(root: &Node, fields: &FieldReader, setup: &Setup) {
     idle_gas_keys(root, fields, setup);
     for table in root.get("tables").items().iter().filter(|table| !calls(root, table.name())) {
         table.warn(&format!("`{}` has no effect: no formula calls it", table.key()));
     }
-    let (tables, disk) = (root.get("dust").items(), Disk::new(&setup.grid, setup.shearing_box, &setup.gravity));
+    let (tables, disk) = (root.get("dust").items(), &setup.disk);
     for species in &setup.species {
         let table = &tables[species.table];
         // In a thin disk, the part along z sets the height of growing dust.

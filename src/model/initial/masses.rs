@@ -3,18 +3,18 @@
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Program};
-use crate::mesh::POSITION;
+use crate::formula::Formula;
 
-/// The factor by which the particles' places may miss the dust's mass, before it is made up.
-const MOST_MISSED: f64 = 2.0;
+/// The share by which the particles' places may miss the dust's mass, before it is made up. Chance may add four standard
+/// errors to the first, up to the second.
+const MOST_MISSED: [f64; 2] = [0.03, 0.25];
 /// Particles that are summed in order, so that the total does not depend on the threads.
 const CHUNK: usize = 1 << 14;
 
 #[derive(Clone)]
 pub struct Masses {
     /// The density over the sampling, unless the masses are equal.
-    weight: Option<Program>,
+    weight: Option<Formula>,
     factor: f64,
     /// Of the first state.
     pub heaviest: f64,
@@ -30,30 +30,33 @@ impl Masses {
     pub fn weighted(
         [density, sampling]: [&Formula; 2],
         [mass, sampled]: [f64; 2],
-        count: usize,
+        (count, is_random): (usize, bool),
         place: impl Fn(usize) -> [f64; 3] + Sync,
     ) -> Result<Self> {
         let weight = Formula::select(sampling.clone(), density / sampling, Formula::number(0.0));
-        let unscaled = Self { weight: Some(Program::new(&[weight], &POSITION)), ..Self::equal(1.0) };
-        let join = |[sum, most]: [f64; 2], [more, other]: [f64; 2]| [sum + more, most.max(other)];
-        let chunk = |first: usize| {
-            (first..count.min(first + CHUNK)).map(|number| [unscaled.at(place(number)); 2]).fold([0.0; 2], join)
+        let unscaled = Self { weight: Some(weight), ..Self::equal(1.0) };
+        let join =
+            |[sum, squares, most]: [f64; 3], other: [f64; 3]| [sum + other[0], squares + other[1], most.max(other[2])];
+        let term = |number: usize| {
+            let weight = unscaled.at(place(number)) * sampled / mass;
+            [weight, weight * weight, weight]
         };
+        let chunk = |first: usize| (first..count.min(first + CHUNK)).map(term).fold([0.0; 3], join);
         let chunks: Vec<_> = (0..count).into_par_iter().step_by(CHUNK).map(chunk).collect();
-        let [sum, most] = chunks.into_iter().fold([0.0; 2], join);
-        let found = sum * sampled / (count as f64 * mass);
-        if !(1.0 / MOST_MISSED..MOST_MISSED).contains(&found) {
+        let [sum, squares, most] = chunks.into_iter().fold([0.0; 3], join);
+        let found = sum / count as f64;
+        let chance = if is_random { 4.0 * (squares - sum * found).max(0.0).sqrt() / count as f64 } else { 0.0 };
+        let allowed = (MOST_MISSED[0] + chance).min(MOST_MISSED[1]);
+        if !(1.0 - allowed..1.0 + allowed).contains(&found) {
             return Err(Error::input(format!(
-                "the particles that `sampling` places find {found:.1e} of the dust's mass"
+                "the particles that `sampling` places find {found:.3} of the dust's mass"
             ))
             .help("put more of them where the dust is, or raise `particles_per_cell`"));
         }
-        Ok(Self { factor: mass / sum, heaviest: most * mass / sum, ..unscaled })
+        Ok(Self { factor: sampled / sum, heaviest: most * mass / sum, ..unscaled })
     }
 
     pub fn at(&self, x: [f64; 3]) -> f64 {
-        let mut weight = [1.0];
-        self.weight.iter().for_each(|program| program.evaluate(&x, &mut weight));
-        self.factor * weight[0].max(0.0)
+        self.factor * self.weight.as_ref().map_or(1.0, |weight| weight.at(x).max(0.0))
     }
 }

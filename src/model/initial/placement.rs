@@ -220,7 +220,12 @@ impl Placer {
         let mut placer = Self { masses: Masses::equal(mass / count as f64), rule };
         if let Some(sampling) = &field.sampling {
             let place = |number: usize| distribution.position(placer.index(number));
-            let masses = Masses::weighted([&field.density, sampling], [mass, distribution.total_mass()], count, place);
+            let masses = Masses::weighted(
+                [&field.density, sampling],
+                [mass, distribution.total_mass()],
+                (count, matches!(field.placement, Placement::Random { .. })),
+                place,
+            );
             placer.masses =
                 masses.map_err(|error| error.at(format!("{}.sampling", setup.species[species].table_name())))?;
         }

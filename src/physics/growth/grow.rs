@@ -46,7 +46,7 @@ pub fn declare(growth: &Growth) -> Pair {
 fn grow(sizes: &mut Row, mut moving: Members, law: &mut Trial, duration: f64) -> Members {
     let (mut left, mut beyond, mut direction) = (Row::all(duration), *sizes, Row::all(0.0));
     let (mut bracketed, mut failed): (Members, Members) = (0, 0);
-    let is_sound = |rate: f64, margin: f64| (0.0..f64::INFINITY).contains(&rate) && !margin.is_nan();
+    let is_sound = |rate: f64, margin: f64| (0.0..f64::INFINITY).contains(&rate) && margin.is_finite();
     let [mut rate, mut margin, smallest] = law(sizes);
     members(moving).for_each(|k| direction[k] = if margin[k] < 0.0 { -1.0 } else { 1.0 });
     for _ in 0..MOST_STRIDES {

@@ -29,14 +29,14 @@ const CHANGING: [&str; 4] = ["St", "size", "rho_dust", "dispersion"];
 pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
     let mut fields = InGas::new(root, fields, &setup.gas).with_grains(true);
     fields.scope = fields.scope.with(["rho_dust", "dispersion"].map(|name| (name, name)));
-    let disk = Disk::new(&setup.grid, setup.shearing_box, &setup.gravity);
+    let disk = &setup.disk;
     let law = |species: &Species| {
         let table = &root.get("dust").items()[species.table];
-        let reader = |sizing| Reader { root, table, fields: &fields, setup, disk: &disk, species, sizing };
+        let reader = |sizing| Reader { root, table, fields: &fields, setup, disk, species, sizing };
         species.sizing.as_ref().map(|sizing| reader(sizing).law()).transpose()
     };
     let laws = setup.species.iter().map(law).collect::<Result<_>>()?;
-    warn_of_few_particles(root, setup, &disk);
+    warn_of_few_particles(root, setup, disk);
     Ok(if setup.grows() { Some(Arc::new(Growth { laws })) } else { None })
 }
 

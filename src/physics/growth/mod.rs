@@ -70,7 +70,7 @@ impl Growth {
         steps.extend([Step::Kernel(surroundings::KERNEL), Step::SpreadView, Step::Kernel(grow::KERNEL)]);
         match host.follow(&steps)? {
             None => Ok(()),
-            Some(place) => Err(Error::input(format!(
+            Some(place) => Err(Error::failure(format!(
                 "the collision speed is negative or not finite, or grains grow without bound, in {place}"
             ))
             .at("dust.growth.speed")

@@ -7,7 +7,7 @@ use crate::mesh::Grid;
 use crate::model::{Particle, fine_fraction};
 
 const MOST_PIECES: f64 = 16.0;
-/// The width in cells over which pieces are scattered, so that they part even without diffusion.
+/// The width in cells over which pieces are scattered, so that a shear can part them. They keep their radius.
 const SCATTER: f64 = 1.0 / 16.0;
 
 pub struct Reworker<'a> {

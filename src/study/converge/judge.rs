@@ -99,18 +99,9 @@ fn still_to_come(change: f64, shrinkage: f64) -> f64 {
 pub fn differences(levels: &[&[Measures]], refinement: f64, tolerance: f64) -> Vec<Difference> {
     let of_field = |k: usize| {
         let finest = &levels[0][0].fields[k];
-        let about_mean = |part: &Vec<f64>| {
-            let middle = mean(part.iter().copied());
-            Vec::from_iter(part.iter().map(|value| value - middle))
-        };
-        let spread = rms(finest.components.iter().flat_map(about_mean));
-        let between = |pair: &[&[Measures]]| {
-            let [fine, coarse] = [0, 1].map(|side| pair[side][0].fields[k].components.iter().flatten());
-            rms(fine.zip(coarse).map(|(fine, coarse)| fine - coarse))
-        };
-        let gaps = Vec::from_iter(levels.windows(2).map(between));
+        let gaps = Vec::from_iter(levels.windows(2).map(|pair| pair[0][0].fields[k].gap(&pair[1][0].fields[k])));
         let is_exact = gaps[0] <= finest.rounding;
-        let differences = Vec::from_iter(gaps.iter().map(|gap| gap / spread.max(finest.rounding)));
+        let differences = Vec::from_iter(gaps.iter().map(|gap| gap / finest.spread()));
         let order = gaps.get(1).filter(|_| !is_exact).map(|next| (next / gaps[0]).ln() / refinement.ln());
         let error = if is_exact {
             0.0
@@ -121,19 +112,22 @@ pub fn differences(levels: &[&[Measures]], refinement: f64, tolerance: f64) -> V
         let verdict = Verdict::of(f64::from(error <= tolerance));
         is_smooth.then_some(Difference { name: finest.name, differences, order, error, verdict })
     };
-    // Noise that differs by seed also shrinks with the cells, but has no order to tell.
-    let is_one_flow = levels[0].len() == 1;
-    (0..levels[0][0].fields.len()).map(of_field).collect::<Option<_>>().filter(|_| is_one_flow).unwrap_or_default()
+
+    (0..levels[0][0].fields.len()).map(of_field).collect::<Option<_>>().unwrap_or_default()
 }
 
 pub fn statistics(levels: &[&[Measures]], is_smooth: bool, tolerance: f64) -> Vec<Statistic> {
-    let (finest, is_speed) = (&levels[0][0], |name: &str| name.contains("_v"));
+    let (finest, is_speed) = (&levels[0][0], |name: &str| {
+        ["gas_dispersion_v", "dust_dispersion_v", "dust_mean_v"].iter().any(|it| name.starts_with(it))
+    });
     let speeds =
         finest.series.iter().filter(|(name, _)| is_speed(name)).map(|(_, values)| mean(values.iter().copied()));
     let least_speed = (LEAST_SHARE * peak(speeds)).max(finest.least_speed);
-    let statistic = |(k, (name, _)): (usize, &(String, Vec<f64>))| {
+    let statistic = |(k, (name, values)): (usize, &(String, Vec<f64>))| {
         let samples = Vec::from_iter(levels.iter().map(|runs| samples(runs, k, is_smooth)));
-        judged(name, &samples, if is_speed(name) { least_speed } else { f64::MIN_POSITIVE }, tolerance)
+        // One that swings about zero is judged against its swings.
+        let least = if is_speed(name) { least_speed } else { rms(values.iter().copied()).max(f64::MIN_POSITIVE) };
+        judged(name, &samples, least, tolerance)
     };
     finest.series.iter().enumerate().map(statistic).collect()
 }

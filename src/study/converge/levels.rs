@@ -58,7 +58,7 @@ fn seeds(config: &Config) -> Result<Vec<(String, u64)>> {
         }
     }
     seeds.extend(setup.gas.noise.as_ref().map(|_| ("gas.seed".into(), setup.gas.seed)));
-    seeds.extend((setup.diffuses() || setup.has_sampling()).then(|| ("time.seed".into(), setup.time.seed)));
+    seeds.extend(setup.diffuses().then(|| ("time.seed".into(), setup.time.seed)));
     let stirring = document(config)?.get("turbulence").map(|table| table.get("seed").and_then(Item::as_integer));
     seeds.extend(stirring.map(|seed| ("turbulence.seed".into(), seed.unwrap_or(1) as u64)));
     Ok(seeds)

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::mesh::Grid;
-use crate::results::{CellArray, CsvTable, Fluid, Run};
+use crate::results::{CellArray, CsvTable, Fluid, Run, Snapshot};
 use crate::run::layer_cell;
 use crate::setup::Setup;
-use crate::theory::mean;
+use crate::theory::{mean, rms};
 
 /// The density, over its mean, above which each of these shares of the dust's mass lies.
 const QUANTILES: [(&str, f64); 2] = [("dust_density_median", 0.5), ("dust_density_top_tenth", 0.1)];
@@ -18,17 +18,46 @@ pub struct Measures {
     /// Each statistic's values at the times in the window.
     pub series: Vec<(String, Vec<f64>)>,
     /// The last state, on the coarsest grid.
-    pub fields: Vec<LastField>,
+    pub fields: [GasField; 2],
+    /// Of a density, as a share of it.
+    pub rounding: f64,
     /// Speeds below this are rounding.
     pub least_speed: f64,
     diagnostics: CsvTable,
 }
 
-pub struct LastField {
+pub struct GasField {
     pub name: &'static str,
-    pub components: Vec<Vec<f64>>,
+    components: Vec<Vec<f64>>,
     /// Differences below this are rounding.
     pub rounding: f64,
+}
+
+impl GasField {
+    /// The density and the velocity, as means over another grid's cells. It takes the rounding of each.
+    pub fn all(snapshot: &Snapshot, grid: &Grid, [share, speed]: [f64; 2]) -> Result<[Self; 2]> {
+        let coarsened = |field: CellArray| (0..3).fold(field, |field, a| field.rebinned(a, grid)).values;
+        let (density, velocity) =
+            (coarsened(snapshot.density(Fluid::Gas)?), snapshot.velocity(Fluid::Gas)?.map(coarsened));
+        Ok([
+            Self { name: "gas_density", rounding: share * mean(density.iter().copied()), components: vec![density] },
+            Self { name: "gas_velocity", components: velocity.into(), rounding: speed },
+        ])
+    }
+
+    /// The rms about its mean, and at least its rounding.
+    pub fn spread(&self) -> f64 {
+        let about_mean = |part: &Vec<f64>| {
+            let middle = mean(part.iter().copied());
+            Vec::from_iter(part.iter().map(|value| value - middle))
+        };
+        rms(self.components.iter().flat_map(about_mean)).max(self.rounding)
+    }
+
+    /// The rms of the difference.
+    pub fn gap(&self, other: &Self) -> f64 {
+        rms(self.components.iter().flatten().zip(other.components.iter().flatten()).map(|(ours, theirs)| ours - theirs))
+    }
 }
 
 impl Measures {
@@ -59,6 +88,12 @@ impl Measures {
             fluids.iter().flat_map(|fluid| [1, 2, 3].map(|axis| format!("{}_dispersion_v{axis}", fluid.name()))),
         );
         names.extend(layer_cell(setup).filter(|_| has_dust).map(|_| "dust_scale_height".to_owned()));
+        let is_judged = |name: &&String| {
+            ["dust_mean_size", "sink_mass"].contains(&name.as_str())
+                || (name.starts_with("planet_") && name.contains("_torque_"))
+                || setup.output.diagnostics.iter().any(|own| own.name == **name)
+        };
+        names.extend(diagnostics.names.iter().filter(is_judged).cloned());
         let mut series = names
             .into_iter()
             .map(|name| column(&name).map(|values| (name, late(values))))
@@ -77,17 +112,8 @@ impl Measures {
 
         let (last, rounding) = (run.last_snapshot()?, if run.precision == "f32" { 1e-6 } else { 1e-10 });
         let least_speed = rounding * setup.gas.sound_speed.at(coarsest.centre(coarsest.shape().map(|n| n as i64 / 2)));
-        let density = coarsened(last.density(Fluid::Gas)?).values;
-        let velocity = last.velocity(Fluid::Gas)?.map(|part| coarsened(part).values);
-        let fields = vec![
-            LastField {
-                name: "gas_density",
-                rounding: rounding * mean(density.iter().copied()),
-                components: vec![density],
-            },
-            LastField { name: "gas_velocity", components: velocity.into(), rounding: least_speed },
-        ];
-        Ok(Self { window, series, fields, least_speed, diagnostics })
+        let fields = GasField::all(&last, coarsest, [rounding, least_speed])?;
+        Ok(Self { window, series, fields, rounding, least_speed, diagnostics })
     }
 
     /// The gas's velocity dispersion, as a mean between two times.

@@ -17,10 +17,11 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::files::guard::remove_own;
 use crate::files::{check_replaceable, create_folder, write_own};
+use crate::results::Run;
 use crate::run::{Console, FastestWave, layer_cell};
 use crate::theory::mean;
 use judge::{Difference, Statistic, Verdict};
-use measures::Measures;
+use measures::{GasField, Measures};
 
 /// A flow is laminar if its gas moves at less than this share of eta vK, and has gained less than this factor on its first noise.
 const LAMINAR: [f64; 2] = [0.1, 3.0];
@@ -101,11 +102,17 @@ impl Ladder {
         let levels = Vec::from_iter(all.chunks(self.seeds));
         let refinement = (setup.grid.cell_count() as f64 / self.shapes[1].iter().product::<usize>() as f64)
             .powf(1.0 / (0..3).filter(|&a| self.shapes[0][a] != self.shapes[1][a]).count() as f64);
-        let fields = judge::differences(&levels, refinement, tolerance);
+        // Noise also shrinks with the cells, but has no order to tell.
+        let fields = if levels::is_random(&self.config)? {
+            Vec::new()
+        } else {
+            judge::differences(&levels, refinement, tolerance)
+        };
         let statistics = judge::statistics(&levels, !fields.is_empty(), tolerance);
 
         let faults =
-            Vec::from_iter(self.laminar_fault(levels[0]).into_iter().chain(self.thin_layer_fault(&statistics)));
+            [self.start_fault(&all[0], tolerance)?, self.laminar_fault(levels[0]), self.thin_layer_fault(&statistics)];
+        let faults = Vec::from_iter(faults.into_iter().flatten());
         let chances = statistics.iter().map(|it| it.chance).chain(fields.iter().map(Difference::chance));
         let chance = if faults.is_empty() { chances.fold(1.0, f64::min) } else { 0.0 };
         let doubts = statistics.iter().filter_map(Statistic::doubt).chain(fields.iter().filter_map(Difference::doubt));
@@ -125,6 +132,32 @@ impl Ladder {
         let [json, picture] = self.files();
         write_own(&json, |file| Ok(serde_json::to_writer_pretty(file, &convergence)?))?;
         picture::figure(&self.config.name, &convergence).save(&picture).map(|()| convergence)
+    }
+
+    /// Waves that no grid can hold fade on all of them alike.
+    fn start_fault(&self, finest: &Measures, tolerance: f64) -> Result<Option<String>> {
+        let [fine, coarse] = [0, self.seeds].map(|number| Run::open(&self.members[number].folder));
+        let (fine, coarse) = (fine?, coarse?);
+        let first = |run: &Run| {
+            GasField::all(
+                &run.snapshot(&run.snapshot_paths()?[0])?,
+                &coarse.grid,
+                [finest.rounding, finest.least_speed],
+            )
+        };
+        // Noise is in the velocity, and differs on each grid by design.
+        let compared = if self.config.setup.gas.noise.is_some() { 1 } else { 2 };
+        let mut pairs = first(&fine)?.into_iter().zip(first(&coarse)?).take(compared);
+        Ok(pairs.find_map(|(fine, coarse)| {
+            let (gap, share) = (fine.gap(&coarse), fine.gap(&coarse) / fine.spread());
+            (gap > fine.rounding && share > tolerance).then(|| {
+                format!(
+                    "the first {} is not resolved: the two finest grids differ by {}%",
+                    fine.name,
+                    rounded(100.0 * share)
+                )
+            })
+        }))
     }
 
     /// Grids that all damp an instability agree with each other, and are all wrong.

@@ -6,7 +6,8 @@ use crate::analysis::plot::{
 };
 
 /// They follow the config's own diagnostics.
-const SHOWN: [&str; 4] = ["max_dust_to_gas", "dust_scale_height", "dust_mean_v1", "gas_dispersion_v1"];
+const SHOWN: [&str; 5] =
+    ["max_dust_to_gas", "dust_mean_size", "dust_scale_height", "dust_mean_v1", "gas_dispersion_v1"];
 const MOST_PANELS: usize = 6;
 /// With more curves the colours repeat, and there is no legend.
 const MOST_NAMED: usize = 8;
@@ -41,7 +42,8 @@ fn ruled(varied: &Varied) -> (PlotAxis, Vec<f64>) {
         Some(numbers) => (PlotAxis::linear(key), numbers),
         None => {
             let names = Vec::from_iter((0..varied.count()).map(|it| format!("{}: {}", it + 1, varied.text(it))));
-            let label = format!("{key} ({})", literal(&names.join(", ").chars().take(48).collect::<String>()));
+            let listed = Some(names.join(", ")).filter(|text| text.len() <= 48).unwrap_or("in the order given".into());
+            let label = format!("{key} ({})", literal(&listed));
             (PlotAxis::linear(label), (1..=varied.count()).map(|it| it as f64).collect())
         }
     }

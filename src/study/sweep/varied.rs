@@ -76,13 +76,25 @@ impl Varied {
     }
 }
 
+/// Keys may be in any letter case, but not the names of constants and tables.
+fn path(key: &str) -> Vec<String> {
+    let is_named = ["constants.", "tables."].iter().any(|table| key.trim().to_lowercase().starts_with(table));
+    let segment = |(depth, text): (usize, &str)| {
+        if is_named && depth == 1 { text.trim().into() } else { text.trim().to_lowercase() }
+    };
+    key.split('.').enumerate().map(segment).collect()
+}
+
 /// The last key varies fastest.
 pub fn combinations(varied: &[Varied], set: &[String]) -> Result<Vec<Combination>> {
     let refuse = |cause: String, help: &str| Error::input(cause).at("--vary").help(help);
-    let mut keys: HashSet<&str> = set.iter().filter_map(|option| Some(option.split_once('=')?.0.trim())).collect();
-    if let Some(twice) = varied.iter().find(|it| !keys.insert(&it.key)) {
+    let fixed = Vec::from_iter(set.iter().filter_map(|option| Some(path(option.split_once('=')?.0))));
+    let paths = Vec::from_iter(varied.iter().map(|it| path(&it.key)));
+    let hides =
+        |&number: &usize| fixed.iter().chain(&paths[..number]).any(|earlier| earlier.starts_with(&paths[number]));
+    if let Some(twice) = (0..varied.len()).find(hides).map(|number| &varied[number]) {
         return Err(refuse(
-            format!("`{}` is given twice", twice.key),
+            format!("`{}`, or a part of it, is given twice", twice.key),
             "give all its values in one --vary, and none in --set",
         ));
     }

@@ -88,6 +88,32 @@ fn a_start_from_a_snapshot_keeps_the_sizes() {
     assert_near(desk.last("half", "dust_mean_size") / desk.last("whole", "dust_mean_size"), 1.0, 1e-4);
 }
 
+/// The grains rest in the gas, so a handover that stirred them, or the gas, would make them grow.
+#[test]
+fn a_disk_that_starts_from_its_own_snapshot_stays_calm() {
+    let desk = desk();
+    let text = "[grid]\ngeometry = 'cylindrical'\nR = { range = [1, 4], cells = 16, spacing = 'log', boundary = 'reflecting' }
+        [gravity]\ncentral_mass = 1\n[gas]\nsound_speed = 0.05\n[[dust]]\ndensity = 0.01\nsize = 1e-3\nmaterial_density = 1
+        particles_per_cell = 16\ndiffusivity = [0, 0, 1e-6]\ngrowth = { speed = 'dispersion' }\n[time]\nend = 20";
+    desk.write("calm.toml", text);
+    desk.ok("run calm.toml --device cpu --out first");
+    desk.ok("run calm.toml --device cpu --out later --set initial.snapshot=first/snapshot_0001.npz");
+    assert!(desk.last("later", "gas_dispersion_v1") < 1e-4 * 0.05);
+    assert_near(desk.last("later", "dust_mean_size"), 1e-3, 1e-5);
+}
+
+#[test]
+fn a_companion_in_the_gravity_does_not_change_the_stokes_number() {
+    let desk = desk();
+    let text = "[grid]\ngeometry = 'cylindrical'\nR = { range = [0.9, 1.1], cells = 16, boundary = 'outflow' }
+        phi = { range = ['-pi', 'pi'], cells = 64, boundary = 'periodic' }\n[gas]\nfrozen = true\nvelocity = [0, 1, 1]
+        [gravity]\npotential = '-1/R - 3e-3/sqrt((x - 1)^2 + y^2 + 1e-3)'\n[time]\nend = 'pi/2*1e-4*0.98^1.5'
+        [[dust]]\nparticles = [{ position = [0.98, 0, 0], velocity = [0, 1, 0] }]\nsize = 1e-4\nmaterial_density = 1";
+    desk.write("pair.toml", text);
+    desk.ok("run pair.toml --device cpu --out out");
+    assert_near(desk.last_array("out", "particle_velocity")[2], 1.0 - (-1.0_f64).exp(), 1e-3);
+}
+
 #[test]
 fn pictures_and_exports_carry_the_sizes() {
     let desk = desk();
@@ -128,7 +154,7 @@ fn a_law_that_fails_as_the_grains_grow_stops_the_run() {
         let line = format!(
             "run even.toml --device {device} --out {device} --set dust.0.growth={{speed='0.01+sqrt(0.01-St)'}}"
         );
-        desk.exits(2, &line).mentions(&["collision speed", "dust.growth.speed"]);
+        desk.exits(3, &line).mentions(&["collision speed", "dust.growth.speed"]);
     }
 }
 

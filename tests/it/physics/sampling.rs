@@ -79,8 +79,32 @@ fn each_axis_has_its_own_diffusivity() {
     }
 }
 
+/// The density is that of the snapshot's gas, and a wind carries all of it by the same distance.
+#[test]
+fn weighted_dust_may_follow_a_snapshots_gas_and_pieces_keep_their_parents_displacement() {
+    let grid =
+        "[grid]\nx = { range = [0, 1], cells = 16, boundary = 'periodic' }\n[time]\nend = 5\n[gas]\nfrozen = true\n";
+    let desk = ran(&format!("{grid}density = 'exp(2*sin(2*pi*x))'"), "cpu");
+    let dust =
+        "[[dust]]\ndensity = 'rho'\nsampling = 1\nstopping_time = inf\nvelocity = [1, 0, 0]\nparticles_per_cell = 8";
+    desk.write("later.toml", &format!("{grid}{dust}\n[output]\ndisplacement = true"));
+    desk.ok("run later.toml --device cpu --out later --set initial.snapshot=out/snapshot_0001.npz --set dust.0.velocity.0=1.3 --set time.step=0.02");
+    assert_near(desk.last("later", "dust_mass") / desk.last("later", "gas_mass"), 1.0, 0.01);
+    assert!(desk.last("later", "particles_split") > 20.0);
+    desk.last_array("later", "particle_displacement").chunks(3).for_each(|moved| assert_near(moved[0], 6.5, 0.02));
+}
+
 #[test]
 fn a_sampling_that_misses_dust_is_refused() {
+    let rings = "grid={geometry='cylindrical',R={range=[1,100],cells=32,spacing='log',boundary='outflow'}}";
+    let line = format!(
+        "run case.toml --device cpu --out missed --set {rings} --set dust.0.density=R^-2 --set time.max_steps=0"
+    );
+    let desk = ran(
+        "[grid]\nx = { range = [0, 1], cells = 4, boundary = 'periodic' }\n[gas]\nfrozen = true\n[[dust]]\ndensity = 1\nsampling = 1\nstopping_time = 1\n[time]\nend = 1",
+        "cpu",
+    );
+    desk.exits(2, &line).mentions(&["of the dust's mass"]);
     Desk::new()
         .exits(2, "check box.toml --device cpu --set dust.0.sampling=x>0")
         .mentions(&["zero where there is dust"]);

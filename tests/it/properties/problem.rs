@@ -310,7 +310,9 @@ impl Problem {
                 let growth = "growth = { speed = 'cs*sqrt(size/L) + dispersion', fragmentation_speed = '0.1*cs0' }";
                 table.push((growth.into(), true, false));
                 table.extend(
-                    (seed / 6 % 2 == 1).then(|| ("sampling = 'sqrt(still/D)*(1 + wave/2)'".into(), true, false)),
+                    (seed / 6 % 2 == 1).then(|| {
+                        ("sampling = 'sqrt(still/D)*(1 + wave/2)'\nparticles_per_cell = 3".into(), true, false)
+                    }),
                 );
             }
             problem

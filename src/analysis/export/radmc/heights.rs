@@ -8,7 +8,7 @@ use crate::amounts::rounded;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Program};
 use crate::results::Run;
-use crate::setup::{Disk, Species};
+use crate::setup::Species;
 
 /// No layer has a lower H/R. Grains without drag or without turbulence would have no height at all.
 const THINNEST: f64 = 1e-6;
@@ -88,7 +88,9 @@ struct ThinDisk<'a> {
 impl<'a> ThinDisk<'a> {
     fn new(run: &'a Run, physics: &'a RunPhysics, density: &'a [f64]) -> Result<Self> {
         let (setup, help) = (physics.setup(), "give the H/R of gas and dust as --thickness");
-        let omega = Disk::new(&setup.grid, None, &setup.gravity)
+        let omega = setup
+            .disk
+            .clone()
             .omega
             .ok_or_else(|| refusal(run, "the run has no inward [gravity] to set the gas's height").help(help))?;
         let omega = in_cells(&run.grid, &omega);

@@ -82,7 +82,7 @@ impl<S: Simd> Pushing<'_, S> {
                 let (below, above) = (lower.diffusivity.get(p), upper.diffusivity.get(p));
                 let (diffusivity, densities) =
                     (((below + above) * 0.5).max(0.0), [lower.density.get(p), upper.density.get(p)]);
-                let drift = (densities[1] * above - densities[0] * below) * 2.0 / (densities[0] + densities[1])
+                let drift = (above - below) + diffusivity * log_ratio(densities[1], densities[0])
                     + diffusivity * growth.get(p).max(-2.0).min(2.0);
                 moves.set(p, drift * span + (diffusivity * (6.0 * span)).sqrt() * draws.get(p));
                 means.set(p, diffusivity);
@@ -96,4 +96,11 @@ impl<S: Simd> Pushing<'_, S> {
         }
         context.active_axes().for_each(|a| self.grains.travel(batch, a, 1.0));
     }
+}
+
+/// ln(upper / lower), by a series that stays bounded at a jump.
+#[inline(always)]
+fn log_ratio<S: Simd>(upper: Lanes<S>, lower: Lanes<S>) -> Lanes<S> {
+    let u = (upper - lower) / (upper + lower);
+    u * (u * u * (u * u * 0.4 + 2.0 / 3.0) + 2.0)
 }

@@ -33,6 +33,9 @@ pub struct Origin {
     pub takes_density: bool,
     #[serde(default)]
     pub takes_velocity: bool,
+    /// Whether the rotation of that gas is interpolated about a power law. A run that an earlier release began has none.
+    #[serde(default)]
+    pub fits_power_law: bool,
     /// The factor on the background's density, which brings that of the config's formula near the loaded gas.
     #[serde(default = "no_thinning")]
     pub thinning: f64,
@@ -70,6 +73,7 @@ impl Origin {
             earlier_steps: 0,
             takes_density: false,
             takes_velocity: false,
+            fits_power_law: true,
             thinning: 1.0,
             species: vec![Taken::FromConfig; setup.species.len()],
             counts: setup.species.iter().map(|species| species.particle_count()).collect(),

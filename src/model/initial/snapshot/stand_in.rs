@@ -33,7 +33,7 @@ pub fn stand_in(setup: &mut Setup, origin: &Origin) -> Result<Option<Formula>> {
         return Ok(None);
     }
     // As a sum, the velocity follows the rotation beyond the last centres.
-    let rotation = rotation(grid, &gas);
+    let rotation = rotation(grid, &gas, origin.fits_power_law);
     let rest = (0..).zip(&gas).map(|(n, value)| value[1 + azimuth] - rotation.at(grid.centre(grid.numbered_cell(n))));
     setup.gas.velocity[azimuth] = &rotation + &sampled(grid, rest.collect());
     Ok(Some(rotation))
@@ -84,7 +84,7 @@ fn sampled(grid: &Grid, values: Vec<f64>) -> Formula {
 }
 
 /// The arm times the mean angular velocity at each radius, weighted by mass. The curve reaches the ends of the grid.
-fn rotation(grid: &Grid, gas: &[Quad]) -> Formula {
+fn rotation(grid: &Grid, gas: &[Quad], fits_power_law: bool) -> Formula {
     let (axis, azimuth) = (&grid.axes[0], grid.geometry.azimuth());
     let mut sums = vec![[0.0; 2]; axis.cells];
     for (number, value) in gas.iter().enumerate() {
@@ -106,7 +106,14 @@ fn rotation(grid: &Grid, gas: &[Quad]) -> Formula {
     if knots < 2 {
         return Formula::number(rows[0][1]) * &grid.scale_factor_formulas()[azimuth];
     }
+    // A curve through Kepler's law itself would miss it by percents of the sound speed, most at the ends.
+    let ([inner, outer], radius) = ([rows[0], rows[knots - 1]], Formula::variable(POSITION[0]));
+    let slope = (outer[1] / inner[1]).ln() / (outer[0] / inner[0]).ln();
+    let is_fitted = fits_power_law && axis.range[0] > 0.0 && slope.abs() < 3.0;
+    let law = (&radius / Formula::number(axis.range[0].max(f64::MIN_POSITIVE))).powf((2.0 * slope).round() / 2.0);
+    let law = if is_fitted { law } else { Formula::number(1.0) };
+    rows.iter_mut().for_each(|row| row[1] /= law.at([row[0], 0.0, 0.0]));
     rows.push(beyond(axis.range[1], [rows[knots - 1], rows[knots - 2]]));
     rows.insert(0, beyond(axis.range[0], [rows[0], rows[1]]));
-    Curve::new("rotation", &rows).of(&Formula::variable(POSITION[0])) * &grid.scale_factor_formulas()[azimuth]
+    Curve::new("rotation", &rows).of(&radius) * law * &grid.scale_factor_formulas()[azimuth]
 }

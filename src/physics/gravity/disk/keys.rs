@@ -24,6 +24,14 @@ pub fn read(root: &Node, fields: &FieldReader, setup: &Setup) -> Found {
     if gravity.of_dust {
         check_dust(table, setup)?;
     }
+    if let Some(size) =
+        root.get("dust").items().iter().find_map(|dust| dust.given("size")).filter(|_| !setup.disk.is_thin)
+    {
+        return Err(size.error(
+            "in a thin disk, the drag on grains given by `size` needs a star",
+            "add one to [gravity], or give `stopping_time`",
+        ));
+    }
     warn_of_start(table, gravity.start, setup);
     Ok(Some(Arc::new(gravity)))
 }

@@ -6,28 +6,43 @@ use crate::run::Sample;
 
 use crate::theory::weighted_mean;
 use crate::verify::Trial;
-use crate::verify::problem::{DEFAULT, Problem};
+use crate::verify::problem::{Problem, Variant};
 
 const EXAMPLE: Problem =
     Problem { path: "configs/growing_disk.toml", text: include_str!("../../../../configs/growing_disk.toml") };
 const CM_IN_AU: f64 = 1.495_978_707e13;
 
-/// In au. Fragmentation limits the size at the first three, and drift at the others.
-const RADII: [f64; 5] = [8.0, 15.0, 30.0, 60.0, 100.0];
-/// At each, the size in cm at which DustPy's mass per decade peaks at the end. docs/growth.md has its set-up.
-const DUSTPY: [f64; 5] = [0.3614, 0.2315, 0.1216, 0.0413, 0.0096];
+const DRIFT: &[&str] = &["constants.v_frag=10*m/s", "grid.R.range.0=15*au", "grid.R.cells=48", "time.end=3e5*yr"];
+
+/// Radii in au, each with the size in cm at which DustPy's mass per decade peaks at the end. docs/growth.md has its set-up.
+const DUSTPY: [(Variant, &[(f64, f64)]); 2] = [
+    (Variant::new("fragmentation", &[]), &[(8.0, 0.3615), (15.0, 0.2317), (30.0, 0.1222)]),
+    (Variant::new("drift", DRIFT), &[(30.0, 0.2638), (60.0, 0.0637), (100.0, 0.0155)]),
+];
 
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let grains = Sample::at_end(&mut trial.start(EXAMPLE, DEFAULT, &[])?)?.grains;
-    let ours = RADII.map(|radius| {
-        let near = grains.iter().filter(|grain| (grain.position[0] / radius).ln().abs() < 0.1);
-        CM_IN_AU * weighted_mean(near.map(|grain| (grain.mass, grain.size.ln()))).exp()
-    });
-    for ((radius, ours), theirs) in RADII.into_iter().zip(ours).zip(DUSTPY) {
-        trial.near(format!("log2 of the size over DustPy's, at {radius} au"), (ours / theirs).log2(), 0.0, 1.0);
+    for (limit, theirs) in DUSTPY {
+        let (grains, mut ours) = (Sample::at_end(&mut trial.start(EXAMPLE, limit, &[])?)?.grains, Vec::new());
+        for &(radius, their_size) in theirs {
+            let near = grains.iter().filter(|grain| (grain.position[0] / radius).ln().abs() < 0.1);
+            let size = CM_IN_AU * weighted_mean(near.map(|grain| (grain.mass, grain.size.ln()))).exp();
+            trial.near(
+                format!("limited by {limit}, log2 of the size over DustPy's at {radius} au"),
+                (size / their_size).log2(),
+                0.0,
+                1.0,
+            );
+            ours.push((radius, size));
+        }
+        let series = vec![
+            Series::new("graindrift", Mark::Line, ours),
+            Series::new("DustPy", Mark::Dashed, theirs.iter().copied()),
+        ];
+        trial.chart(
+            format!("limited by {limit}"),
+            [PlotAxis::log("R [au]"), PlotAxis::log("grain radius [cm]")],
+            series,
+        );
     }
-    let series = [("graindrift", Mark::Line, ours), ("DustPy", Mark::Dashed, DUSTPY)]
-        .map(|(name, mark, sizes)| Series::new(name, mark, RADII.into_iter().zip(sizes)));
-    trial.chart("sizes", [PlotAxis::log("R [au]"), PlotAxis::log("grain radius [cm]")], series.into());
     Ok(())
 }
