@@ -15,9 +15,9 @@ const EXAMPLE: Problem = Problem {
     path: "configs/gravitoturbulence.toml",
     text: include_str!("../../../../configs/gravitoturbulence.toml"),
 };
-const RINGS: usize = 128;
-/// Those from R = 0.6 to 1.5, away from the walls.
-const INNER: std::ops::Range<usize> = 33..90;
+const RINGS: usize = 96;
+/// Those from R = 0.75 to 1.5, away from the tapered ends.
+const INNER: std::ops::Range<usize> = 35..67;
 const GAMMA: f64 = 5.0 / 3.0;
 const BETA: f64 = 15.0;
 
@@ -77,7 +77,7 @@ pub fn run(trial: &mut Trial) -> Result<()> {
     let mut simulation = trial.start(
         EXAMPLE,
         DEFAULT,
-        settings!["dust.0.feedback=false", "self_gravity.sources=gas", "self_gravity.indirect=false"],
+        settings![ "self_gravity.indirect=false"],
     )?;
     let first = Sample::now(&mut simulation)?;
     let floors = Vec::from_iter(first.cells[..RINGS].iter().map(|cell| cell.pressure / cell.gas.density));
