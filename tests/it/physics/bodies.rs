@@ -46,11 +46,17 @@ fn a_planet_in_a_box_with_ends_feels_a_wave_and_not_the_mean() {
         [gas]\nfrozen = true\ndensity = '1 + 0.1*sin(2*pi*y)'\n[time]\nend = 0.01
         [[planet]]\nmass = 1e-6\nsoftening = 0.1\nposition = [0.8, 2, 0]\nfeels = ['gas']";
     desk.write("ends.toml", text);
+    // The wave's pull, summed over the one box around the planet.
+    let pull = |(i, j): (u32, u32)| {
+        let (x, y) = ((f64::from(i) + 0.5) / 100.0 - 2.8, (f64::from(j) + 0.5) / 100.0 - 2.0);
+        0.1 * (2.0 * PI * y).sin() * y / (x * x + y * y + 0.01).powf(1.5) / 1e4
+    };
+    let exact: f64 = (0..400).flat_map(|i| (0..400).map(move |j| (i, j))).map(pull).sum();
     for device in crate::program::DEVICES {
         desk.ok(&format!("run ends.toml --out out --force --device {device}"));
         let [across, along] = ["vx", "vy"].map(|name| desk.last("out", &format!("planet_0_{name}")) / 0.01);
         assert!(across.abs() < 1e-3, "{device}: {across}");
-        assert!((along / (0.2 * PI * (-0.2 * PI).exp()) - 1.0).abs() < 0.05, "{device}: {along}");
+        assert!((along / exact - 1.0).abs() < 0.01, "{device}: {along}");
     }
 }
 

@@ -85,8 +85,7 @@ fn weighted_dust_may_follow_a_snapshots_gas_and_pieces_keep_their_parents_displa
     let grid =
         "[grid]\nx = { range = [0, 1], cells = 16, boundary = 'periodic' }\n[time]\nend = 5\n[gas]\nfrozen = true\n";
     let desk = ran(&format!("{grid}density = 'exp(2*sin(2*pi*x))'"), "cpu");
-    let dust =
-        "[[dust]]\ndensity = 'rho'\nsampling = 1\nstopping_time = inf\nvelocity = [1, 0, 0]\nparticles_per_cell = 8";
+    let dust = "[[dust]]\ndensity = 'rho'\nsampling = 'exp(1.5*sin(2*pi*x))'\nstopping_time = inf\nvelocity = [1, 0, 0]\nparticles_per_cell = 8";
     desk.write("later.toml", &format!("{grid}{dust}\n[output]\ndisplacement = true"));
     desk.ok("run later.toml --device cpu --out later --set initial.snapshot=out/snapshot_0001.npz --set dust.0.velocity.0=1.3 --set time.step=0.02");
     assert_near(desk.last("later", "dust_mass") / desk.last("later", "gas_mass"), 1.0, 0.01);

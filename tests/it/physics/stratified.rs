@@ -77,7 +77,7 @@ fn what_cannot_take_them_is_refused_by_name() {
         ("grid.z.width=z", "width"),
         ("grid.z.width=1+x", "width"),
         ("grid.y.width=2+y", "width"),
-        ("self_gravity.G=1", "stretched"),
+        ("self_gravity.G=1", "needs even cells along x"),
     ] {
         desk.exits(2, &format!("check box.toml --device cpu --set {setting}")).mentions(&[cause]);
     }

@@ -304,7 +304,8 @@ impl Problem {
                 problem.axes[2].is_none() && [Kind::ShearingBox, Kind::Disk, Kind::Rotor].contains(&problem.kind);
             let thin = if is_thin && problem.geometry != "spherical" { "\nthin = false" } else { "" };
             for table in problem.dust.iter_mut().take(1) {
-                table.retain(|key| !key.0.starts_with("stopping_time"));
+                // So few particles, placed at random, would miss too much of a sampled mass.
+                table.retain(|key| !key.0.starts_with("stopping_time") && !key.0.starts_with("placement"));
                 table.push((format!("size = '1e-3*L*(1 + wave/2)'\nmaterial_density = '30*D'{thin}"), false, false));
                 // A size depends on when the host looks, as splitting does.
                 let growth = "growth = { speed = 'cs*sqrt(size/L) + dispersion', fragmentation_speed = '0.1*cs0' }";

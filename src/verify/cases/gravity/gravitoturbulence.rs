@@ -74,11 +74,7 @@ fn balance(rings: &[Ring], floors: &[f64]) -> [f64; 3] {
 
 /// Spiral waves set in between Q = 1 and 2. In a disk this massive they carry up to a fifth of their energy to other radii.
 pub fn run(trial: &mut Trial) -> Result<()> {
-    let mut simulation = trial.start(
-        EXAMPLE,
-        DEFAULT,
-        settings![ "self_gravity.indirect=false"],
-    )?;
+    let mut simulation = trial.start(EXAMPLE, DEFAULT, settings!["self_gravity.indirect=false"])?;
     let first = Sample::now(&mut simulation)?;
     let floors = Vec::from_iter(first.cells[..RINGS].iter().map(|cell| cell.pressure / cell.gas.density));
     let (mut history, mut gathered) = (Vec::new(), Vec::new());
