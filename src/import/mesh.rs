@@ -6,7 +6,7 @@ use super::Request;
 use super::spacing::{Precision, tidied};
 use crate::error::Result;
 use crate::keys::left_out_coordinate;
-use crate::mesh::{Axis, Geometry, Grid};
+use crate::mesh::{Axis, Geometry, Grid, cells_between};
 
 /// For each of graindrift's axes, the file's.
 pub type Order = [usize; 3];
@@ -135,6 +135,17 @@ impl Mesh {
             _ => lower.or(upper).unwrap_or(0.0),
         }
     }
+}
+
+/// The cells between these edges. An axis of one cell may have only a centre, or nothing.
+pub fn shape_of(edges: &[Vec<f64>; 3]) -> [usize; 3] {
+    edges.each_ref().map(|edges| edges.len().max(2) - 1)
+}
+
+/// `shape` counts the ghost cells, of which each axis has as many at either end.
+pub fn without_ghosts(values: &[f64], shape: [usize; 3], ghosts: [usize; 3]) -> Vec<f64> {
+    let inner = cells_between(ghosts.map(|n| n as i64), std::array::from_fn(|a| (shape[a] - ghosts[a]) as i64));
+    inner.map(|[i, j, k]| values[i as usize + shape[0] * (j as usize + shape[1] * k as usize)]).collect()
 }
 
 /// From the file's order of axes to graindrift's. In both, the first axis is the fastest.

@@ -38,6 +38,16 @@ pub struct Frame {
 }
 
 impl Fluid {
+    /// With the same arrays, for this many cells.
+    pub fn zeroed(&self, cells: usize) -> Self {
+        let zeros = || vec![0.0; cells];
+        Self {
+            density: zeros(),
+            velocity: [zeros(), zeros(), zeros()],
+            temperature: self.temperature.as_ref().map(|_| zeros()),
+        }
+    }
+
     /// `shape` is the file's.
     pub fn reordered(self, shape: [usize; 3], order: Order) -> Self {
         let (turned, mut velocity) = (|values| transposed(values, shape, order), self.velocity);

@@ -9,11 +9,11 @@ use crate::import::containers::hdf5::Hdf5;
 use crate::import::containers::vtk::Vtk;
 use crate::import::fields::{Fields, Names};
 use crate::import::frame::add_flow;
-use crate::import::mesh::Mesh;
+use crate::import::mesh::{Mesh, shape_of, without_ghosts};
 use crate::import::spacing::Precision;
 use crate::import::state::{Fluid, Frame, State};
 use crate::import::{Request, Velocities};
-use crate::mesh::{Geometry, cells_between};
+use crate::mesh::Geometry;
 
 /// A mesh block as a file has it.
 struct Stored {
@@ -40,7 +40,7 @@ pub fn read(request: &mut Request) -> Result<State> {
     let gamma = request.options.gamma.take_if(|_| has_energy);
     let mut blocks = Vec::new();
     for Stored { level, origin, edges, mut fields } in output.blocks {
-        let fluids = fluids(request, &mut fields, shape(&edges), gamma)?;
+        let fluids = fluids(request, &mut fields, shape_of(&edges), gamma)?;
         if blocks.is_empty() {
             fields.leave_aside(request);
         }
@@ -53,10 +53,6 @@ pub fn read(request: &mut Request) -> Result<State> {
         add_orbital_flow(request, &mut state)?;
     }
     Ok(state)
-}
-
-fn shape(edges: &[Vec<f64>; 3]) -> [usize; 3] {
-    edges.each_ref().map(|edges| edges.len().max(2) - 1)
 }
 
 /// With `orbital_system = true` the file lacks a Keplerian flow, as seen from the frame. So the frame's rate cancels.
@@ -112,11 +108,9 @@ fn fluids(request: &Request, fields: &mut Fields, shape: [usize; 3], gamma: Opti
 impl Stored {
     /// Each axis must have more than twice its ghosts.
     fn strip(&mut self, ghosts: [usize; 3]) {
-        let [n1, n2, _] = shape(&self.edges);
-        let ends = std::array::from_fn(|a| (shape(&self.edges)[a] - ghosts[a]) as i64);
+        let shape = shape_of(&self.edges);
         for values in self.fields.0.values_mut().filter(|_| ghosts != [0; 3]) {
-            let inner = cells_between(ghosts.map(|n| n as i64), ends);
-            *values = inner.map(|[i, j, k]| values[i as usize + n1 * (j as usize + n2 * k as usize)]).collect();
+            *values = without_ghosts(values, shape, ghosts);
         }
         for (edges, ghosts) in self.edges.iter_mut().zip(ghosts) {
             *edges = edges[ghosts..edges.len() - ghosts].to_vec();

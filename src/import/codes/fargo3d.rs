@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::import::Request;
 use crate::import::containers::count;
 use crate::import::containers::raw::{Kind, Raw};
-use crate::import::mesh::{Mesh, SAME_ORDER};
+use crate::import::mesh::{Mesh, SAME_ORDER, without_ghosts};
 use crate::import::spacing::Precision;
 use crate::import::state::{Fluid, Frame, State};
-use crate::mesh::{Geometry, cells_between};
+use crate::mesh::Geometry;
 
 const FIELDS: [&str; 5] = ["dens", "energy", "vx", "vy", "vz"];
 
@@ -204,9 +204,7 @@ impl Output {
             let cause = format!("the file has {} bytes, which do not fit {:?} cells", file.rest, self.shape);
             return Err(file.refusal(cause, "check that the files are whole, and of one run"));
         };
-        let ([n1, n2, _], values) = (padded(ghosts), file.numbers(count(&padded(ghosts)), kind)?);
-        let inner = cells_between(ghosts.map(|n| n as i64), [0, 1, 2].map(|a| (ghosts[a] + self.shape[a]) as i64));
-        Ok(inner.map(|[i, j, k]| values[i as usize + n1 * (j as usize + n2 * k as usize)]).collect())
+        Ok(without_ghosts(&file.numbers(count(&padded(ghosts)), kind)?, padded(ghosts), ghosts))
     }
 
     fn fluid(&self, request: &Request, name: &str) -> Result<Fluid> {

@@ -7,7 +7,7 @@ use crate::import::containers::count;
 use crate::import::containers::raw::{Kind, Raw};
 use crate::import::containers::vtk::Vtk;
 use crate::import::fields::{Fields, Names};
-use crate::import::mesh::{Mesh, SAME_ORDER, VERTICAL_SECOND};
+use crate::import::mesh::{Mesh, SAME_ORDER, VERTICAL_SECOND, shape_of};
 use crate::import::spacing::Precision;
 use crate::import::state::{Frame, State};
 use crate::mesh::Geometry;
@@ -26,10 +26,8 @@ struct Output {
 
 pub fn read(request: &mut Request) -> Result<State> {
     let mut output = if request.name().ends_with(".dmp") { read_dump(request) } else { read_vtk(request) }?;
-    let (shape, order) = (
-        output.edges.each_ref().map(|edges| edges.len().max(2) - 1),
-        if output.is_vertical_second { VERTICAL_SECOND } else { SAME_ORDER },
-    );
+    let (shape, order) =
+        (shape_of(&output.edges), if output.is_vertical_second { VERTICAL_SECOND } else { SAME_ORDER });
     let names =
         |start: &str| Names { density: format!("{start}RHO"), velocity: [1, 2, 3].map(|k| format!("{start}VX{k}")) };
     let mut fluids = vec![output.fields.gas(request, &names(""), "PRS", shape)?];

@@ -28,14 +28,7 @@ pub fn assemble(
     request.check_room(cells * (5 * first.fluids.len() + 6) as f64, "give a lower --level")?;
 
     let mut edges = root_shape.map(|cells| if cells > 1 { vec![f64::NAN; cells + 1] } else { Vec::new() });
-    let empty = |fluid: &Fluid| {
-        let zeros = || vec![0.0; root_shape.iter().product()];
-        Fluid {
-            density: zeros(),
-            velocity: [zeros(), zeros(), zeros()],
-            temperature: fluid.temperature.as_ref().map(|_| zeros()),
-        }
-    };
+    let empty = |fluid: &Fluid| fluid.zeroed(root_shape.iter().product());
     let (mut fluids, mut coarse): (Vec<_>, Option<Mesh>) = (first.fluids.iter().map(empty).collect(), None);
     for level in 0..=level {
         let finer = || blocks.iter().filter(move |block| block.level >= level);
@@ -142,10 +135,7 @@ fn average_onto<'a>(
 /// With each cell cut in two along an axis. The density is linear about the cell's centre of volume, and all else about
 /// its centre of mass.
 fn halved(fluid: &Fluid, coarse: &Mesh, fine: &Mesh, a: usize) -> Fluid {
-    let zeros = || vec![0.0; 2 * fluid.density.len()];
-    let temperature = fluid.temperature.as_ref().map(|_| zeros());
-    let (mut halves, stride) =
-        (Fluid { density: zeros(), velocity: [zeros(), zeros(), zeros()], temperature }, coarse.stride(a));
+    let (mut halves, stride) = (fluid.zeroed(2 * fluid.density.len()), coarse.stride(a));
     for (number, &density) in fluid.density.iter().enumerate() {
         let (cell, lower) = (2 * coarse.cell(number)[a], number % stride + 2 * (number - number % stride));
         let distance = fine.centre(a, cell + 1) - fine.centre(a, cell);

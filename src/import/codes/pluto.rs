@@ -8,7 +8,7 @@ use crate::import::containers::raw::{Kind, Raw};
 use crate::import::containers::vtk::Vtk;
 use crate::import::fields::{Fields, Names};
 use crate::import::frame::add_flow;
-use crate::import::mesh::{Mesh, SAME_ORDER, VERTICAL_SECOND};
+use crate::import::mesh::{Mesh, SAME_ORDER, VERTICAL_SECOND, shape_of};
 use crate::import::spacing::Precision;
 use crate::import::state::{Frame, State};
 use crate::import::{Request, Velocities};
@@ -62,7 +62,7 @@ pub fn read(request: &mut Request) -> Result<State> {
         (None, Some(vtk)) => (vtk.edges(request, geometry)?, Precision::SINGLE),
         (None, None) => return Err(missing("grid.out")),
     };
-    let shape = edges.each_ref().map(|edges| edges.len().max(2) - 1);
+    let shape = shape_of(&edges);
     let time = vtk.as_ref().and_then(|vtk| vtk.attribute("TIME")).or(entry.as_ref().map(|entry| entry.time));
     let mut fields = match (vtk, &entry) {
         (Some(vtk), _) if parts[0] == "data" || vtk.fields.0.len() > 3 => vtk.fields,
