@@ -217,11 +217,11 @@ fn eight_blocks_on_a_device_are_read_back_once_a_batch_as_one_is() {
 
 #[test]
 fn every_scatter_and_march_gives_the_same_bits() {
-    // In the clump, subgroups pool their shares. The dust around it is sparse.
+    // In the clump, subgroups pool their shares.
     let clump = "grid.x.cells=32 grid.z.cells=24 dust.0.density=0.01+100*exp(-400*(x^2+z^2)) gas.velocity=[0,0,0] \
                  dust.0.velocity=[0.1,0,-0.1]";
     let clump_3d = "dust.0.density=0.01+100*exp(-400*(x^2+y^2+z^2))";
-    for (text, overrides) in [(BA, clump), (SHEAR_3D, clump_3d)] {
+    for (text, overrides) in [(BA, SMALL_BA), (BA, clump), (SHEAR_3D, ""), (SHEAR_3D, clump_3d)] {
         let expected = bits(setup(text, &[overrides]), &gpu(GpuOptions::default()));
         for (scatter, march, is_portable) in [
             (Scatter::Direct, 1, true),

@@ -52,7 +52,7 @@ fn a_clump_that_the_solver_carried_through_the_sheared_face_is_whole() {
 #[test]
 fn clumps_go_with_their_snapshot() {
     let desk = flying_cube();
-    for options in ["--snapshot all", "--out elsewhere"] {
+    for options in ["", "--snapshot 0", "--snapshot all", "--out elsewhere"] {
         desk.ok(&format!("clumps run --G 0.01 {options}"));
     }
     desk.ok("run flying.toml --device cpu --out run --resume --set time.end=0.31");

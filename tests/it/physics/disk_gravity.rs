@@ -118,16 +118,19 @@ fn grains_in_a_clumps_gravity_converge_at_second_order() {
         particles = [{{ position = [1, 0.4, 0], mass = 1e-8 }}, {{ position = [1, 0, 0], mass = 0.02 }}]\n[time]\nend = 0.4"
     );
     let speeds = [0.04, 0.02, 0.01]
-        .map(|step| ran(&text, &format!("--set time.step={step}")).last_array("out", "particle_velocity")[0]);
-    assert!(((speeds[0] - speeds[1]) / (speeds[1] - speeds[2])).abs() > 3.2, "{speeds:?}");
+        .map(|step| ran(&text, &format!("--set time.step={step}")).last_array("out", "particle_velocity"));
+    let [radial, azimuthal] = [0, 1].map(|a| (speeds[0][a] - speeds[1][a]) / (speeds[1][a] - speeds[2][a]));
+    // The radial error has next to no term of second order here: it falls faster, and changes its sign.
+    assert!(radial.abs() > 3.2 && azimuthal > 3.2, "{speeds:?}");
 }
 
 #[test]
 fn check_gives_its_figures_and_a_resume_keeps_its_keys() {
-    // The disk's GM is 2 pi 1e-4 ln(2.5/0.4), and Q is 0.05 / (pi 1e-4), less what its own pull takes from kappa.
+    // The disk's GM is 2 pi 1e-4 * 96 sinh(ln(2.5/0.4) / 96), the sum over its cells.
+    // Q is 0.05 / (pi 1e-4), less what its own pull takes from kappa.
     let gas = "sources = 'gas'\n[gas]\ndensity = '1e-4/R^2'\nsound_speed = '0.05/sqrt(R)'\n[time]\nmax_steps = 1";
     let desk = ran(&format!("{RINGS}{FORCES}{gas}"), "");
-    desk.ok("check massive.toml --device cpu").mentions(&["a thin disk", "0.00115", "159.", "5.239 cells"]);
+    desk.ok("check massive.toml --device cpu").mentions(&["a thin disk", "0.001152 of gas", "159.", "5.239 cells"]);
     assert_eq!(desk.record("out")["self_gravity"]["softening"], 0.1);
     assert!(desk.array(Path::new("out/snapshot_0000.npz"), "potential").iter().all(|&depth| depth < 0.0));
     for (setting, key) in [("self_gravity.softening=0.2", "self_gravity"), ("gas.density=1e-4", "gas.density")] {

@@ -56,8 +56,7 @@ fn compressive_share(velocity: &[f64], n: usize) -> f64 {
 fn a_stirred_box_holds_alpha_and_moves_grains_as_theory_says() {
     let desk = Desk::new();
     desk.ok("new turbulent_box");
-    let n = 16;
-    for device in DEVICES {
+    for (device, n) in [("cpu", 32), ("gpu", 16)] {
         desk.ok(&format!("run turbulent_box.toml --device {device} --out {device} --set constants.n={n} --set output.snapshot_every=4"));
         let alpha = mean(&desk.column(device, "turbulence_alpha")[25..]);
         assert!((alpha / 0.01 - 1.0).abs() < 0.2, "{alpha}");

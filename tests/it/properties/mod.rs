@@ -177,7 +177,7 @@ fn check(device: &Device, draw: fn(u32) -> Problem, usual_seeds: std::ops::Range
 
 #[test]
 fn hold_on_the_twin() {
-    check(&Device::cpu(), Problem::new, 0..30, 1e-6);
+    check(&Device::cpu(), Problem::new, 0..48, 1e-6);
 }
 
 #[test]
@@ -202,10 +202,10 @@ fn hold_in_substeps_on_the_twin() {
 
 #[test]
 fn hold_in_substeps_on_the_shaders() {
-    check(&crate::twin::shaders(), Problem::calm, 5..6, 3e-4);
+    check(&crate::twin::shaders(), Problem::calm, 5..7, 3e-4);
 }
 
 #[test]
 fn hold_on_the_shaders() {
-    check(&crate::twin::shaders(), Problem::new, 7..9, 3e-4);
+    check(&crate::twin::shaders(), Problem::new, 6..12, 3e-4);
 }
